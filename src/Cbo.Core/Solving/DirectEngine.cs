@@ -1,0 +1,36 @@
+using System.Diagnostics;
+
+namespace Cbo.Solving;
+
+/// <param name="OnProgress">Called after every round, on the thread that runs the engine.</param>
+internal sealed record DirectOptions(int Threads, double? TimeLimitSeconds = null, Action<Progress>? OnProgress = null);
+
+/// <summary>Drives a method in a plain loop: no actors, and nothing stored.</summary>
+internal static class DirectEngine
+{
+    public static (Solution Solution, TimeSpan SolveTime) Run(IMethod method, DirectOptions options, CancellationToken cancellation)
+    {
+        var exchange = method.CreateExchange();
+        var players = Enumerable.Range(0, method.PartCount).Select(method.CreatePlayer).ToArray();
+        var reports = new double[players.Length][];
+        IRound? round = null;
+        using var playAll = new ParallelLoop(players.Length, options.Threads, part =>
+        {
+            cancellation.ThrowIfCancellationRequested();
+            reports[part] = players[part].Play(round!);
+        });
+
+        var clock = Stopwatch.StartNew();
+        while (exchange.Solution is null)
+        {
+            round = method.Open(exchange.Broadcast);
+            playAll.Run();
+            if (options.TimeLimitSeconds is { } limit && clock.Elapsed.TotalSeconds >= limit)
+                exchange.WrapUp();
+            exchange.Accept(reports);
+            options.OnProgress?.Invoke(exchange.Progress);
+        }
+
+        return (exchange.Solution, clock.Elapsed);
+    }
+}
