@@ -1,0 +1,49 @@
+using Cbo.Games;
+using Cbo.Lanes;
+using Cbo.Solving;
+using Cbo.Swarms;
+using Cbo.Verification;
+
+namespace Cbo.Paper;
+
+/// <summary>Algorithm 1 of Chenchene, Huang and Qiu (arXiv 2311.08270), with particles projected onto their bounds.</summary>
+internal sealed class PaperMethod : IMethod
+{
+    public PaperMethod(Game game, SolverSettings settings)
+    {
+        if (game.Constraints.Count > 0)
+        {
+            throw new BadInputException(
+                $"The paper's method takes bounds but no constraints, and this game has '{game.Constraints[0].Text}'. Use --method adaptive.");
+        }
+
+        (Game, Settings) = (game, settings);
+        Regions = Region.AllOf(game);
+        Layout = new SliceLayout(game, settings.Particles);
+        Verifier = new Verifier(game, Regions, settings);
+    }
+
+    public Game Game { get; }
+
+    public SolverSettings Settings { get; }
+
+    public Region[] Regions { get; }
+
+    public SliceLayout Layout { get; }
+
+    public Verifier Verifier { get; }
+
+    public int PartCount => Layout.Slices.Count;
+
+    public long StateBytes(int part)
+    {
+        var slice = Layout.Slices[part];
+        return (long)Points.BlocksFor(slice.Particles) * Points.PerBlock * Game.Players[slice.Player].Dimension * sizeof(double);
+    }
+
+    public IExchange CreateExchange() => new PaperExchange(this);
+
+    public IPlayer CreatePlayer(int part) => new PaperPlayer(this, Layout.Slices[part]);
+
+    public IRound Open(double[] broadcast) => new PaperRound(Game, Verifier, broadcast);
+}

@@ -1,0 +1,28 @@
+using Cbo.Games;
+using Cbo.Paper;
+using static System.FormattableString;
+
+namespace Cbo.Solving;
+
+internal static class Methods
+{
+    /// <param name="profile">A profile to verify, in place of solving.</param>
+    /// <exception cref="BadInputException">The method can't take this game, or the profile does not fit it.</exception>
+    public static IMethod Create(Game game, SolverSettings settings, IReadOnlyList<double>? profile = null) =>
+        profile is null && settings.Method == MethodKind.Paper
+            ? new PaperMethod(game, settings)
+            : throw new BadInputException("Only the paper's method is available: add --method paper.");
+
+    /// <summary>Settings that are allowed, but unlikely to be what the user wants.</summary>
+    public static IEnumerable<string> Warnings(SolverSettings settings)
+    {
+        if (settings.Method != MethodKind.Paper)
+            yield break;
+
+        var (twiceLambda, sigmaSquared) = (2 * settings.Lambda, settings.Sigma * settings.Sigma);
+        if (twiceLambda <= sigmaSquared)
+            yield return Invariant($"2*lambda = {twiceLambda:G6} is not above sigma^2 = {sigmaSquared:G6}, so the swarms may not contract.");
+        if (settings.Lambda * settings.Dt >= 2)
+            yield return Invariant($"lambda*dt = {settings.Lambda * settings.Dt:G6} is 2 or more, so each step overshoots and the swarms may diverge.");
+    }
+}

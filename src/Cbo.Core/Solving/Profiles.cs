@@ -1,0 +1,26 @@
+using Cbo.Games;
+using static System.FormattableString;
+
+namespace Cbo.Solving;
+
+/// <summary>Puts a game's names to a profile's numbers.</summary>
+internal static class Profiles
+{
+    private const int MostDescribed = 8;
+
+    public static PlayerAnswer AnswerOf(this Game game, Player player, double[] profile, double objective, PlayerCheck? check) =>
+        new(player.Name,
+            [.. Enumerable.Range(player.Offset, player.Dimension).Select(k => game.Variables[k].Name)],
+            profile[player.Offset..(player.Offset + player.Dimension)],
+            objective,
+            check);
+
+    /// <summary>"x = 1, y = 2", for messages: one player's variables or all of them, cut short if there are many.</summary>
+    public static string Describe(this Game game, double[] profile, Player? player = null)
+    {
+        var (offset, count) = (player?.Offset ?? 0, player?.Dimension ?? profile.Length);
+        var shown = Enumerable.Range(offset, Math.Min(count, MostDescribed))
+            .Select(k => Invariant($"{game.Variables[k].Name} = {profile[k]:G6}"));
+        return string.Join(", ", shown) + (count > MostDescribed ? $" and {count - MostDescribed} more" : "");
+    }
+}
