@@ -1,0 +1,36 @@
+using System.Globalization;
+
+namespace Cbo.Files;
+
+/// <summary>Numbers as spreadsheets write them: 1234.5, 1,234.5, 1.234,5, 1 234,5 or 1'234.5.</summary>
+internal static class CsvNumber
+{
+    /// <summary>The decimal mark of the first cell that is a number with one mark and not with the other.</summary>
+    public static char? DecimalMarkOf(IEnumerable<string> cells)
+    {
+        foreach (var cell in cells)
+        {
+            if (cell.AsSpan().ContainsAny('.', ',') && Parse(cell, '.').HasValue is var point && point != Parse(cell, ',').HasValue)
+                return point ? '.' : ',';
+        }
+
+        return null;
+    }
+
+    public static double? Parse(string cell, char decimalMark)
+    {
+        var text = cell.Replace('−', '-').Replace('–', '-');
+        var end = text.AsSpan().IndexOfAny(decimalMark, 'e', 'E') is >= 0 and var found ? found : text.Length;
+        var groups = text[..end].Split(decimalMark == '.' ? ',' : '.', ' ', '\u00A0', '\u202F', '\u2009', '\'', '’');
+        var isGrouped = groups.Length > 1;
+        if (isGrouped && (groups[0].TrimStart('-', '+') is not ([not '0', ..] and { Length: <= 3 }) || groups[1..].Any(g => g.Length != 3)))
+            return null;
+        if (decimalMark == ',' && text.AsSpan(end).Contains('.'))
+            return null;
+
+        var plain = string.Concat(groups) + text[end..].Replace(decimalMark, '.');
+        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
+            ? value
+            : null;
+    }
+}

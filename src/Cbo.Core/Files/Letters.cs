@@ -1,0 +1,22 @@
+using System.Text;
+
+namespace Cbo.Files;
+
+internal static class Letters
+{
+    /// <summary>One spelling for names that look the same: é as one character or two, µ and μ, x₁ and x1, 𝑥 and x.</summary>
+    public static string Plain(string name)
+    {
+        if (Ascii.IsValid(name))
+            return name;
+        try
+        {
+            return name.Normalize(NormalizationForm.FormKC);
+        }
+        catch (ArgumentException)
+        {
+            // Broken Unicode has no normal form. It can still match itself.
+            return name;
+        }
+    }
+}

@@ -1,0 +1,35 @@
+namespace Cbo.Files;
+
+/// <summary>A piece of the user's text that knows where each of its characters came from.</summary>
+/// <param name="error">Makes the error for an offset in <paramref name="text"/> and a cause.</param>
+internal sealed class Snippet(string text, Func<int, string, BadInputException> error)
+{
+    private const int LongestQuote = 60;
+
+    public string Text { get; } = text;
+
+    public static Snippet OfFile(string name, string text) => new(text, (offset, cause) =>
+    {
+        var before = text.AsSpan(0, Math.Clamp(offset, 0, text.Length));
+        var line = before[(before.LastIndexOf('\n') + 1)..];
+        var column = 1;
+        foreach (var _ in line.EnumerateRunes())
+            column++;
+        return new BadInputException(cause, new SourcePlace(name, before.Count('\n') + 1, column));
+    });
+
+    /// <summary>Text from outside any file, such as a flag's value, which errors name by <paramref name="label"/>.</summary>
+    public static Snippet Labelled(string label, string text) => new(text, (_, cause) => new($"{label}: {cause}"));
+
+    /// <summary>The user's text as a message may show it: on one line, short, and without control characters.</summary>
+    public static string Brief(string text) =>
+        string.Concat(text.Take(LongestQuote).Select(c => char.IsControl(c) ? ' ' : c)) + (text.Length > LongestQuote ? "..." : "");
+
+    public BadInputException Error(int offset, string cause) => error(offset, cause);
+}
+
+/// <summary>A position in a <see cref="Snippet"/>. Its line and column are worked out only if there is an error.</summary>
+internal readonly record struct Spot(Snippet Snippet, int Offset)
+{
+    public BadInputException Error(string cause) => Snippet.Error(Offset, cause);
+}

@@ -1,0 +1,39 @@
+namespace Cbo.Files;
+
+/// <summary>A value in a TOML file, with its position.</summary>
+internal abstract record TomlNode(Spot At);
+
+/// <summary>A number, a boolean or a date.</summary>
+/// <param name="Text">The value in its plain form, with all of an integer's digits.</param>
+internal sealed record TomlScalar(Spot At, string Text, double? Number = null) : TomlNode(At);
+
+internal sealed record TomlString(Spot At, Snippet Content) : TomlNode(At);
+
+internal sealed record TomlArray(Spot At, List<TomlNode> Items) : TomlNode(At);
+
+internal sealed record TomlEntry(Snippet Key, TomlNode Value)
+{
+    public string Name => Key.Text;
+
+    public Spot At => new(Key, 0);
+}
+
+internal sealed record TomlTable(Spot At) : TomlNode(At)
+{
+    public OrderedDictionary<string, TomlEntry> Entries { get; } = [];
+
+    public TomlNode? this[string key] => Entries.TryGetValue(key, out var entry) ? entry.Value : null;
+
+    /// <exception cref="BadInputException">The table has some other key.</exception>
+    public void AllowOnly(string owner, params string[] keys)
+    {
+        foreach (var entry in Entries.Values)
+        {
+            if (!keys.Contains(entry.Name))
+            {
+                var hint = Spelling.Hint(entry.Name, keys) is { Length: > 0 } near ? near : $" It takes {string.Join(", ", keys)}.";
+                throw entry.At.Error($"Unknown key '{Snippet.Brief(entry.Name)}' in {owner}.{hint}");
+            }
+        }
+    }
+}

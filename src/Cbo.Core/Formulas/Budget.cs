@@ -1,0 +1,70 @@
+using Cbo.Files;
+
+namespace Cbo.Formulas;
+
+/// <summary>
+/// Counts the work of writing a game out, so that one which explodes is refused early. A step is one visit to a piece of a
+/// formula; what takes memory costs a few more. No clock is read: every machine accepts the same games.
+/// </summary>
+internal sealed class Budget
+{
+    private const int StepsBeforeForecast = 2_000_000;
+
+    private long _spent;
+    private long _allowance = Limits.FormulaSteps;
+    private long _stop;
+    private int _depth;
+    private Spot _formula;
+
+    public void AllowForVariable() => _allowance += Limits.StepsPerVariable;
+
+    /// <summary>Charges the steps that follow to the formula at this spot, unless it is being used by another.</summary>
+    public void Begin(Spot formula)
+    {
+        if (_depth == 0)
+            (_formula, _stop) = (formula, Math.Min(_spent + _allowance, Limits.GameSteps));
+    }
+
+    public void Spend(int steps)
+    {
+        if ((_spent += steps) <= _stop)
+            return;
+        throw _stop == Limits.GameSteps
+            ? GameTooLarge(_formula)
+            : _formula.Error($"Written out, this formula passes the limit of {Limits.Text(_allowance)} steps. "
+                + "Look for nested long ranges, or formulas that double at each level.");
+    }
+
+    public void Descend(Spot at)
+    {
+        if (++_depth > Limits.Depth)
+            throw TooDeep(at);
+        Spend(1);
+    }
+
+    public void Ascend() => _depth--;
+
+    /// <summary>Runs like pieces of work, and gives up as soon as their pace shows that they can't all fit.</summary>
+    public void Repeat(int count, Spot at, Action<int> work)
+    {
+        long afterFirst = 0;
+        for (var done = 0; done < count; done++)
+        {
+            work(done);
+
+            // The first also pays for all that the others share, so it says little about them.
+            if (done == 0)
+                afterFirst = _spent;
+            var sample = _spent - afterFirst;
+            if (sample > StepsBeforeForecast && _spent + (sample / done * (count - 1 - done)) > Limits.GameSteps)
+                throw GameTooLarge(at);
+        }
+    }
+
+    public static BadInputException TooDeep(Spot at) =>
+        at.Error($"Formulas use one another more deeply here than the limit of {Limits.Depth} levels.");
+
+    private static BadInputException GameTooLarge(Spot at) =>
+        at.Error($"Written out for all players, the game passes the limit of {Limits.Text(Limits.GameSteps)} steps. "
+            + "A sum is shared between players only if its body does not use the player's index.");
+}

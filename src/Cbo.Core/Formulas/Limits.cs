@@ -1,0 +1,30 @@
+using System.Globalization;
+
+namespace Cbo.Formulas;
+
+/// <summary>How large a game may be. docs/game-files.md lists the same figures.</summary>
+internal static class Limits
+{
+    public const int FileMegabytes = 8;
+    public const int Players = 250_000;
+    public const int Variables = 1_000_000;
+    public const int Constraints = 1_000_000;
+    public const int RangeLength = 1_000_000;
+    public const int LargestIndex = 1_000_000_000;
+
+    /// <summary>Levels of brackets and operators in one formula.</summary>
+    public const int Nesting = 100;
+
+    /// <summary>Levels through all the named formulas and ranges that a formula uses. This bounds the stack.</summary>
+    public const int Depth = 800;
+
+    /// <summary>Steps of <see cref="Budget"/> for one formula, before <see cref="StepsPerVariable"/> are added.</summary>
+    public const int FormulaSteps = 4_000_000;
+
+    public const int StepsPerVariable = 30;
+    public const int GameSteps = 200_000_000;
+
+    public static string Text(long count) => count.ToString("N0", CultureInfo.InvariantCulture);
+
+    public static string Text(double number) => number.ToString(CultureInfo.InvariantCulture);
+}

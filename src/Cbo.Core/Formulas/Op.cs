@@ -1,0 +1,66 @@
+namespace Cbo.Formulas;
+
+/// <summary>An operation on numbers. A test gives 1 or 0, and every operation gives NaN for a NaN that it looks at.</summary>
+internal enum Op
+{
+    Constant,
+    Variable,
+
+    Copy,
+    Negate,
+    Abs,
+    Sign,
+    Floor,
+    Sqrt,
+    Exp,
+    Log,
+    Sin,
+    Cos,
+    Tan,
+    Tanh,
+
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Min,
+    Max,
+    Less,
+    LessOrEqual,
+    Equal,
+    NotEqual,
+
+    /// <summary>b if a is not zero, otherwise c.</summary>
+    Select,
+
+    /// <summary>a * b + c, rounded once.</summary>
+    MultiplyAdd,
+
+    /// <summary>a * b - c, rounded once.</summary>
+    MultiplySubtract,
+
+    /// <summary>c - a * b, rounded once.</summary>
+    SubtractProduct,
+}
+
+internal static class OpExtensions
+{
+    public static int Arity(this Op op) => op switch
+    {
+        < Op.Copy => 0,
+        < Op.Add => 1,
+        < Op.Select => 2,
+        _ => 3,
+    };
+
+    /// <summary>What a sum, product, minimum or maximum of nothing is.</summary>
+    public static double Identity(this Op op) => op switch
+    {
+        Op.Add => 0,
+        Op.Multiply => 1,
+        Op.Min => double.PositiveInfinity,
+        Op.Max => double.NegativeInfinity,
+        _ => throw new ArgumentOutOfRangeException(nameof(op)),
+    };
+}

@@ -1,0 +1,26 @@
+namespace Cbo.Formulas.Programs;
+
+/// <summary>Where a program's blocks live.</summary>
+internal enum Store
+{
+    /// <summary>One of the player's own coordinates.</summary>
+    Point,
+
+    /// <summary>A number that is the same for every particle: a constant, or something that the rivals decide.</summary>
+    Input,
+
+    Register,
+    Output,
+}
+
+internal readonly record struct Operand(Store Store, int Index);
+
+/// <summary>Unused operands repeat A.</summary>
+internal readonly record struct Instruction(Op Op, Operand To, Operand A, Operand B, Operand C)
+{
+    public Operand this[int operand] => operand == 0 ? A : operand == 1 ? B : C;
+}
+
+/// <summary>One player's code, and where to find its inputs.</summary>
+/// <param name="Inputs">Nodes of the graph at first; the <see cref="Graphs.Tape"/> turns them into positions among its values.</param>
+internal readonly record struct LaneProgram(LaneCode Code, int[] Inputs);

@@ -1,0 +1,124 @@
+using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Cbo.Lanes;
+
+namespace Cbo.Formulas.Programs;
+
+/// <summary>
+/// The instructions of a program, shared by all players and games of the same shape. They are interpreted at first, and
+/// become machine code once they have proved hot. Both give the same bits, so it does not matter when that happens.
+/// </summary>
+internal sealed class LaneCode : IEquatable<LaneCode>
+{
+    private const int LongestCompiled = 1000;
+    private const int MostShapesKept = 1000;
+
+    // In instructions times blocks: about two milliseconds of interpreting, which small solves never reach.
+    private const long WorkBeforeCompiling = 2_000_000;
+    private const int BlocksPerDispatch = 4;
+
+    private static readonly ConcurrentDictionary<LaneCode, LaneCode> Shapes = [];
+
+    [ThreadStatic]
+    private static BlockBuffer? Scratch;
+
+    private readonly Instruction[] _instructions;
+    private readonly int _chunk;
+    private Kernel? _kernel;
+    private long _work;
+    private int _isCompiling;
+
+    internal LaneCode(Instruction[] instructions, int dimension)
+    {
+        (_instructions, Dimension) = (instructions, dimension);
+        foreach (var instruction in instructions)
+        {
+            if (instruction.To.Store == Store.Output)
+                Outputs++;
+            else
+                Registers = Math.Max(Registers, instruction.To.Index + 1);
+        }
+
+        _chunk = Interpreter.ChunkFor(Registers + dimension);
+    }
+
+    public ReadOnlySpan<Instruction> Instructions => _instructions;
+
+    public int Dimension { get; }
+
+    public int Outputs { get; }
+
+    public int Registers { get; }
+
+    public bool IsCompiled => _kernel is not null;
+
+    /// <summary>The process's one copy of this shape, so that a sweep's many games compile it once.</summary>
+    public static LaneCode Shared(Instruction[] instructions, int dimension)
+    {
+        var code = new LaneCode(instructions, dimension);
+        if (instructions.Length > LongestCompiled)
+            return code;
+        if (Shapes.TryGetValue(code, out var known))
+            return known;
+        if (Shapes.Count >= MostShapesKept)
+            Shapes.Clear();
+        return Shapes.GetOrAdd(code, code);
+    }
+
+    /// <summary>Writes output k of block b to <c>outputs[b * Outputs + k]</c>. Input k is <c>values[inputs[k]]</c>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public unsafe void Run(double[] values, int[] inputs, ReadOnlySpan<Block> points, Span<Block> outputs)
+    {
+        var blocks = (int)((uint)points.Length / (uint)Dimension);
+        ArgumentOutOfRangeException.ThrowIfLessThan(outputs.Length, blocks * Outputs);
+        var needed = inputs.Length + (Registers * _chunk);
+        var buffer = Scratch;
+        if (buffer is null || buffer.Span.Length < needed)
+            Scratch = buffer = new BlockBuffer(Math.Max(2 * needed, 256));
+
+        fixed (Block* scratch = buffer.Span, from = points, to = outputs)
+        {
+            for (var i = 0; i < inputs.Length; i++)
+                scratch[i] = Vector512.Create(values[inputs[i]]);
+            if (_kernel is { } kernel)
+            {
+                kernel(from, scratch, to, blocks);
+            }
+            else
+            {
+                CountWork(blocks);
+                Interpreter.Run(this, new Frame(from, scratch, scratch + inputs.Length, to), blocks, _chunk);
+            }
+        }
+
+        GC.KeepAlive(buffer);
+    }
+
+    public void Compile() => Volatile.Write(ref _kernel, KernelEmitter.Emit(this));
+
+    public bool Is(ReadOnlySpan<Instruction> instructions, int dimension) =>
+        dimension == Dimension && MemoryMarshal.AsBytes(instructions).SequenceEqual(MemoryMarshal.AsBytes(Instructions));
+
+    public bool Equals(LaneCode? other) => other?.Is(Instructions, Dimension) == true;
+
+    public override bool Equals(object? obj) => Equals(obj as LaneCode);
+
+    public override int GetHashCode()
+    {
+        var hash = new HashCode();
+        hash.AddBytes(MemoryMarshal.AsBytes(Instructions));
+        return hash.ToHashCode();
+    }
+
+    private void CountWork(int blocks)
+    {
+        if (_isCompiling != 0 || _instructions.Length > LongestCompiled || !RuntimeFeature.IsDynamicCodeCompiled)
+            return;
+
+        // Threads may lose each other's counts, which only delays the switch. Solving goes on while the code compiles.
+        _work += (long)(blocks + BlocksPerDispatch) * _instructions.Length;
+        if (_work > WorkBeforeCompiling && Interlocked.Exchange(ref _isCompiling, 1) == 0)
+            _ = Task.Factory.StartNew(Compile, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    }
+}

@@ -1,0 +1,30 @@
+using Cbo.Files;
+
+namespace Cbo.Formulas.Syntax;
+
+/// <summary>What a name in a game stands for.</summary>
+internal abstract class Definition(string name, Spot at)
+{
+    public string Name { get; } = name;
+
+    public Spot At { get; } = at;
+}
+
+/// <param name="value">Null if the numbers come from outside the text, as a CSV column's do.</param>
+internal sealed class ParameterDefinition(string name, Spot at, Expr? value) : Definition(name, at)
+{
+    public Expr? Value { get; } = value;
+}
+
+internal sealed class FormulaDefinition(string name, Spot at, string[] arguments, Expr body) : Definition(name, at)
+{
+    public string[] Arguments { get; } = arguments;
+
+    public Expr Body { get; } = body;
+}
+
+/// <param name="rank">How many indexes it takes: one for a group, and one for a vector.</param>
+internal sealed class VariableDefinition(string name, Spot at, int rank) : Definition(name, at)
+{
+    public int Rank { get; } = rank;
+}

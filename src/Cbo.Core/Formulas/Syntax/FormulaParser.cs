@@ -1,0 +1,154 @@
+using System.Globalization;
+using Cbo.Files;
+using Parlot;
+using Parlot.Fluent;
+
+namespace Cbo.Formulas.Syntax;
+
+/// <summary>A constraint: one comparison, or one for each index of its loops.</summary>
+/// <param name="Text">The comparison as it was written, without the loops.</param>
+internal sealed record Condition(string Text, Comparison Test, IReadOnlyList<Loop> Loops);
+
+/// <summary>The grammar of formulas. It recurses only into brackets, which <see cref="FormulaText"/> has counted.</summary>
+internal static class FormulaParser
+{
+    private const string Operand = "a number, a name or '('";
+
+    private static readonly Deferred<Expr> Formula = Deferred<Expr>();
+    private static readonly Deferred<Expr> Value = Deferred<Expr>();
+    private static readonly Parser<Token> Word = Tokens(Terms.Identifier(FormulaText.StartsName, FormulaText.ContinuesName));
+    private static readonly Parser<Token> Name = Word.When((_, word) => word.Text == "if" || !Functions.Keywords.Contains(word.Text));
+    private static readonly Parser<Loop> Range;
+    private static readonly Parser<IReadOnlyList<Loop>> Loops;
+
+    static FormulaParser()
+    {
+        var formula = Formula.ElseError(Operand);
+        var formulas = Separated(Symbol(","), formula);
+        var arithmetic = Deferred<Expr>();
+
+        Range = Name.ElseError("a range such as 'j in 1..n'")
+            .AndSkip(Keyword("in").ElseError("'in'"))
+            .And(arithmetic.ElseError(Operand))
+            .AndSkip(Symbol("‥").ElseError("'..'"))
+            .And(arithmetic.ElseError(Operand))
+            .And(ZeroOrMany(Keyword("if").SkipAnd(formula), 1))
+            .Then(x => new Loop(x.Item1.At, x.Item1.Text, x.Item2, x.Item3, x.Item4 is [var filter] ? filter : null));
+        Loops = ZeroOrMany(Keyword("for").SkipAnd(Range));
+
+        var close = Symbol(")").ElseError("an operator or ')'");
+        var closeList = Symbol("]").ElseError("an operator or ']'");
+        var number = Tokens(Capture(Terms.Number<double>(NumberOptions.AllowDecimalSeparator | NumberOptions.AllowExponent)));
+        var call = Name.AndSkip(Symbol("(")).And(formulas).And(Loops).AndSkip(close).Then(x => CallOf(x.Item1, x.Item2, x.Item3));
+        var reference = Name.And(ZeroOrMany(Symbol("[").SkipAnd(formulas).AndSkip(closeList)))
+            .Then<Expr>(x => new Reference(x.Item1.At, x.Item1.Text, [.. x.Item2.SelectMany(indexes => indexes)]));
+        var atom = OneOf(number.Then(NumberOf), Symbol("(").SkipAnd(formula).AndSkip(close), call, reference);
+
+        var raised = Tokens(Literals.Pattern(c => c == '⁻' || FormulaText.Superscripts.Contains(c))).Then(NumberOf);
+        var signed = ZeroOrMany(Symbol("+-")).And(atom.ElseError(Operand)).And(ZeroOrMany(raised, 1))
+            .Then(x => new Signed(x.Item1, x.Item3 is [var exponent] ? new Power(x.Item2, exponent) : x.Item2));
+        var power = Separated(Symbol("^"), signed).Then(TowerOf);
+        var product = Chain(power, Symbol("*/"), (first, rest) =>
+            new Product([first, .. rest.Select(link => link.Operand)], [false, .. rest.Select(link => link.Sign.Text == "/")]));
+        arithmetic.Parser = Chain(product, Symbol("+-"), (first, rest) =>
+            new Sum([first, .. rest.Select(link => link.Sign.Text == "-" ? new Negation(link.Sign.At, link.Operand) : link.Operand)]));
+        var comparison = Chain(arithmetic, Symbol("<>≤≥≡≠"), (left, rest) => rest is [var (sign, right)]
+            ? new Comparison(sign.At, sign.Text[0], left, right)
+            : throw rest[1].Sign.At.Error("Comparisons can't be chained: write each on its own."));
+        var negation = ZeroOrMany(Keyword("not")).And(comparison)
+            .Then(x => x.Item1.Aggregate(x.Item2, (test, not) => new Comparison(not.At, '≡', test, new Literal(not.At, 0))));
+        var all = Separated(Keyword("and"), negation).Then(tests => tests is [var only] ? only : new Junction(true, [.. tests]));
+        Formula.Parser = Separated(Keyword("or"), all).Then(tests => tests is [var only] ? only : new Junction(false, [.. tests]));
+
+        Value.Parser = Symbol("[").And(Separated(Symbol(","), Value)).AndSkip(closeList)
+            .Then<Expr>(x => new ListLiteral(x.Item1.At, [.. x.Item2]))
+            .Or(Formula);
+    }
+
+    public static Expr ParseFormula(Snippet text) => Parse(Formula, text);
+
+    /// <summary>A parameter's value: a formula, or a list of values in square brackets.</summary>
+    public static Expr ParseValue(Snippet text) => Parse(Value, text);
+
+    public static Loop ParseLoop(Snippet text) => Parse(Range, text);
+
+    public static Condition ParseCondition(Snippet text)
+    {
+        var (test, loops) = Parse(Formula.And(Loops), text);
+        if (test is not Comparison comparison || comparison.Sign is not ('≤' or '≥' or '≡'))
+            throw test.At.Error("A constraint compares two sides with <=, >= or ==.");
+        var written = loops.Count == 0 ? text.Text : text.Text[..text.Text.LastIndexOf("for", loops[0].At.Offset, StringComparison.Ordinal)];
+        return new Condition(string.Join(' ', written.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)), comparison, loops);
+    }
+
+    private static T Parse<T>(Parser<T> parser, Snippet text)
+    {
+        var simple = FormulaText.Simplify(text);
+        var context = new Context(text, simple);
+        var result = new ParseResult<T>();
+        try
+        {
+            var isParsed = parser.Parse(context, ref result);
+            var end = context.Scanner.Cursor.Offset;
+            return isParsed && simple.AsSpan(end).IsWhiteSpace()
+                ? result.Value
+                : throw FormulaText.Unexpected(text, simple, end, isParsed ? "an operator" : Operand);
+        }
+        catch (ParseException e)
+        {
+            throw FormulaText.Unexpected(text, simple, e.Position.Offset, e.Message);
+        }
+    }
+
+    private static Parser<Token> Tokens(Parser<TextSpan> parser) => parser.Then((context, span) =>
+    {
+        var text = span.Span.TrimStart(' ');
+        return new Token(new Spot(((Context)context).Source, span.Offset + span.Length - text.Length), Letters.Plain(text.ToString()));
+    });
+
+    private static Parser<Token> Symbol(string choices) => Terms.Pattern(choices.Contains, 1, 1)
+        .Then((context, span) => new Token(new Spot(((Context)context).Source, span.Offset), span.ToString()));
+
+    private static Parser<Token> Keyword(string keyword) => Word.When((_, word) => word.Text == keyword);
+
+    private static Parser<Expr> Chain(Parser<Expr> operand, Parser<Token> sign, Func<Expr, IReadOnlyList<Link>, Expr> join) =>
+        operand.And(ZeroOrMany(sign.And(operand).Then(x => new Link(x.Item1, x.Item2))))
+            .Then(x => x.Item2.Count == 0 ? x.Item1 : join(x.Item1, x.Item2));
+
+    private static Expr NumberOf(Token token) =>
+        double.TryParse(token.Text.Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
+            ? new Literal(token.At, value)
+            : throw token.At.Error($"'{Snippet.Brief(token.Text)}' is not a finite number.");
+
+    private static Expr CallOf(Token name, IReadOnlyList<Expr> arguments, IReadOnlyList<Loop> loops) => (arguments, loops) switch
+    {
+        (_, []) => new Call(name.At, name.Text, [.. arguments]),
+        ([var body], _) => Reduction.Of(name.At, name.Text, body, loops),
+        _ => throw arguments[1].At.Error("A 'for' takes one formula before it, not several."),
+    };
+
+    /// <summary>Groups to the right, and a sign covers the whole power after it: -a^-b^c is -(a^-(b^c)).</summary>
+    private static Expr TowerOf(IReadOnlyList<Signed> levels)
+    {
+        Expr? tower = null;
+        foreach (var (signs, operand) in levels.Reverse())
+        {
+            tower = tower is null ? operand : new Power(operand, tower);
+            if (signs.Count(sign => sign.Text == "-") % 2 == 1)
+                tower = new Negation(signs[0].At, tower);
+        }
+
+        return tower!;
+    }
+
+    private sealed record Token(Spot At, string Text);
+
+    private sealed record Link(Token Sign, Expr Operand);
+
+    private sealed record Signed(IReadOnlyList<Token> Signs, Expr Operand);
+
+    private sealed class Context(Snippet source, string simple) : ParseContext(new Scanner(simple))
+    {
+        public Snippet Source { get; } = source;
+    }
+}

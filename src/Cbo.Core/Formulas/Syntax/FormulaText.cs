@@ -1,0 +1,108 @@
+using System.Globalization;
+using Cbo.Files;
+
+namespace Cbo.Formulas.Syntax;
+
+/// <summary>The characters of a formula: what comes before the grammar, and how its failures are explained.</summary>
+internal static class FormulaText
+{
+    public const string Superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+
+    public static bool StartsName(char c) => char.IsLetter(c) || c == '_' || char.IsSurrogate(c);
+
+    public static bool ContinuesName(char c) =>
+        StartsName(c) || char.IsAsciiDigit(c) || c is >= '₀' and <= '₉' || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
+
+    /// <summary>The text with one character for each operator, however it was typed or pasted, and no offset moved.</summary>
+    public static string Simplify(Snippet formula)
+    {
+        CheckBrackets(formula);
+        var chars = formula.Text.ToCharArray();
+        for (var i = 0; i < chars.Length; i++)
+        {
+            chars[i] = chars[i] switch
+            {
+                '−' or '–' or '‐' or '‑' => '-',
+                '×' or '·' or '⋅' or '∗' or '∙' => '*',
+                '÷' or '∕' or '⁄' => '/',
+                '⩽' or '≦' => '≤',
+                '⩾' or '≧' => '≥',
+                var c when char.IsWhiteSpace(c) || char.GetUnicodeCategory(c) == UnicodeCategory.Format => ' ',
+                var c => c,
+            };
+        }
+
+        return new string(chars).Replace("**", "^ ").Replace("..", "‥ ")
+            .Replace("<=", "≤ ").Replace(">=", "≥ ").Replace("==", "≡ ").Replace("!=", "≠ ");
+    }
+
+    public static BadInputException TooNested(Spot at) =>
+        at.Error($"This formula is nested more deeply than the limit of {Limits.Nesting} levels.");
+
+    /// <param name="simple">The formula as <see cref="Simplify"/> gave it.</param>
+    public static BadInputException Unexpected(Snippet formula, string simple, int offset, string expected)
+    {
+        var rest = simple.AsSpan(offset).TrimStart(' ');
+        var before = simple.AsSpan(0, offset).TrimEnd(' ');
+        if (rest.IsEmpty)
+            return formula.Error(before.Length, before.IsEmpty ? "The formula is empty." : $"Expected {expected}, but the formula ends.");
+
+        offset = simple.Length - rest.Length;
+        var word = WordAt(formula.Text, offset);
+        var hint = rest switch
+        {
+            ['=', ..] => " Compare with ==, <= or >=.",
+            ['&' or '|' or '!', ..] => " Write and, or, not and abs(x) as words.",
+            [',', >= '0' and <= '9', ..] => " Write decimals with a point, and lists in square brackets.",
+            ['{' or '\\', ..] => " Formulas are not LaTeX: use round brackets and plain names.",
+            [var next, ..] when (next == '(' || ContinuesName(next)) && !Functions.Keywords.Contains(word)
+                && before is [.., var last] && (last is ')' or ']' || ContinuesName(last))
+                && !Functions.Keywords.Contains(WordBefore(before)) && expected != "'in'" =>
+                $" To multiply, write {Snippet.Brief($"{WordBefore(before)}*{word}")}.",
+            _ => "",
+        };
+        return formula.Error(offset, $"Expected {expected}, not '{Snippet.Brief(word)}'.{hint}");
+    }
+
+    private static string WordAt(string text, int start)
+    {
+        var end = start + 1;
+        while (end < text.Length && ContinuesName(text[start]) && ContinuesName(text[end]))
+            end++;
+        return text[start..end];
+    }
+
+    private static string WordBefore(ReadOnlySpan<char> text)
+    {
+        var start = text.Length - 1;
+        while (start > 0 && ContinuesName(text[^1]) && (ContinuesName(text[start - 1]) || text[start - 1] == '.'))
+            start--;
+        return text[start..].ToString();
+    }
+
+    /// <summary>Points at the bracket at fault, and bounds the parser's recursion.</summary>
+    private static void CheckBrackets(Snippet formula)
+    {
+        var text = formula.Text;
+        var open = new Stack<int>();
+        for (var i = 0; i < text.Length; i++)
+        {
+            if (text[i] is '(' or '[')
+            {
+                open.Push(i);
+                if (open.Count > Limits.Nesting)
+                    throw TooNested(new Spot(formula, i));
+            }
+            else if (text[i] is ')' or ']')
+            {
+                if (!open.TryPop(out var start))
+                    throw formula.Error(i, $"This '{text[i]}' closes nothing.");
+                if (text[start] == '(' != (text[i] == ')'))
+                    throw formula.Error(i, $"This '{text[i]}' does not match the '{text[start]}' before it.");
+            }
+        }
+
+        if (open.TryPop(out var unclosed))
+            throw formula.Error(unclosed, $"This '{text[unclosed]}' is never closed.");
+    }
+}

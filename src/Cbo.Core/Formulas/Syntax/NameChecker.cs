@@ -1,0 +1,146 @@
+using System.Collections.Immutable;
+using Cbo.Files;
+
+namespace Cbo.Formulas.Syntax;
+
+/// <summary>
+/// Finds the mistakes that need no values: unknown names, wrong numbers of arguments or indexes, and circles. It also reads
+/// the formulas and branches that these parameters leave unused.
+/// </summary>
+/// <param name="groupIndexes">Only for a hint, when a named formula uses one that it was not given.</param>
+internal sealed class NameChecker(IReadOnlyDictionary<string, Definition> definitions, IReadOnlyCollection<string> groupIndexes)
+{
+    private readonly HashSet<Definition> _checked = [];
+    private readonly List<Definition> _path = [];
+    private int _depth;
+
+    public void Check(Definition definition) => Check(definition, definition.At);
+
+    public void Check(Expr expr, ImmutableStack<string> locals)
+    {
+        if (++_depth > Limits.Depth)
+            throw Budget.TooDeep(expr.At);
+        switch (expr)
+        {
+            case Reduction reduction:
+                Check(reduction.Whole.Body, Check(reduction.Loop, locals));
+                break;
+            case Call call when IsLength(call):
+                CheckName((Reference)call.Parts[0], locals, isWhole: true);
+                CheckParts(call.Parts[0], locals);
+                break;
+            default:
+                if (expr is Reference reference)
+                    CheckName(reference, locals, isWhole: false);
+                else if (expr is Call other)
+                    CheckCall(other, locals);
+                CheckParts(expr, locals);
+                break;
+        }
+
+        _depth--;
+    }
+
+    /// <returns>The local names within the loop.</returns>
+    public ImmutableStack<string> Check(Loop loop, ImmutableStack<string> locals)
+    {
+        Check(loop.From, locals);
+        Check(loop.To, locals);
+        var inner = locals.Push(loop.Index);
+        if (loop.Filter is not null)
+            Check(loop.Filter, inner);
+        return inner;
+    }
+
+    private bool IsLength(Call call) => call is { Name: "length", Parts: [Reference] }
+        && definitions.GetValueOrDefault(call.Name) is not FormulaDefinition { Arguments.Length: > 0 };
+
+    private void CheckParts(Expr expr, ImmutableStack<string> locals)
+    {
+        foreach (var part in expr.Parts)
+            Check(part, locals);
+    }
+
+    private void Check(Definition definition, Spot use)
+    {
+        if (_checked.Contains(definition))
+            return;
+        if (_path.IndexOf(definition) is >= 0 and var start)
+        {
+            var circle = string.Join(" -> ", _path.Skip(start).Append(definition).Select(step => step.Name));
+            throw use.Error($"'{definition.Name}' is defined in a circle: {Snippet.Brief(circle)}.");
+        }
+
+        _path.Add(definition);
+        if (definition is FormulaDefinition formula)
+            Check(formula.Body, ImmutableStack.Create(formula.Arguments));
+        else if (definition is ParameterDefinition { Value: { } value })
+            Check(value, []);
+        _path.RemoveAt(_path.Count - 1);
+        _checked.Add(definition);
+    }
+
+    private void CheckName(Reference reference, ImmutableStack<string> locals, bool isWhole)
+    {
+        var (name, indexes) = (reference.Name, reference.Parts.Length);
+        var isLocal = locals.Contains(name);
+        var definition = isLocal ? null : definitions.GetValueOrDefault(name);
+        var fault = definition switch
+        {
+            null when !isLocal && !Functions.IsPi(name) => Unknown(name, locals),
+            FormulaDefinition { Arguments.Length: > 0 } formula => Usage(formula),
+            null or FormulaDefinition when indexes > 0 || isWhole => $"'{name}' is a single number, not a list.",
+            VariableDefinition { Rank: 0 } when indexes > 0 => $"'{name}' is a single variable, so it takes no index.",
+            VariableDefinition { Rank: var rank } when indexes != rank && !isWhole =>
+                rank == 1 ? $"'{name}' takes one index, as in {name}[1]." : $"'{name}' takes two indexes, as in {name}[1, 1].",
+            _ => null,
+        };
+        if (fault is not null)
+            throw reference.At.Error(fault);
+        if (definition is not null)
+            Check(definition, reference.At);
+    }
+
+    private void CheckCall(Call call, ImmutableStack<string> locals)
+    {
+        var (name, count) = (call.Name, call.Parts.Length);
+        if (definitions.GetValueOrDefault(name) is FormulaDefinition { Arguments.Length: > 0 } formula)
+        {
+            if (count != formula.Arguments.Length)
+                throw call.At.Error(Usage(formula));
+            Check(formula, call.At);
+            return;
+        }
+
+        var fault = name switch
+        {
+            "if" => count == 3 ? null : "'if' takes three arguments: if(test, a, b).",
+            "min" or "max" => count > 1 ? null : $"'{name}' takes two or more numbers, or a range: {name}(x[j] for j in 1..n).",
+            "sum" or "prod" or "mean" => $"'{name}' takes a range, as in {name}(x[j] for j in 1..n).",
+            "length" => "'length' takes the name of a list.",
+            _ when Functions.OfOneNumber(name) is not null => count == 1 ? null : $"'{name}' takes one argument.",
+            _ when locals.Contains(name) || definitions.ContainsKey(name) || Functions.IsPi(name) =>
+                $"'{name}' takes no arguments. To multiply, write {name}*(...); for an index, write {name}[...].",
+            "ln" => "Unknown function 'ln'. Did you mean 'log'?",
+            "pow" => "Unknown function 'pow'. Write a power as a^b.",
+            _ => $"Unknown function '{Snippet.Brief(name)}'." + Spelling.Hint(name, Functions.All.Concat(
+                definitions.Values.Where(known => known is FormulaDefinition { Arguments.Length: > 0 }).Select(known => known.Name))),
+        };
+        if (fault is not null)
+            throw call.At.Error(fault);
+    }
+
+    private string Unknown(string name, ImmutableStack<string> locals)
+    {
+        if (Functions.All.Contains(name))
+            return $"'{name}' is a function: write {name}(...).";
+        var hint = _path is [.., FormulaDefinition formula] && groupIndexes.Contains(name)
+            ? $" Pass it as an argument: \"{formula.Name}({string.Join(", ", [.. formula.Arguments, name])})\" = ..."
+            : name == "e" ? " For Euler's number, write exp(1)."
+            : Spelling.Hint(name, [.. locals, .. definitions.Keys, "pi"]);
+        return $"Unknown name '{Snippet.Brief(name)}'.{hint}";
+    }
+
+    private static string Usage(FormulaDefinition formula) =>
+        $"'{formula.Name}' is used as {formula.Name}({string.Join(", ", formula.Arguments)}).";
+}

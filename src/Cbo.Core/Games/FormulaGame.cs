@@ -1,0 +1,54 @@
+using System.Runtime.CompilerServices;
+using Cbo.Formulas.Graphs;
+using Cbo.Formulas.Programs;
+
+namespace Cbo.Games;
+
+/// <param name="Excesses">The program of <paramref name="Constraints"/>, or null if there are none.</param>
+internal sealed record PlayerPlan(LaneProgram Cost, LaneProgram? Excesses, int[] Constraints);
+
+/// <param name="Offsets">Where among the tape's values each player's cost offset is.</param>
+/// <param name="Sides">Where each constraint's excess and right-hand side are, in pairs.</param>
+internal sealed record GamePlan(Tape Tape, PlayerPlan[] Players, int[] Offsets, int[] Sides);
+
+/// <summary>A game compiled from formulas. A profile costs one pass over the tape; a player's problem only points into it.</summary>
+internal sealed class FormulaGame(
+    string name, IReadOnlyList<Player> players, IReadOnlyList<Variable> variables, IReadOnlyList<Constraint> constraints, GamePlan plan)
+    : Game(name, players, variables, constraints)
+{
+    public GamePlan Plan { get; } = plan;
+
+    public override Situation At(ReadOnlySpan<double> profile) => new FormulaSituation(Plan, Plan.Tape.Evaluate(profile));
+
+    private sealed class FormulaSituation(GamePlan plan, double[] values) : Situation
+    {
+        public override PlayerProblem ProblemOf(int player) => new FormulaProblem(plan.Players[player], values, values[plan.Offsets[player]]);
+
+        public override ConstraintValue ValueOf(int constraint) =>
+            new(values[plan.Sides[2 * constraint]], values[plan.Sides[(2 * constraint) + 1]]);
+    }
+
+    private sealed class FormulaProblem(PlayerPlan plan, double[] values, double offset) : PlayerProblem
+    {
+        public override double CostOffset => double.IsFinite(offset) ? offset : 0;
+
+        public override ReadOnlySpan<int> Constraints => plan.Constraints;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void Evaluate(ReadOnlySpan<Block> points, Span<Block> costs)
+        {
+            var (code, inputs) = plan.Cost;
+            if (double.IsFinite(offset))
+                code.Run(values, inputs, points, costs);
+            else
+                costs[..(points.Length / code.Dimension)].Fill(Vector512.Create(double.NaN));
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void EvaluateConstraints(ReadOnlySpan<Block> points, Span<Block> excesses)
+        {
+            if (plan.Excesses is var (code, inputs))
+                code.Run(values, inputs, points, excesses);
+        }
+    }
+}

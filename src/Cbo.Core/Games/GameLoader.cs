@@ -1,0 +1,156 @@
+using Cbo.Files;
+using Cbo.Formulas;
+using Cbo.Formulas.Graphs;
+using Cbo.Formulas.Syntax;
+using Cbo.Games.BuiltIn;
+using Cbo.Solving;
+
+namespace Cbo.Games;
+
+/// <summary>The way from a file or a built-in name to a game. Every mistake is a <see cref="BadInputException"/>.</summary>
+internal static class GameLoader
+{
+    // A sweep compiles one text with many overrides, and a single solve reads it three times.
+    private static volatile ParsedText? LastParsed;
+
+    public static IReadOnlyList<string> BuiltInNames { get; } = [.. BuiltInGame.All.Select(game => game.Name)];
+
+    /// <summary>Reads the file and its CSV columns. Nothing else here touches the disk.</summary>
+    public static GameSource Read(string nameOrPath, IReadOnlyDictionary<string, string> overrides)
+    {
+        if (BuiltInNames.Contains(nameOrPath))
+            return new GameSource(nameOrPath, null) { Overrides = overrides };
+        if (!Path.Exists(nameOrPath) && nameOrPath.AsSpan().IndexOfAny("./\\") < 0)
+        {
+            var hint = File.Exists($"{nameOrPath}.toml") ? $" Did you mean '{nameOrPath}.toml'?" : BuiltInHint(nameOrPath);
+            throw new BadInputException($"There is no file or built-in game '{nameOrPath}'.{hint}");
+        }
+
+        var source = new GameSource(nameOrPath, TextFile.Read(nameOrPath, Limits.FileMegabytes)) { Overrides = overrides };
+        var columns = Parse(source).Columns.Where(column => !overrides.Keys.Any(name => Letters.Plain(name) == column.Parameter));
+        return source with { Columns = ReadColumns(Path.GetDirectoryName(nameOrPath) ?? "", columns) };
+    }
+
+    public static Game Compile(GameSource source)
+    {
+        var builtIn = source.Text is null ? BuiltInOf(source) : null;
+        var file = WithOverrides(Parse(source), source.Overrides, builtIn?.Generated ?? []);
+        var compiler = new GameCompiler(file);
+        foreach (var column in file.Columns)
+        {
+            if (source.Columns.TryGetValue(column.Parameter, out var numbers))
+                compiler.Supply(column.Parameter, Datum.List(numbers));
+        }
+
+        builtIn?.Generate(new BuiltInParameters(builtIn.Name, compiler));
+        return compiler.Compile();
+    }
+
+    /// <summary>The default settings, with the file's <c>[solver]</c> table applied.</summary>
+    public static SolverSettings ReadSettings(GameSource source)
+    {
+        var settings = new SolverSettings();
+        var given = new HashSet<string>();
+        foreach (var entry in Parse(source).Solver?.Entries.Values.AsEnumerable() ?? [])
+        {
+            var setting = SolverSetting.Find(entry.Name.Replace('_', '-')) ?? throw UnknownSetting(entry);
+            if (!given.Add(setting.Name))
+                throw entry.At.Error($"'{setting.Name}' is given twice.");
+            var text = entry.Value switch
+            {
+                TomlScalar scalar => scalar.Text,
+                TomlString word => word.Content.Text,
+                var other => throw other.At.Error($"{setting.Name} must be {setting.Expects}."),
+            };
+            settings = Locating(entry.Value.At, () => setting.Write(settings, text));
+        }
+
+        return settings;
+    }
+
+    private static GameFile Parse(GameSource source)
+    {
+        if (source.Text is null)
+            return BuiltInOf(source).File;
+        if (LastParsed is { } last && last.Origin == source.Origin && last.Text == source.Text)
+            return last.File;
+        var file = GameFileParser.Parse(source.Origin, source.Text);
+        LastParsed = new ParsedText(source.Origin, source.Text, file);
+        return file;
+    }
+
+    private static BuiltInGame BuiltInOf(GameSource source) => BuiltInGame.All.FirstOrDefault(game => game.Name == source.Origin)
+        ?? throw new BadInputException($"There is no built-in game '{Snippet.Brief(source.Origin)}'.{BuiltInHint(source.Origin)}");
+
+    private static string BuiltInHint(string name) =>
+        Spelling.Hint(name, BuiltInNames) is { Length: > 0 } near ? near : $" The built-in games are {string.Join(", ", BuiltInNames)}.";
+
+    private static BadInputException UnknownSetting(TomlEntry entry)
+    {
+        var names = SolverSetting.All.Select(setting => setting.Name).ToList();
+        var hint = Spelling.Hint(entry.Name, names) is { Length: > 0 } near ? near : $" It takes {string.Join(", ", names)}.";
+        return entry.At.Error($"Unknown key '{Snippet.Brief(entry.Name)}' in [solver].{hint}");
+    }
+
+    private static Dictionary<string, double[]> ReadColumns(string folder, IEnumerable<ColumnEntry> entries)
+    {
+        var columns = new Dictionary<string, double[]>();
+        foreach (var sharing in entries.GroupBy(entry => entry.File.Content.Text))
+        {
+            // A game written on Windows should open anywhere.
+            var path = Path.Combine(folder, sharing.Key.Replace('\\', '/'));
+            var first = sharing.First();
+            var text = Locating(first.File.At, () => TextFile.Read(path, CsvTable.MaxMegabytes));
+            var table = Locating(first.Column.At, () => CsvTable.Parse(path, text, [.. sharing.Select(e => e.Column.Content.Text)]));
+            foreach (var entry in sharing)
+                columns[entry.Parameter] = Locating(entry.Column.At, () => table.Numbers(table.IndexOf(entry.Column.Content.Text)));
+        }
+
+        return columns;
+    }
+
+    private static GameFile WithOverrides(GameFile file, IReadOnlyDictionary<string, string> overrides, string[] generated)
+    {
+        if (overrides.Count == 0)
+            return file;
+
+        var visible = file.Definitions.Where(pair => !generated.Contains(pair.Key)).ToDictionary();
+        var replaced = new List<Definition>();
+        foreach (var (typed, text) in overrides)
+        {
+            var name = Letters.Plain(typed);
+            var value = Snippet.Labelled($"--set {Snippet.Brief($"{typed}={text}")}", text);
+            if (visible.GetValueOrDefault(name) is not ParameterDefinition)
+                throw value.Error(0, NoParameter(name, [.. visible.Values.OfType<ParameterDefinition>().Select(known => known.Name)]));
+            replaced.Add(visible[name] = new ParameterDefinition(name, new Spot(value, 0), FormulaParser.ParseValue(value)));
+        }
+
+        var checker = new NameChecker(visible, []);
+        replaced.ForEach(checker.Check);
+        foreach (var name in generated)
+            visible[name] = file.Definitions[name];
+        return file with { Definitions = visible, Columns = [.. file.Columns.Where(c => !replaced.Exists(r => r.Name == c.Parameter))] };
+    }
+
+    private static string NoParameter(string name, string[] known)
+    {
+        var hint = Spelling.Hint(name, known) is { Length: > 0 } near ? near
+            : known.Length == 0 ? " It has none." : $" It has: {string.Join(", ", known.Take(20))}.";
+        return $"The game has no parameter '{Snippet.Brief(name)}'.{hint}";
+    }
+
+    /// <summary>Gives a place in the game file to an error that has none of its own.</summary>
+    private static T Locating<T>(Spot at, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (BadInputException e) when (e.Place is null)
+        {
+            throw at.Error(e.Cause);
+        }
+    }
+
+    private sealed record ParsedText(string Origin, string Text, GameFile File);
+}
