@@ -32,7 +32,8 @@ internal interface IRuns : IAsyncDisposable
     Task DeleteAsync(string id, CancellationToken cancellation);
 }
 
-internal sealed record RunStatus(string Id, string Game, MethodKind Method, DateTimeOffset Submitted, RunState State, Progress Progress)
+internal sealed record RunStatus(
+    string Id, string Game, MethodKind Method, DateTimeOffset Submitted, RunState State, Progress Progress)
 {
     /// <summary>Set once the run has finished.</summary>
     public Verdict? Verdict { get; init; }

@@ -1,0 +1,199 @@
+using System.Diagnostics;
+using Akka.Actor;
+using Cbo.Actors.Checkpoints;
+using Cbo.Actors.Hosting;
+using Cbo.Actors.Protocol;
+using Cbo.Actors.Runs;
+using Cbo.Solving;
+using Google.Protobuf;
+
+namespace Cbo.Actors.Barrier;
+
+/// <summary>
+/// One attempt at a run, from a checkpoint or the seed to the end or the first fault: it musters the parts, then
+/// drives rounds and checkpoints. It stores no events; it hands them to its barrier.
+/// </summary>
+internal sealed class Epoch : IDisposable
+{
+    private readonly SolverNode _node;
+    private readonly IActorContext _context;
+    private readonly RunRecord _origin;
+    private readonly IExchange _exchange;
+    private readonly double? _timeLimitSeconds;
+    private readonly Roster _roster;
+    private readonly CancellationTokenSource _abandon;
+    private readonly Stopwatch _clock = new();
+    private readonly Stopwatch _silence = new();
+
+    private readonly double[][] _reports;
+    private readonly Dictionary<IActorRef, ChunkJoiner> _awaited = [];
+    private Broadcast[] _broadcast = [];
+    private long _round;
+
+    /// <summary>The relays that have yet to confirm <see cref="_saving"/>, and the barrier itself for the exchange.</summary>
+    private readonly HashSet<IActorRef> _unsaved = [];
+    private Checkpointed? _saving;
+    private long _nextCheckpoint;
+    private TimeSpan _checkpointDue;
+    private TimeSpan _writeTime;
+
+    public Epoch(SolverNode node, IActorContext context, RunRecord origin, IMethod method)
+    {
+        (_node, _context, _origin) = (node, context, origin);
+        _exchange = method.CreateExchange();
+        _timeLimitSeconds = origin.Submission.Request.ToSettings().TimeLimitSeconds;
+        _roster = new Roster(method.PartCount);
+        _reports = new double[method.PartCount][];
+        if (origin.Checkpoint is { } checkpoint)
+            node.Checkpoints.Load(StateKey.OfExchange(origin.Id, checkpoint.Number), _exchange, node.Stopping);
+        _abandon = CancellationTokenSource.CreateLinkedTokenSource(node.Stopping);
+        PlanCheckpoint(origin.Sequence, Age, CheckpointPace.GuessCost(method));
+    }
+
+    public long Number => _origin.Epoch;
+
+    public StoredProgress Progress => StoredProgress.From(_exchange.Progress);
+
+    /// <summary>False only for a first epoch that has not begun a checkpoint.</summary>
+    public bool MayHaveCheckpoints => _nextCheckpoint > 1 || _saving is not null;
+
+    /// <summary>The run's time in rounds, over all epochs, less what was lost to faults.</summary>
+    private TimeSpan Age => TimeSpan.FromSeconds(_origin.Checkpoint?.SolveSeconds ?? 0) + _clock.Elapsed;
+
+    public bool Includes(IActorRef relay) => _roster.Relays.Contains(relay);
+
+    /// <summary>Gives a <see cref="Finished"/> if the exchange needs no rounds.</summary>
+    public Finished? Begin()
+    {
+        if (_exchange.Solution is { } solution)
+            return Finish(solution);
+        SendRequests();
+        return null;
+    }
+
+    /// <summary>Gives the <see cref="Checkpointed"/>, <see cref="Finished"/> or <see cref="Fault"/> that follows, if any.</summary>
+    public IMessage? Handle(IEpochMessage message, IActorRef sender) => message switch
+    {
+        Reports reports when reports.Round == _round => Collect(reports, sender),
+        Enlisted enlisted => Enlist(enlisted, sender),
+        Saved saved when saved.Checkpoint == _saving?.Number => Confirm(saved, sender),
+        Fault fault => fault,
+        _ => null,
+    };
+
+    /// <summary>The checkpoint is in the journal. The next takes this event's number, which no other epoch can have.</summary>
+    public void Committed(Checkpointed checkpoint, long sequence) =>
+        PlanCheckpoint(sequence, TimeSpan.FromSeconds(checkpoint.SolveSeconds) + _writeTime, _writeTime);
+
+    public void AskAgain()
+    {
+        if (_silence.Elapsed >= _node.Options.Patience)
+            SendRequests();
+        foreach (var relay in _unsaved.Where(Includes))
+            Send(relay, new AskSaved { Epoch = Number, Checkpoint = _nextCheckpoint });
+    }
+
+    public void Dispose()
+    {
+        _abandon.Cancel();
+        _abandon.Dispose();
+    }
+
+    private Fault? Enlist(Enlisted enlisted, IActorRef relay)
+    {
+        if (!_roster.TryAdd(_context.Watch(relay), enlisted.Parts))
+            return Fault.Lost(Number);
+
+        if (_round == 0 && _roster.IsComplete)
+        {
+            _clock.Start();
+            BeginRound();
+        }
+
+        return null;
+    }
+
+    private Finished? Collect(Reports reports, IActorRef relay)
+    {
+        if (!_awaited.TryGetValue(relay, out var joiner) || joiner.Add(reports.Chunk) is not { } batch)
+            return null;
+
+        ReportBatch.Unpack(batch, _reports);
+        _awaited.Remove(relay);
+        if (_awaited.Count > 0)
+            return null;
+
+        if (Age.TotalSeconds >= _timeLimitSeconds)
+            _exchange.WrapUp();
+        _exchange.Accept(_reports);
+        if (_exchange.Solution is { } solution)
+            return Finish(solution);
+        BeginRound();
+        return null;
+    }
+
+    private Finished Finish(Solution solution) =>
+        new() { SolveSeconds = Age.TotalSeconds, Progress = Progress, Solution = StoredSolution.From(solution) };
+
+    private void BeginRound()
+    {
+        var checkpoint = _round > 0 && _saving is null && Age >= _checkpointDue ? BeginCheckpoint() : 0;
+        _round++;
+        _broadcast = Array.ConvertAll(
+            Chunk.Split(_exchange.Broadcast),
+            chunk => new Broadcast { Epoch = Number, Round = _round, Chunk = chunk, Checkpoint = checkpoint });
+        foreach (var relay in _roster.Relays)
+            _awaited.Add(relay, new ChunkJoiner());
+        SendRequests();
+    }
+
+    private long BeginCheckpoint()
+    {
+        var (self, epoch, number) = (_context.Self, Number, _nextCheckpoint);
+        _saving = new Checkpointed { Number = number, Progress = Progress, SolveSeconds = Age.TotalSeconds };
+        _unsaved.UnionWith([self, .. _roster.Relays]);
+        _ = _node.Checkpoints.Save(StateKey.OfExchange(_origin.Id, number), _exchange, _abandon.Token).PipeTo(
+            self,
+            self,
+            seconds => new Saved { Epoch = epoch, Checkpoint = number, WriteSeconds = seconds },
+            e => Fault.Of(e, epoch));
+        return number;
+    }
+
+    private Checkpointed? Confirm(Saved saved, IActorRef sender)
+    {
+        if (!_unsaved.Remove(sender))
+            return null;
+
+        // Nodes write side by side, so the slowest counts.
+        _writeTime = TimeSpan.FromSeconds(Math.Max(_writeTime.TotalSeconds, saved.WriteSeconds));
+        return _unsaved.Count == 0 ? _saving : null;
+    }
+
+    private void PlanCheckpoint(long number, TimeSpan after, TimeSpan cost)
+    {
+        (_saving, _nextCheckpoint, _writeTime) = (null, number, TimeSpan.Zero);
+        _checkpointDue = after + _node.Options.Checkpoints.Pause(after, cost);
+    }
+
+    /// <summary>Asks everyone who has yet to answer.</summary>
+    private void SendRequests()
+    {
+        if (!_roster.IsComplete)
+        {
+            var checkpoint = _origin.Checkpoint?.Number ?? 0;
+            foreach (var part in _roster.Missing)
+                Send(_node.Players, new Muster { Run = _origin.Id, Part = part, Epoch = Number, Checkpoint = checkpoint });
+        }
+
+        foreach (var relay in _awaited.Keys)
+        {
+            foreach (var chunk in _broadcast)
+                Send(relay, chunk);
+        }
+
+        _silence.Restart();
+    }
+
+    private void Send(IActorRef to, object message) => _node.Options.Link(to, message, _context.Self);
+}

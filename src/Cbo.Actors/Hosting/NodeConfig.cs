@@ -1,0 +1,63 @@
+using Akka.Configuration;
+using Akka.Persistence.Sql;
+using Cbo.Actors.Protocol;
+using Cbo.Actors.Storage;
+
+namespace Cbo.Actors.Hosting;
+
+/// <summary>The Akka settings that the solver depends on.</summary>
+internal static class NodeConfig
+{
+    public const string ComputeDispatcher = "cbo.compute-dispatcher";
+
+    /// <summary>For an actor system that is the solver's alone, inside a command whose output is the user's.</summary>
+    public static Config Embedded => """
+        akka {
+          loggers = []
+          loglevel = OFF
+          stdout-loglevel = OFF
+          log-dead-letters = off
+          log-dead-letters-during-shutdown = off
+
+          # There is no cluster to leave, and the program handles its own signals.
+          coordinated-shutdown.run-by-actor-system-terminate = off
+          coordinated-shutdown.run-by-clr-shutdown-hook = off
+
+          # Each tick takes a core from the rounds for a moment.
+          scheduler.tick-duration = 25ms
+        }
+        """;
+
+    /// <summary>For any actor system that hosts a <see cref="SolverNode"/>.</summary>
+    public static Config For(IStore store, int threads) => ConfigurationFactory.ParseString(FormattableString.Invariant($$"""
+        # Computing on the default dispatcher would starve the store and a cluster's heartbeats.
+        {{ComputeDispatcher}} {
+          type = Dispatcher
+          executor = "{{NameOf(typeof(WorkerPoolConfigurator))}}"
+          threads = {{threads}}
+          throughput = 1000
+        }
+
+        akka.actor {
+          serializers.cbo = "{{NameOf(typeof(ProtocolSerializer))}}"
+          serialization-bindings {
+            {{string.Join('\n', ProtocolSerializer.Types.Select(type => $"\"{NameOf(type)}\" = cbo"))}}
+          }
+        }
+
+        # A large checkpoint, another process's too, can keep the database busy for longer than the usual 10 s.
+        akka.persistence {
+          journal.plugin = "akka.persistence.journal.sql"
+          journal.sql {
+            # No event has tags, and this mode needs no table for them.
+            tag-write-mode = Csv
+            recovery-event-timeout = 2m
+            circuit-breaker { call-timeout = 2m, reset-timeout = 2s }
+          }
+          snapshot-store.plugin = "akka.persistence.snapshot-store.sql"
+          snapshot-store.sql.circuit-breaker { call-timeout = 2m, reset-timeout = 2s }
+        }
+        """)).WithFallback(store.Persistence).WithFallback(SqlPersistence.DefaultConfiguration);
+
+    private static string NameOf(Type type) => $"{type.FullName}, {type.Assembly.GetName().Name}";
+}

@@ -1,0 +1,30 @@
+using Akka.Actor;
+using Cbo.Actors.Checkpoints;
+using Cbo.Games;
+using Cbo.Solving;
+
+namespace Cbo.Actors.Hosting;
+
+/// <summary>Carries a message between a barrier and its players or relays: all that may cross a network in a round.</summary>
+internal delegate void Link(IActorRef to, object message, IActorRef from);
+
+/// <summary>How a node's actors behave. Tests replace the method, the link and the times.</summary>
+internal sealed record NodeOptions
+{
+    /// <summary>Gives the game's name and the method, or throws <see cref="BadInputException"/>.</summary>
+    public Func<SolveRequest, (string Game, IMethod Method)> Build { get; init; } = request =>
+    {
+        var game = GameLoader.Compile(request.Game);
+        return (game.Name, Methods.Create(game, request.Settings, request.Profile));
+    };
+
+    public Link Link { get; init; } = (to, message, from) => to.Tell(message, from);
+
+    public CheckpointPace Checkpoints { get; init; } = CheckpointPace.Default;
+
+    /// <summary>How often progress is reported and silence is checked.</summary>
+    public TimeSpan Tick { get; init; } = TimeSpan.FromMilliseconds(200);
+
+    /// <summary>How long a request goes unanswered before it is sent again.</summary>
+    public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(1);
+}

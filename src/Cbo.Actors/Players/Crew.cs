@@ -1,0 +1,186 @@
+using Akka.Actor;
+using Cbo.Actors.Hosting;
+using Cbo.Actors.Protocol;
+using Cbo.Solving;
+
+namespace Cbo.Actors.Players;
+
+/// <summary>
+/// A relay's players for one epoch. It has them play each round exactly once, and keeps its last answers, to give
+/// them again whenever the barrier asks again.
+/// </summary>
+internal sealed class Crew(SolverNode node, IActorContext context, long epoch, IActorRef barrier) : IDisposable
+{
+    /// <summary>Workers take actors in turn, so this bounds how many plays a cancel or another run must wait behind.</summary>
+    private const int MaxPlayingPerThread = 16;
+
+    private const int MaxPartsPerMessage = 10_000;
+
+    private readonly CancellationTokenSource _abandon = CancellationTokenSource.CreateLinkedTokenSource(node.Stopping);
+    private readonly List<IActorRef> _players = [];
+    private readonly Dictionary<int, (IActorRef Player, bool Ready)> _parts = [];
+    private readonly List<int> _unannounced = [];
+    private readonly ReportBatch _batch = new();
+    private IMethod? _method;
+    private Fault? _fault;
+
+    private long _round;
+    private ChunkJoiner _broadcast = new();
+    private Play? _play;
+    private int _handedOut;
+    private Chunk[] _reports = [];
+
+    private int _statefulParts;
+    private long _checkpoint;
+    private int _unsaved;
+    private double _writeSeconds;
+
+    public long Epoch => epoch;
+
+    public IActorRef Barrier => barrier;
+
+    public bool Includes(IActorRef player) => _fault is null && _players.Contains(player);
+
+    public void Enlist(Muster muster, IActorRef player, IMethod method)
+    {
+        if (_parts.TryGetValue(muster.Part, out var known))
+        {
+            if (!known.Player.Equals(player))
+                Fail(Fault.Lost(epoch));
+            else if (known.Ready)
+                Announce(muster.Part);
+        }
+        else if (_round == 0)
+        {
+            _method = method;
+            _parts.Add(muster.Part, (player, Ready: false));
+            _players.Add(context.Watch(player));
+            _statefulParts += method.StateBytes(muster.Part) > 0 ? 1 : 0;
+            player.Tell(new Prepare(muster, method, _abandon.Token), context.Self);
+        }
+    }
+
+    public void Handle(IEpochMessage message)
+    {
+        if (_fault is not null)
+        {
+            if (message is Broadcast or AskSaved)
+                RepeatFault();
+            return;
+        }
+
+        switch (message)
+        {
+            case Played played:
+                Collect(played);
+                break;
+            case Broadcast broadcast when broadcast.Round >= _round:
+                Receive(broadcast);
+                break;
+            case Ready ready:
+                _parts[ready.Part] = _parts[ready.Part] with { Ready = true };
+                Announce(ready.Part);
+                break;
+            case SendEnlisted:
+                foreach (var parts in _unannounced.Chunk(MaxPartsPerMessage))
+                    Send(new Enlisted { Epoch = epoch, Parts = { parts } });
+                _unannounced.Clear();
+                break;
+            case PartSaved saved:
+                _unsaved--;
+                _writeSeconds += saved.WriteSeconds;
+                ConfirmIfSaved();
+                break;
+            case AskSaved ask when ask.Checkpoint == _checkpoint:
+                ConfirmIfSaved();
+                break;
+            case Fault fault:
+                Fail(fault);
+                break;
+        }
+    }
+
+    /// <summary>Ends the epoch on this node. The first fault stands, since later ones follow from it.</summary>
+    public void Fail(Fault fault)
+    {
+        _fault ??= fault;
+        _abandon.Cancel();
+        RepeatFault();
+    }
+
+    /// <summary>False if there is none.</summary>
+    public bool RepeatFault()
+    {
+        if (_fault is not null)
+            Send(_fault);
+        return _fault is not null;
+    }
+
+    public void Dispose()
+    {
+        _abandon.Cancel();
+        _abandon.Dispose();
+    }
+
+    /// <summary>A message to itself goes behind all that waits in the mailbox, which makes the batch.</summary>
+    private void Announce(int part)
+    {
+        if (_unannounced.Count == 0)
+            context.Self.Tell(new SendEnlisted(epoch));
+        _unannounced.Add(part);
+    }
+
+    private void Receive(Broadcast broadcast)
+    {
+        if (broadcast.Round > _round)
+            (_round, _broadcast, _reports) = (broadcast.Round, new ChunkJoiner(), []);
+
+        if (_broadcast.Add(broadcast.Chunk) is { } vector)
+            Open(vector, broadcast.Checkpoint);
+        else if (broadcast.Chunk.Index == 0)
+            SendReports();
+    }
+
+    private void Open(double[] broadcast, long checkpoint)
+    {
+        var method = _method ?? throw new InvalidOperationException("A round came to a relay that has no players.");
+        if (checkpoint != 0)
+        {
+            (_checkpoint, _unsaved, _writeSeconds) = (checkpoint, _statefulParts, 0);
+            ConfirmIfSaved();
+        }
+
+        _play = new Play(epoch, method.Open(broadcast), checkpoint);
+        for (_handedOut = 0; _handedOut < Math.Min(_players.Count, MaxPlayingPerThread * node.Threads); _handedOut++)
+            _players[_handedOut].Tell(_play, context.Self);
+    }
+
+    private void Collect(Played played)
+    {
+        if (_handedOut < _players.Count)
+            _players[_handedOut++].Tell(_play, context.Self);
+
+        _batch.Add(played.Part, played.Report);
+        if (_batch.Count == _players.Count)
+        {
+            _reports = _batch.TakeChunks();
+            SendReports();
+        }
+    }
+
+    private void SendReports()
+    {
+        foreach (var chunk in _reports)
+            Send(new Reports { Epoch = epoch, Round = _round, Chunk = chunk });
+    }
+
+    private void ConfirmIfSaved()
+    {
+        if (_unsaved == 0)
+            Send(new Saved { Epoch = epoch, Checkpoint = _checkpoint, WriteSeconds = _writeSeconds });
+    }
+
+    private void Send(object message) => node.Options.Link(barrier, message, context.Self);
+
+    private sealed record SendEnlisted(long Epoch) : ILocalMessage, IEpochMessage;
+}

@@ -1,0 +1,66 @@
+using Akka.Actor;
+using Cbo.Actors.Checkpoints;
+using Cbo.Actors.Storage;
+using Cbo.Solving;
+
+namespace Cbo.Actors.Protocol;
+
+/// <summary>A message that never leaves its process, and so may carry live objects.</summary>
+internal interface ILocalMessage : INoSerializationVerificationNeeded;
+
+/// <summary>A message of one epoch. Whoever has moved on to a later epoch ignores it.</summary>
+internal interface IEpochMessage
+{
+    long Epoch { get; }
+}
+
+/// <summary>A message that a region routes to the entity it names, starting that entity if need be.</summary>
+internal interface IEntityMessage
+{
+    string EntityId { get; }
+}
+
+internal sealed partial class StartRun : IEntityMessage
+{
+    public string EntityId => Run;
+}
+
+internal sealed partial class CancelRun : IEntityMessage
+{
+    public string EntityId => Run;
+}
+
+internal sealed partial class Muster : IEntityMessage
+{
+    public string EntityId => FormattableString.Invariant($"{Run}:{Part}");
+}
+
+internal sealed partial class Broadcast : IEpochMessage;
+
+internal sealed partial class AskSaved : IEpochMessage;
+
+internal sealed partial class Enlisted : IEpochMessage;
+
+internal sealed partial class Reports : IEpochMessage;
+
+internal sealed partial class Saved : IEpochMessage;
+
+internal sealed partial class Fault : IEpochMessage
+{
+    private const int MaxReasonLength = 10_000;
+
+    public static Fault Lost(long epoch) => new() { Epoch = epoch, Kind = FaultKind.Lost };
+
+    public static Fault Of(Exception exception, long epoch)
+    {
+        var cause = exception is AggregateException ? exception.GetBaseException() : exception;
+        var (kind, reason) = cause switch
+        {
+            RunFailedException or BadInputException => (FaultKind.Fatal, cause.Message),
+            StoreException => (FaultKind.Store, cause.Message),
+            DamagedCheckpointException => (FaultKind.DamagedCheckpoint, cause.Message),
+            _ => (FaultKind.Crash, $"{cause.GetType().Name}: {cause.Message}"),
+        };
+        return new() { Epoch = epoch, Kind = kind, Reason = reason[..Math.Min(reason.Length, MaxReasonLength)] };
+    }
+}

@@ -1,0 +1,221 @@
+using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
+using Cbo.Actors.Hosting;
+using Cbo.Actors.Protocol;
+using Cbo.Actors.Storage;
+using Cbo.Solving;
+
+namespace Cbo.Actors.Runs;
+
+/// <param name="Store">The path of a SQLite file. The first run creates it.</param>
+/// <param name="Threads">Compute threads.</param>
+internal sealed record EmbeddedOptions(string Store, int Threads)
+{
+    public NodeOptions Node { get; init; } = new();
+}
+
+/// <summary>
+/// Runs on actors in this process, in a store that other processes may share. Whoever holds a run's lock may change
+/// it. The actors start only when there is something to store.
+/// </summary>
+internal sealed class EmbeddedRuns : IRuns
+{
+    private static readonly TimeSpan LockPoll = TimeSpan.FromMilliseconds(50);
+    private static readonly TimeSpan CancelWait = TimeSpan.FromMinutes(1);
+
+    private readonly SqliteStore _store;
+    private readonly NodeOptions _options;
+    private readonly Lazy<EmbeddedEngine> _engine;
+    private readonly ConcurrentDictionary<string, HeldRun> _held = new();
+
+    private EmbeddedRuns(SqliteStore store, EmbeddedOptions options)
+    {
+        (_store, _options) = (store, options.Node);
+        _engine = new(() => new EmbeddedEngine(store, options.Threads, options.Node));
+    }
+
+    public static Task<IRuns> OpenAsync(EmbeddedOptions options, CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        return Task.FromResult<IRuns>(new EmbeddedRuns(SqliteStore.At(options.Store), options));
+    }
+
+    public async Task<RunStatus> SubmitAsync(SolveRequest request, string? name, CancellationToken cancellation)
+    {
+        var id = name is null ? RunId.New() : RunId.Checked(name);
+        var (game, method) = _options.Build(request);
+        var submission = new Submitted
+        {
+            Request = StoredRequest.From(request),
+            Game = game,
+            UnixMicroseconds = (DateTime.UtcNow - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond,
+            TotalRounds = method.CreateExchange().Progress.Total,
+        };
+        _store.Create();
+        return await StartAsync(id, submission, cancellation);
+    }
+
+    public Task<RunStatus> ResumeAsync(string id, CancellationToken cancellation) => StartAsync(id, null, cancellation);
+
+    public async IAsyncEnumerable<RunStatus> FollowAsync(string id, [EnumeratorCancellation] CancellationToken cancellation)
+    {
+        var status = Status(id);
+        yield return status;
+        while (status.State == RunState.Running)
+        {
+            var held = _held.GetValueOrDefault(id) is { Released.IsCompleted: false } mine ? mine : null;
+            var pause = Task.Delay(_options.Tick, cancellation);
+            await await Task.WhenAny(held?.Released ?? pause, pause);
+            var next = held is { Released.IsCompleted: false } ? held.Refresh(status) : Status(id);
+            if (next != status)
+                yield return status = next;
+        }
+
+        // The barrier may still be freeing checkpoints, or may have left the run interrupted because the store failed.
+        if (_held.TryGetValue(id, out var last) && (!last.Released.IsCompleted || status.State == RunState.Interrupted))
+            await last.Released.WaitAsync(cancellation);
+    }
+
+    public Task<IReadOnlyList<RunStatus>> ListAsync(CancellationToken cancellation) =>
+        Task.Run<IReadOnlyList<RunStatus>>(() => [.. _store.RunIds().Select(FindStatus).OfType<RunStatus>()], cancellation);
+
+    public Task<RunStatus> StatusAsync(string id, CancellationToken cancellation) => Task.Run(() => Status(id), cancellation);
+
+    public Task<RunResult> ResultAsync(string id, CancellationToken cancellation) =>
+        Task.Run(() => Get(id).ToResult(IsLive(id)), cancellation);
+
+    public async Task<RunStatus> CancelAsync(string id, CancellationToken cancellation)
+    {
+        if (Get(id).End is { } end and not Cancelled)
+            throw new BadInputException($"Run '{id}' has already {(end is Finished ? "finished" : "failed")}.");
+
+        var runLock = LockOf(id);
+        var deadline = DateTime.UtcNow + CancelWait;
+        IDisposable? taken;
+        while ((taken = _store.Explaining(runLock.TryTake)) is null)
+        {
+            _store.Explaining(runLock.RequestCancel);
+            if (DateTime.UtcNow > deadline)
+                throw new RunFailedException($"Run '{id}' has been asked to stop, and will once its process answers.");
+            await Task.Delay(LockPoll, cancellation);
+        }
+
+        if (Hold(id, taken, record => record is { End: null } ? new CancelRun { Run = id } : null) is { } held)
+            await held.Released.WaitAsync(cancellation);
+        return Status(id);
+    }
+
+    public async Task DeleteAsync(string id, CancellationToken cancellation)
+    {
+        while (true)
+        {
+            var record = Get(id);
+            using var taken = _store.Explaining(LockOf(id).TryTake);
+            if (taken is not null)
+            {
+                _store.Delete(id);
+                _store.Compact();
+                return;
+            }
+
+            if (record.End is null && IsLive(id))
+                throw new BadInputException($"Run '{id}' is still running. Stop it first, with `cbo cancel {id}`.");
+            await Task.Delay(LockPoll, cancellation);
+        }
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        if (!_engine.IsValueCreated)
+            return;
+
+        var allEnded = _held.Values.All(held => held.Released.IsCompletedSuccessfully);
+        await _engine.Value.DisposeAsync();
+        foreach (var held in _held.Values)
+            await held.AbandonAsync();
+        try
+        {
+            if (allEnded)
+                _store.Compact();
+        }
+        catch (RunFailedException)
+        {
+            // Free pages do no harm, and the results are safe.
+        }
+
+        _store.Disconnect();
+    }
+
+    /// <summary>Takes the run in hand, or attaches to the process that has it.</summary>
+    private async Task<RunStatus> StartAsync(string id, Submitted? submission, CancellationToken cancellation)
+    {
+        StartRun? Command(RunRecord? record)
+        {
+            if (record is null)
+                return new StartRun { Run = id, Submission = submission ?? throw Unknown(id) };
+            if (submission is not null && record.Submission.Request.DifferenceFrom(submission.Request) is { } difference)
+            {
+                throw new BadInputException(
+                    $"The name '{id}' belongs to a run with {difference}. Choose another, or free it with `cbo delete {id}`.");
+            }
+
+            return record.End is Finished ? null : new StartRun { Run = id, SeenSequence = record.Sequence };
+        }
+
+        while (true)
+        {
+            var record = _store.Find(RunId.Checked(id));
+            if (Command(record) is null || (record is { End: null } && IsLive(id)))
+                return Status(id);
+
+            if (_store.Explaining(LockOf(id).TryTake) is { } taken)
+            {
+                if (Hold(id, taken, Command) is { } held)
+                    await await Task.WhenAny(held.Live.Accepted.Task, held.Released).WaitAsync(cancellation);
+                return Status(id);
+            }
+
+            // The holder is about to store the run's start, or to let go.
+            await Task.Delay(LockPoll, cancellation);
+        }
+    }
+
+    /// <summary>Chooses a command by what is stored under the lock, and keeps the lock until it is carried out.</summary>
+    private HeldRun? Hold(string id, IDisposable taken, Func<RunRecord?, IEntityMessage?> choose)
+    {
+        HeldRun? held = null;
+        try
+        {
+            if (choose(_store.Find(id)) is not { } command)
+                return null;
+
+            var runLock = LockOf(id);
+            var live = new LiveRun(() => runLock.CancelRequested);
+            _engine.Value.Keep(command, live);
+            return _held[id] = held = new HeldRun(live, taken);
+        }
+        finally
+        {
+            if (held is null)
+                taken.Dispose();
+        }
+    }
+
+    private RunStatus Status(string id) => FindStatus(RunId.Checked(id)) ?? throw Unknown(id);
+
+    private RunStatus? FindStatus(string id)
+    {
+        // The lock is looked at first: a run that ends in between must not pass for an interrupted one.
+        var live = IsLive(id);
+        var status = _store.Find(id)?.ToStatus(live);
+        return status is { State: RunState.Running } && _held.TryGetValue(id, out var held) ? held.Refresh(status) : status;
+    }
+
+    private RunRecord Get(string id) => _store.Find(RunId.Checked(id)) ?? throw Unknown(id);
+
+    private RunLock LockOf(string id) => new(_store.Path, id);
+
+    private bool IsLive(string id) => _store.Explaining(() => LockOf(id).IsHeld);
+
+    private BadInputException Unknown(string id) => new($"There is no run '{id}' in {_store.Path}. `cbo runs` lists them.");
+}

@@ -1,0 +1,68 @@
+using System.IO.Hashing;
+using System.Text;
+
+namespace Cbo.Actors.Storage;
+
+/// <summary>
+/// Says which process has a run in hand: a file beside the store, locked by the operating system, which lets go
+/// however the process ends. A second file asks the holder to cancel.
+/// </summary>
+internal sealed class RunLock
+{
+    private readonly string _folder;
+    private readonly string _lockFile;
+    private readonly string _cancelFile;
+
+    public RunLock(string storePath, string id)
+    {
+        // A hash keeps the id out of the path, and keeps apart ids that a file system would take for the same.
+        var name = Convert.ToHexStringLower(XxHash128.Hash(Encoding.UTF8.GetBytes(id)));
+        _folder = storePath + "-locks";
+        _lockFile = Path.Combine(_folder, name + ".lock");
+        _cancelFile = Path.Combine(_folder, name + ".cancel");
+    }
+
+    public bool IsHeld
+    {
+        get
+        {
+            try
+            {
+                if (File.Exists(_lockFile))
+                    File.OpenHandle(_lockFile, FileMode.Open, FileAccess.Read, FileShare.Read).Dispose();
+                return false;
+            }
+            catch (IOException e)
+            {
+                return IsContention(e);
+            }
+        }
+    }
+
+    public bool CancelRequested => File.Exists(_cancelFile);
+
+    /// <summary>Null if another has it, or is looking at <see cref="IsHeld"/> at this instant.</summary>
+    public IDisposable? TryTake()
+    {
+        Directory.CreateDirectory(_folder);
+        try
+        {
+            var held = File.OpenHandle(
+                _lockFile, FileMode.OpenOrCreate, FileAccess.Write, FileShare.None, FileOptions.DeleteOnClose);
+
+            // A request left for an earlier holder must not cancel this one.
+            File.Delete(_cancelFile);
+            return held;
+        }
+        catch (IOException e) when (IsContention(e))
+        {
+            return null;
+        }
+    }
+
+    public void RequestCancel() =>
+        File.OpenHandle(_cancelFile, FileMode.OpenOrCreate, FileAccess.Write, FileShare.ReadWrite | FileShare.Delete).Dispose();
+
+    /// <summary>EWOULDBLOCK on Linux and on macOS, and a sharing violation on Windows.</summary>
+    private static bool IsContention(IOException e) => e.HResult is 11 or 35 or unchecked((int)0x80070020);
+}

@@ -1,0 +1,90 @@
+using System.Runtime.InteropServices;
+using Cbo.Actors.Hosting;
+using Cbo.Games;
+using Cbo.Solving;
+
+namespace Cbo.Actors.Tests;
+
+/// <summary>
+/// A method that hashes all it sees, so that a round skipped, repeated or mixed with another changes the fingerprint.
+/// A converging method would forgive that.
+/// </summary>
+internal sealed record HashingMethod(int PartCount = 4, long Rounds = 50) : IMethod
+{
+    public static SolveRequest Request { get; } = new(new GameSource("hashing", null), new SolverSettings());
+
+    /// <summary>Words of state in each part. With none, the parts are stateless.</summary>
+    public int StateWords { get; init; } = 8;
+
+    /// <summary>The length of a broadcast and of a report.</summary>
+    public int Width { get; init; } = 3;
+
+    /// <summary>Called with the part and the round, from 1, before each play.</summary>
+    public Action<int, long>? OnPlay { get; init; }
+
+    public NodeOptions Options => Eagerly.Options with { Build = _ => ("Hashing", this) };
+
+    public string DirectFingerprint() =>
+        DirectEngine.Run(this with { OnPlay = null }, new DirectOptions(1), CancellationToken.None).Solution.Fingerprint;
+
+    public long StateBytes(int part) => StateWords * sizeof(ulong);
+
+    public IExchange CreateExchange() => new Exchange(this);
+
+    public IPlayer CreatePlayer(int part) => new Part(this, part);
+
+    public IRound Open(double[] broadcast) => new Round((long)broadcast[0], broadcast.Aggregate(0UL, Mix));
+
+    private static ulong Mix(ulong hash, double value) => Mix(hash, BitConverter.DoubleToUInt64Bits(value));
+
+    private static ulong Mix(ulong hash, ulong value) => ulong.RotateLeft((hash ^ value) * 0x9E3779B97F4A7C15, 29) + 1;
+
+    private double[] Expand(ulong hash) => [.. Enumerable.Range(0, Width).Select(i => (double)(Mix(hash, (ulong)i) >> 12))];
+
+    private sealed record Round(long Number, ulong Hash) : IRound;
+
+    private class Words(int count) : ICheckpointed
+    {
+        protected ulong[] State { get; } = new ulong[count];
+
+        public void Save(Stream stream) => stream.Write(MemoryMarshal.AsBytes(State.AsSpan()));
+
+        public void Load(Stream stream) => stream.ReadExactly(MemoryMarshal.AsBytes(State.AsSpan()));
+    }
+
+    private sealed class Part(HashingMethod method, int part) : Words(method.StateWords), IPlayer
+    {
+        public double[] Play(IRound round)
+        {
+            var (number, hash) = (Round)round;
+            method.OnPlay?.Invoke(part, number);
+            hash = Mix(hash, (ulong)part);
+            foreach (ref var word in State.AsSpan())
+                word = hash = Mix(hash, word);
+            return method.Expand(hash);
+        }
+    }
+
+    private sealed class Exchange(HashingMethod method) : Words(2), IExchange
+    {
+        private bool _wrappingUp;
+
+        public double[] Broadcast => [Done + 1, .. method.Expand(State[1])];
+
+        public Solution? Solution { get; private set; }
+
+        public Progress Progress => new(Done, method.Rounds, null);
+
+        private long Done => (long)State[0];
+
+        public void Accept(IReadOnlyList<double[]> reports)
+        {
+            State[0]++;
+            State[1] = reports.SelectMany(report => report).Aggregate(State[1], Mix);
+            if (Done == method.Rounds || _wrappingUp)
+                Solution = new Solution(Verdict.Unverified, new Answer([], []), Done, 0, $"{State[1]:x}");
+        }
+
+        public void WrapUp() => _wrappingUp = true;
+    }
+}

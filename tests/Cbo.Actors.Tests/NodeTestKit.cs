@@ -1,0 +1,65 @@
+using Akka.Actor;
+using Akka.Configuration;
+using Akka.TestKit.Xunit2;
+using Cbo.Actors.Hosting;
+using Cbo.Actors.Protocol;
+using Cbo.Actors.Runs;
+using Cbo.Solving;
+
+namespace Cbo.Actors.Tests;
+
+/// <summary>A solver node inside the test kit's actor system, on a store of its own.</summary>
+public abstract class NodeTestKit : TestKit
+{
+    private readonly List<SolverNode> _nodes = [];
+
+    protected NodeTestKit(string config = "")
+        : this(new TestStore(), config)
+    {
+    }
+
+    private NodeTestKit(TestStore store, Config config)
+        : base(config.WithFallback(NodeConfig.Embedded).WithFallback(NodeConfig.For(store.Store, 2)))
+    {
+        Disk = store;
+        store.Store.Create();
+    }
+
+    private protected TestStore Disk { get; }
+
+    private protected RunRecord Record => Disk.Store.Find("a") ?? throw new InvalidOperationException("Nothing was stored.");
+
+    private protected SolverNode StartNode(NodeOptions options, StartRegion? regions = null)
+    {
+        _nodes.Add(new SolverNode(Sys, Disk.Store, options, regions ?? Regions.Local));
+        return _nodes[^1];
+    }
+
+    private protected static StartRun Submission(SolveRequest? request = null) => new()
+    {
+        Run = "a",
+        Submission = new Submitted { Request = StoredRequest.From(request ?? HashingMethod.Request), UnixMicroseconds = 1 },
+    };
+
+    /// <summary>Submits the run "a", and sees it through to its end.</summary>
+    private protected async Task<RunRecord> RunAsync(SolverNode node, SolveRequest? request = null)
+    {
+        var live = new LiveRun(() => false);
+        Sys.ActorOf(Props.Create<RunKeeper>(node, Submission(request), live).WithDeploy(Deploy.Local));
+        await live.Ended.Task.WaitAsync(Eagerly.Timeout);
+        return Record;
+    }
+
+    private protected static string FingerprintOf(RunRecord record) => record.ToResult(live: false).Solution.Fingerprint;
+
+    private protected long CountEvents<T>() =>
+        Disk.Sql($"SELECT count(*) FROM journal WHERE manifest = '{ProtocolSerializer.ManifestOf(typeof(T))}'");
+
+    protected override void Dispose(bool disposing)
+    {
+        _nodes.ForEach(node => node.Dispose());
+        base.Dispose(disposing);
+        Shutdown();
+        Disk.Dispose();
+    }
+}

@@ -1,0 +1,69 @@
+using Cbo.Actors.Hosting;
+using Cbo.Actors.Runs;
+using Cbo.Actors.Storage;
+using Cbo.Solving;
+using Microsoft.Data.Sqlite;
+
+namespace Cbo.Actors.Tests;
+
+/// <summary>A SQLite store in a temporary folder. Each <see cref="OpenAsync"/> stands for another process.</summary>
+internal sealed class TestStore : IDisposable
+{
+    public TestStore() => Store = SqliteStore.At(Path.Combine(Folder, "it's a \"störe\"; ${x}", "runs.db"));
+
+    public string Folder { get; } = Directory.CreateTempSubdirectory("cbo-").FullName;
+
+    public SqliteStore Store { get; }
+
+    public long SnapshotCount => Sql("SELECT count(*) FROM snapshot");
+
+    public Task<IRuns> OpenAsync(NodeOptions? options = null, int threads = 2) =>
+        EmbeddedRuns.OpenAsync(new EmbeddedOptions(Store.Path, threads) { Node = options ?? new() }, default);
+
+    public long Sql(string sql)
+    {
+        using var connection = new SqliteConnection(
+            new SqliteConnectionStringBuilder { DataSource = Store.Path, Pooling = false }.ToString());
+        connection.Open();
+        using var command = new SqliteCommand(sql, connection);
+        return command.ExecuteScalar() as long? ?? 0;
+    }
+
+    /// <summary>Leaves the run "a" as a stopped process would, part of the way through and with a checkpoint.</summary>
+    public async Task InterruptAsync(HashingMethod method, SolveRequest? request = null)
+    {
+        await using var runs = await OpenAsync(method.Options with { Link = new Dam(method.Rounds / 2).Link });
+        await runs.SubmitAsync(request ?? HashingMethod.Request, "a", default);
+        await Eagerly.Until(() => Store.Find("a")?.Checkpoint is not null);
+    }
+
+    public void Dispose()
+    {
+        Store.Disconnect();
+        Directory.Delete(Folder, recursive: true);
+    }
+}
+
+internal static class Following
+{
+    /// <summary>The last status, or the first that is enough.</summary>
+    public static async Task<RunStatus> EndOf(this IRuns runs, string id, Func<RunStatus, bool>? enough = null)
+    {
+        using var timeout = new CancellationTokenSource(Eagerly.Timeout);
+        RunStatus? last = null;
+        await foreach (var status in runs.FollowAsync(id, timeout.Token))
+        {
+            last = status;
+            if (enough?.Invoke(status) == true)
+                break;
+        }
+
+        return Assert.IsType<RunStatus>(last);
+    }
+
+    public static async Task<Solution> SolutionOf(this IRuns runs, string id)
+    {
+        await runs.EndOf(id);
+        return (await runs.ResultAsync(id, default)).Solution;
+    }
+}
