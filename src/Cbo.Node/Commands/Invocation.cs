@@ -1,0 +1,48 @@
+using System.CommandLine;
+using System.CommandLine.Parsing;
+using System.Diagnostics;
+using System.Text.Json;
+using Cbo.Node.Results;
+using Cbo.Node.Terminal;
+
+namespace Cbo.Node.Commands;
+
+/// <summary>One use of a command: what was typed, and where the answer goes.</summary>
+/// <param name="started">When the program began, as a <see cref="Stopwatch"/> timestamp.</param>
+internal sealed class Invocation(ParseResult parsed, Shell shell, long started, CancellationToken interruption)
+{
+    private bool _hasPrinted;
+
+    public Shell Shell => shell;
+
+    /// <summary>Set by Ctrl-C and SIGTERM.</summary>
+    public CancellationToken Interruption => interruption;
+
+    public TimeSpan Elapsed => Stopwatch.GetElapsedTime(started);
+
+    // Read from the tokens, so that it holds for a command line with mistakes in it too.
+    public bool WantsJson => parsed.Tokens.Any(token => token is { Type: TokenType.Option, Value: CboCommand.JsonFlag });
+
+    public T? Value<T>(Option<T> option) => parsed.GetValue(option);
+
+    public T Value<T>(Argument<T> argument) => parsed.GetValue(argument)!;
+
+    /// <summary>Writes the command's one answer to standard output, in the form that was asked for.</summary>
+    public void Print(Action<Utf8JsonWriter> forScripts, Action<Display> forPeople)
+    {
+        _hasPrinted = true;
+        if (WantsJson)
+            shell.Out.Write(Json.Document(forScripts));
+        else
+            forPeople(Display.Of(shell));
+        shell.Out.Flush();
+    }
+
+    public ExitCode Fail(Failure failure)
+    {
+        shell.Say(failure.Message);
+        if (WantsJson && !_hasPrinted)
+            Print(json => json.WriteFailure(failure.Status, failure.Cause), _ => { });
+        return failure.Exit;
+    }
+}

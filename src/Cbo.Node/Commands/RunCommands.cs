@@ -1,0 +1,105 @@
+using System.CommandLine;
+using Cbo.Actors.Runs;
+using Cbo.Node.Flags;
+using Cbo.Node.Results;
+using Cbo.Node.Running;
+
+namespace Cbo.Node.Commands;
+
+internal sealed class RunsCommand : CboCommand
+{
+    private readonly StoreFlags _store;
+
+    public RunsCommand()
+        : base("runs", "List the stored runs, oldest first.")
+    {
+        _store = new(this, computes: false);
+        AddJsonFlag();
+    }
+
+    public override async Task<ExitCode> RunAsync(Invocation call)
+    {
+        await using var runs = await _store.Read(call).OpenAsync(call.Interruption);
+        var all = await runs.ListAsync(call.Interruption);
+        call.Print(json => json.WriteStatuses(all), display => display.ShowStatuses(all));
+        return ExitCode.Success;
+    }
+}
+
+/// <summary>A command about one stored run.</summary>
+internal abstract class RunCommand : CboCommand
+{
+    private readonly Argument<string> _id = new("ID") { Description = "The run, as 'cbo runs' lists it." };
+    private readonly StoreFlags _store;
+
+    protected RunCommand(string name, string description, bool computes = false)
+        : base(name, description)
+    {
+        Add(_id);
+        _store = new(this, computes);
+        AddJsonFlag();
+    }
+
+    public sealed override async Task<ExitCode> RunAsync(Invocation call)
+    {
+        var store = _store.Read(call);
+        await using var runs = await store.OpenAsync(call.Interruption);
+        return await RunAsync(new StoredRun(call.Value(_id), runs, store), call);
+    }
+
+    protected abstract Task<ExitCode> RunAsync(StoredRun run, Invocation call);
+
+    protected static ExitCode Print(RunStatus status, StoredRun run, Invocation call)
+    {
+        call.Print(json => json.WriteStatus(status), display => display.ShowStatus(status, run.NextCommand(status.State)));
+        return ExitCode.Success;
+    }
+}
+
+internal sealed class StatusCommand() : RunCommand("status", "Show how far a run has come.")
+{
+    protected override async Task<ExitCode> RunAsync(StoredRun run, Invocation call) =>
+        Print(await run.Runs.StatusAsync(run.Id, call.Interruption), run, call);
+}
+
+internal sealed class ResultCommand : RunCommand
+{
+    private readonly OutFlag _out;
+
+    public ResultCommand()
+        : base("result", "Show a finished run's result.") => _out = new(this);
+
+    protected override async Task<ExitCode> RunAsync(StoredRun run, Invocation call) =>
+        _out.Read(call).Deliver(await run.Runs.ResultAsync(run.Id, call.Interruption), call);
+}
+
+internal sealed class ResumeCommand : RunCommand
+{
+    private readonly OutFlag _out;
+
+    public ResumeCommand()
+        : base("resume", "Go on with a run from its last checkpoint.", computes: true) => _out = new(this);
+
+    protected override async Task<ExitCode> RunAsync(StoredRun run, Invocation call)
+    {
+        var output = _out.Read(call);
+        var status = await run.Runs.ResumeAsync(run.Id, CancellationToken.None);
+        return output.Deliver(await run.FollowAsync(status, output, call), call);
+    }
+}
+
+internal sealed class CancelCommand() : RunCommand("cancel", "Stop a run, in whichever process it is running.")
+{
+    protected override async Task<ExitCode> RunAsync(StoredRun run, Invocation call) =>
+        Print(await run.Runs.CancelAsync(run.Id, call.Interruption), run, call);
+}
+
+internal sealed class DeleteCommand() : RunCommand("delete", "Remove a run and its result from the store.")
+{
+    protected override async Task<ExitCode> RunAsync(StoredRun run, Invocation call)
+    {
+        await run.Runs.DeleteAsync(run.Id, call.Interruption);
+        call.Print(json => json.WriteDeletion(run.Id), display => display.Line($"Deleted run {run.Id}."));
+        return ExitCode.Success;
+    }
+}

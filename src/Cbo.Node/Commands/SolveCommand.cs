@@ -1,0 +1,37 @@
+using Cbo.Games;
+using Cbo.Node.Flags;
+using Cbo.Solving;
+
+namespace Cbo.Node.Commands;
+
+internal sealed class SolveCommand : CboCommand
+{
+    private readonly GameFlags _game;
+    private readonly SolverFlags _solver;
+    private readonly EngineFlags _engine;
+    private readonly OutFlag _out;
+
+    public SolveCommand()
+        : base("solve", "Find an equilibrium of a game.")
+    {
+        _game = new(this);
+        _solver = new(this, SolverSetting.All);
+        _engine = new(this);
+        _out = new(this);
+        AddJsonFlag();
+    }
+
+    public override async Task<ExitCode> RunAsync(Invocation call)
+    {
+        var engine = _engine.Read(call);
+        var output = _out.Read(call);
+        var source = _game.Read(call);
+        var settings = _solver.Apply(call, GameLoader.ReadSettings(source));
+        var game = GameLoader.Compile(source);
+        var method = Methods.Create(game, settings);
+        foreach (var warning in Methods.Warnings(settings))
+            call.Shell.Say($"warning: {warning}");
+
+        return output.Deliver(await engine.RunAsync(new(new(source, settings), game, method), output, call), call);
+    }
+}

@@ -1,0 +1,57 @@
+using System.CommandLine;
+using Cbo.Games;
+using Cbo.Node.Flags;
+using Cbo.Solving;
+
+namespace Cbo.Node.Commands;
+
+internal sealed class VerifyCommand : CboCommand
+{
+    private readonly Option<string> _at = new("--at")
+    {
+        HelpName = "PROFILE",
+        Description = "A value for every variable, such as \"x=1,q[2]=3.5\".",
+    };
+
+    private readonly Option<string> _result = new("--result")
+    {
+        HelpName = "FILE",
+        Description = "Take the profile from a result's JSON.",
+    };
+
+    private readonly GameFlags _game;
+    private readonly SolverFlags _solver;
+    private readonly EngineFlags _engine;
+    private readonly OutFlag _out;
+
+    public VerifyCommand()
+        : base("verify", "Check whether any player would move away from a profile.")
+    {
+        Add(_at);
+        Add(_result);
+        _game = new(this);
+        _solver = new(this, SolverSetting.All.Where(setting => setting.Name is "seed" or "tolerance" or "time-limit"));
+        _engine = new(this);
+        _out = new(this);
+        AddJsonFlag();
+    }
+
+    public override async Task<ExitCode> RunAsync(Invocation call)
+    {
+        var given = (call.Value(_at), call.Value(_result)) switch
+        {
+            ({ } text, null) => GivenProfile.Parse(text),
+            (null, { } path) => GivenProfile.ReadResult(path),
+            _ => throw new BadInputException("Give the profile with either --at \"x=1,q[2]=3.5\" or --result FILE."),
+        };
+        var engine = _engine.Read(call);
+        var output = _out.Read(call);
+        var source = _game.Read(call);
+        var settings = _solver.Apply(call, GameLoader.ReadSettings(source)) with { Verify = true, Equilibria = null };
+        var game = GameLoader.Compile(source);
+        var request = new SolveRequest(source, settings) { Profile = given.For(game) };
+        var method = Methods.Create(game, settings, request.Profile);
+
+        return output.Deliver(await engine.RunAsync(new(request, game, method), output, call), call, profileWasGiven: true);
+    }
+}

@@ -1,0 +1,46 @@
+using System.CommandLine;
+using Cbo.Node.Commands;
+using Cbo.Node.Running;
+
+namespace Cbo.Node.Flags;
+
+/// <summary>Where new work runs.</summary>
+internal sealed class EngineFlags
+{
+    private readonly Option<string> _engine = new("--engine")
+    {
+        HelpName = "actors|direct",
+        Description = "The actors store the run and can resume it. Direct stores nothing and starts fastest. [default: actors]",
+    };
+
+    private readonly Option<string> _name = new("--name")
+    {
+        HelpName = "ID",
+        Description = "The run's id. The same command with the same name never repeats work.",
+    };
+
+    private readonly StoreFlags _store;
+
+    public EngineFlags(Command command)
+    {
+        command.Add(_engine);
+        command.Add(_name);
+        _store = new(command, computes: true);
+    }
+
+    public IEngine Read(Invocation call)
+    {
+        var (store, name) = (_store.Read(call), call.Value(_name));
+        return call.Value(_engine)?.ToLowerInvariant() switch
+        {
+            null or "actors" => new OnActors(store, name),
+            "direct" when name is not null => throw StoresNothing("--name"),
+            "direct" when _store.NamesStore(call) => throw StoresNothing("--store"),
+            "direct" => new OnThreads(store.Threads),
+            _ => throw new BadInputException($"--engine must be actors or direct, not '{call.Value(_engine)}'."),
+        };
+    }
+
+    private static BadInputException StoresNothing(string flag) =>
+        new($"{flag} has no effect with --engine direct, which stores nothing. Drop one of the two.");
+}

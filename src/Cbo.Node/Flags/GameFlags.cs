@@ -1,0 +1,40 @@
+using System.CommandLine;
+using Cbo.Games;
+using Cbo.Node.Commands;
+
+namespace Cbo.Node.Flags;
+
+/// <summary>Which game: its name or file, and <c>--set</c>.</summary>
+internal sealed class GameFlags
+{
+    private readonly Argument<string> _game = new("GAME")
+    {
+        Description = $"A game file, or a built-in game: {string.Join(", ", GameLoader.BuiltInNames)}.",
+    };
+
+    private readonly Option<string[]> _set = new("--set")
+    {
+        HelpName = "NAME=VALUE",
+        Description = "Replace one of the game's parameters. May be repeated.",
+    };
+
+    public GameFlags(Command command)
+    {
+        command.Add(_game);
+        command.Add(_set);
+    }
+
+    public GameSource Read(Invocation call)
+    {
+        var overrides = new Dictionary<string, string>();
+        foreach (var assignment in call.Value(_set) ?? [])
+        {
+            if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } name, { Length: > 0 } value])
+                throw new BadInputException($"--set takes NAME=VALUE, not '{assignment}'.");
+            if (!overrides.TryAdd(name, value))
+                throw new BadInputException($"--set gives '{name}' twice.");
+        }
+
+        return GameLoader.Read(call.Value(_game), overrides);
+    }
+}

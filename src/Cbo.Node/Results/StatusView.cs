@@ -1,0 +1,50 @@
+using System.Globalization;
+using Cbo.Actors.Runs;
+using Cbo.Node.Terminal;
+
+namespace Cbo.Node.Results;
+
+/// <summary>Stored runs, for people.</summary>
+internal static class StatusView
+{
+    public static void ShowStatuses(this Display display, IReadOnlyList<RunStatus> runs)
+    {
+        if (runs.Count == 0)
+        {
+            display.Line("There are no runs in this store.");
+            return;
+        }
+
+        display.Show(new(
+            Column.OfText("run", runs.Select(run => run.Id)),
+            Column.OfText("game", runs.Select(run => run.Game)),
+            Column.OfText("state", runs.Select(run => run.State.Word())),
+            Column.OfText("outcome", runs.Select(run => run.Verdict?.Word() ?? Rounds(run))),
+            Column.OfText("submitted", runs.Select(Submitted))));
+    }
+
+    public static void ShowStatus(this Display display, RunStatus run, string? nextCommand)
+    {
+        var tone = run.State switch
+        {
+            RunState.Failed => Tone.Bad,
+            RunState.Interrupted or RunState.Cancelled => Tone.Doubtful,
+            _ => Tone.Heading,
+        };
+        var outcome = run.Verdict is { } verdict
+            ? $"{verdict.Word()} after {Printable.Count(run.Progress.Done, "round")}"
+            : Rounds(run);
+        display.Line($"Run {run.Id}: {run.State.Word()}, {outcome}.", tone);
+        display.Line($"{run.Game}, {run.Method.Word()} method, submitted {Submitted(run)}.");
+        if (run.Error is { } error)
+            display.Line(error);
+        if (nextCommand is not null)
+            display.Line($"Next: {nextCommand}");
+    }
+
+    private static string Rounds(RunStatus run) =>
+        $"round {Printable.Count(run.Progress.Done)} of {Printable.Count(run.Progress.Total)}";
+
+    private static string Submitted(RunStatus run) =>
+        run.Submitted.ToLocalTime().ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture);
+}

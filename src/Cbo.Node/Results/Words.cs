@@ -1,0 +1,11 @@
+using Cbo.Solving;
+
+namespace Cbo.Node.Results;
+
+/// <summary>The words that scripts see.</summary>
+internal static class Words
+{
+    public static string Word(this Verdict verdict) => verdict == Verdict.NotFound ? "not-found" : Word((Enum)verdict);
+
+    public static string Word(this Enum value) => value.ToString().ToLowerInvariant();
+}

@@ -1,0 +1,35 @@
+using System.Text.RegularExpressions;
+using Cbo.Actors.Runs;
+
+namespace Cbo.Node.Running;
+
+/// <summary>A store, and the threads that compute its runs in this process.</summary>
+internal sealed record Store(StoreAddress Address, int Threads)
+{
+    public async Task<IRuns> OpenAsync(CancellationToken cancellation) =>
+        await EmbeddedRuns.OpenAsync(new EmbeddedOptions(Address.Text, Threads), cancellation);
+}
+
+internal enum StoreOrigin
+{
+    Default,
+    Flag,
+    Environment,
+}
+
+/// <summary>A file's path or a database's address. It never prints its password.</summary>
+internal sealed partial record StoreAddress(string Text, StoreOrigin Origin)
+{
+    public const string DefaultPath = ".cbo/runs.db";
+
+    /// <summary>What a later command needs in order to find this store. A secret in the environment stays there.</summary>
+    public IEnumerable<string> Flags =>
+        Origin == StoreOrigin.Default || (Origin == StoreOrigin.Environment && ToString() != Text) ? [] : ["--store", ToString()];
+
+    public static string WithoutPassword(string text) => Password().Replace(text, "PASSWORD");
+
+    public override string ToString() => WithoutPassword(Text);
+
+    [GeneratedRegex(@"(?<=://[^:/]*:).*(?=@)|(?<=://.*[?&]password=)[^&]*", RegexOptions.IgnoreCase)]
+    private static partial Regex Password();
+}

@@ -1,0 +1,65 @@
+using Spectre.Console;
+using Progress = Cbo.Solving.Progress;
+
+namespace Cbo.Node.Terminal;
+
+/// <summary>Shows a run's progress on standard error, if that is a terminal, and leaves nothing behind.</summary>
+internal sealed class ProgressBar
+{
+    // A run that ends sooner is spared the flicker, and the time it takes to load the library that draws.
+    private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(400);
+    private static readonly TimeSpan Frame = TimeSpan.FromMilliseconds(125);
+
+    private readonly Lock _gate = new();
+    private Progress _latest;
+
+    /// <summary>Safe to call from any thread, as often as every round.</summary>
+    public void Report(Progress progress)
+    {
+        lock (_gate)
+            _latest = progress;
+    }
+
+    public async Task<T> ShowDuringAsync<T>(Task<T> work, Shell shell)
+    {
+        if (shell.ErrorIsTerminal && !await EndsWithinAsync(work, Patience))
+            await DrawAsync(work, shell);
+        return await work;
+    }
+
+    private static async Task<bool> EndsWithinAsync(Task work, TimeSpan time) =>
+        await Task.WhenAny(work, Task.Delay(time)) == work;
+
+    private static string Describe(Progress progress)
+    {
+        var measured = progress.Latest switch
+        {
+            { Regret: { } regret } => $", regret {Printable.Number(regret, 2)}",
+            { Spread: { } spread } => $", spread {Printable.Number(spread, 2)}",
+            _ => "",
+        };
+        return $"round {Printable.Count(progress.Done)} of {Printable.Count(progress.Total)}{measured}";
+    }
+
+    private Task DrawAsync(Task work, Shell shell) =>
+        new Spectre.Console.Progress(Screen.Open(shell.Error, shell)) { AutoClear = true, AutoRefresh = false }
+            .Columns(
+                new ProgressBarColumn { Width = 20, CompletedStyle = Color.Teal, RemainingStyle = Color.Grey },
+                new PercentageColumn(),
+                new ElapsedTimeColumn { Style = Style.Plain },
+                new TaskDescriptionColumn { Alignment = Justify.Left })
+            .StartAsync(async context =>
+            {
+                var bar = context.AddTask("starting");
+                do
+                {
+                    Progress progress;
+                    lock (_gate)
+                        progress = _latest;
+                    if (progress.Total > 0)
+                        (bar.MaxValue, bar.Value, bar.Description) = (progress.Total, progress.Done, Describe(progress));
+                    context.Refresh();
+                }
+                while (!await EndsWithinAsync(work, Frame));
+            });
+}

@@ -1,0 +1,41 @@
+using System.Text;
+
+namespace Cbo.Node.Terminal;
+
+/// <summary>What a command sees of the process around it.</summary>
+/// <param name="Variable">Reads an environment variable.</param>
+internal sealed record Shell(TextWriter Out, TextWriter Error, Func<string, string?> Variable)
+{
+    private const int DefaultWidth = 80;
+
+    public bool OutIsTerminal { get; init; }
+
+    public bool ErrorIsTerminal { get; init; }
+
+    /// <summary>The terminal's columns, which may change while a run goes on.</summary>
+    public Func<int> Width { get; init; } = () => DefaultWidth;
+
+    public static Shell OfThisProcess()
+    {
+        var utf8 = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
+        if (OperatingSystem.IsWindows())
+            Console.OutputEncoding = utf8;
+
+        var output = new StreamWriter(Console.OpenStandardOutput(), utf8, bufferSize: 1 << 14);
+        var error = TextWriter.Synchronized(new StreamWriter(Console.OpenStandardError(), utf8) { AutoFlush = true });
+        var canDraw = Environment.GetEnvironmentVariable("TERM") != "dumb";
+        return new(output, error, Environment.GetEnvironmentVariable)
+        {
+            OutIsTerminal = canDraw && !Console.IsOutputRedirected,
+            ErrorIsTerminal = canDraw && !Console.IsErrorRedirected,
+            Width = () => Console.WindowWidth is > 0 and var width ? width : DefaultWidth,
+        };
+    }
+
+    /// <summary>Writes a message to standard error.</summary>
+    public void Say(string message)
+    {
+        foreach (var line in message.Split('\n'))
+            Error.WriteLine(Printable.Text(line.TrimEnd('\r')));
+    }
+}

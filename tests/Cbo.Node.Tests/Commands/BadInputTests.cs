@@ -1,0 +1,94 @@
+namespace Cbo.Node.Tests.Commands;
+
+public sealed class BadInputTests : Sandbox
+{
+    [Theory]
+    [InlineData("slove rastrigin", "Did you mean 'solve'?")]
+    [InlineData("solve", "cbo solve needs GAME")]
+    [InlineData("status", "cbo status needs ID")]
+    [InlineData("solve rastrigin oligopoly", "did not expect 'oligopoly'")]
+    [InlineData("solve --partcles 5 rastrigin", "no flag --partcles. Did you mean '--particles'?")]
+    [InlineData("solve rastrigin --sead=5", "no flag --sead. Did you mean '--seed'?")]
+    [InlineData("solve rastrigin --name --no-verify", "--name needs a value")]
+    [InlineData("solve rastrigin --seed", "--seed")]
+    [InlineData("solve rastrigin --seed 1 --seed 2", "--seed")]
+    [InlineData("solve rastrigin --seed -1", "--seed must be a whole number")]
+    [InlineData("solve rastrigin --method papr", "--method must be adaptive or paper")]
+    [InlineData("solve rastrigin --method paper --dt 0,01", "--dt must be a number above 0, not '0,01'")]
+    [InlineData("solve rastrigin --method paper --alpha NaN", "--alpha must be")]
+    [InlineData("solve rastrigin --method adaptive --particles 10", "add --method paper")]
+    [InlineData("solve rastrigin --method paper --equilibria 2", "add --method adaptive")]
+    [InlineData("solve rastrigin --threads 0", "--threads must be")]
+    [InlineData("solve rastrigin --engine fast", "--engine must be actors or direct")]
+    [InlineData("solve rastrigin --engine direct --name a", "--name has no effect")]
+    [InlineData("solve rastrigin --engine direct --store a.db", "--store has no effect")]
+    [InlineData("solve rastrigin --name ../up", "A run's name")]
+    [InlineData("solve rastrigin --set players", "NAME=VALUE")]
+    [InlineData("solve rastrigin --set players=2 --set players=3", "'players' twice")]
+    [InlineData("solve rastrigin --set playrs=2", "Did you mean 'players'?")]
+    [InlineData("solve @nowhere.toml", "@nowhere.toml")]
+    [InlineData("solve oligopoly --method paper --particles 1e10", "The swarms need 1600 GB")]
+    [InlineData("verify rastrigin", "either --at")]
+    [InlineData("status nothing", "There is no run 'nothing'")]
+    [InlineData("resume nothing", "There is no run 'nothing'")]
+    [InlineData("example cournott", "Did you mean 'cournot'?")]
+    public async Task A_mistake_is_named_and_nothing_is_stored(string command, string message)
+    {
+        var outcome = await Cbo(command.Split(' '));
+
+        outcome.IsRefused(message);
+        Assert.Empty(outcome.Out);
+        Assert.Empty(Entries);
+    }
+
+    [Fact]
+    public async Task A_mistake_in_a_game_file_gets_its_line_and_leaves_no_output_folder()
+    {
+        var game = Save("game.toml", """
+            [[players]]
+            name = "a"
+            variables.price = { min = 0, max = 1 }
+            minimize = "prise^2"
+            """);
+
+        var outcome = await Cbo("solve", game, "--out", PathOf("results/today"));
+
+        outcome.IsRefused("game.toml:4:", "Did you mean 'price'?");
+        Assert.Equal(["game.toml"], Entries);
+    }
+
+    [Theory]
+    [InlineData("solve rastrigin --json --seed x")]
+    [InlineData("solve --json")]
+    [InlineData("solve rastrigin --nonsense --json")]
+    public async Task With_json_a_refusal_is_one_document_too(string command)
+    {
+        var outcome = (await Cbo(command.Split(' '))).Exits(2);
+
+        Assert.Equal("bad-input", outcome.Text("status"));
+        Assert.Contains(outcome.Text("error"), outcome.Error);
+    }
+
+    [Theory]
+    [InlineData("file", "is a file")]
+    [InlineData("file/below", "is a file")]
+    [InlineData("taken", "result.json is a folder")]
+    public async Task An_unusable_output_folder_is_refused_before_work_starts(string folder, string message)
+    {
+        Save("file", "precious");
+        Directory.CreateDirectory(PathOf("taken/result.json"));
+
+        (await Cbo(["solve", "rastrigin", .. Endless, "--out", PathOf(folder)])).IsRefused("--out", message);
+
+        Assert.False(File.Exists(Store));
+        Assert.Equal("precious", File.ReadAllText(PathOf("file")));
+    }
+
+    [Fact]
+    public async Task An_output_folder_with_too_long_a_name_is_refused_without_a_trace()
+    {
+        (await Cbo(["solve", "rastrigin", .. Endless, "--out", PathOf($"new/{new string('x', 300)}")])).IsRefused("--out");
+
+        Assert.Empty(Entries);
+    }
+}
