@@ -146,7 +146,7 @@ internal sealed class PaperExchange : IExchange
     private void Conclude()
     {
         var firstSlices = Enumerable.Range(0, _game.Players.Count).Select(player => SlicesOf(player)[0]).ToArray();
-        var check = _method.Verifier.Read(_consensus, [.. firstSlices.Select(report => report[1..])]);
+        var check = _method.Verifier.Read(_consensus, firstSlices.Select(report => report[1..]));
         var answer = check.ToAnswer();
         Record(firstSlices.Sum(report => report[0]), answer.Regret ?? double.NaN);
         Finish(check.Verdict, answer, check.Evaluations, check.Reason);

@@ -45,5 +45,5 @@ internal sealed class PaperMethod : IMethod
 
     public IPlayer CreatePlayer(int part) => new PaperPlayer(this, Layout.Slices[part]);
 
-    public IRound Open(double[] broadcast) => new PaperRound(Game, Verifier, broadcast);
+    public IRound Open(double[] broadcast) => new PaperRound(this, broadcast);
 }

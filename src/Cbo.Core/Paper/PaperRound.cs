@@ -29,16 +29,17 @@ internal sealed class PaperRound : IRound
 
     private readonly double[] _broadcast;
 
-    public PaperRound(Game game, Verifier verifier, double[] broadcast)
+    public PaperRound(PaperMethod method, double[] broadcast)
     {
         _broadcast = broadcast;
+        var game = method.Game;
         var size = game.Variables.Count;
         if (Phase is PaperPhase.Step or PaperPhase.Weigh)
             AtMeans = game.At(broadcast.AsSpan(Header + size, size));
         if (broadcast[2] != 0)
             AtConsensus = game.At(Consensus);
         if (Phase == PaperPhase.Assess)
-            Check = verifier.Open(Consensus.ToArray(), attempt: 0);
+            Check = method.Verifier.Open(Consensus.ToArray(), attempt: 0, searches: method.Settings.Verify);
     }
 
     public PaperPhase Phase => (PaperPhase)_broadcast[0];

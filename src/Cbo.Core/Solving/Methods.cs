@@ -1,5 +1,7 @@
+using Cbo.Adaptive;
 using Cbo.Games;
 using Cbo.Paper;
+using Cbo.Verification;
 using static System.FormattableString;
 
 namespace Cbo.Solving;
@@ -9,9 +11,9 @@ internal static class Methods
     /// <param name="profile">A profile to verify, in place of solving.</param>
     /// <exception cref="BadInputException">The method can't take this game, or the profile does not fit it.</exception>
     public static IMethod Create(Game game, SolverSettings settings, IReadOnlyList<double>? profile = null) =>
-        profile is null && settings.Method == MethodKind.Paper
-            ? new PaperMethod(game, settings)
-            : throw new BadInputException("Only the paper's method is available: add --method paper.");
+        profile is not null ? new VerifyMethod(game, settings, profile)
+        : settings.Method == MethodKind.Paper ? new PaperMethod(game, settings)
+        : new AdaptiveMethod(game, settings);
 
     /// <summary>Settings that are allowed, but unlikely to be what the user wants.</summary>
     public static IEnumerable<string> Warnings(SolverSettings settings)

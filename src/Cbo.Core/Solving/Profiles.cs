@@ -15,6 +15,20 @@ internal static class Profiles
             objective,
             check);
 
+    /// <summary>The paper's V for a single profile: its squared distance from the known equilibrium, if there is one.</summary>
+    public static double? SquaredError(this Game game, ReadOnlySpan<double> profile)
+    {
+        var sum = 0.0;
+        for (var k = 0; k < game.Variables.Count; k++)
+        {
+            if (game.Variables[k].Equilibrium is not { } known)
+                return null;
+            sum += (profile[k] - known) * (profile[k] - known);
+        }
+
+        return sum;
+    }
+
     /// <summary>"x = 1, y = 2", for messages: one player's variables or all of them, cut short if there are many.</summary>
     public static string Describe(this Game game, double[] profile, Player? player = null)
     {

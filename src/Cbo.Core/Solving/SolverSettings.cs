@@ -3,7 +3,7 @@ namespace Cbo.Solving;
 /// <summary>How to solve. Each property has a name in <see cref="SolverSetting.All"/>, which also checks its values.</summary>
 internal sealed record SolverSettings
 {
-    public MethodKind Method { get; init; } = MethodKind.Paper;
+    public MethodKind Method { get; init; } = MethodKind.Adaptive;
 
     public ulong Seed { get; init; }
 

@@ -7,6 +7,7 @@ internal readonly record struct Region(double Min, double Max, double From, doub
 {
     // The half-width of the range, for a variable that gives no clue to its scale.
     private const double DefaultRadius = 10;
+    private const double NearZero = 1e-3;
 
     public double Width => To - From;
 
@@ -17,6 +18,44 @@ internal readonly record struct Region(double Min, double Max, double From, doub
     public static Region[] AllOf(Game game) => [.. game.Variables.Select(Of)];
 
     public double Clamp(double value) => value < Min ? Min : value > Max ? Max : value;
+
+    /// <summary>A step from a value, taken the other way if only that stays within bounds.</summary>
+    public double Reflect(double from, double step) =>
+        Clamp(from + step) == from + step || Clamp(from - step) != from - step ? from + step : from - step;
+
+    /// <summary>
+    /// The length against which a move from <paramref name="value"/> counts as small: the value's own size, so that a
+    /// generous box loosens nothing, but no more than the range, and not nothing at zero.
+    /// </summary>
+    public double Reach(double value) =>
+        Math.Min(Math.Max(Width / 2, Math.Abs(value - Middle)), Math.Max(Math.Abs(value), Math.Min(Width * NearZero, 1)));
+
+    /// <summary>
+    /// Step lengths that suit a search from this point. Unlike <see cref="Reach"/>, a coordinate that happens to be
+    /// near zero takes its scale from how much of their ranges the others use.
+    /// </summary>
+    public static double[] Scales(ReadOnlySpan<Region> regions, ReadOnlySpan<double> point)
+    {
+        var used = NearZero;
+        for (var k = 0; k < regions.Length; k++)
+            used = regions[k].Width > 0 ? Math.Max(used, Math.Min(1, Math.Abs(point[k]) / regions[k].Width)) : used;
+
+        var scales = new double[regions.Length];
+        for (var k = 0; k < regions.Length; k++)
+        {
+            var (width, fromMiddle) = (regions[k].Width, Math.Abs(point[k] - regions[k].Middle));
+            scales[k] = Math.Min(Math.Max(width, fromMiddle), Math.Max(Math.Abs(point[k]), used * width));
+        }
+
+        return scales;
+    }
+
+    /// <summary>Closes the open ends at a horizon, this many times the range's size away. A search that gets there is running off.</summary>
+    public Region Within(double horizon)
+    {
+        var distance = Math.Min(1e300, horizon * Math.Max(1, Math.Abs(Middle) + Width));
+        return this with { Min = double.IsFinite(Min) ? Min : From - distance, Max = double.IsFinite(Max) ? Max : To + distance };
+    }
 
     private static Region Of(Variable variable)
     {

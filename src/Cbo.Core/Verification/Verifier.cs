@@ -1,34 +1,89 @@
 using Cbo.Games;
 using Cbo.Lanes;
+using Cbo.Search;
 using Cbo.Solving;
 using Cbo.Swarms;
 
 namespace Cbo.Verification;
 
-internal sealed record CheckRound(double[] Profile, Situation Situation, long Attempt);
-
-/// <summary>The last round of a run: each player evaluates its objective at the answer.</summary>
+/// <summary>
+/// The round that decides a verdict, whatever found the profile: each player searches its whole feasible set for a
+/// better move against the others' strategies.
+/// </summary>
 internal sealed class Verifier(Game game, Region[] regions, SolverSettings settings)
 {
-    public Region[] Regions => regions;
+    /// <summary>Beyond where any method may go, so that a player that has run off always finds further to run.</summary>
+    private const double Horizon = 1e18;
 
-    public SolverSettings Settings => settings;
-
-    public CheckRound Open(double[] profile, long attempt) => new(profile, game.At(profile), attempt);
-
-    public double[] Play(CheckRound round, int player)
+    // Small games can afford a far finer search than the least that any player gets.
+    private readonly Effort _effort = game.Variables.Count switch
     {
-        var problem = round.Situation.ProblemOf(player);
-        Span<Block> cost = [Block.Zero];
-        problem.Evaluate(Points.Repeat(round.Profile.AsSpan(game.Players[player].Offset, game.Players[player].Dimension)), cost);
-        return [(cost[0][0] + problem.CostOffset) * (game.Players[player].Maximizes ? -1 : 1)];
+        <= 64 => new(Passes: 3, Samples: 4096, Basins: 8, WideSwarms: 4),
+        <= 4096 => new(Passes: 2, Samples: 2048, Basins: 4, WideSwarms: 2),
+        _ => new(Passes: 2, Samples: 512, Basins: 4, WideSwarms: 1),
+    };
+
+    /// <param name="attempt">Gives each check in a run its own noise.</param>
+    public CheckRound Open(double[] profile, long attempt, bool searches) =>
+        new(game, regions, profile, NoisePurpose.Verification.Key(settings.Seed).With(attempt), searches);
+
+    public double[] Play(CheckRound round, int index)
+    {
+        var player = game.Players[index];
+        var problem = round.Situation.ProblemOf(index);
+        var home = round.Profile[player.Offset..(player.Offset + player.Dimension)];
+        Span<Block> costs = [Block.Zero];
+        problem.Evaluate(Points.Repeat(home), costs);
+        var current = new Move(home, costs[0][0]);
+        var objective = 0 + ((current.Cost + problem.CostOffset) * (player.Maximizes ? -1 : 1));
+        if (!round.Searches)
+            return PlayerReport.Encode(Finding.NotSearched, objective, double.NaN, evaluations: 1, home);
+
+        var ownRegions = regions.AsSpan(player.Offset, player.Dimension);
+        var landscape = new Landscape(problem, ownRegions, home, Horizon, ConstraintsOf(problem, round));
+        var search = new GlobalSearch(landscape, landscape.Try(home), _effort, round.Key.With(index));
+        var (finding, regret, move) = double.IsFinite(current.Cost)
+            ? Judge(search, current, new Allowance(landscape, round, index, current, settings.Tolerance), new Runaway(landscape, ownRegions.ToArray()))
+            : (Finding.Undefined, search.Best.IsPlayable ? double.PositiveInfinity : double.NaN, search.Best);
+        return PlayerReport.Encode(finding, objective, regret, landscape.Evaluations, move.Point);
     }
 
-    public ProfileCheck Read(double[] profile, IReadOnlyList<double[]> reports) =>
-        new(Verdict.Unverified, null, reports.Count, [.. game.Players.Select((player, i) => game.AnswerOf(player, profile, reports[i][0], null))]);
-}
+    /// <param name="reports">One for each player.</param>
+    public ProfileCheck Read(double[] profile, IEnumerable<double[]> reports) =>
+        new(game, Open(profile, attempt: 0, searches: false), [.. reports.SelectMany(report => report)]);
 
-internal sealed record ProfileCheck(Verdict Verdict, string? Reason, long Evaluations, PlayerAnswer[] Players)
-{
-    public Answer ToAnswer() => new(Players, []);
+    /// <summary>
+    /// Every minimum is judged, not only the lowest: a distant one whose gain is mere rounding must not hide a
+    /// smaller gain that is real.
+    /// </summary>
+    private static (Finding Finding, double Regret, Move Move) Judge(GlobalSearch search, Move current, Allowance allowance, Runaway runaway)
+    {
+        (Finding Finding, double Regret, Move Move) content = (Finding.Content, 0, current);
+        foreach (var move in search.Minima.Where(move => move.IsPlayable).OrderBy(move => move.Cost))
+        {
+            var gain = Math.Max(0, current.Cost - move.Cost);
+            if (move.Cost <= current.Cost + Math.Abs(current.Cost / 2) && runaway.IsPole(move))
+                return (Finding.Unbounded, double.PositiveInfinity, move);
+            if (gain == 0)
+                break;
+
+            var rounding = allowance.Rounding(move);
+            if (gain > rounding && !allowance.Covers(move, gain - rounding))
+                return (runaway.IsAtHorizon(move) ? Finding.Unbounded : Finding.WouldMove, gain, move);
+            if (gain > content.Regret && (gain > rounding || move.Point == search.Minima[0].Point))
+                content = (Finding.Content, gain, move);
+        }
+
+        return content;
+    }
+
+    /// <summary>A move may break a constraint as much as the profile does within the tolerance, and no more.</summary>
+    private HardConstraint[] ConstraintsOf(PlayerProblem problem, CheckRound round) =>
+        [.. problem.Constraints.ToArray().Select((constraint, slot) =>
+        {
+            var (excess, right) = round.Situation.ValueOf(constraint);
+            var isEquality = game.Constraints[constraint].IsEquality;
+            var target = round.Violation(constraint) > 0 ? 0 : isEquality ? excess : Math.Max(0, excess);
+            return new HardConstraint(slot, isEquality, target, right);
+        })];
 }

@@ -1,0 +1,172 @@
+using Cbo.Games;
+using Cbo.Lanes;
+using Cbo.Solving;
+using Cbo.Swarms;
+using Cbo.Verification;
+
+namespace Cbo.Adaptive;
+
+/// <summary>Makes attempt after attempt, each a survey, a search and a check, until one is verified or the budget is spent.</summary>
+internal sealed class AdaptiveExchange : IExchange
+{
+    private readonly AdaptiveMethod _method;
+    private readonly Game _game;
+    private readonly Findings _findings;
+    private readonly History _history = new();
+    private AdaptivePhase _phase;
+    private Work _done;
+    private Work _doneAtLastFind;
+    private bool _isOutOfTime;
+    private Gauge _gauge = Gauge.None;
+
+    // Where the attempt starts, and after its search, where it ended.
+    private double[] _point;
+    private JointSpace? _space;
+    private ProfileSearch? _search;
+
+    public AdaptiveExchange(AdaptiveMethod method)
+    {
+        (_method, _game, _findings) = (method, method.Game, new Findings(method));
+        _point = Origins.Start(method, RestartKey);
+        Broadcast = Encode();
+    }
+
+    public double[] Broadcast { get; private set; }
+
+    public Solution? Solution { get; private set; }
+
+    public Progress Progress => new(_done.Rounds, Solution?.Rounds ?? _doneAtLastFind.Rounds + Budget.Rounds, _history.Latest);
+
+    private Plan Plan => Plan.For(_game, _done.Attempts);
+
+    private NoiseKey RestartKey => NoisePurpose.Restarts.Key(_method.Settings.Seed).With(_done.Attempts);
+
+    private bool MustStop => _isOutOfTime || Budget.IsSpent(_game, _done, _doneAtLastFind);
+
+    private double[] Profile => _point[.._method.Regions.Length];
+
+    public void Accept(IReadOnlyList<double[]> reports)
+    {
+        _done.Rounds++;
+        if (_phase == AdaptivePhase.Survey)
+            TakeSurvey(reports);
+        else if (_phase == AdaptivePhase.Reply)
+            TakeReplies(reports);
+        else
+            TakeCheck(new Candidate(_point, _method.Verifier.Read(Profile, reports)));
+        Broadcast = Encode();
+    }
+
+    public void WrapUp() => _isOutOfTime = true;
+
+    public void Save(Stream stream) => Sync(Archive.Saving(stream));
+
+    public void Load(Stream stream)
+    {
+        Sync(Archive.Loading(stream));
+        Broadcast = Encode();
+    }
+
+    private double[] Encode()
+    {
+        // Only cautious players need the whole gauge, and in a large game it would triple the broadcast.
+        var gauge = _phase != AdaptivePhase.Reply ? Gauge.None : Plan.Caution > 0 ? _gauge : Gauge.None with { Stiffness = _gauge.Stiffness };
+        return AdaptiveMethod.Encode(_phase, _done.Attempts, _done.Rounds, gauge, _phase == AdaptivePhase.Reply ? _search!.Trials : [_point]);
+    }
+
+    private void TakeSurvey(IReadOnlyList<double[]> reports)
+    {
+        _done.Evaluations += reports.Sum(report => (long)report[SurveyRound.Evaluations]);
+        _gauge = Gauge.From(Region.Scales(_method.Regions, Profile), reports);
+        _phase = AdaptivePhase.Reply;
+        StartSearch();
+    }
+
+    private void StartSearch()
+    {
+        _space = new JointSpace(_game, _method.Regions, _gauge);
+        _search = Plan.Solver switch
+        {
+            Solver.Anderson => new AndersonSearch(_space, _point),
+            Solver.Newton => new NewtonSearch(_space, _point),
+            _ => new RegretSwarm(_space, _point, [.. _findings.Equilibria.Select(found => found.Point)], RestartKey.With(-1)),
+        };
+    }
+
+    private void TakeReplies(IReadOnlyList<double[]> reports)
+    {
+        var (space, search) = (_space!, _search!);
+        var responses = search.Trials.Select((trial, index) => space.Gather(trial, index, reports)).ToArray();
+        _done.Evaluations += responses.Sum(response => response.Evaluations);
+        Record(responses);
+        if (search.Advance(responses) && !MustStop)
+            return;
+
+        _point = space.Snap(search.Best!);
+        var isSettled = Plan.Caution == 0 && search.IsClose;
+        _phase = isSettled && !_method.Settings.Verify ? AdaptivePhase.Assess : AdaptivePhase.Check;
+    }
+
+    private void Record(Response[] responses)
+    {
+        var best = responses.MinBy(response => response.Discontent)!;
+        var gap = best.Reply.Plus(-1, best.Point)[.._method.Regions.Length];
+        _history.Add(_done.Rounds, _game.SquaredError(best.Point) ?? double.NaN, Vectors.Dot(gap, gap), spread: double.NaN, best.Regret);
+    }
+
+    private void TakeCheck(Candidate candidate)
+    {
+        _done.Evaluations += candidate.Check.Evaluations;
+        _done.Attempts++;
+        if (_findings.Add(candidate, _gauge))
+            _doneAtLastFind = _done;
+
+        if (_findings.Equilibria.Count >= (_method.Settings.Equilibria ?? 1) || MustStop)
+        {
+            Conclude();
+            return;
+        }
+
+        _point = Origins.For(Plan.Origin, _method, candidate, _findings, RestartKey);
+        _phase = AdaptivePhase.Survey;
+    }
+
+    private void Conclude()
+    {
+        var (best, verifies) = (_findings.Best!, _method.Settings.Verify);
+        Answer AnswerOf(Candidate candidate) => verifies ? candidate.ToAnswer() : WithoutChecks(candidate.ToAnswer());
+        var answers = _findings.Equilibria.DefaultIfEmpty(best).Select(AnswerOf).ToArray();
+        Solution = new Solution(verifies ? best.Check.Verdict : Verdict.Unverified, answers[0], _done.Rounds, _done.Evaluations, Fingerprint.Of(answers))
+        {
+            Reason = best.Check.Reason is { } complaint ? $"{WhyStopped(best.Check)} {complaint}" : null,
+            Variance = _game.SquaredError(best.Point),
+            Equilibria = _method.Settings.Equilibria is null ? null : answers[.._findings.Equilibria.Count],
+            History = _history.ToRows(),
+        };
+    }
+
+    private static Answer WithoutChecks(Answer answer) => answer with { Players = [.. answer.Players.Select(player => player with { Check = null })] };
+
+    private string WhyStopped(ProfileCheck best) =>
+        _isOutOfTime ? "The time limit came before an equilibrium was found."
+        : best.Violation > 0 ? $"None of {_done.Attempts} attempts met all the constraints, so the game may be infeasible."
+        : $"None of {_done.Attempts} attempts found an equilibrium, so the game may have none in pure strategies.";
+
+    private void Sync(Archive archive)
+    {
+        archive.Value(ref _phase);
+        archive.Value(ref _done);
+        archive.Value(ref _doneAtLastFind);
+        archive.Value(ref _isOutOfTime);
+        archive.Array(ref _point);
+        _gauge = _gauge.Sync(archive);
+        _findings.Sync(archive);
+        _history.Sync(archive);
+        if (_phase != AdaptivePhase.Reply)
+            return;
+
+        if (archive.IsLoading)
+            StartSearch();
+        _search!.Sync(archive);
+    }
+}

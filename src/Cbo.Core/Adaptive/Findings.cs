@@ -1,0 +1,74 @@
+using Cbo.Solving;
+using Cbo.Verification;
+
+namespace Cbo.Adaptive;
+
+/// <summary>A checked point: a profile and the shared constraints' prices, with the players' reports on it.</summary>
+internal sealed record Candidate(double[] Point, ProfileCheck Check)
+{
+    public Answer ToAnswer() => Check.ToAnswer(shadowPrices: Check.Verdict == Verdict.NotFound ? null : Point[Check.Profile.Length..]);
+}
+
+/// <summary>What the attempts have come to: the distinct equilibria, and the best of the rest.</summary>
+internal sealed class Findings(AdaptiveMethod method)
+{
+    // Far above the error of a verified equilibrium, even a flat-bottomed one.
+    private const double Apart = 1e-3;
+
+    private readonly List<Candidate> _equilibria = [];
+    private readonly List<Candidate> _bestOther = [];
+    private double[] _stakes = [];
+
+    public IReadOnlyList<Candidate> Equilibria => _equilibria;
+
+    public Candidate? Best => _equilibria.Concat(_bestOther).FirstOrDefault();
+
+    /// <summary>Whether the candidate is an equilibrium not seen before.</summary>
+    public bool Add(Candidate candidate, Gauge gauge)
+    {
+        // One set of stakes for the whole run, or profiles could not be compared.
+        _stakes = _stakes.Length == 0 ? gauge.Stakes : _stakes;
+        if (candidate.Check.Verdict != Verdict.NotFound)
+        {
+            if (Knows(candidate.Point))
+                return false;
+            _equilibria.Add(candidate);
+            return true;
+        }
+
+        if (_bestOther.Count == 0 || Badness(candidate.Check).CompareTo(Badness(_bestOther[0].Check)) < 0)
+        {
+            _bestOther.Clear();
+            _bestOther.Add(candidate);
+        }
+
+        return false;
+    }
+
+    public bool Knows(double[] point) => _equilibria.Any(known => IsSame(known.Point, point));
+
+    public void Sync(Archive archive)
+    {
+        archive.Array(ref _stakes);
+        Sync(archive, _equilibria);
+        Sync(archive, _bestOther);
+    }
+
+    private bool IsSame(double[] first, double[] second) => !method.Regions.Where((region, k) =>
+        Math.Abs(first[k] - second[k]) > Apart * Math.Max(region.Reach(first[k]), Math.Min(1, region.Width))).Any();
+
+    /// <summary>Feasible comes first, then defined and bounded, then the least regret beside the stakes.</summary>
+    private (double Violation, Finding Finding, double Regret) Badness(ProfileCheck check) =>
+        (check.Violation, check.WorstFinding, _stakes.Select((stake, player) => check.ReportOf(player).Regret / stake).Max());
+
+    private void Sync(Archive archive, List<Candidate> candidates)
+    {
+        List<double[]> arrays = [.. candidates.SelectMany(candidate => (double[][])[candidate.Point, candidate.Check.Reports])];
+        archive.Arrays(arrays);
+        if (archive.IsLoading)
+        {
+            candidates.AddRange(arrays.Chunk(2).Select(pair =>
+                new Candidate(pair[0], method.Verifier.Read(pair[0][..method.Regions.Length], [pair[1]]))));
+        }
+    }
+}

@@ -1,0 +1,118 @@
+using System.Runtime.CompilerServices;
+using Cbo.Games;
+using Cbo.Swarms;
+
+namespace Cbo.Adaptive;
+
+/// <summary>What the players, and the prices, answered to one trial point.</summary>
+/// <param name="Point">The trial.</param>
+/// <param name="Reply">Where each would go. At an equilibrium, that is the trial itself.</param>
+/// <param name="Residual">From the trial to the reply, in units.</param>
+internal sealed record Response(double[] Point, double[] Reply, double[] Residual)
+{
+    public double Size { get; } = Vectors.Length(Residual);
+
+    /// <summary>The players' gains as shares of their stakes, plus what is amiss with the constraints.</summary>
+    public double Discontent { get; init; }
+
+    /// <summary>The largest gain.</summary>
+    public double Regret { get; init; }
+
+    public bool HasRunOff { get; init; }
+
+    public long Evaluations { get; init; }
+}
+
+/// <summary>
+/// The space in which the exchange searches: a point is a profile followed by the shared constraints' prices. Steps
+/// and residuals are measured in the gauge's units, so that variables of any scale count alike.
+/// </summary>
+internal sealed class JointSpace
+{
+    /// <summary>See <see cref="Region.Within"/>.</summary>
+    public const double Horizon = 1e15;
+
+    private readonly Game _game;
+    private readonly Gauge _gauge;
+
+    public JointSpace(Game game, Region[] regions, Gauge gauge)
+    {
+        (_game, _gauge) = (game, gauge);
+        var prices = gauge.Units[regions.Length..].Select((unit, c) =>
+            new Region(game.Constraints[c].IsEquality ? double.NegativeInfinity : 0, double.PositiveInfinity, 0, unit));
+        Regions = [.. regions.Concat(prices).Select(region => region.Within(Horizon))];
+    }
+
+    public Region[] Regions { get; }
+
+    public double[] Units => _gauge.Units;
+
+    /// <summary>The point that a step leads to, held within bounds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double[] Advance(double[] point, double[] step, double share)
+    {
+        var next = new double[point.Length];
+        for (var k = 0; k < next.Length; k++)
+            next[k] = point[k] + (share * step[k] * Units[k]) is var moved && double.IsNaN(moved) ? point[k] : Regions[k].Clamp(moved);
+        return next;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double[] StepBetween(double[] from, double[] to)
+    {
+        var step = new double[from.Length];
+        for (var k = 0; k < step.Length; k++)
+            step[k] = Units[k] > 0 ? (to[k] - from[k]) / Units[k] : 0;
+        return step;
+    }
+
+    /// <summary>The largest share of its reach by which any coordinate would move. Unlike units, reaches follow the point.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double Unrest(Response response)
+    {
+        var unrest = 0.0;
+        for (var k = 0; k < Regions.Length; k++)
+        {
+            if (response.Reply[k] != response.Point[k])
+                unrest = Math.Max(unrest, Math.Abs(response.Reply[k] - response.Point[k]) / Regions[k].Reach(response.Point[k]));
+        }
+
+        return unrest;
+    }
+
+    /// <summary>The point, with each coordinate that is a hair from the bound it wants put on that bound.</summary>
+    public double[] Snap(Response response) =>
+        [.. response.Point.Select((value, k) => response.Reply[k] is var reply && (reply == Regions[k].Min || reply == Regions[k].Max)
+            && Math.Abs(reply - value) <= 1e-6 * Regions[k].Reach(value) ? reply : value)];
+
+    public Response Respond(double[] point, double[] reply) => new(point, reply, StepBetween(point, reply));
+
+    /// <summary>Gathers the players' replies to one trial, and raises the price of each shared constraint by its excess.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Response Gather(double[] point, int trial, IReadOnlyList<double[]> reports)
+    {
+        var reply = new double[point.Length];
+        var (discontent, regret, hasRunOff, evaluations) = (0.0, 0.0, false, 0L);
+        for (var index = 0; index < reports.Count; index++)
+        {
+            var player = _game.Players[index];
+            var report = reports[index].AsSpan(trial * (ReplyRound.Scalars + player.Dimension), ReplyRound.Scalars + player.Dimension);
+            report[ReplyRound.Scalars..].CopyTo(reply.AsSpan(player.Offset));
+            var (gain, detour) = (report[ReplyRound.Gain], report[ReplyRound.Detour]);
+            (regret, hasRunOff) = (Math.Max(regret, gain), hasRunOff || double.IsInfinity(detour));
+            discontent += (gain / _gauge.Stakes[index]) + (double.IsFinite(detour) ? detour : 0);
+            evaluations += (long)report[ReplyRound.Evaluations];
+        }
+
+        var size = _game.Variables.Count;
+        var situation = size < point.Length ? _game.At(point.AsSpan(0, size)) : null;
+        for (var k = size; k < point.Length; k++)
+        {
+            var rise = _gauge.Stiffness[k - size] * situation!.ValueOf(k - size).Excess;
+            reply[k] = Regions[k].Clamp(point[k] + (double.IsFinite(rise) ? rise : 0));
+            discontent += (reply[k] - point[k]) / Units[k] * ((reply[k] - point[k]) / Units[k]);
+        }
+
+        return Respond(point, reply) with { Discontent = discontent, Regret = regret, HasRunOff = hasRunOff, Evaluations = evaluations };
+    }
+}

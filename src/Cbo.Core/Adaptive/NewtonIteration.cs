@@ -1,0 +1,157 @@
+namespace Cbo.Adaptive;
+
+/// <summary>
+/// One Newton step and its line search. No Jacobian is formed: each small probe costs a round, and in a market, where
+/// rivals matter through a few totals, a handful of probes find the step however many firms there are.
+/// </summary>
+internal sealed class NewtonIteration
+{
+    private const int MaxProbes = 30, MaxPinnings = 10, MaxLineTrials = 30;
+    private const double ProbeLength = 1e-6;
+
+    private readonly JointSpace _space;
+    private readonly Response _start;
+    private readonly double _size;
+    private readonly bool[] _isPinned;
+    private readonly IEnumerator<double[]> _trials;
+    private Response _heard;
+
+    // The step so far, and the residual that the linear model expects after it.
+    private double[] _step;
+    private double[] _rest;
+
+    public NewtonIteration(JointSpace space, Response start, double gain)
+    {
+        (_space, _start, _heard, Gain) = (space, start, start, gain);
+        (_step, _rest, _isPinned) = (new double[start.Point.Length], start.Residual, new bool[start.Point.Length]);
+        _size = Vectors.Length([.. start.Point.Select((value, k) => space.Units[k] > 0 ? space.Regions[k].Reach(value) / space.Units[k] : 0)]);
+        _trials = FindStep().Concat(SearchLine()).GetEnumerator();
+        _trials.MoveNext();
+    }
+
+    public double[] Trial => _trials.Current;
+
+    /// <summary>The most that the residual has been seen to change for each unit of a step: about half the number of rivals, in a market.</summary>
+    public double Gain { get; private set; }
+
+    /// <summary>False if that response ended the iteration.</summary>
+    public bool Hear(Response response)
+    {
+        _heard = response;
+        return _trials.MoveNext();
+    }
+
+    /// <summary>
+    /// Cutting a step off at the bounds would upset the totals that it was balanced to keep, and every player would
+    /// overreact. So coordinates that cross a bound are pinned there, and the others are solved for again.
+    /// </summary>
+    private IEnumerable<double[]> FindStep()
+    {
+        for (var pinning = 0; ; pinning++)
+        {
+            foreach (var probe in SolveFreeCoordinates())
+                yield return probe;
+
+            var allowed = _space.StepBetween(_start.Point, _space.Advance(_start.Point, _step, 1));
+            var cut = allowed.Plus(-1, _step);
+            var end = _space.Advance(_start.Point, _step, 1);
+            var isSettled = pinning == MaxPinnings || !(Vectors.Length(cut) > 1e-3 * Vectors.Length(_step) / Math.Sqrt(Gain));
+            _step = allowed;
+            if (isSettled || Vectors.Length(_step) == 0)
+                yield break;
+
+            for (var k = 0; k < end.Length; k++)
+                _isPinned[k] |= cut[k] != 0 && (end[k] == _space.Regions[k].Min || end[k] == _space.Regions[k].Max);
+            var share = Math.Min(1, ProbeShare(_step));
+            yield return _space.Advance(_start.Point, _step, share);
+            _rest = _start.Residual.Plus(1 / share, _heard.Residual.Plus(-1, _start.Residual));
+        }
+    }
+
+    /// <summary>The generalized conjugate residual method: probe along what is left, and take the best mix of all probes.</summary>
+    private IEnumerable<double[]> SolveFreeCoordinates()
+    {
+        var known = new List<(double[] Move, double[] Change, double[] FreeChange)>();
+        var first = Vectors.Length(Free(_rest));
+        while (known.Count < MaxProbes && Free(_rest) is var rest && Vectors.Length(rest) > 0.02 * first / Math.Sqrt(Gain))
+        {
+            // Where replies rotate, the residual stays put after a probe, and only the probe's own effect is a new direction.
+            var direction = known.Count > 0 && Math.Abs(Vectors.Dot(Unit(known[^1].Move), Unit(rest))) > 0.9 ? known[^1].FreeChange : rest;
+            yield return _space.Advance(_start.Point, direction, ProbeShare(direction));
+            var (move, change) = (_space.StepBetween(_start.Point, _heard.Point), _heard.Residual.Plus(-1, _start.Residual));
+            var measured = Vectors.Length(change);
+            if (Vectors.Length(move) == 0)
+                yield break;
+            Gain = Math.Max(Gain, Math.Min(measured / Vectors.Length(move), _rest.Length));
+
+            foreach (var earlier in known)
+            {
+                var overlap = Vectors.Dot(change, earlier.FreeChange);
+                (move, change) = (move.Plus(-overlap, earlier.Move), change.Plus(-overlap, earlier.Change));
+            }
+
+            var length = Vectors.Length(Free(change));
+            if (!(length > 1e-7 * measured) || length < 1e-8 * Vectors.Length(move))
+                yield break;
+            (move, change) = (move.Times(1 / length), change.Times(1 / length));
+            known.Add((move, change, Free(change)));
+            var amount = Vectors.Dot(rest, change);
+            (_step, _rest) = (_step.Plus(-amount, move), _rest.Plus(-amount, change));
+        }
+    }
+
+    private IEnumerable<double[]> SearchLine()
+    {
+        // A step against the replies leads to an unstable equilibrium, or nowhere. It must prove itself.
+        if (!(Vectors.Dot(_step, _start.Residual) > 0))
+        {
+            for (var share = 1.0; share > 0.01 && Vectors.Length(_step) > 0; share /= 4)
+            {
+                yield return _space.Advance(_start.Point, _step, share);
+                if (_heard.Size < (1 - (share / 4)) * _start.Size)
+                    yield break;
+            }
+
+            _step = _start.Residual;
+        }
+
+        foreach (var trial in GoWhileRepliesAgree())
+            yield return trial;
+    }
+
+    /// <summary>
+    /// Finds where the replies stop pointing along the step, by the Illinois method. The residual's size would be a poor
+    /// guide: in a market it levels off as soon as the firms are all priced out.
+    /// </summary>
+    private IEnumerable<double[]> GoWhileRepliesAgree()
+    {
+        var first = Vectors.Dot(_start.Residual, _step);
+        var (low, high) = ((Share: 0.0, Pull: first), (Share: 1.0, Pull: double.NaN));
+        var (share, lastSide) = (1.0, 0);
+        for (var trial = 0; trial < MaxLineTrials; trial++)
+        {
+            yield return _space.Advance(_start.Point, _step, share);
+            var pull = Vectors.Dot(_heard.Residual, _step);
+            if (Math.Abs(pull) < 0.1 * first || (pull > 0 && trial == 0) || _heard.Size < 0.5 * _start.Size)
+                yield break;
+
+            var side = pull > 0 ? 1 : -1;
+            (low, high) = side > 0 ? ((share, pull), high) : (low, (share, pull));
+            if (side == lastSide)
+                (low.Pull, high.Pull) = side > 0 ? (low.Pull, high.Pull / 2) : (low.Pull / 2, high.Pull);
+            (share, lastSide) = (low.Share + ((high.Share - low.Share) * low.Pull / (low.Pull - high.Pull)), side);
+        }
+    }
+
+    private double ProbeShare(double[] direction) => ProbeLength * _size / Vectors.Length(direction) / Math.Sqrt(Gain);
+
+    private static double[] Unit(double[] vector) => vector.Times(1 / Vectors.Length(vector));
+
+    private double[] Free(double[] vector)
+    {
+        var free = new double[vector.Length];
+        for (var k = 0; k < free.Length; k++)
+            free[k] = _isPinned[k] ? 0 : vector[k];
+        return free;
+    }
+}

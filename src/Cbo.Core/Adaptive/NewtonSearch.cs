@@ -1,0 +1,64 @@
+using Cbo.Solving;
+
+namespace Cbo.Adaptive;
+
+/// <summary>
+/// Newton's method on the replies. An iteration takes many rounds and is written as straight-line code, so a
+/// checkpoint holds the responses heard since it began, and loading plays them again.
+/// </summary>
+internal sealed class NewtonSearch : ProfileSearch
+{
+    private const int MaxIterations = 60, Patience = 8;
+
+    // The response that the iteration starts from, and then those to its trials.
+    private readonly List<Response> _heard = [];
+    private NewtonIteration? _iteration;
+    private double _gain = 1;
+    private double _bar = double.PositiveInfinity;
+    private int _iterations;
+    private int _sinceProgress;
+
+    public NewtonSearch(JointSpace space, double[] start)
+        : base(space) => Propose(start);
+
+    public override bool Advance(IReadOnlyList<Response> responses)
+    {
+        var response = responses[0];
+        if (Best is null || response.Size < Best.Size)
+            Best = response;
+        if (IsExact || response.HasRunOff)
+            return false;
+
+        _heard.Add(response);
+        if (_iteration?.Hear(response) != true)
+        {
+            (_bar, _sinceProgress) = response.Size < _bar ? (0.5 * response.Size, 0) : (_bar, _sinceProgress + 1);
+            if (++_iterations == MaxIterations || _sinceProgress >= (IsClose ? 1 : Patience))
+                return false;
+
+            // An iteration ends on its last trial.
+            _gain = _iteration?.Gain ?? _gain;
+            _heard.RemoveRange(0, _heard.Count - 1);
+            _iteration = new NewtonIteration(Space, response, _gain);
+        }
+
+        Propose(_iteration.Trial);
+        return true;
+    }
+
+    public override void Sync(Archive archive)
+    {
+        base.Sync(archive);
+        Sync(archive, _heard);
+        archive.Value(ref _gain);
+        archive.Value(ref _bar);
+        archive.Value(ref _iterations);
+        archive.Value(ref _sinceProgress);
+        if (!archive.IsLoading || _heard.Count == 0)
+            return;
+
+        _iteration = new NewtonIteration(Space, _heard[0], _gain);
+        foreach (var response in _heard.Skip(1))
+            _iteration.Hear(response);
+    }
+}

@@ -1,0 +1,83 @@
+using System.Runtime.CompilerServices;
+using Cbo.Games;
+using Cbo.Lanes;
+using Cbo.Search;
+using Cbo.Solving;
+using Cbo.Swarms;
+using Cbo.Verification;
+
+namespace Cbo.Adaptive;
+
+/// <summary>A round in which each player's swarm contracts on its reply to one or more trial profiles.</summary>
+internal sealed class ReplyRound : IRound
+{
+    /// <summary>For each trial a player reports these, and then its consensus point.</summary>
+    public const int Gain = 0, Detour = 1, Evaluations = 2, Scalars = 3;
+
+    private readonly AdaptiveMethod _method;
+    private readonly Plan _plan;
+    private readonly Effort _effort;
+    private readonly NoiseKey _key;
+    private readonly Gauge _gauge;
+    private readonly List<double[]> _trials;
+    private readonly Situation[] _situations;
+
+    /// <param name="trials">Each is a profile followed by the shared constraints' prices.</param>
+    public ReplyRound(AdaptiveMethod method, int attempt, NoiseKey key, Gauge gauge, List<double[]> trials)
+    {
+        (_method, _key, _gauge, _trials) = (method, key, gauge, trials);
+        _plan = Plan.For(method.Game, attempt);
+        _effort = _plan.EffortFor(method.Game, attempt);
+        _situations = [.. trials.Select(trial => method.Game.At(trial.AsSpan(0, method.Regions.Length)))];
+    }
+
+    public double[] Play(int player)
+    {
+        var size = Scalars + _method.Game.Players[player].Dimension;
+        var report = new double[size * _trials.Count];
+        for (var trial = 0; trial < _trials.Count; trial++)
+            Reply(player, trial, report.AsSpan(trial * size, size));
+        return report;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Reply(int index, int trial, Span<double> report)
+    {
+        var player = _method.Game.Players[index];
+        var own = player.Offset..(player.Offset + player.Dimension);
+        var (home, problem) = (_trials[trial][own], _situations[trial].ProblemOf(index));
+        ReadOnlySpan<Region> regions = _method.Regions.AsSpan(own);
+
+        var (hard, priced) = problem.Constraints.IsEmpty ? ([], []) : SplitConstraints(problem, trial);
+        ISurcharge[] surcharges = priced.Length == 0 ? [] : [new ConstraintCharge(problem, priced)];
+        if (_plan.Caution > 0)
+            surcharges = [.. surcharges, new DistanceCharge(home, _gauge.Units[own], _plan.Caution * _gauge.Stakes[index])];
+
+        var landscape = new Landscape(problem, regions, home, JointSpace.Horizon, hard) { Surcharges = surcharges };
+        var start = landscape.Try(home);
+        var reply = new GlobalSearch(landscape, start, _effort, _key.With(index).With(trial)).Best;
+
+        var hasRunOff = Runaway.IsAtHorizon(regions, landscape.Regions, reply.Point);
+        report[Gain] = start.IsPlayable && reply.IsPlayable ? Math.Max(0, start.Cost - reply.Cost) : double.PositiveInfinity;
+        report[Detour] = hasRunOff ? double.PositiveInfinity : landscape.Distance(home, start.Point);
+        report[Evaluations] = landscape.Evaluations;
+        reply.Point.CopyTo(report[Scalars..]);
+    }
+
+    /// <summary>A player's own constraints bind its search. The shared ones only have prices.</summary>
+    private (HardConstraint[] Hard, PricedConstraint[] Priced) SplitConstraints(PlayerProblem problem, int trial)
+    {
+        var (hard, priced) = (new List<HardConstraint>(), new List<PricedConstraint>());
+        for (var slot = 0; slot < problem.Constraints.Length; slot++)
+        {
+            var index = problem.Constraints[slot];
+            var (_, owner, isEquality) = _method.Game.Constraints[index];
+            if (owner is null)
+                priced.Add(new PricedConstraint(slot, isEquality, _trials[trial][_method.Regions.Length + index], _gauge.Stiffness[index]));
+            else
+                hard.Add(new HardConstraint(slot, isEquality, Target: 0, _situations[trial].ValueOf(index).Right));
+        }
+
+        return ([.. hard], [.. priced]);
+    }
+}

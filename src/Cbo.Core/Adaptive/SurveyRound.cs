@@ -1,0 +1,81 @@
+using Cbo.Games;
+using Cbo.Lanes;
+using Cbo.Solving;
+using Cbo.Swarms;
+
+namespace Cbo.Adaptive;
+
+/// <summary>The round in which players measure their part of the <see cref="Gauge"/>.</summary>
+internal sealed class SurveyRound : IRound
+{
+    /// <summary>A player reports these, and then how far it can sway each shared constraint.</summary>
+    public const int Stake = 0, Evaluations = 1, Scalars = 2;
+
+    private readonly AdaptiveMethod _method;
+    private readonly double[] _profile;
+    private readonly double[] _units;
+    private readonly NoiseKey _key;
+    private readonly Situation[] _situations;
+
+    public SurveyRound(AdaptiveMethod method, double[] profile, NoiseKey key)
+    {
+        (_method, _profile, _key, _units) = (method, profile, key, Region.Scales(method.Regions, profile));
+
+        // With the rivals shifted as well, because a player may be indifferent to its own move at the profile itself.
+        _situations = [method.Game.At(profile), method.Game.At(Shift(.., new Dice(key.With(-1))))];
+    }
+
+    public double[] Play(int index)
+    {
+        var player = _method.Game.Players[index];
+        var (own, dice) = (player.Offset..(player.Offset + player.Dimension), new Dice(_key.With(index)));
+        var block = Points.Repeat(_profile.AsSpan(own));
+        for (var lane = 1; lane < Points.PerBlock; lane++)
+            new Points(block, player.Dimension).Write(lane, Shift(own, dice));
+
+        var costs = new Block[_situations.Length];
+        for (var i = 0; i < costs.Length; i++)
+            _situations[i].ProblemOf(index).Evaluate(block, costs.AsSpan(i, 1));
+        var report = new double[Scalars + _method.SharedCount];
+        report[Stake] = TypicalChange(costs) is > 0 and var stake ? stake : 1;
+        report[Evaluations] = costs.Length * Points.PerBlock;
+        if (_method.SharedCount == 0)
+            return report;
+
+        var problem = _situations[0].ProblemOf(index);
+        var excesses = new Block[problem.Constraints.Length];
+        problem.EvaluateConstraints(block, excesses);
+        for (var slot = 0; slot < excesses.Length && problem.Constraints[slot] < _method.SharedCount; slot++)
+            report[Scalars + problem.Constraints[slot]] = TypicalChange([excesses[slot]]);
+        return report;
+    }
+
+    /// <summary>The median difference between a block's first defined lane and its others, or zero if there is none.</summary>
+    private static double TypicalChange(ReadOnlySpan<Block> blocks)
+    {
+        var changes = new List<double>();
+        foreach (var values in blocks)
+        {
+            var first = double.NaN;
+            for (var lane = 0; lane < Points.PerBlock; lane++)
+            {
+                if (!double.IsFinite(first))
+                    first = values[lane];
+                else if (Math.Abs(values[lane] - first) is > 0 and < double.PositiveInfinity and var change)
+                    changes.Add(change);
+            }
+        }
+
+        changes.Sort();
+        return changes.Count == 0 ? 0 : changes[changes.Count / 2];
+    }
+
+    private double[] Shift(Range variables, Dice dice)
+    {
+        var shifted = _profile[variables];
+        var regions = _method.Regions.AsSpan(variables);
+        for (var k = 0; k < shifted.Length; k++)
+            shifted[k] = regions[k].Clamp(regions[k].Reflect(shifted[k], dice.Signed() * _units.AsSpan(variables)[k]));
+        return shifted;
+    }
+}

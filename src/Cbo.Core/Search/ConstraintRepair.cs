@@ -1,0 +1,161 @@
+using System.Runtime.CompilerServices;
+using Cbo.Games;
+using Cbo.Lanes;
+using Cbo.Swarms;
+
+namespace Cbo.Search;
+
+/// <summary>A constraint that every evaluated point must meet.</summary>
+/// <param name="Slot">Its place in <see cref="PlayerProblem.Constraints"/>.</param>
+/// <param name="Target">The excess that it may have at most, or must have if it is an equality.</param>
+/// <param name="Right">Its right-hand side, which tells how large its rounding errors are.</param>
+internal readonly record struct HardConstraint(int Slot, bool IsEquality, double Target, double Right);
+
+/// <summary>
+/// Projects particles onto a player's constraints, by Newton's method with differences for slopes. It sees only the
+/// constraints, so it does not depend on the objective's scale, and needs no penalty weights.
+/// </summary>
+internal sealed class ConstraintRepair
+{
+    private const int MaxIterations = 24;
+    private const double DifferenceStep = 1e-7;
+
+    // Slopes are kept while each iteration cuts the violation by this much, as it does for linear constraints.
+    private const double FastProgress = 1e-4;
+
+    private readonly PlayerProblem _problem;
+    private readonly Region[] _regions;
+    private readonly double[] _scales;
+    private readonly HardConstraint[] _constraints;
+    private readonly LinearProjection _projection;
+    private readonly int _slots;
+    private readonly Block[] _clamped;
+    private readonly Block[] _excesses;
+    private readonly Block[] _probes;
+    private readonly Block[] _slopes;
+    private double[] _violations = [];
+
+    public ConstraintRepair(PlayerProblem problem, Region[] regions, double[] scales, HardConstraint[] constraints)
+    {
+        (_problem, _regions, _scales, _constraints, _slots) = (problem, regions, scales, constraints, problem.Constraints.Length);
+        _projection = new LinearProjection(regions, scales, constraints);
+        (_clamped, _probes) = (new Block[regions.Length], new Block[regions.Length]);
+        (_excesses, _slopes) = (new Block[_slots], new Block[regions.Length * _slots]);
+    }
+
+    public long Evaluations { get; private set; }
+
+    /// <summary>Moves the points so that clamping them to their bounds makes them feasible. Gives each one's violation, if any is left.</summary>
+    public ReadOnlySpan<double> Apply(Span<Block> points)
+    {
+        var blocks = points.Length / _regions.Length;
+        if (_violations.Length < blocks * Points.PerBlock)
+            _violations = new double[blocks * Points.PerBlock];
+        for (var block = 0; block < blocks; block++)
+            Repair(points.Slice(block * _regions.Length, _regions.Length), _violations.AsSpan(block * Points.PerBlock, Points.PerBlock));
+        return _violations.AsSpan(0, blocks * Points.PerBlock);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Repair(Span<Block> block, Span<double> violations)
+    {
+        var lanes = new Points(block, _regions.Length);
+        var abandoned = 0;
+        violations.Clear();
+        for (var iteration = 0; ; iteration++)
+        {
+            for (var k = 0; k < block.Length; k++)
+                _clamped[k] = VectorMath.AtMost(VectorMath.AtLeast(block[k], Vector512.Create(_regions[k].Min)), Vector512.Create(_regions[k].Max));
+            Measure(_clamped, _excesses);
+
+            var (pending, needsSlopes) = (0, false);
+            for (var lane = 0; lane < Points.PerBlock; lane++)
+            {
+                var violation = Violation(lane, hasSlopes: iteration > 0);
+                if (double.IsInfinity(violation) || (iteration > 3 && violation > 0.9 * violations[lane]))
+                    abandoned |= 1 << lane;
+                if (violation > 0 && (abandoned & (1 << lane)) == 0)
+                    (pending, needsSlopes) = (pending | (1 << lane), needsSlopes || violation > FastProgress * violations[lane]);
+                violations[lane] = violation;
+            }
+
+            if (pending == 0 || iteration == MaxIterations)
+                return;
+            if (needsSlopes)
+                MeasureSlopes();
+            for (var lane = 0; lane < Points.PerBlock; lane++)
+            {
+                if ((pending & (1 << lane)) != 0)
+                    Project(lanes, lane);
+            }
+        }
+    }
+
+    /// <summary>The summed excesses that are beyond rounding.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double Violation(int lane, bool hasSlopes)
+    {
+        Points excesses = new(_excesses, _slots), slopes = new(_slopes, _slopes.Length), point = new(_clamped, _clamped.Length);
+        var total = 0.0;
+        foreach (var (slot, isEquality, target, right) in _constraints)
+        {
+            var excess = excesses[lane, slot] - target;
+            if (double.IsNaN(excess))
+                return double.PositiveInfinity;
+            excess = isEquality ? Math.Abs(excess) : excess;
+
+            var terms = double.IsFinite(right) ? Math.Abs(right) : 0;
+            for (var k = 0; k < _regions.Length && hasSlopes && excess > 0; k++)
+                terms += Math.Abs(slopes[lane, (k * _slots) + slot]) * Math.Max(Math.Abs(point[lane, k]), _scales[k]);
+            total += excess > Move.Rounding(terms) ? excess : 0;
+        }
+
+        return total;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void MeasureSlopes()
+    {
+        _clamped.CopyTo(_probes, 0);
+        for (var k = 0; k < _regions.Length; k++)
+        {
+            var (here, region) = (_clamped[k], _regions[k]);
+            var step = VectorMath.AtLeast(Vector512.Abs(here), Vector512.Create(_scales[k])) * DifferenceStep;
+            step = VectorMath.AtMost(step, Vector512.Create((region.Max - region.Min) / 4));
+            _probes[k] = Vector512.ConditionalSelect(Vector512.GreaterThan(here + step, Vector512.Create(region.Max)), here - step, here + step);
+
+            var slopes = _slopes.AsSpan(k * _slots, _slots);
+            Measure(_probes, slopes);
+            for (var slot = 0; slot < _slots; slot++)
+            {
+                var slope = (slopes[slot] - _excesses[slot]) / (_probes[k] - here);
+                slopes[slot] = slope & Vector512.LessThan(Vector512.Abs(slope), Vector512.Create(double.PositiveInfinity));
+            }
+
+            _probes[k] = here;
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Project(Points lanes, int lane)
+    {
+        Points excesses = new(_excesses, _slots), slopes = new(_slopes, _slopes.Length);
+        for (var c = 0; c < _constraints.Length; c++)
+        {
+            var slot = _constraints[c].Slot;
+            _projection.Excesses[c] = excesses[lane, slot] - _constraints[c].Target;
+            for (var k = 0; k < _regions.Length; k++)
+                _projection.SlopesOf(c)[k] = slopes[lane, (k * _slots) + slot];
+        }
+
+        lanes.Read(lane, _projection.Point);
+        _projection.Solve();
+        lanes.Write(lane, _projection.Point);
+    }
+
+    private void Measure(ReadOnlySpan<Block> block, Span<Block> excesses)
+    {
+        _problem.EvaluateConstraints(block, excesses);
+        Evaluations += Points.PerBlock;
+    }
+}

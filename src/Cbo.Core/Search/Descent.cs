@@ -1,0 +1,74 @@
+using System.Runtime.CompilerServices;
+using Cbo.Lanes;
+
+namespace Cbo.Search;
+
+/// <summary>Contracts a swarm on the bottom of one basin, as exactly as rounding allows.</summary>
+internal static class Descent
+{
+    /// <summary>The smallest step worth taking, as a share of a coordinate's reach.</summary>
+    public const double Finest = 1e-14;
+
+    private const int MaxLineSteps = 200, MaxRestarts = 4;
+
+    /// <param name="radius">The swarm's first size, in units of the landscape's scales.</param>
+    /// <param name="crowd">A multiplier on the usual number of particles.</param>
+    public static Move From(Landscape landscape, Move start, double radius, int crowd, Dice dice)
+    {
+        if (landscape.Dimension == 1)
+            return Polish.Apply(landscape, AlongLine(landscape, start, radius));
+
+        var best = SwarmDescent.From(landscape, start, radius, crowd, dice.NextKey());
+        for (var restart = 0; restart < MaxRestarts && BetterNeighbour(landscape, best) is { } neighbour; restart++)
+            best = SwarmDescent.From(landscape, neighbour, landscape.Distance(best.Point, neighbour.Point), crowd, dice.NextKey());
+        return Polish.Apply(landscape, best);
+    }
+
+    /// <summary>In one dimension, evenly spaced particles and all the weight on the best beat any noise.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Move AlongLine(Landscape landscape, Move start, double radius)
+    {
+        var (centre, cost) = (start.Point[0], start.Cost);
+        var spacing = radius * landscape.Scales[0] / 2;
+        for (var step = 0; step < MaxLineSteps && spacing > Finest / 64 * landscape.Regions[0].Reach(centre); step++)
+        {
+            var costs = landscape.Along([centre], [spacing], Vector512.Create(-1.0, 1, -2, 2, -3, 3, -4, 4));
+            if (Math.Max(Math.Abs(costs[6] - cost), Math.Abs(costs[7] - cost)) <= Move.Rounding(cost) && step > 0)
+                break;
+
+            var best = -1;
+            for (var lane = 0; lane < Points.PerBlock; lane++)
+            {
+                if (costs[lane] < cost)
+                    (best, cost) = (lane, costs[lane]);
+            }
+
+            centre = best < 0 ? centre : landscape.LastLine[best, 0];
+            spacing *= best >= 6 ? 3 : 0.125;
+        }
+
+        return new Move([centre], cost);
+    }
+
+    /// <summary>A swarm that has settled on a bound can miss an optimum just inside it. Steps of every size along each axis don't.</summary>
+    private static Move? BetterNeighbour(Landscape landscape, Move move)
+    {
+        Move? best = null;
+        var bar = move.Cost - (100 * Move.Rounding(move.Cost));
+        var axis = new double[landscape.Dimension];
+        for (var k = 0; k < axis.Length; k++)
+        {
+            axis[k] = landscape.Scales[k];
+            var costs = landscape.Along(move.Point, axis, Vector512.Create(1e-2, -1e-2, 1e-4, -1e-4, 1e-6, -1e-6, 1e-8, -1e-8));
+            for (var lane = 0; lane < Points.PerBlock; lane++)
+            {
+                if (costs[lane] < bar)
+                    (best, bar) = (landscape.MoveOnLastLine(lane), costs[lane]);
+            }
+
+            axis[k] = 0;
+        }
+
+        return best;
+    }
+}

@@ -1,0 +1,120 @@
+using System.Runtime.CompilerServices;
+using Cbo.Lanes;
+
+namespace Cbo.Search;
+
+/// <summary>How hard a <see cref="GlobalSearch"/> looks. With no passes, it only descends from where it starts.</summary>
+/// <param name="Passes">Rounds of sampling, each around the best move so far.</param>
+/// <param name="Samples">Points in each pass.</param>
+/// <param name="Basins">Further basins that each pass descends into, though their samples are not the best.</param>
+/// <param name="WideSwarms">Large swarms started over the whole range, which see through ripples in many dimensions.</param>
+internal readonly record struct Effort(int Passes, int Samples, int Basins, int WideSwarms);
+
+/// <summary>Looks for a player's best move anywhere: samples widely, and descends into each basin that seems new.</summary>
+internal sealed class GlobalSearch
+{
+    private const double LocalRadius = 1e-2;
+    private const int WideCrowd = 4;
+
+    private readonly Landscape _landscape;
+    private readonly Dice _dice;
+    private readonly List<Move> _minima = [];
+    private readonly List<double> _basinRadii = [];
+
+    public GlobalSearch(Landscape landscape, Move start, Effort effort, NoiseKey key)
+    {
+        (_landscape, _dice, Best) = (landscape, new Dice(key), start);
+        Best = Descend(start, LocalRadius, crowd: 1);
+        for (var pass = 0; pass < effort.Passes; pass++)
+            Explore(effort);
+        for (var swarm = 0; swarm < effort.WideSwarms && landscape.Dimension > 1; swarm++)
+            DescendWide(swarm);
+    }
+
+    /// <summary>The bottom of the start's own basin, unless another is lower by more than rounding could explain.</summary>
+    public Move Best { get; private set; }
+
+    /// <summary>The end of every descent, that from the start first.</summary>
+    public IReadOnlyList<Move> Minima => _minima;
+
+    private Move Descend(Move start, double radius, int crowd)
+    {
+        var bottom = Descent.From(_landscape, start, radius, crowd, _dice);
+        _minima.Add(bottom);
+        _basinRadii.Add(0);
+
+        // Without the margin, a player would hop between optima that are equal but for rounding.
+        var depth = start.IsPlayable ? start.Cost - bottom.Cost : 0;
+        if (bottom.Cost + (100 * Move.Rounding(Math.Abs(bottom.Cost) + depth)) < Best.Cost)
+            Best = bottom;
+        return bottom;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Explore(Effort effort)
+    {
+        var blocks = Points.BlocksFor(effort.Samples);
+        var (samples, costBlocks, point) = (new Block[blocks * _landscape.Dimension], new Block[blocks], new double[_landscape.Dimension]);
+        var points = new Points(samples, _landscape.Dimension);
+        var costs = Points.Flat(costBlocks);
+        for (var sample = 0; sample < costs.Length; sample++)
+        {
+            // A block's samples are of one kind, so that far-flung ones don't hold up the repair of the others.
+            Scout.Draw(_landscape.Regions, Best.Point, blocks >= Points.PerBlock ? sample / Points.PerBlock : sample, _dice, point);
+            points.Write(sample, point);
+        }
+
+        _landscape.Evaluate(samples, costBlocks);
+        var basinsLeft = effort.Basins;
+        foreach (var sample in Ranking.Least(costs, effort.Basins == 0 ? 1 : costs.Length / 4))
+        {
+            var isBetter = costs[sample] + (100 * Move.Rounding(costs[sample])) < Best.Cost;
+            if (!isBetter && (basinsLeft == 0 || double.IsInfinity(costs[sample])))
+                return;
+
+            points.Read(sample, point);
+            var (nearest, distance) = NearestMinimum(point);
+            if (isBetter || (distance > _basinRadii[nearest] && LiesInNewBasin(point, costs[sample], nearest, distance) && basinsLeft-- > 0))
+                Descend(new Move([.. point], costs[sample]), Math.Max(1e-6, distance / (point.Length == 1 ? 64 : 8)), crowd: 1);
+        }
+    }
+
+    private (int Index, double Distance) NearestMinimum(double[] point)
+    {
+        var nearest = (Index: 0, Distance: double.PositiveInfinity);
+        for (var index = 0; index < _minima.Count; index++)
+        {
+            if (_landscape.Distance(point, _minima[index].Point) is var distance && distance < nearest.Distance)
+                nearest = (index, distance);
+        }
+
+        return nearest;
+    }
+
+    /// <summary>Whether a hill stands between the sample and the nearest minimum. If not, that basin is known to reach this far.</summary>
+    private bool LiesInNewBasin(double[] sample, double cost, int nearest, double distance)
+    {
+        var bottom = _minima[nearest];
+        var direction = new double[sample.Length];
+        for (var k = 0; k < sample.Length; k++)
+            direction[k] = bottom.Point[k] - sample[k];
+
+        // Uneven steps, so that a periodic cost can't hide its hills between them.
+        var costs = _landscape.Along(sample, direction, Vector512.Create(0.01, 0.09, 0.23, 0.38, 0.5, 0.65, 0.79, 0.93));
+        var level = Math.Max(cost, bottom.Cost);
+        if (Vector512.GreaterThanAny(costs, Vector512.Create(level + (100 * Move.Rounding(level)))))
+            return true;
+        _basinRadii[nearest] = 1.25 * distance;
+        return false;
+    }
+
+    private void DescendWide(int turn)
+    {
+        // By turns over the whole range, and over the scale of the moves seen, which may be far smaller.
+        var (regions, scales) = (_landscape.Regions, _landscape.Scales);
+        var isWhole = turn % 2 == 0;
+        var start = isWhole ? _landscape.Try([.. regions.Select(region => region.From + (_dice.Uniform() * region.Width))]) : Best;
+        var radius = isWhole ? regions.Select((region, k) => scales[k] > 0 ? region.Width / scales[k] : 0).Max() / 3 : 1;
+        Descend(start, radius, WideCrowd << Math.Min(2, turn / 2));
+    }
+}

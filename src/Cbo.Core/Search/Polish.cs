@@ -1,0 +1,78 @@
+using System.Runtime.CompilerServices;
+using Cbo.Lanes;
+
+namespace Cbo.Search;
+
+/// <summary>
+/// Comparing costs locates a smooth minimum to only half the digits, because its bottom is flat to rounding. A
+/// parabola through points further out gives most of the rest. Kinks, jumps and bounds don't fit one, and are left alone.
+/// </summary>
+internal static class Polish
+{
+    private const double MostMisfit = 0.05;
+    private const double ChordLength = 1e-6;
+
+    public static Move Apply(Landscape landscape, Move move)
+    {
+        if (!move.IsPlayable)
+            return move;
+
+        var direction = new double[landscape.Dimension];
+        for (var sweep = 0; sweep < Math.Min(2, direction.Length); sweep++)
+        {
+            for (var k = 0; k < direction.Length; k++)
+            {
+                if (!TryAxis(landscape, ref move, k, 1, direction) && landscape.HasConstraints)
+                    TryAxis(landscape, ref move, k, -1, direction);
+            }
+        }
+
+        return move;
+    }
+
+    private static bool TryAxis(Landscape landscape, ref Move move, int axis, int sign, double[] direction)
+    {
+        var (value, region) = (move.Point[axis], landscape.Regions[axis]);
+        if (value == region.Min || value == region.Max)
+            return false;
+
+        Array.Clear(direction);
+        direction[axis] = sign * Math.Max(region.Reach(value), landscape.Scales[axis] / 8);
+        if (landscape.HasConstraints)
+        {
+            // A short step into a binding constraint is turned along it by the repair.
+            landscape.Along(move.Point, direction, Vector512.Create(ChordLength));
+            for (var k = 0; k < direction.Length; k++)
+                direction[k] = (landscape.LastLine[0, k] - move.Point[k]) / ChordLength;
+        }
+
+        return TryLine(landscape, ref move, direction);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static bool TryLine(Landscape landscape, ref Move move, double[] direction)
+    {
+        // Short steps suffer from rounding and long ones from higher derivatives. The fourth difference shows both.
+        var (leastError, shift, slack) = (double.PositiveInfinity, 0.0, 0.0);
+        foreach (var shortStep in (ReadOnlySpan<double>)[1e-5, 1e-3])
+        {
+            var rises = landscape.Along(move.Point, direction, Vector512.Create(-2.0, -1, 1, 2, -20, -10, 10, 20) * shortStep)
+                - Vector512.Create(move.Cost);
+            for (var first = 0; first < Points.PerBlock; first += 4)
+            {
+                var step = first == 0 ? shortStep : 10 * shortStep;
+                var bend = rises[first + 1] + rises[first + 2];
+                var misfit = Math.Abs(rises[first] + rises[first + 3] - (4 * bend)) + (2 * Move.Rounding(move.Cost));
+                var slope = ((8 * (rises[first + 2] - rises[first + 1])) - (rises[first + 3] - rises[first])) / 12;
+                if (misfit < MostMisfit * bend && Math.Abs(slope) < bend && step * misfit / bend < leastError)
+                    (leastError, shift, slack) = (step * misfit / bend, -step * slope / bend, misfit);
+            }
+        }
+
+        if (double.IsInfinity(leastError))
+            return false;
+        if (landscape.Along(move.Point, direction, Vector512.Create(shift))[0] <= move.Cost + slack)
+            move = landscape.MoveOnLastLine(0);
+        return true;
+    }
+}

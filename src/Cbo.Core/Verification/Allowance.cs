@@ -1,0 +1,77 @@
+using Cbo.Lanes;
+using Cbo.Search;
+
+namespace Cbo.Verification;
+
+/// <summary>
+/// How large a gain may be and still be no reason to move: the tolerance times what the player has at stake. A stake
+/// is always a difference of costs, measured close to the profile, so that the objective's scale and offset and the
+/// width of the box make no difference. Of several measurements the least counts, so that a cliff or a penalty wall
+/// nearby can't excuse a real gain.
+/// </summary>
+internal sealed class Allowance(Landscape landscape, CheckRound round, int player, Move current, double tolerance)
+{
+    private const double ShortProbe = 1e-3;
+
+    /// <summary>The part of a gain that rounding errors in the two costs could explain.</summary>
+    public double Rounding(Move move) =>
+        Move.Rounding(current.Cost) + Roughness.Between(landscape, current.Point, move.Point) + Roughness.Between(landscape, move.Point, current.Point);
+
+    public bool Covers(Move move, double gain) => gain <= ForOwnError(move, gain) || gain <= tolerance * RivalsStake(move);
+
+    /// <summary>The stake is what a step of one reach along the line of the move changes.</summary>
+    private double ForOwnError(Move move, double gain)
+    {
+        var direction = Roughness.Direction(landscape, current.Point, move.Point, out var length);
+        var shortest = Math.Min(1, 100 * tolerance);
+        var steps = Vector512.Create(1, -1, ShortProbe, -ShortProbe, shortest, -shortest, 0.38 * length, 0.71 * length);
+        var costs = landscape.Along(current.Point, direction, steps);
+
+        var (stake, steeperSide, hairline) = (double.PositiveInfinity, 0.0, 0.0);
+        for (var lane = 0; lane < 6; lane++)
+        {
+            // A step that a bound or a constraint cut short shows nothing about that distance.
+            Roughness.Direction(landscape, current.Point, landscape.MoveOnLastLine(lane).Point, out var travelled);
+            if (!Move.IsPlayableCost(costs[lane]) || travelled < Math.Abs(steps[lane]) / 2)
+                continue;
+
+            var change = Math.Abs(costs[lane] - current.Cost);
+            if (lane < 4)
+                stake = Math.Min(stake, change / (steps[lane] * steps[lane]));
+            else
+                hairline = Math.Max(hairline, change);
+            steeperSide = lane < 2 ? Math.Max(steeperSide, change) : steeperSide;
+        }
+
+        // Beside a jump one side may be flat, as it is for a firm that is undercut. A negligible move may use the other.
+        if (length <= tolerance)
+            stake = Math.Max(stake, steeperSide);
+
+        // A move into another basin is no small error, however short it is beside the strategy's own size.
+        var hill = Math.Max(costs[6], costs[7]) - current.Cost;
+        if (hill > gain)
+            stake = Math.Min(stake, hill);
+
+        // Far from the origin a reach is long, and its stake can dwarf the objective itself.
+        var ceiling = Math.Max(tolerance * Math.Abs(current.Cost), hairline);
+        return Math.Min(double.IsFinite(stake) ? tolerance * stake : tolerance * Math.Abs(current.Cost), ceiling);
+    }
+
+    /// <summary>
+    /// The stake is how much the gain changes when the rivals shift by one reach. A player who is indifferent at the
+    /// equilibrium has no other: the slightest error of a rival's makes some distant move look better.
+    /// </summary>
+    private double RivalsStake(Move move)
+    {
+        var pair = Points.Repeat(current.Point);
+        new Points(pair, current.Point.Length).Write(1, move.Point);
+        return round.Shifts.Max(shifts => shifts.Select(Stake).Where(double.IsFinite).DefaultIfEmpty(0).Min());
+
+        double Stake(ShiftedGame shift)
+        {
+            Span<Block> costs = [Block.Zero];
+            shift.Situation.Value.ProblemOf(player).Evaluate(pair, costs);
+            return Math.Abs(costs[0][0] - costs[0][1] - (current.Cost - move.Cost)) / shift.Size;
+        }
+    }
+}

@@ -1,0 +1,66 @@
+using Cbo.Games;
+using Cbo.Lanes;
+using Cbo.Solving;
+using Cbo.Swarms;
+
+namespace Cbo.Verification;
+
+/// <summary>The game at a profile with every variable shifted by <paramref name="Size"/> times its reach.</summary>
+internal sealed record ShiftedGame(double Size, Lazy<Situation> Situation);
+
+/// <summary>A profile under examination, with what all players need to judge it. Safe to share between threads.</summary>
+internal sealed class CheckRound : IRound
+{
+    /// <summary>How far a constraint may be broken, unless its own numbers are smaller than 1 or too large for that many digits.</summary>
+    private const double Feasibility = 1e-6;
+
+    private const int ShiftDirections = 3;
+    private static readonly double[] ShiftSizes = [1e-6, -1e-6, 1, -1];
+
+    private readonly Game _game;
+
+    public CheckRound(Game game, Region[] regions, double[] profile, NoiseKey key, bool searches)
+    {
+        (_game, Profile, Key, Searches, Situation) = (game, profile, key, searches, game.At(profile));
+        Shifts = [.. Enumerable.Range(0, ShiftDirections).Select(direction =>
+            ShiftSizes.Select(size => new ShiftedGame(Math.Abs(size), new(() => game.At(Shift(direction, size))))).ToArray())];
+
+        double[] Shift(int direction, double size)
+        {
+            var dice = new Dice(key.With(-1 - direction));
+            return [.. profile.Select((value, k) =>
+            {
+                var step = size * regions[k].Reach(value) * (0.75 + (dice.Signed() / 4)) * (dice.Uniform() < 0.5 ? 1 : -1);
+                return regions[k].Clamp(regions[k].Reflect(value, step));
+            })];
+        }
+    }
+
+    public double[] Profile { get; }
+
+    public Situation Situation { get; }
+
+    public NoiseKey Key { get; }
+
+    /// <summary>False when only the objectives are wanted.</summary>
+    public bool Searches { get; }
+
+    /// <summary>For each of a few directions, a small and a large shift either way. Each is worked out only if it is needed.</summary>
+    public ShiftedGame[][] Shifts { get; }
+
+    /// <summary>By how much the profile breaks the constraint, or zero if it meets it within the tolerance.</summary>
+    public double Violation(int constraint)
+    {
+        var (excess, right) = Situation.ValueOf(constraint);
+        var violation = _game.Constraints[constraint].IsEquality ? Math.Abs(excess) : excess;
+        if (double.IsNaN(violation))
+            return double.PositiveInfinity;
+        if (violation <= 1e-10 * Math.Abs(right))
+            return 0;
+
+        var size = Math.Abs(right);
+        foreach (var shift in Shifts.SelectMany(shifts => shifts).Where(shift => shift.Size == 1 && size < 1))
+            size = double.MaxNumber(size, Math.Abs(shift.Situation.Value.ValueOf(constraint).Excess - excess));
+        return violation <= Feasibility * Math.Min(1, size) ? 0 : violation;
+    }
+}

@@ -1,0 +1,42 @@
+using Cbo.Search;
+
+namespace Cbo.Verification;
+
+/// <summary>Measures the rounding noise in a cost, which cancellation can make far larger than its last digit.</summary>
+internal static class Roughness
+{
+    // The best of many noisy evaluations lies several standard deviations low; this many medians are about thirteen.
+    private const double Medians = 8;
+
+    /// <summary>The noise near one point, from second differences over tiny steps towards another.</summary>
+    public static double Between(Landscape landscape, double[] point, double[] towards)
+    {
+        var direction = Direction(landscape, point, towards, out var length);
+        var costs = landscape.Along(point, direction, Vector512.Create(1.0, 2, 3, 4, 5, 6, 7, 8) * Math.Min(1e-10, length / 1000));
+
+        // The median, because a jump or a kink on the way is no noise.
+        Span<double> bends = stackalloc double[6];
+        for (var lane = 0; lane < bends.Length; lane++)
+        {
+            var isPlayable = Move.IsPlayableCost(costs[lane] + costs[lane + 1] + costs[lane + 2]);
+            bends[lane] = isPlayable ? Math.Abs(costs[lane] - costs[lane + 1] + (costs[lane + 2] - costs[lane + 1])) : 0;
+        }
+
+        bends.Sort();
+        return Medians * bends[bends.Length / 2];
+    }
+
+    /// <summary>The way from one point to another, scaled so that a step of 1 moves no coordinate by more than its reach.</summary>
+    /// <param name="length">The step that arrives.</param>
+    public static double[] Direction(Landscape landscape, double[] from, double[] to, out double length)
+    {
+        length = 0;
+        for (var k = 0; k < from.Length; k++)
+            length = to[k] == from[k] ? length : Math.Max(length, Math.Abs(to[k] - from[k]) / landscape.Regions[k].Reach(from[k]));
+
+        var direction = new double[from.Length];
+        for (var k = 0; k < from.Length && length > 0; k++)
+            direction[k] = (to[k] - from[k]) / length;
+        return direction;
+    }
+}

@@ -1,0 +1,70 @@
+using Cbo.Games;
+using Cbo.Solving;
+using Cbo.Swarms;
+using static System.FormattableString;
+
+namespace Cbo.Verification;
+
+/// <summary>A run of one round, which checks a profile that the user brings.</summary>
+internal sealed class VerifyMethod : IMethod
+{
+    private readonly Game _game;
+    private readonly Verifier _verifier;
+    private readonly double[] _profile;
+
+    public VerifyMethod(Game game, SolverSettings settings, IReadOnlyList<double> profile)
+    {
+        if (profile.Count != game.Variables.Count)
+            throw new BadInputException($"The profile has {profile.Count} values, but the game has {game.Variables.Count} variables.");
+        foreach (var (variable, value) in game.Variables.Zip(profile))
+        {
+            if (!double.IsFinite(value) || value < variable.Min || value > variable.Max)
+                throw new BadInputException(Invariant($"{variable.Name} = {value} is outside its bounds, {variable.Min} to {variable.Max}."));
+        }
+
+        (_game, _verifier, _profile) = (game, new Verifier(game, Region.AllOf(game), settings), [.. profile]);
+    }
+
+    public int PartCount => _game.Players.Count;
+
+    public long StateBytes(int part) => 0;
+
+    public IExchange CreateExchange() => new Exchange(this);
+
+    public IPlayer CreatePlayer(int part) => new StatelessPlayer(round => _verifier.Play((CheckRound)round, part));
+
+    public IRound Open(double[] broadcast) => _verifier.Open(broadcast, attempt: -1, searches: true);
+
+    private sealed class Exchange(VerifyMethod method) : IExchange
+    {
+        public double[] Broadcast => method._profile;
+
+        public Solution? Solution { get; private set; }
+
+        public Progress Progress => new(Solution?.Rounds ?? 0, 1, null);
+
+        public void Accept(IReadOnlyList<double[]> reports)
+        {
+            var check = method._verifier.Read(method._profile, reports);
+            var answer = check.ToAnswer();
+            Solution = new Solution(check.Verdict, answer, Rounds: 1, check.Evaluations, Fingerprint.Of(answer))
+            {
+                Reason = check.Reason,
+                Variance = method._game.SquaredError(method._profile),
+            };
+        }
+
+        // With a single round there is nothing to cut short, and nothing to keep between rounds.
+        public void WrapUp()
+        {
+        }
+
+        public void Save(Stream stream)
+        {
+        }
+
+        public void Load(Stream stream)
+        {
+        }
+    }
+}
