@@ -16,7 +16,7 @@ internal static class CommandLine
 
         // Without response files, a name that starts with @ is only a name.
         var parser = new ParserConfiguration { EnablePosixBundling = false, ResponseFileTokenReplacer = null };
-        var parsed = Root().Parse(arguments.Count == 0 ? ["--help"] : arguments, parser);
+        var parsed = Root().Parse(arguments is [] or ["help"] ? ["--help"] : arguments, parser);
         var call = new Invocation(parsed, shell, started, interruption);
         try
         {
@@ -66,7 +66,7 @@ internal static class CommandLine
         // The parser takes a misspelt flag for the game, and a flag for the value that the flag before it lacks.
         var flags = command.Options.Select(option => option.Name).ToList();
         var tokens = parsed.Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash).ToList();
-        var stray = tokens.FindIndex(token => token.Type == TokenType.Argument && token.Value is ['-', '-', ..]);
+        var stray = Enumerable.Range(0, tokens.Count).FirstOrDefault(index => LooksLikeFlag(tokens, index), -1);
         if (stray >= 0)
         {
             var flag = tokens[stray].Value.Split('=')[0];
@@ -90,4 +90,9 @@ internal static class CommandLine
         string HintOrHelp(string typed, IEnumerable<string> known) =>
             Spelling.Hint(typed, known) is { Length: > 0 } hint ? hint : Help();
     }
+
+    /// <summary>After a flag, a single dash may begin an honest value.</summary>
+    private static bool LooksLikeFlag(List<Token> tokens, int index) =>
+        tokens[index] is { Type: TokenType.Argument, Value: ['-', var second, ..] }
+        && (second == '-' || (char.IsLetter(second) && (index == 0 || tokens[index - 1].Type != TokenType.Option)));
 }

@@ -26,7 +26,7 @@ internal sealed record Failure(ExitCode Exit, string Status, string Cause)
         OutOfMemoryException => Failed("The memory ran out. Use fewer particles or a machine with more memory."),
         AggregateException { InnerException: { } inner } => Of(inner, shell),
         _ when !string.IsNullOrEmpty(shell.Variable("CBO_DEBUG")) => Failed(error.ToString()),
-        IOException => Failed($"Reading or writing failed: {error.Message}"),
+        IOException or UnauthorizedAccessException => Failed($"Reading or writing failed: {error.Message}"),
         _ => Failed($"cbo did not expect this {error.GetType().Name}: {error.Message}\n"
             + "Run the command again with CBO_DEBUG=1, and report what it prints."),
     };

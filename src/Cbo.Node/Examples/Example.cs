@@ -26,10 +26,10 @@ internal sealed record Example(string Name, OutputFile Game, OutputFile? Data)
 
     public IReadOnlyList<OutputFile> Files => Data is null ? [Game] : [Game, Data];
 
-    public static Example Named(string name) =>
-        All.FirstOrDefault(example => example.Name == name || example.Game.Name == name)
-        ?? throw new BadInputException(
-            $"There is no example '{name}'.{Spelling.Hint(name, All.Select(example => example.Name))} 'cbo example' lists them.");
+    public static Example? Find(string name) => All.FirstOrDefault(example => example.Name == name || example.Game.Name == name);
+
+    public static Example Named(string name) => Find(name) ?? throw new BadInputException(
+        $"There is no example '{name}'.{Spelling.Hint(name, All.Select(example => example.Name))} 'cbo example' lists them.");
 
     private static OutputFile? Read(string name)
     {

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Cbo.Games;
 using Cbo.Node.Commands;
+using Cbo.Node.Examples;
 
 namespace Cbo.Node.Flags;
 
@@ -35,6 +36,14 @@ internal sealed class GameFlags
                 throw new BadInputException($"--set gives '{name}' twice.");
         }
 
-        return GameLoader.Read(call.Value(_game), overrides);
+        var game = call.Value(_game);
+        try
+        {
+            return GameLoader.Read(game, overrides);
+        }
+        catch (BadInputException error) when (!Path.Exists(game) && Example.Find(game) is { } example)
+        {
+            throw new BadInputException($"{error.Message}\nTo save the example of that name: cbo example {example.Name} --out .");
+        }
     }
 }

@@ -38,7 +38,7 @@ internal static class ResultView
         display.Line();
         ShowVerdict(display, result, profileWasGiven);
         display.Line(Facts(result, profileWasGiven), Tone.Faint);
-        display.Line($"Fingerprint {solution.Fingerprint}", Tone.Faint);
+        display.Line((result.Run is { } id ? $"Run {id}, fingerprint " : "Fingerprint ") + solution.Fingerprint, Tone.Faint);
     }
 
     private static void ShowVerdict(Display display, RunResult result, bool profileWasGiven)
@@ -73,7 +73,6 @@ internal static class ResultView
     {
         string?[] facts =
         [
-            result.Run is { } id ? $"run {id}" : null,
             profileWasGiven ? null : $"{result.Settings.Method.Word()} method",
             $"seed {result.Settings.Seed}",
             Printable.Count(result.Solution.Rounds, "round"),
@@ -96,7 +95,7 @@ internal static class ResultView
             Column.OfNumbers("regret", rows.Select(row => row.IsFirst ? row.Player.Check?.Regret : null), RegretDigits),
             Column.OfNumbers("would move to", rows.Select(row => row.Destination), ValueDigits)));
         if (rows.Count < variables)
-            display.Line($"Shown: {rows.Count} of {Printable.Count(variables)} variables. A pipe, --json or --out gets all.");
+            display.Line($"{rows.Count} of {Printable.Count(variables)} variables shown. For all, use --json, --out or a pipe.");
 
         ShowConstraints(display, answer.SharedConstraints);
     }
@@ -113,7 +112,7 @@ internal static class ResultView
             Column.OfNumbers("slack", shown.Select(constraint => (double?)constraint.Slack), RegretDigits),
             Column.OfNumbers("shadow price", shown.Select(constraint => constraint.ShadowPrice), ValueDigits)));
         if (shown.Count < all.Count)
-            display.Line($"Shown: the {shown.Count} tightest of {Printable.Count(all.Count)} constraints.");
+            display.Line($"The {shown.Count} tightest of {Printable.Count(all.Count)} constraints shown.");
     }
 
     /// <summary>The first variables of the players who most want to move, and then of the first players.</summary>

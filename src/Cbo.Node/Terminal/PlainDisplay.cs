@@ -9,7 +9,7 @@ internal sealed class PlainDisplay(TextWriter output) : Display
 
     public override void Show(Table table)
     {
-        var widths = table.Columns.Select(column => column.Cells.Append(column.Header).Max(cell => cell.Length)).ToArray();
+        var widths = table.Columns.Select(column => column.Width).ToArray();
         WriteRow(column => column.Header);
         for (var row = 0; row < table.RowCount; row++)
             WriteRow(column => column.Cells[row]);

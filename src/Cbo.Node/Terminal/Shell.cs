@@ -35,7 +35,14 @@ internal sealed record Shell(TextWriter Out, TextWriter Error, Func<string, stri
     /// <summary>Writes a message to standard error.</summary>
     public void Say(string message)
     {
-        foreach (var line in message.Split('\n'))
-            Error.WriteLine(Printable.Text(line.TrimEnd('\r')));
+        try
+        {
+            foreach (var line in message.Split('\n'))
+                Error.WriteLine(Printable.Text(line.TrimEnd('\r')));
+        }
+        catch (Exception error) when (error is IOException or UnauthorizedAccessException)
+        {
+            // A full or closed log is no reason to lose a run, and there is nowhere left to report it.
+        }
     }
 }

@@ -5,6 +5,9 @@ namespace Cbo.Node.Terminal;
 /// <summary>For terminals: colour, and tables that fit the window.</summary>
 internal sealed class StyledDisplay(Shell shell) : Display
 {
+    private const int RuleWidth = 3;
+    private const int NarrowestText = 12;
+
     private readonly IAnsiConsole _console = Screen.Open(shell.Out, shell);
 
     public override bool IsScreen => true;
@@ -17,6 +20,13 @@ internal sealed class StyledDisplay(Shell shell) : Display
 
     public override void Show(Table table)
     {
+        // Squeezed any harder, names would be shredded and numbers cut short.
+        if (table.Columns.Sum(column => NarrowestWidth(column) + RuleWidth) + 1 > _console.Profile.Width)
+        {
+            new PlainDisplay(shell.Out).Show(table);
+            return;
+        }
+
         var drawn = new Spectre.Console.Table().Border(TableBorder.Rounded).BorderStyle(StyleOf(Tone.Faint));
         foreach (var column in table.Columns)
             drawn.AddColumn(new TableColumn(new Text(column.Header, StyleOf(Tone.Heading))) { NoWrap = column.IsNumeric });
@@ -24,6 +34,8 @@ internal sealed class StyledDisplay(Shell shell) : Display
             drawn.AddRow(table.Columns.Select(column => new Text(column.Cells[row])));
         _console.Write(drawn);
     }
+
+    private static int NarrowestWidth(Column column) => column.IsNumeric ? column.Width : Math.Min(column.Width, NarrowestText);
 
     private static Style StyleOf(Tone tone) => tone switch
     {

@@ -18,6 +18,8 @@ internal sealed class Column
 
     public IReadOnlyList<string> Cells { get; }
 
+    public int Width => Cells.Append(Header).Max(cell => cell.Length);
+
     /// <summary>Numbers are padded to one width, and must not be wrapped.</summary>
     public bool IsNumeric { get; }
 

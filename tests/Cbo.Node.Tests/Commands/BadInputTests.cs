@@ -9,6 +9,8 @@ public sealed class BadInputTests : Sandbox
     [InlineData("solve rastrigin oligopoly", "did not expect 'oligopoly'")]
     [InlineData("solve --partcles 5 rastrigin", "no flag --partcles. Did you mean '--particles'?")]
     [InlineData("solve rastrigin --sead=5", "no flag --sead. Did you mean '--seed'?")]
+    [InlineData("solve -seed 5 rastrigin", "no flag -seed. Did you mean '--seed'?")]
+    [InlineData("solve cournot", "cbo example cournot --out .")]
     [InlineData("solve rastrigin --name --no-verify", "--name needs a value")]
     [InlineData("solve rastrigin --seed", "--seed")]
     [InlineData("solve rastrigin --seed 1 --seed 2", "--seed")]

@@ -1,5 +1,7 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
+using Cbo.Node.Commands;
+using Cbo.Node.Terminal;
 
 namespace Cbo.Node.Tests.Commands;
 
@@ -87,7 +89,7 @@ public sealed class SolveTests : Sandbox
     [Fact]
     public async Task A_pipe_gets_no_control_codes_and_a_terminal_gets_colour()
     {
-        string[] solve = ["solve", "rastrigin", .. Direct, .. Endless, "--time-limit", "0.5"];
+        string[] solve = ["solve", "rastrigin", .. Direct, .. Brief];
 
         var (piped, shown) = (await Cbo(solve), await Cbo(isTerminal: true, solve));
 
@@ -102,6 +104,17 @@ public sealed class SolveTests : Sandbox
         var outcome = await Cbo(isTerminal: false, ["solve", SaveExample("cournot"), .. Direct, .. Endless], new(canceled: true));
 
         Assert.Contains($"cbo solve '{PathOf("cournot.toml")}' --engine direct --method paper", outcome.Exits(130).Error);
+    }
+
+    [LinuxFact]
+    public async Task A_log_on_a_full_disk_does_not_cost_the_result()
+    {
+        var output = new StringWriter();
+        using var disk = new FileStream("/dev/full", FileMode.Open, FileAccess.Write, FileShare.ReadWrite, bufferSize: 0);
+        var shell = new Shell(output, new StreamWriter(disk) { AutoFlush = true }, name => name == "CBO_STORE" ? Store : null);
+
+        Assert.Equal(ExitCode.Success, await CommandLine.RunAsync(["solve", "rastrigin", .. Brief], shell, default));
+        Assert.Contains("fingerprint", output.ToString());
     }
 
     [Fact]

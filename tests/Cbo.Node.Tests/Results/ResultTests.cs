@@ -32,8 +32,8 @@ public sealed class ResultTests
             No equilibrium found. This is the best profile seen.
             The budget ran out.
             bob would move, and gain 25.
-            Run market, adaptive method, seed 0, 14 rounds, 183,040 evaluations, 0.02 s
-            Fingerprint 9f2c
+            Adaptive method, seed 0, 14 rounds, 183,040 evaluations, 0.02 s
+            Run market, fingerprint 9f2c
 
             """,
             Shown(result, isTerminal: false));
@@ -78,6 +78,16 @@ public sealed class ResultTests
         Assert.InRange(screen.Count(c => c == '\n'), 20, 40);
         Assert.Matches(@"(?s)bob.*firm\[1\].*20 of 10,001 variables", screen);
         Assert.Contains("firm[9999]", Shown(result, isTerminal: false));
+    }
+
+    [Fact]
+    public void No_window_is_so_narrow_that_a_number_is_cut_short()
+    {
+        var player = new PlayerAnswer("a rather long name", ["x"], [-1234.567], 7654.321, new(1.25e-7, [0.1234567], true));
+        var result = ResultOf(new(Verdict.NotFound, new([player], []), 1, 1, "f"));
+
+        for (var width = 10; width <= 100; width++)
+            Assert.Matches(@"-1234\.567 .*7654\.321 .*1\.25e-7 .*0\.1234567", Shown(result, isTerminal: true, width));
     }
 
     [Theory]
@@ -125,10 +135,10 @@ public sealed class ResultTests
     private static JsonNode JsonOf(RunResult result) =>
         JsonNode.Parse(Json.Document(json => json.WriteResult(result, TimeSpan.Zero)))!;
 
-    private static string Shown(RunResult result, bool isTerminal)
+    private static string Shown(RunResult result, bool isTerminal, int width = 80)
     {
         var output = new StringWriter { NewLine = "\n" };
-        var shell = new Shell(output, TextWriter.Null, _ => null) { OutIsTerminal = isTerminal };
+        var shell = new Shell(output, TextWriter.Null, _ => null) { OutIsTerminal = isTerminal, Width = () => width };
         Display.Of(shell).ShowResult(result, profileWasGiven: false);
         return output.ToString();
     }
