@@ -55,14 +55,8 @@ internal static class ResultView
         display.Line(text, tone);
         if (solution.Reason is { } reason)
             display.Line(reason);
-        if (Movers(solution.Answer).ToList() is [var keenest, ..] movers)
-        {
-            var gain = Printable.Number(keenest.Check!.Regret, RegretDigits);
-            display.Line(movers.Count == 1
-                ? $"{keenest.Name} would move, and gain {gain}."
-                : $"{Printable.Count(movers.Count)} players would move. The largest gain is {gain}, for {keenest.Name}.");
-        }
-
+        if (Movers(solution.Answer).Count() is > 1 and var movers)
+            display.Line($"{Printable.Count(movers)} of {Printable.Count(solution.Answer.Players.Count)} players would move.");
         if (solution.Equilibria is { Count: > 0 } equilibria)
             display.Line($"Distinct equilibria found: {equilibria.Count} of the {result.Settings.Equilibria} asked for.");
         if (solution.Variance is { } variance)

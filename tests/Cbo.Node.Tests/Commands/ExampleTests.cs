@@ -19,6 +19,18 @@ public sealed class ExampleTests : Sandbox
         Assert.Contains(saved.Text("description"), (await Cbo("example")).Out);
     }
 
+    [Theory]
+    [InlineData("electricity", "y[2]", 15.003129)]
+    [InlineData("river-basin", "x[3]", 2.725963)]
+    [InlineData("pennies", "p", 0.5)]
+    [InlineData("ripples", "x", 0)]
+    public async Task An_example_has_its_published_equilibrium(string name, string variable, double published)
+    {
+        var outcome = (await Cbo(["solve", SaveExample(name), .. Direct, "--json"])).Exits(0);
+
+        Assert.Equal(published, outcome.Profile[variable], 0.01);
+    }
+
     [Fact]
     public async Task A_printed_example_is_its_file_and_says_what_else_it_needs()
     {

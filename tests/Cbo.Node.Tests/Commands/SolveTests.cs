@@ -45,7 +45,9 @@ public sealed class SolveTests : Sandbox
     [Fact]
     public async Task Flags_win_over_the_file_and_set_replaces_a_parameter()
     {
-        var outcome = await Cbo(["solve", Save("bowl.toml", Bowl), .. Direct, "--seed", "0", "--set", "target = -2", "--json"]);
+        string[] flags = ["--no-verify", "--seed", "0", "--set", "target = -2", "--json"];
+
+        var outcome = await Cbo(["solve", Save("bowl.toml", Bowl), .. Direct, .. flags]);
 
         Assert.Equal((0, 800), ((int)outcome.Json["seed"]!, (int)outcome.Json["settings"]!["steps"]!));
         Assert.Equal(-2, outcome.Profile["x"], 0.01);

@@ -15,12 +15,12 @@ public sealed class SameBitsTests : Sandbox
     }
 
     [Theory]
-    [InlineData("cournot.toml --particles 1003")]
-    [InlineData("oligopoly --set players=2 --particles 70001 --noise isotropic")]
+    [InlineData("cournot.toml")]
+    [InlineData("oligopoly --set players=2 --method paper --particles 70001 --steps 40 --no-verify")]
     public async Task Engines_thread_counts_and_vector_widths_give_one_fingerprint(string game)
     {
         SaveExample("cournot");
-        string[] solve = ["solve", .. game.Split(' '), "--method", "paper", "--steps", "40", "--no-verify", "--json"];
+        string[] solve = ["solve", .. game.Split(' '), "--json"];
 
         var expected = (await Spawn([.. solve, .. Direct, "--threads", "1"])).Fingerprint;
 

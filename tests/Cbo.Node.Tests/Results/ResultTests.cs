@@ -31,7 +31,6 @@ public sealed class ResultTests
 
             No equilibrium found. This is the best profile seen.
             The budget ran out.
-            bob would move, and gain 25.
             Adaptive method, seed 0, 14 rounds, 183,040 evaluations, 0.02 s
             Run market, fingerprint 9f2c
 
