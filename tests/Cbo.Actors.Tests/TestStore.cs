@@ -30,12 +30,14 @@ internal sealed class TestStore : IDisposable
     }
 
     /// <summary>Leaves the run "a" as a stopped process would, part of the way through and with a checkpoint.</summary>
-    public async Task InterruptAsync(HashingMethod method, SolveRequest? request = null)
+    public async Task InterruptAsync(SolveRequest request, NodeOptions options, long lastRound)
     {
-        await using var runs = await OpenAsync(method.Options with { Link = new Dam(method.Rounds / 2).Link });
-        await runs.SubmitAsync(request ?? HashingMethod.Request, "a", default);
+        await using var runs = await OpenAsync(options with { Link = new Dam(lastRound).Link });
+        await runs.SubmitAsync(request, "a", default);
         await Eagerly.Until(() => Store.Find("a")?.Checkpoint is not null);
     }
+
+    public Task InterruptAsync(HashingMethod method) => InterruptAsync(HashingMethod.Request, method.Options, method.Rounds / 2);
 
     public void Dispose()
     {

@@ -153,7 +153,7 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
     {
         Apply(stored);
         epoch.Committed(stored, Record.Sequence);
-        _ = _node.Checkpoints.DeleteBefore(_run, stored.Number);
+        _ = _node.Pieces.DeleteBefore(_run, stored.Number);
     });
 
     private void Recover(Fault fault)
@@ -193,7 +193,7 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
         _ending = true;
         Store(end, () =>
         {
-            var freed = free ? _node.Checkpoints.DeleteBefore(_run, Record.Sequence) : Task.CompletedTask;
+            var freed = free ? _node.Pieces.DeleteBefore(_run, Record.Sequence) : Task.CompletedTask;
             _ = freed.PipeTo(Self, Self, () => new CheckpointsFreed(), _ => new CheckpointsFreed());
         });
     }

@@ -45,7 +45,7 @@ internal sealed class Epoch : IDisposable
         _roster = new Roster(method.PartCount);
         _reports = new double[method.PartCount][];
         if (origin.Checkpoint is { } checkpoint)
-            node.Checkpoints.Load(StateKey.OfExchange(origin.Id, checkpoint.Number), _exchange, node.Stopping);
+            new CheckpointReader(node.Pieces, origin.Id, checkpoint.Number, node.Stopping).Load(PieceKey.Exchange, _exchange);
         _abandon = CancellationTokenSource.CreateLinkedTokenSource(node.Stopping);
         PlanCheckpoint(origin.Sequence, Age, CheckpointPace.GuessCost(method));
     }
@@ -71,7 +71,7 @@ internal sealed class Epoch : IDisposable
         return null;
     }
 
-    /// <summary>Gives the <see cref="Checkpointed"/>, <see cref="Finished"/> or <see cref="Fault"/> that follows, if any.</summary>
+    /// <summary>Gives any <see cref="Checkpointed"/>, <see cref="Finished"/> or <see cref="Fault"/> that follows.</summary>
     public IMessage? Handle(IEpochMessage message, IActorRef sender) => message switch
     {
         Reports reports when reports.Round == _round => Collect(reports, sender),
@@ -149,15 +149,12 @@ internal sealed class Epoch : IDisposable
 
     private long BeginCheckpoint()
     {
-        var (self, epoch, number) = (_context.Self, Number, _nextCheckpoint);
-        _saving = new Checkpointed { Number = number, Progress = Progress, SolveSeconds = Age.TotalSeconds };
-        _unsaved.UnionWith([self, .. _roster.Relays]);
-        _ = _node.Checkpoints.Save(StateKey.OfExchange(_origin.Id, number), _exchange, _abandon.Token).PipeTo(
-            self,
-            self,
-            seconds => new Saved { Epoch = epoch, Checkpoint = number, WriteSeconds = seconds },
-            e => Fault.Of(e, epoch));
-        return number;
+        _saving = new Checkpointed { Number = _nextCheckpoint, Progress = Progress, SolveSeconds = Age.TotalSeconds };
+        _unsaved.UnionWith([_context.Self, .. _roster.Relays]);
+        var writer = new CheckpointWriter(_node.Pieces, _origin.Id, _saving.Number, _abandon.Token);
+        writer.Save(PieceKey.Exchange, _exchange);
+        writer.Complete(Number, _context.Self);
+        return _saving.Number;
     }
 
     private Checkpointed? Confirm(Saved saved, IActorRef sender)

@@ -8,14 +8,12 @@ internal sealed record CheckpointPace(TimeSpan Shortest, TimeSpan Longest, doubl
 {
     private const double ShareOfAge = 0.25;
     private const double BytesPerSecond = 200e6;
-    private const double SecondsPerPart = 0.0005;
 
     public static CheckpointPace Default { get; } = new(TimeSpan.FromSeconds(0.5), TimeSpan.FromSeconds(5), CostFactor: 3);
 
     /// <summary>Stands in for a measurement until the first checkpoint, so that a huge run does not begin with one.</summary>
-    public static TimeSpan GuessCost(IMethod method) => TimeSpan.FromSeconds(
-        Enumerable.Range(0, method.PartCount).Select(method.StateBytes).Where(bytes => bytes > 0)
-            .Sum(bytes => SecondsPerPart + (bytes / BytesPerSecond)));
+    public static TimeSpan GuessCost(IMethod method) =>
+        TimeSpan.FromSeconds(Enumerable.Range(0, method.PartCount).Sum(method.StateBytes) / BytesPerSecond);
 
     public TimeSpan Pause(TimeSpan age, TimeSpan cost) => TimeSpan.FromTicks(
         Math.Max(Math.Clamp((age * ShareOfAge).Ticks, Shortest.Ticks, Longest.Ticks), (cost * CostFactor).Ticks));

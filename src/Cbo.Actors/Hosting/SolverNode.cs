@@ -18,7 +18,7 @@ internal sealed class SolverNode : IDisposable
     {
         (Store, Options, Stopping) = (store, options, _stopping.Token);
         Threads = system.Settings.Config.GetInt($"{NodeConfig.ComputeDispatcher}.threads");
-        Checkpoints = new CheckpointStore(system, store);
+        Pieces = new PieceStore(system, store);
         Relays = Regions.Local(system, "relays", run => Computing(Props.Create<RelayActor>(this, run)));
         var player = Computing(Props.Create<PlayerActor>(this));
         Players = startRegion(system, "players", _ => player);
@@ -31,7 +31,7 @@ internal sealed class SolverNode : IDisposable
 
     public int Threads { get; }
 
-    public CheckpointStore Checkpoints { get; }
+    public PieceStore Pieces { get; }
 
     public IActorRef Barriers { get; }
 

@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Cbo.Actors.Checkpoints;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Solving;
@@ -9,7 +10,7 @@ namespace Cbo.Actors.Players;
 /// A relay's players for one epoch. It has them play each round exactly once, and keeps its last answers, to give
 /// them again whenever the barrier asks again.
 /// </summary>
-internal sealed class Crew(SolverNode node, IActorContext context, long epoch, IActorRef barrier) : IDisposable
+internal sealed class Crew(SolverNode node, IActorContext context, string run, long epoch, IActorRef barrier) : IDisposable
 {
     /// <summary>Workers take actors in turn, so this bounds how many plays a cancel or another run must wait behind.</summary>
     private const int MaxPlayingPerThread = 16;
@@ -30,10 +31,9 @@ internal sealed class Crew(SolverNode node, IActorContext context, long epoch, I
     private int _handedOut;
     private Chunk[] _reports = [];
 
-    private int _statefulParts;
-    private long _checkpoint;
-    private int _unsaved;
-    private double _writeSeconds;
+    private bool _hasState;
+    private CheckpointReader? _reader;
+    private Saved? _saved;
 
     public long Epoch => epoch;
 
@@ -55,8 +55,10 @@ internal sealed class Crew(SolverNode node, IActorContext context, long epoch, I
             _method = method;
             _parts.Add(muster.Part, (player, Ready: false));
             _players.Add(context.Watch(player));
-            _statefulParts += method.StateBytes(muster.Part) > 0 ? 1 : 0;
-            player.Tell(new Prepare(muster, method, _abandon.Token), context.Self);
+            _hasState |= method.StateBytes(muster.Part) > 0;
+            if (muster.Checkpoint != 0)
+                _reader ??= new CheckpointReader(node.Pieces, run, muster.Checkpoint, _abandon.Token);
+            player.Tell(new Prepare(epoch, muster.Part, method, _reader, _abandon.Token), context.Self);
         }
     }
 
@@ -86,13 +88,11 @@ internal sealed class Crew(SolverNode node, IActorContext context, long epoch, I
                     Send(new Enlisted { Epoch = epoch, Parts = { parts } });
                 _unannounced.Clear();
                 break;
-            case PartSaved saved:
-                _unsaved--;
-                _writeSeconds += saved.WriteSeconds;
-                ConfirmIfSaved();
+            case Saved saved:
+                Send(_saved = saved);
                 break;
-            case AskSaved ask when ask.Checkpoint == _checkpoint:
-                ConfirmIfSaved();
+            case AskSaved ask when ask.Checkpoint == _saved?.Checkpoint:
+                Send(_saved);
                 break;
             case Fault fault:
                 Fail(fault);
@@ -144,13 +144,13 @@ internal sealed class Crew(SolverNode node, IActorContext context, long epoch, I
     private void Open(double[] broadcast, long checkpoint)
     {
         var method = _method ?? throw new InvalidOperationException("A round came to a relay that has no players.");
-        if (checkpoint != 0)
-        {
-            (_checkpoint, _unsaved, _writeSeconds) = (checkpoint, _statefulParts, 0);
-            ConfirmIfSaved();
-        }
+        CheckpointWriter? writer = null;
+        if (checkpoint != 0 && _hasState)
+            writer = new CheckpointWriter(node.Pieces, run, checkpoint, _abandon.Token);
+        else if (checkpoint != 0)
+            Send(_saved = new Saved { Epoch = epoch, Checkpoint = checkpoint });
 
-        _play = new Play(epoch, method.Open(broadcast), checkpoint);
+        (_play, _reader) = (new Play(epoch, method.Open(broadcast), writer), null);
         for (_handedOut = 0; _handedOut < Math.Min(_players.Count, MaxPlayingPerThread * node.Threads); _handedOut++)
             _players[_handedOut].Tell(_play, context.Self);
     }
@@ -163,6 +163,7 @@ internal sealed class Crew(SolverNode node, IActorContext context, long epoch, I
         _batch.Add(played.Part, played.Report);
         if (_batch.Count == _players.Count)
         {
+            _play?.SaveTo?.Complete(epoch, context.Self);
             _reports = _batch.TakeChunks();
             SendReports();
         }
@@ -172,12 +173,6 @@ internal sealed class Crew(SolverNode node, IActorContext context, long epoch, I
     {
         foreach (var chunk in _reports)
             Send(new Reports { Epoch = epoch, Round = _round, Chunk = chunk });
-    }
-
-    private void ConfirmIfSaved()
-    {
-        if (_unsaved == 0)
-            Send(new Saved { Epoch = epoch, Checkpoint = _checkpoint, WriteSeconds = _writeSeconds });
     }
 
     private void Send(object message) => node.Options.Link(barrier, message, context.Self);

@@ -1,5 +1,4 @@
 using Akka.Actor;
-using Cbo.Actors.Checkpoints;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Solving;
@@ -23,7 +22,7 @@ internal sealed class PlayerActor(SolverNode node) : UntypedActor
     {
         switch (message)
         {
-            case Play play when play.Epoch == _duty?.Muster.Epoch:
+            case Play play when play.Epoch == _duty?.Epoch:
                 Perform(_duty, play);
                 break;
             case Muster muster:
@@ -33,7 +32,9 @@ internal sealed class PlayerActor(SolverNode node) : UntypedActor
                 break;
             case Prepare prepare:
                 SetReceiveTimeout(null);
-                (_relay, _duty, _player) = (Context.Watch(Sender), prepare, null);
+
+                // The reader holds pieces, which are not worth keeping once the part is loaded.
+                (_relay, _duty, _player) = (Context.Watch(Sender), prepare with { From = null }, null);
                 Perform(prepare, play: null);
                 break;
             case Terminated stopped when stopped.ActorRef.Equals(_relay):
@@ -54,32 +55,24 @@ internal sealed class PlayerActor(SolverNode node) : UntypedActor
         }
         catch (Exception e)
         {
-            _relay.Tell(Fault.Of(e, duty.Muster.Epoch));
+            _relay.Tell(Fault.Of(e, duty.Epoch));
         }
     }
 
     private Ready Load(Prepare duty)
     {
-        var muster = duty.Muster;
-        var player = duty.Method.CreatePlayer(muster.Part);
-        if (muster.Checkpoint != 0 && duty.Method.StateBytes(muster.Part) > 0)
-            node.Checkpoints.Load(new StateKey(muster.Run, muster.Checkpoint, muster.Part), player, duty.Abandoned);
+        var player = duty.Method.CreatePlayer(duty.Part);
+        if (duty.From is { } checkpoint && duty.Method.StateBytes(duty.Part) > 0)
+            checkpoint.Load(duty.Part, player);
         _player = player;
-        return new Ready(muster.Epoch, muster.Part);
+        return new Ready(duty.Epoch, duty.Part);
     }
 
     private Played Advance(Prepare duty, Play play)
     {
         var player = _player ?? throw new InvalidOperationException("A part was told to play before it was ready.");
-        if (play.Checkpoint != 0 && duty.Method.StateBytes(duty.Muster.Part) > 0)
-            Save(duty, player, play.Checkpoint);
-        return new Played(play.Epoch, duty.Muster.Part, player.Play(play.Round));
-    }
-
-    private void Save(Prepare duty, IPlayer player, long checkpoint)
-    {
-        var muster = duty.Muster;
-        _ = node.Checkpoints.Save(new StateKey(muster.Run, checkpoint, muster.Part), player, duty.Abandoned)
-            .PipeTo(_relay, Self, seconds => new PartSaved(muster.Epoch, seconds), e => Fault.Of(e, muster.Epoch));
+        if (play.SaveTo is { } checkpoint && duty.Method.StateBytes(duty.Part) > 0)
+            checkpoint.Save(duty.Part, player);
+        return new Played(duty.Epoch, duty.Part, player.Play(play.Round));
     }
 }

@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Cbo.Actors.Checkpoints;
 using Cbo.Actors.Protocol;
 using Cbo.Solving;
 
@@ -12,14 +13,14 @@ internal sealed record Enlist(Muster Muster, IActorRef Barrier) : ILocalMessage,
     public string EntityId => Muster.Run;
 }
 
+/// <param name="From">Null to start from the seed.</param>
 /// <param name="Abandoned">Set when the epoch is over, so that work in hand is dropped without waiting for a message.</param>
-internal sealed record Prepare(Muster Muster, IMethod Method, CancellationToken Abandoned) : ILocalMessage;
+internal sealed record Prepare(long Epoch, int Part, IMethod Method, CheckpointReader? From, CancellationToken Abandoned)
+    : ILocalMessage;
 
-/// <param name="Checkpoint">Unless 0, a part with state saves this checkpoint before it plays.</param>
-internal sealed record Play(long Epoch, IRound Round, long Checkpoint) : ILocalMessage;
+/// <param name="SaveTo">If given, a part with state saves itself before it plays.</param>
+internal sealed record Play(long Epoch, IRound Round, CheckpointWriter? SaveTo) : ILocalMessage;
 
 internal sealed record Ready(long Epoch, int Part) : ILocalMessage, IEpochMessage;
 
 internal sealed record Played(long Epoch, int Part, double[] Report) : ILocalMessage, IEpochMessage;
-
-internal sealed record PartSaved(long Epoch, double WriteSeconds) : ILocalMessage, IEpochMessage;

@@ -24,7 +24,7 @@ internal sealed class RelayActor(SolverNode node, string run) : UntypedActor, ID
             if (!enlist.Barrier.Equals(_crew?.Barrier))
                 _method = null;
             _crew?.Dispose();
-            _crew = new Crew(node, Context, enlist.Muster.Epoch, Context.Watch(enlist.Barrier));
+            _crew = new Crew(node, Context, run, enlist.Muster.Epoch, Context.Watch(enlist.Barrier));
         }
 
         if (_crew is not { } crew)

@@ -133,16 +133,8 @@ internal sealed class EmbeddedRuns : IRuns
         await _engine.Value.DisposeAsync();
         foreach (var held in _held.Values)
             await held.AbandonAsync();
-        try
-        {
-            if (allEnded)
-                _store.Compact();
-        }
-        catch (RunFailedException)
-        {
-            // Free pages do no harm, and the results are safe.
-        }
-
+        if (allEnded)
+            _store.Compact();
         _store.Disconnect();
     }
 

@@ -41,7 +41,6 @@ internal static class SqliteSchema
     {
         using var command = connection.CreateCommand();
         command.CommandText = FormattableString.Invariant($"""
-            PRAGMA auto_vacuum = INCREMENTAL;
             PRAGMA journal_mode = WAL;
             BEGIN IMMEDIATE;
             CREATE TABLE IF NOT EXISTS journal (

@@ -82,23 +82,37 @@ internal sealed class SqliteStore(string path) : IStore
     }) ?? [];
 
     /// <summary>Akka.Persistence would keep the last event as a marker, and the name could not be used afresh.</summary>
-    public void Delete(string id) => Execute(
+    public void Delete(string id) => Use(connection => Execute(
+        connection,
         """
         BEGIN IMMEDIATE;
         DELETE FROM snapshot WHERE persistence_id = @key;
         DELETE FROM journal WHERE persistence_id = @key;
         COMMIT;
         """,
-        RunId.ToPersistenceId(id));
+        RunId.ToPersistenceId(id)));
 
-    /// <summary>Drops any checkpoints that a kill left to finished runs, and gives free pages back to the disk.</summary>
-    public void Compact() => Execute(
-        """
-        DELETE FROM snapshot WHERE persistence_id IN (
-            SELECT persistence_id FROM journal WHERE manifest = @key AND persistence_id IN (SELECT persistence_id FROM snapshot));
-        PRAGMA incremental_vacuum;
-        """,
-        ProtocolSerializer.ManifestOf(typeof(Finished)));
+    /// <summary>Drops any checkpoints that a kill left to finished runs, and shrinks a file that is mostly free pages.</summary>
+    public void Compact()
+    {
+        const string DropLeftovers = """
+            DELETE FROM snapshot WHERE persistence_id IN (SELECT persistence_id FROM journal WHERE manifest = @key
+                AND persistence_id IN (SELECT persistence_id FROM snapshot))
+            """;
+        const string MostlyFree = "SELECT freelist_count > 0.75 * page_count FROM pragma_freelist_count, pragma_page_count";
+        try
+        {
+            Use(connection =>
+            {
+                Execute(connection, DropLeftovers, ProtocolSerializer.ManifestOf(typeof(Finished)));
+                return Execute(connection, MostlyFree) is 1L ? Execute(connection, "VACUUM") : null;
+            });
+        }
+        catch (RunFailedException)
+        {
+            // Free pages do no harm, and will be used again.
+        }
+    }
 
     /// <summary>Closes the plug-ins' idle connections. The last to close folds the write-ahead log into the file.</summary>
     public void Disconnect()
@@ -110,7 +124,7 @@ internal sealed class SqliteStore(string path) : IStore
     public string Explain(Exception failure)
     {
         const int UnixDiskFull = 28;
-        var cause = failure.GetBaseException();
+        var cause = failure is UnauthorizedAccessException ? failure : failure.GetBaseException();
         return cause switch
         {
             SqliteException { SqliteErrorCode: SQLITE_FULL } or IOException { HResult: UnixDiskFull } =>
@@ -181,21 +195,12 @@ internal sealed class SqliteStore(string path) : IStore
         return connection;
     }
 
-    private void Execute(string sql, string key) => Use(connection =>
+    private static object? Execute(SqliteConnection connection, string sql, string key = "")
     {
         using var command = new SqliteCommand(sql, connection);
         command.Parameters.AddWithValue("@key", key);
-        using var rows = command.ExecuteReader();
-        do
-        {
-            // The vacuum frees one page for each row that is read.
-            while (rows.Read())
-            {
-            }
-        }
-        while (rows.NextResult());
-        return true;
-    });
+        return command.ExecuteScalar();
+    }
 
     /// <summary>Gives the default where there is no store yet.</summary>
     private T? Use<T>(Func<SqliteConnection, T> work) => Explaining(() =>

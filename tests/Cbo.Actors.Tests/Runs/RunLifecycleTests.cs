@@ -16,19 +16,20 @@ public sealed class RunLifecycleTests : IDisposable
     public void Dispose() => _store.Dispose();
 
     [Theory]
-    [InlineData(1)]
-    [InlineData(2)]
-    public async Task A_real_game_gives_the_direct_engines_solution(int threads)
+    [InlineData("paper", 1)]
+    [InlineData("paper", 2)]
+    [InlineData("adaptive", 2)]
+    public async Task A_real_game_that_is_interrupted_gives_the_direct_engines_solution(string method, int threads)
     {
-        var request = new SolveRequest(
-            new GameSource("oligopoly", null), new SolverSettings { Method = MethodKind.Paper, Particles = 203, Steps = 300 });
-        var method = Methods.Create(GameLoader.Compile(request.Game), request.Settings);
-        var direct = DirectEngine.Run(method, new DirectOptions(1), default).Solution;
+        var settings = new SolverSettings { Method = Enum.Parse<MethodKind>(method, true), Particles = 203, Steps = 300 };
+        var request = new SolveRequest(new GameSource("oligopoly", null), settings);
+        var direct = DirectEngine.Run(Eagerly.Options.Build(request).Method, new DirectOptions(1), default).Solution;
+        await _store.InterruptAsync(request, Eagerly.Options, direct.Rounds / 2);
         await using var runs = await _store.OpenAsync(Eagerly.Options, threads);
 
-        var run = await runs.SubmitAsync(request, name: null, default);
+        await runs.ResumeAsync("a", default);
 
-        Assert.Equivalent(direct, await runs.SolutionOf(run.Id), strict: true);
+        Assert.Equivalent(direct, await runs.SolutionOf("a"), strict: true);
     }
 
     [Fact]
@@ -94,6 +95,19 @@ public sealed class RunLifecycleTests : IDisposable
 
         await runs.SubmitAsync(Request with { Settings = new SolverSettings { Seed = 1 } }, "a", default);
         Assert.Equal(RunState.Finished, (await runs.EndOf("a")).State);
+    }
+
+    [Fact]
+    public async Task Deleting_a_run_gives_its_space_back()
+    {
+        await _store.InterruptAsync(new HashingMethod(PartCount: 2, Rounds: 4) { StateWords = 200_000 });
+        const string Bytes = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size";
+        Assert.True(_store.Sql(Bytes) > 3_000_000);
+        await using var runs = await _store.OpenAsync();
+
+        await runs.DeleteAsync("a", default);
+
+        Assert.True(_store.Sql(Bytes) < 100_000);
     }
 
     [Fact]

@@ -116,7 +116,7 @@ public sealed class StoreFaultTests : IDisposable
     }
 
     [Theory]
-    [InlineData("DELETE FROM snapshot WHERE (sequence_number >> 17) % 8 = 2")]
+    [InlineData("DELETE FROM snapshot WHERE length(snapshot) > 100")]
     [InlineData("UPDATE snapshot SET snapshot = x'ffff'")]
     [InlineData("UPDATE snapshot SET snapshot = CAST(substr(snapshot, 1, 2) || 'bit rot!' || substr(snapshot, 11) AS BLOB)")]
     public async Task A_damaged_checkpoint_fails_the_run_and_resuming_starts_from_the_seed(string damage)
@@ -133,15 +133,17 @@ public sealed class StoreFaultTests : IDisposable
     }
 
     [Theory]
-    [InlineData(0, 0)]
-    [InlineData(PieceWriter.PieceBytes / 8, 1)]
-    [InlineData((2 * PieceWriter.PieceBytes / 8) + 1, 3)]
-    public async Task State_is_stored_in_bounded_pieces_and_stateless_parts_store_none(int stateWords, int pieces)
+    [InlineData(2, 0, 0)]
+    [InlineData(2, PieceWriter.PieceBytes / 8, 2)]
+    [InlineData(2, (2 * PieceWriter.PieceBytes / 8) + 1, 6)]
+    [InlineData(1000, 300, 3)]
+    public async Task Large_states_are_cut_into_pieces_and_small_ones_share_them(int parts, int stateWords, int pieces)
     {
-        var method = new HashingMethod(PartCount: 2, Rounds: 4) { StateWords = stateWords };
+        var method = new HashingMethod(parts, Rounds: 4) { StateWords = stateWords };
         await _store.InterruptAsync(method);
-        var stored = _store.Sql($"SELECT count(*) FROM snapshot WHERE sequence_number < {StateKey.FirstSequence(2)}");
-        Assert.Equal((2 * pieces) + 1, stored);
+        var stored = _store.Sql($"SELECT count(*) FROM snapshot WHERE sequence_number < {PieceKey.First(2).Sequence}");
+        const int ForTheExchange = 1;
+        Assert.Equal(pieces + ForTheExchange, stored);
         Assert.InRange(_store.Sql("SELECT max(length(snapshot)) FROM snapshot"), 1, PieceWriter.PieceBytes + 32);
         var played = new ConcurrentBag<long>();
         await using var runs = await _store.OpenAsync((method with { OnPlay = (_, round) => played.Add(round) }).Options);

@@ -5,21 +5,17 @@ using Akka.Persistence;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Storage;
-using Cbo.Solving;
 using Google.Protobuf;
 
 namespace Cbo.Actors.Checkpoints;
 
 /// <summary>
-/// A node's way to the snapshot store. Writes go one at a time and in order. State is saved and loaded through
-/// blocking streams on the compute threads, so that a swarm is never held twice.
+/// A node's way to the snapshot store. Writes go one at a time and in order. Its callers block, on the compute
+/// threads, so that a swarm streams through a bounded queue and is never held twice.
 /// </summary>
-internal sealed class CheckpointStore(ActorSystem system, IStore store)
+internal sealed class PieceStore(ActorSystem system, IStore store)
 {
     private const long MaxQueuedBytes = 32 << 20;
-
-    /// <summary>About what a queued piece holds besides its data.</summary>
-    private const int PieceOverheadBytes = 1024;
 
     private static readonly TimeSpan Timeout = TimeSpan.FromMinutes(3);
 
@@ -29,51 +25,33 @@ internal sealed class CheckpointStore(ActorSystem system, IStore store)
     private Task<double> _lastWrite = Task.FromResult(0.0);
     private long _queuedBytes;
 
-    /// <summary>Returns once the state may change again. The task gives the seconds that storing it took.</summary>
-    public Task<double> Save(StateKey key, ICheckpointed state, CancellationToken cancellation)
+    /// <summary>Blocks while the queue is full. The task gives the seconds that the write itself took.</summary>
+    public Task<double> Write(string run, PieceKey key, Piece piece, CancellationToken cancellation)
     {
-        var writes = new List<Task<double>>();
-        using var stream = new PieceWriter((data, last) =>
-        {
-            var index = writes.Count;
-            var piece = new Piece { Data = data, Last = last, Checksum = key.Checksum(index, last, data.Span) };
-            var place = new SnapshotMetadata(RunId.ToPersistenceId(key.Run), key.Sequence(index), DateTime.UtcNow);
-            writes.Add(Enqueue(new SaveSnapshot(place, piece), data.Length + PieceOverheadBytes, cancellation));
-            cancellation.ThrowIfCancellationRequested();
-        });
-        state.Save(stream);
-        stream.Complete();
-        return Total(writes);
-
-        static async Task<double> Total(List<Task<double>> writes) => (await Task.WhenAll(writes).ConfigureAwait(false)).Sum();
+        var place = new SnapshotMetadata(RunId.ToPersistenceId(run), key.Sequence, DateTime.UtcNow);
+        return Enqueue(new SaveSnapshot(place, piece), piece.Data.Length, cancellation);
     }
 
-    /// <exception cref="DamagedCheckpointException">A piece is missing or altered.</exception>
-    public void Load(StateKey key, ICheckpointed state, CancellationToken cancellation)
+    /// <exception cref="DamagedCheckpointException">The piece that it finds is altered.</exception>
+    public (PieceKey Key, Piece Piece)? ReadAtOrBefore(string run, PieceKey key, CancellationToken cancellation)
     {
-        using var stream = new PieceReader(index => LoadPiece(key, index, cancellation));
-        state.Load(stream);
+        var request = new LoadSnapshot(RunId.ToPersistenceId(run), new SnapshotSelectionCriteria(key.Sequence), key.Sequence);
+        return Ask(request, cancellation).GetAwaiter().GetResult() switch
+        {
+            LoadSnapshotResult { Snapshot: null } => null,
+            LoadSnapshotResult { Snapshot: { Snapshot: Piece piece, Metadata.SequenceNr: var found } }
+                when new PieceKey(found).Vouches(piece) => (new PieceKey(found), piece),
+            LoadSnapshotFailed { Cause: var cause }
+                when cause.GetBaseException() is not (InvalidProtocolBufferException or SerializationException) =>
+                throw new StoreException(store.Explain(cause)),
+            _ => throw new DamagedCheckpointException(run),
+        };
     }
 
     public Task DeleteBefore(string run, long checkpoint)
     {
-        var older = new SnapshotSelectionCriteria(StateKey.FirstSequence(checkpoint) - 1);
+        var older = new SnapshotSelectionCriteria(PieceKey.First(checkpoint).Sequence - 1);
         return Enqueue(new DeleteSnapshots(RunId.ToPersistenceId(run), older), bytes: 0, CancellationToken.None);
-    }
-
-    private Piece LoadPiece(StateKey key, int index, CancellationToken cancellation)
-    {
-        var sequence = key.Sequence(index);
-        var request = new LoadSnapshot(RunId.ToPersistenceId(key.Run), new SnapshotSelectionCriteria(sequence), sequence);
-        return Ask(request, cancellation).GetAwaiter().GetResult() switch
-        {
-            LoadSnapshotResult { Snapshot.Snapshot: Piece piece }
-                when piece.Checksum == key.Checksum(index, piece.Last, piece.Data.Span) => piece,
-            LoadSnapshotFailed { Cause: var cause }
-                when cause.GetBaseException() is not (InvalidProtocolBufferException or SerializationException) =>
-                throw new StoreException(store.Explain(cause)),
-            _ => throw new DamagedCheckpointException(key.Run),
-        };
     }
 
     private Task<double> Enqueue(ISnapshotRequest request, int bytes, CancellationToken cancellation)
