@@ -4,6 +4,7 @@ namespace Cbo;
 internal static class Spelling
 {
     private const int LongestName = 100;
+    private const int MostChoices = 20;
 
     /// <summary>" Did you mean 'x'?" for the nearest of <paramref name="known"/>, or "" if none is near.</summary>
     public static string Hint(string typed, IEnumerable<string> known)
@@ -25,6 +26,14 @@ internal static class Spelling
 
         return nearest is null ? "" : $" Did you mean '{nearest}'?";
     }
+
+    /// <summary>The <see cref="Hint"/>, or if no name is near, the first of the choices.</summary>
+    public static string HintOrChoices(string typed, IReadOnlyCollection<string> known) => Hint(typed, known) switch
+    {
+        "" when known.Count > MostChoices => $" The choices are {string.Join(", ", known.Take(MostChoices))} and more.",
+        "" when known.Count > 0 => $" The choices are {string.Join(", ", known)}.",
+        var hint => hint,
+    };
 
     /// <summary>Edit distance in which swapping two neighbours, the commonest slip, counts once.</summary>
     private static int Slips(string a, string b)

@@ -10,8 +10,8 @@ internal static class CsvNumber
     {
         foreach (var cell in cells)
         {
-            if (cell.AsSpan().ContainsAny('.', ',') && Parse(cell, '.').HasValue is var point && point != Parse(cell, ',').HasValue)
-                return point ? '.' : ',';
+            if (cell.AsSpan().ContainsAny('.', ',') && Parse(cell, '.').HasValue != Parse(cell, ',').HasValue)
+                return Parse(cell, '.').HasValue ? '.' : ',';
         }
 
         return null;
@@ -22,8 +22,7 @@ internal static class CsvNumber
         var text = cell.Replace('−', '-').Replace('–', '-');
         var end = text.AsSpan().IndexOfAny(decimalMark, 'e', 'E') is >= 0 and var found ? found : text.Length;
         var groups = text[..end].Split(decimalMark == '.' ? ',' : '.', ' ', '\u00A0', '\u202F', '\u2009', '\'', '’');
-        var isGrouped = groups.Length > 1;
-        if (isGrouped && (groups[0].TrimStart('-', '+') is not ([not '0', ..] and { Length: <= 3 }) || groups[1..].Any(g => g.Length != 3)))
+        if (groups.Length > 1 && !AreThousands(groups))
             return null;
         if (decimalMark == ',' && text.AsSpan(end).Contains('.'))
             return null;
@@ -33,4 +32,7 @@ internal static class CsvNumber
             ? value
             : null;
     }
+
+    private static bool AreThousands(string[] groups) =>
+        groups[0].TrimStart('-', '+') is [not '0', ..] and { Length: <= 3 } && groups[1..].All(group => group.Length == 3);
 }

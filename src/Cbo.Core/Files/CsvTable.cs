@@ -20,7 +20,9 @@ internal sealed record CsvRow(int Line, string[] Cells)
 internal sealed class CsvTable
 {
     public const int MaxMegabytes = 32;
-    private const int RowsSearchedForHeader = 100;
+
+    // How far down the header may be.
+    private const int HeaderRows = 100;
 
     // With one column any delimiter fits. The comma comes last, so that it is then read as part of a number.
     private static readonly string[] Delimiters = ["\t", ";", "|", ","];
@@ -43,7 +45,7 @@ internal sealed class CsvTable
     public static CsvTable Parse(string name, string text, IReadOnlyList<string> expected)
     {
         var keys = expected.Select(KeyOf).ToHashSet();
-        var tops = Delimiters.Select(d => (Delimiter: d, Rows: Split(name, text, d).Take(RowsSearchedForHeader).ToList())).ToList();
+        var tops = Delimiters.Select(d => (Delimiter: d, Rows: Split(name, text, d).Take(HeaderRows).ToList())).ToList();
         var (delimiter, header) = tops.Select(top => (top.Delimiter, Header: HeaderAmong(top.Rows, keys)))
             .MaxBy(choice => choice.Header?.Width ?? 0);
         if (header is null)
@@ -97,12 +99,15 @@ internal sealed class CsvTable
     }
 
     /// <summary>An error at a cell. Its column is counted in cells, as a spreadsheet shows it.</summary>
-    public BadInputException Error(CsvRow row, int column, string cause) => new(cause, new SourcePlace(Name, row.Line, column + 1));
+    public BadInputException Error(CsvRow row, int column, string cause) =>
+        new(cause, new SourcePlace(Name, row.Line, column + 1));
 
     private void CheckRows()
     {
         if (Rows.Count == 0)
             throw Error(Header, 0, "There are no rows below the header.");
+        if (Rows is [_, .., var last] && KeyOf(last[0]).TrimEnd(':') is "TOTAL" or "TOTALS" or "GRANDTOTAL" or "SUM" or "SUMME")
+            throw Error(last, 0, $"Row {last.Line} looks like a total, which would be read as data. Remove it, or rename it.");
         if (Rows.FirstOrDefault(row => row.Width > Header.Cells.Length) is { } wide)
         {
             var hint = _delimiter == "," ? " If its numbers have decimal commas, separate the cells with semicolons." : "";
@@ -121,8 +126,8 @@ internal sealed class CsvTable
 
     private static BadInputException NoColumn(string name, string column, CsvRow header)
     {
-        var names = header.Cells.Where(cell => cell.Length > 0).Select(Snippet.Brief).ToList();
-        var hint = Spelling.Hint(column, names) is { Length: > 0 } near ? near : $" It has: {string.Join(", ", names.Take(20))}.";
+        var names = header.Cells.Where(cell => cell.Length > 0).Select(cell => Snippet.Brief(cell)).ToList();
+        var hint = Spelling.HintOrChoices(column, names);
         if (!names.Append(column).All(text => text.All(char.IsAscii)))
             hint += " If letters look wrong, save the file as UTF-8.";
         return new BadInputException($"'{name}' has no column '{Snippet.Brief(column)}'.{hint}");

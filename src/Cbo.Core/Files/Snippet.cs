@@ -4,8 +4,6 @@ namespace Cbo.Files;
 /// <param name="error">Makes the error for an offset in <paramref name="text"/> and a cause.</param>
 internal sealed class Snippet(string text, Func<int, string, BadInputException> error)
 {
-    private const int LongestQuote = 60;
-
     public string Text { get; } = text;
 
     public static Snippet OfFile(string name, string text) => new(text, (offset, cause) =>
@@ -22,8 +20,8 @@ internal sealed class Snippet(string text, Func<int, string, BadInputException> 
     public static Snippet Labelled(string label, string text) => new(text, (_, cause) => new($"{label}: {cause}"));
 
     /// <summary>The user's text as a message may show it: on one line, short, and without control characters.</summary>
-    public static string Brief(string text) =>
-        string.Concat(text.Take(LongestQuote).Select(c => char.IsControl(c) ? ' ' : c)) + (text.Length > LongestQuote ? "..." : "");
+    public static string Brief(string text, int longest = 60) =>
+        string.Concat(text.Take(longest).Select(c => char.IsControl(c) ? ' ' : c)) + (text.Length > longest ? "..." : "");
 
     public BadInputException Error(int offset, string cause) => error(offset, cause);
 }

@@ -7,7 +7,10 @@ internal abstract record TomlNode(Spot At);
 /// <param name="Text">The value in its plain form, with all of an integer's digits.</param>
 internal sealed record TomlScalar(Spot At, string Text, double? Number = null) : TomlNode(At);
 
-internal sealed record TomlString(Spot At, Snippet Content) : TomlNode(At);
+internal sealed record TomlString(Spot At, Snippet Content) : TomlNode(At)
+{
+    public string Text => Content.Text;
+}
 
 internal sealed record TomlArray(Spot At, List<TomlNode> Items) : TomlNode(At);
 
@@ -16,6 +19,9 @@ internal sealed record TomlEntry(Snippet Key, TomlNode Value)
     public string Name => Key.Text;
 
     public Spot At => new(Key, 0);
+
+    public BadInputException Unknown(string owner, string[] keys) =>
+        At.Error($"Unknown key '{Snippet.Brief(Name)}' in {owner}.{Spelling.HintOrChoices(Name, keys)}");
 }
 
 internal sealed record TomlTable(Spot At) : TomlNode(At)
@@ -30,10 +36,7 @@ internal sealed record TomlTable(Spot At) : TomlNode(At)
         foreach (var entry in Entries.Values)
         {
             if (!keys.Contains(entry.Name))
-            {
-                var hint = Spelling.Hint(entry.Name, keys) is { Length: > 0 } near ? near : $" It takes {string.Join(", ", keys)}.";
-                throw entry.At.Error($"Unknown key '{Snippet.Brief(entry.Name)}' in {owner}.{hint}");
-            }
+                throw entry.Unknown(owner, keys);
         }
     }
 }

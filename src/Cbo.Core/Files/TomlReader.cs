@@ -1,21 +1,58 @@
 using System.Globalization;
 using Tomlyn;
 using Tomlyn.Parsing;
-using Tomlyn.Syntax;
 
 namespace Cbo.Files;
 
-/// <summary>Turns Tomlyn's syntax tree into tables whose keys and strings remember where each character stood.</summary>
+/// <summary>
+/// Builds tables whose keys and strings remember where each character stood. It follows Tomlyn's events, because for long
+/// lists of numbers its syntax tree takes thirty times the memory.
+/// </summary>
 internal sealed class TomlReader
 {
-    private readonly Snippet _file;
+    private const int MaxValues = 1_000_000;
+    private const int MaxDepth = 32;
 
-    private TomlReader(Snippet file) => _file = file;
+    private readonly Snippet _file;
+    private readonly TomlParser _parser;
+    private int _values;
+
+    private TomlReader(Snippet file)
+    {
+        _file = file;
+        _parser = TomlParser.Create(string.Create(file.Text.Length, file.Text, static (chars, text) =>
+        {
+            // Tomlyn compares headers with each other, so theirs must stay distinct.
+            var (isLineStart, isHeader) = (true, false);
+            for (var i = 0; i < chars.Length; i++)
+            {
+                var standIn = StandIn(text[i]);
+                isHeader = isLineStart ? standIn == '[' : isHeader;
+                isLineStart = standIn == '\n' || (isLineStart && standIn is ' ' or '\t');
+                chars[i] = isHeader && standIn == 'z' ? text[i] : standIn;
+            }
+        }));
+    }
+
+    private int Offset => _parser.Current.Span?.Offset ?? 0;
 
     public static TomlTable Read(string name, string text)
     {
         var file = Snippet.OfFile(name, text.TrimStart('\uFEFF'));
-        return new TomlReader(file).Document();
+        try
+        {
+            var reader = new TomlReader(file);
+            var root = new TomlTable(new Spot(file, 0));
+            reader.Next();
+            reader.Next();
+            reader.Fill(root, depth: 0);
+            return root;
+        }
+        catch (TomlException e)
+        {
+            var first = e.Diagnostics.FirstOrDefault();
+            throw Invalid(file, first?.Span.Offset ?? e.Span?.Offset ?? 0, first?.Message ?? e.Message);
+        }
     }
 
     /// <summary>
@@ -31,135 +68,100 @@ internal sealed class TomlReader
         _ => char.IsWhiteSpace(c) ? ' ' : 'z',
     };
 
-    private TomlTable Document()
+    private static BadInputException Invalid(Snippet file, int offset, string message)
     {
-        var document = Parse();
-        var root = new TomlTable(new Spot(_file, 0));
-        foreach (var pair in document.KeyValues)
-            Add(root, pair);
-        foreach (var section in document.Tables)
-        {
-            var path = PathOf(section.Name!);
-            var table = section is TableArraySyntax ? Append(Descend(root, path[..^1]), path[^1]) : Descend(root, path);
-            foreach (var pair in section.Items)
-                Add(table, pair);
-        }
-
-        return root;
-    }
-
-    private DocumentSyntax Parse()
-    {
-        var ascii = string.Create(_file.Text.Length, _file.Text, static (chars, text) =>
-        {
-            for (var i = 0; i < chars.Length; i++)
-                chars[i] = StandIn(text[i]);
-        });
-
-        try
-        {
-            // Stand-ins may make different keys look alike, so repeated keys are looked for in Add.
-            var document = SyntaxParser.Parse(ascii, sourceName: "", validate: false);
-            return document.HasErrors ? throw Invalid(document.Diagnostics) : document;
-        }
-        catch (TomlException e)
-        {
-            throw e.Diagnostics.Count > 0 ? Invalid(e.Diagnostics) : _file.Error(0, $"This is not valid TOML: {e.Message}");
-        }
-    }
-
-    private BadInputException Invalid(DiagnosticsBag diagnostics)
-    {
-        var first = diagnostics.Where(d => d.Kind == DiagnosticMessageKind.Error).MinBy(d => (uint)d.Span.Offset)!;
-        var offset = (int)Math.Min((uint)first.Span.Offset, (uint)_file.Text.Length);
-        var hint = _file.Text.AsSpan(offset) switch
+        offset = offset < 0 ? file.Text.Length : Math.Min(offset, file.Text.Length);
+        var hint = file.Text.AsSpan(offset) switch
         {
             ['“' or '”' or '„' or '‘' or '’', ..] => " Use straight quotes.",
             [',', >= '0' and <= '9', ..] => " Write decimals with a point, and lists in square brackets.",
             ['(', ..] => " A formula goes in quotes, and so does a name with arguments: \"f(x)\" = \"2*x\".",
-            _ when _file.Text.AsSpan(0, offset).TrimEnd(' ').EndsWith('=') => " Text and formulas go in quotes.",
+            ['\n', ..] when message.Contains("string") => " Close the quote, or use three quotes for text of several lines.",
+            _ when file.Text.AsSpan(0, offset).TrimEnd(' ').EndsWith('=') => " Text and formulas go in quotes.",
+            [> '\u007F', ..] => " In a [header], such a name goes in quotes.",
             ['+' or '-' or '*' or '/' or '^', ..] => " A formula goes in quotes.",
             _ => "",
         };
-        var cause = string.Concat(first.Message.Take(200).Select(c => char.IsControl(c) ? ' ' : c)).TrimEnd('.', ' ');
-        return _file.Error(offset, $"This is not valid TOML: {cause}.{hint}");
+
+        // Tomlyn quotes the stand-ins, which would puzzle whoever typed the real characters.
+        var word = string.Concat(file.Text.Skip(offset).TakeWhile(char.IsLetterOrDigit));
+        var cause = word.Length == 0 ? message : message.Replace($"`{string.Concat(word.Select(StandIn))}`", $"`{word}`");
+        return file.Error(offset, $"This is not valid TOML: {Snippet.Brief(cause, longest: 200).TrimEnd('.', ' ')}.{hint}");
     }
 
-    private void Add(TomlTable table, KeyValueSyntax pair)
-    {
-        var path = PathOf(pair.Key!);
-        var entry = new TomlEntry(path[^1], ValueOf(pair.Value!));
-        if (!Descend(table, path[..^1]).Entries.TryAdd(entry.Name, entry))
-            throw Repeated(entry.Key);
-    }
+    private TomlParseEventKind Next() =>
+        _parser.MoveNext() ? _parser.Current.Kind : throw _file.Error(_file.Text.Length, "The file ends too early.");
 
-    private static TomlTable Descend(TomlTable table, Snippet[] path)
+    private void Fill(TomlTable table, int depth)
     {
-        foreach (var key in path)
+        while (Next() != TomlParseEventKind.EndTable)
         {
-            table.Entries.TryAdd(key.Text, new TomlEntry(key, new TomlTable(new Spot(key, 0))));
-            table = table[key.Text] switch
-            {
-                TomlTable inner => inner,
-                TomlArray { Items: [.., TomlTable last] } => last,
-                _ => throw Repeated(key),
-            };
+            var key = Key();
+            Next();
+            var earlier = table[key.Text];
+            var value = Value(new Spot(key, 0), earlier, depth + 1);
+            if (earlier is null)
+                table.Entries.Add(key.Text, new TomlEntry(key, value));
         }
-
-        return table;
     }
 
-    private static TomlTable Append(TomlTable parent, Snippet key)
+    /// <param name="earlier">What the key already holds. Only a header or a dotted key may add to it.</param>
+    private TomlNode Value(Spot key, TomlNode? earlier, int depth)
     {
-        var table = new TomlTable(new Spot(key, 0));
-        parent.Entries.TryAdd(key.Text, new TomlEntry(key, new TomlArray(table.At, [])));
-        (parent[key.Text] as TomlArray ?? throw Repeated(key)).Items.Add(table);
-        return table;
-    }
+        var current = _parser.Current;
+        var isWritten = current.Span is not null;
+        var at = isWritten ? new Spot(_file, Offset) : key;
+        if (depth > MaxDepth)
+            throw at.Error($"Lists and tables are nested more deeply here than the limit of {MaxDepth}.");
+        if (++_values > MaxValues)
+            throw at.Error("The file has more values than the limit of 1,000,000. Put long lists in a CSV file.");
 
-    private static BadInputException Repeated(Snippet key) => key.Error(0, $"'{Snippet.Brief(key.Text)}' is given twice.");
-
-    private Snippet[] PathOf(KeySyntax key) => [KeyOf(key.Key!), .. key.DotKeys.Select(part => KeyOf(part.Key!))];
-
-    private Snippet KeyOf(BareKeyOrStringValueSyntax key)
-    {
-        if (key is StringValueSyntax quoted)
-            return ContentOf(quoted);
-        var token = ((BareKeySyntax)key).Key!;
-        var start = token.Span.Offset;
-        return new Snippet(_file.Text.Substring(start, token.Text!.Length), (at, cause) => _file.Error(start + at, cause));
-    }
-
-    private TomlNode ValueOf(ValueSyntax value)
-    {
-        var at = new Spot(_file, value.Span.Offset);
-        switch (value)
+        switch (current.Kind, earlier)
         {
-            case StringValueSyntax text:
-                return new TomlString(at, ContentOf(text));
-            case IntegerValueSyntax whole:
-                return new TomlScalar(at, whole.Value.ToString(CultureInfo.InvariantCulture), whole.Value);
-            case FloatValueSyntax real:
-                return new TomlScalar(at, real.Token!.Text!.Replace("_", ""), real.Value);
-            case BooleanValueSyntax truth:
-                return new TomlScalar(at, truth.Value ? "true" : "false");
-            case ArraySyntax array:
-                return new TomlArray(at, [.. array.Items.Select(item => ValueOf(item.Value!))]);
-            case InlineTableSyntax inline:
-                var table = new TomlTable(at);
-                foreach (var item in inline.Items)
-                    Add(table, item.KeyValue!);
+            case (_, not null) when isWritten:
+                throw Repeated(key);
+            case (TomlParseEventKind.StartTable, null or TomlTable or TomlArray { Items: [.., TomlTable] }):
+                var table = (TomlTable)(earlier is TomlArray tables ? tables.Items[^1] : earlier ?? new TomlTable(at));
+                Fill(table, depth);
                 return table;
+            case (TomlParseEventKind.StartArray, null or TomlArray):
+                var array = earlier as TomlArray ?? new TomlArray(at, []);
+                while (Next() != TomlParseEventKind.EndArray)
+                    array.Items.Add(Placed(Value(key, null, depth + 1)));
+                return array;
+            case (_, not null):
+                throw Repeated(key);
+            case (TomlParseEventKind.String, _):
+                return new TomlString(at, Quoted(_parser.GetString()));
+            case (TomlParseEventKind.Integer, _):
+                return new TomlScalar(at, current.GetInt64().ToString(CultureInfo.InvariantCulture), current.GetInt64());
+            case (TomlParseEventKind.Float, _):
+                return new TomlScalar(at, Written().Replace("_", ""), current.GetDouble());
             default:
-                return new TomlScalar(at, value.ToString().Trim());
+                return new TomlScalar(at, Written());
         }
     }
 
-    private Snippet ContentOf(StringValueSyntax text)
+    /// <summary>Repeated [[headers]] come without a position, so such a table is placed at its first key.</summary>
+    private static TomlNode Placed(TomlNode item) =>
+        item is TomlTable { Entries.Count: > 0 } table ? table with { At = table.Entries.GetAt(0).Value.At } : item;
+
+    private static BadInputException Repeated(Spot key) => key.Error($"'{Snippet.Brief(key.Snippet.Text)}' is given twice.");
+
+    private string Written() => _file.Text.Substring(Offset, _parser.Current.Span!.Value.Length);
+
+    private Snippet Key()
     {
-        var (file, start) = (_file, text.Token!.Span.Offset);
-        var chars = (text.Value ?? "").ToCharArray();
-        var offsets = OffsetsOf(file.Text, start, chars.Length);
+        var (file, start) = (_file, Offset);
+        return file.Text[start] is '"' or '\''
+            ? Quoted(_parser.GetPropertyName())
+            : new Snippet(Written(), (at, cause) => file.Error(start + at, cause));
+    }
+
+    private Snippet Quoted(string value)
+    {
+        var (file, chars) = (_file, value.ToCharArray());
+        var offsets = OffsetsOf(file.Text, Offset, chars.Length);
         for (var i = 0; i < chars.Length; i++)
         {
             if (!char.IsAscii(file.Text[offsets[i]]))

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Cbo.Files;
 
 namespace Cbo.Formulas;
@@ -37,8 +38,7 @@ internal sealed class Budget
 
     public void Descend(Spot at)
     {
-        if (++_depth > Limits.Depth)
-            throw TooDeep(at);
+        CheckDepth(++_depth, at);
         Spend(1);
     }
 
@@ -61,8 +61,12 @@ internal sealed class Budget
         }
     }
 
-    public static BadInputException TooDeep(Spot at) =>
-        at.Error($"Formulas use one another more deeply here than the limit of {Limits.Depth} levels.");
+    /// <summary>The limit fits a stack of one megabyte. A host with less gets the same error sooner, not a crash.</summary>
+    public static void CheckDepth(int depth, Spot at)
+    {
+        if (depth > Limits.Depth || (depth % 16 == 15 && !RuntimeHelpers.TryEnsureSufficientExecutionStack()))
+            throw Limits.Passed(at, "Counting the formulas that it uses, this formula has more levels", Limits.Depth);
+    }
 
     private static BadInputException GameTooLarge(Spot at) =>
         at.Error($"Written out for all players, the game passes the limit of {Limits.Text(Limits.GameSteps)} steps. "

@@ -1,4 +1,5 @@
 using System.Globalization;
+using Cbo.Files;
 
 namespace Cbo.Formulas;
 
@@ -12,17 +13,20 @@ internal static class Limits
     public const int RangeLength = 1_000_000;
     public const int LargestIndex = 1_000_000_000;
 
-    /// <summary>Levels of brackets and operators in one formula.</summary>
+    /// <summary>Levels of brackets in one formula.</summary>
     public const int Nesting = 100;
 
     /// <summary>Levels through all the named formulas and ranges that a formula uses. This bounds the stack.</summary>
-    public const int Depth = 800;
+    public const int Depth = 500;
 
     /// <summary>Steps of <see cref="Budget"/> for one formula, before <see cref="StepsPerVariable"/> are added.</summary>
     public const int FormulaSteps = 4_000_000;
 
     public const int StepsPerVariable = 30;
     public const int GameSteps = 200_000_000;
+
+    public static BadInputException Passed(Spot at, string excess, long limit) =>
+        at.Error($"{excess} than the limit of {Text(limit)}.");
 
     public static string Text(long count) => count.ToString("N0", CultureInfo.InvariantCulture);
 

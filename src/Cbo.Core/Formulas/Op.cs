@@ -26,6 +26,11 @@ internal enum Op
     Power,
     Min,
     Max,
+
+    /// <summary>A quicker <see cref="Min"/> and <see cref="Max"/>, for a b that is known not to be NaN.</summary>
+    AtMost,
+    AtLeast,
+
     Less,
     LessOrEqual,
     Equal,

@@ -11,9 +11,9 @@ internal sealed record PlayerPlan(LaneProgram Cost, LaneProgram? Excesses, int[]
 /// <param name="Sides">Where each constraint's excess and right-hand side are, in pairs.</param>
 internal sealed record GamePlan(Tape Tape, PlayerPlan[] Players, int[] Offsets, int[] Sides);
 
-/// <summary>A game compiled from formulas. A profile costs one pass over the tape; a player's problem only points into it.</summary>
+/// <summary>A game of formulas. A profile costs one pass over the tape; a player's problem only points into it.</summary>
 internal sealed class FormulaGame(
-    string name, IReadOnlyList<Player> players, IReadOnlyList<Variable> variables, IReadOnlyList<Constraint> constraints, GamePlan plan)
+    string name, List<Player> players, List<Variable> variables, List<Constraint> constraints, GamePlan plan)
     : Game(name, players, variables, constraints)
 {
     public GamePlan Plan { get; } = plan;
@@ -22,7 +22,8 @@ internal sealed class FormulaGame(
 
     private sealed class FormulaSituation(GamePlan plan, double[] values) : Situation
     {
-        public override PlayerProblem ProblemOf(int player) => new FormulaProblem(plan.Players[player], values, values[plan.Offsets[player]]);
+        public override PlayerProblem ProblemOf(int player) =>
+            new FormulaProblem(plan.Players[player], values, values[plan.Offsets[player]]);
 
         public override ConstraintValue ValueOf(int constraint) =>
             new(values[plan.Sides[2 * constraint]], values[plan.Sides[(2 * constraint) + 1]]);

@@ -64,8 +64,9 @@ internal sealed class GameCompiler
         });
 
         int[] sides = [.. _constraintNodes];
-        var tape = new Tape(_graph, [offsets, sides, .. plans.Select(p => p.Cost.Inputs), .. plans.Select(p => p.Excesses?.Inputs ?? [])]);
-        return new FormulaGame(_file.Name, _roster.Players, _roster.Variables, _constraints, new GamePlan(tape, plans, offsets, sides));
+        var inputs = plans.Select(plan => plan.Cost.Inputs).Concat(plans.Select(plan => plan.Excesses?.Inputs ?? []));
+        var whole = new GamePlan(new Tape(_graph, [offsets, sides, .. inputs]), plans, offsets, sides);
+        return new FormulaGame(_file.Name, _roster.Players, _roster.Variables, _constraints, whole);
     }
 
     private void ForEachPlayer(Action<Group, int> work)
@@ -97,7 +98,7 @@ internal sealed class GameCompiler
     {
         var test = condition.Test;
         if (_constraints.Count == Limits.Constraints)
-            throw test.At.Error($"The game has more constraints than the limit of {Limits.Text(Limits.Constraints)}.");
+            throw Limits.Passed(test.At, "The game has more constraints", Limits.Constraints);
 
         var (left, right) = (_expander.Expand(test.Parts[0], scope), _expander.Expand(test.Parts[1], scope));
         var (more, less) = test.Sign == '≥' ? (right, left) : (left, right);

@@ -41,7 +41,7 @@ internal sealed class GameFileParser
         if (players.Find(player => !names.Add(player.Name)) is { } twin)
             throw twin.At.Error($"Two [[players]] tables are named '{Snippet.Brief(twin.Name)}'.");
 
-        var name = root["name"] is { } given ? Text(given, "name").Content.Text : defaultName;
+        var name = root["name"] is { } given ? Text(given, "name").Text : defaultName;
         return new GameFile(name, _definitions, _columns, players, ConstraintsOf(root), Section(root, "solver"));
     }
 
@@ -75,11 +75,11 @@ internal sealed class GameFileParser
     {
         table.AllowOnly("[[players]]", "name", "for", "variables", "maximize", "minimize", "constraints");
         var group = LoopOf(table);
-        var name = table["name"] is { } given ? Text(given, "name").Content.Text : $"player{number}";
+        var name = table["name"] is { } given ? Text(given, "name").Text : $"player{number}";
         if (string.IsNullOrWhiteSpace(name))
             throw table["name"]!.At.Error("A player's name can't be blank.");
         if (table["variables"] is not TomlTable { Entries.Count: > 0 } variables)
-            throw (table["variables"] ?? table).At.Error("A player needs a variable, such as variables.x = { min = 0, max = 1 }.");
+            throw (table["variables"] ?? table).At.Error("A player needs a variable, such as variables.x = { min = 0 }.");
 
         var objective = (table["maximize"], table["minimize"]) switch
         {
@@ -87,8 +87,9 @@ internal sealed class GameFileParser
             ({ }, { } second) => throw second.At.Error("A player has maximize or minimize, not both."),
             var (first, second) => Formula((first ?? second)!),
         };
-        return new PlayerEntry(name, (table["name"] ?? table).At, group, [.. variables.Entries.Values.Select(v => VariableOf(v, group))],
-            objective, table["maximize"] is not null, ConstraintsOf(table));
+        var own = variables.Entries.Values.Select(variable => VariableOf(variable, group)).ToList();
+        return new PlayerEntry(
+            name, (table["name"] ?? table).At, group, own, objective, table["maximize"] is not null, ConstraintsOf(table));
     }
 
     private VariableEntry VariableOf(TomlEntry entry, Loop? group)
@@ -137,7 +138,7 @@ internal sealed class GameFileParser
 
     private void Define(Definition definition)
     {
-        if (Functions.Keywords.Contains(definition.Name))
+        if (Functions.IsKeyword(definition.Name))
             throw definition.At.Error($"'{definition.Name}' is a word of the formula language. Choose another name.");
         if (!_definitions.TryAdd(definition.Name, definition))
         {
@@ -157,7 +158,7 @@ internal sealed class GameFileParser
             throw entry.At.Error("Shared constraints go at the top of the file, above the first [table].");
         return entry.Name is [var first, ..] && FormulaText.StartsName(first) && entry.Name.All(FormulaText.ContinuesName)
             ? Letters.Plain(entry.Name)
-            : throw entry.At.Error($"'{Snippet.Brief(entry.Name)}' can't be a name: use letters, digits and _, with no digit first.");
+            : throw entry.At.Error($"'{Snippet.Brief(entry.Name)}' can't be a name: use a letter, then letters, digits or _.");
     }
 
     private static Expr ValueOf(TomlNode node) => node switch
@@ -174,7 +175,8 @@ internal sealed class GameFileParser
         _ => throw node.At.Error("Expected a number, or a formula in quotes."),
     };
 
-    private static TomlString Text(TomlNode node, string what) => node as TomlString ?? throw node.At.Error($"{what} must be text in quotes.");
+    private static TomlString Text(TomlNode node, string what) =>
+        node as TomlString ?? throw node.At.Error($"{what} must be text in quotes.");
 
     private static TomlTable Table(TomlNode node, string what, string example) =>
         node as TomlTable ?? throw node.At.Error($"{what} must be a table, such as {example}.");

@@ -22,7 +22,9 @@ internal static class GameLoader
             return new GameSource(nameOrPath, null) { Overrides = overrides };
         if (!Path.Exists(nameOrPath) && nameOrPath.AsSpan().IndexOfAny("./\\") < 0)
         {
-            var hint = File.Exists($"{nameOrPath}.toml") ? $" Did you mean '{nameOrPath}.toml'?" : BuiltInHint(nameOrPath);
+            var hint = File.Exists($"{nameOrPath}.toml")
+                ? $" Did you mean '{nameOrPath}.toml'?"
+                : Spelling.HintOrChoices(nameOrPath, BuiltInNames);
             throw new BadInputException($"There is no file or built-in game '{nameOrPath}'.{hint}");
         }
 
@@ -53,13 +55,14 @@ internal static class GameLoader
         var given = new HashSet<string>();
         foreach (var entry in Parse(source).Solver?.Entries.Values.AsEnumerable() ?? [])
         {
-            var setting = SolverSetting.Find(entry.Name.Replace('_', '-')) ?? throw UnknownSetting(entry);
+            var setting = SolverSetting.Find(entry.Name.Replace('_', '-'))
+                ?? throw entry.Unknown("[solver]", [.. SolverSetting.All.Select(known => known.Name)]);
             if (!given.Add(setting.Name))
                 throw entry.At.Error($"'{setting.Name}' is given twice.");
             var text = entry.Value switch
             {
                 TomlScalar scalar => scalar.Text,
-                TomlString word => word.Content.Text,
+                TomlString word => word.Text,
                 var other => throw other.At.Error($"{setting.Name} must be {setting.Expects}."),
             };
             settings = Locating(entry.Value.At, () => setting.Write(settings, text));
@@ -79,31 +82,22 @@ internal static class GameLoader
         return file;
     }
 
-    private static BuiltInGame BuiltInOf(GameSource source) => BuiltInGame.All.FirstOrDefault(game => game.Name == source.Origin)
-        ?? throw new BadInputException($"There is no built-in game '{Snippet.Brief(source.Origin)}'.{BuiltInHint(source.Origin)}");
-
-    private static string BuiltInHint(string name) =>
-        Spelling.Hint(name, BuiltInNames) is { Length: > 0 } near ? near : $" The built-in games are {string.Join(", ", BuiltInNames)}.";
-
-    private static BadInputException UnknownSetting(TomlEntry entry)
-    {
-        var names = SolverSetting.All.Select(setting => setting.Name).ToList();
-        var hint = Spelling.Hint(entry.Name, names) is { Length: > 0 } near ? near : $" It takes {string.Join(", ", names)}.";
-        return entry.At.Error($"Unknown key '{Snippet.Brief(entry.Name)}' in [solver].{hint}");
-    }
+    private static BuiltInGame BuiltInOf(GameSource source) =>
+        BuiltInGame.All.FirstOrDefault(game => game.Name == source.Origin) ?? throw new BadInputException(
+            $"There is no built-in game '{Snippet.Brief(source.Origin)}'.{Spelling.HintOrChoices(source.Origin, BuiltInNames)}");
 
     private static Dictionary<string, double[]> ReadColumns(string folder, IEnumerable<ColumnEntry> entries)
     {
         var columns = new Dictionary<string, double[]>();
-        foreach (var sharing in entries.GroupBy(entry => entry.File.Content.Text))
+        foreach (var sharing in entries.GroupBy(entry => entry.File.Text))
         {
             // A game written on Windows should open anywhere.
             var path = Path.Combine(folder, sharing.Key.Replace('\\', '/'));
             var first = sharing.First();
             var text = Locating(first.File.At, () => TextFile.Read(path, CsvTable.MaxMegabytes));
-            var table = Locating(first.Column.At, () => CsvTable.Parse(path, text, [.. sharing.Select(e => e.Column.Content.Text)]));
+            var table = Locating(first.Column.At, () => CsvTable.Parse(path, text, [.. sharing.Select(e => e.Column.Text)]));
             foreach (var entry in sharing)
-                columns[entry.Parameter] = Locating(entry.Column.At, () => table.Numbers(table.IndexOf(entry.Column.Content.Text)));
+                columns[entry.Parameter] = Locating(entry.Column.At, () => table.Numbers(table.IndexOf(entry.Column.Text)));
         }
 
         return columns;
@@ -121,7 +115,7 @@ internal static class GameLoader
             var name = Letters.Plain(typed);
             var value = Snippet.Labelled($"--set {Snippet.Brief($"{typed}={text}")}", text);
             if (visible.GetValueOrDefault(name) is not ParameterDefinition)
-                throw value.Error(0, NoParameter(name, [.. visible.Values.OfType<ParameterDefinition>().Select(known => known.Name)]));
+                throw value.Error(0, NoParameter(name, visible.Values));
             replaced.Add(visible[name] = new ParameterDefinition(name, new Spot(value, 0), FormulaParser.ParseValue(value)));
         }
 
@@ -129,14 +123,14 @@ internal static class GameLoader
         replaced.ForEach(checker.Check);
         foreach (var name in generated)
             visible[name] = file.Definitions[name];
-        return file with { Definitions = visible, Columns = [.. file.Columns.Where(c => !replaced.Exists(r => r.Name == c.Parameter))] };
+        var columns = file.Columns.Where(column => visible[column.Parameter] is ParameterDefinition { Value: null });
+        return file with { Definitions = visible, Columns = [.. columns] };
     }
 
-    private static string NoParameter(string name, string[] known)
+    private static string NoParameter(string name, IEnumerable<Definition> definitions)
     {
-        var hint = Spelling.Hint(name, known) is { Length: > 0 } near ? near
-            : known.Length == 0 ? " It has none." : $" It has: {string.Join(", ", known.Take(20))}.";
-        return $"The game has no parameter '{Snippet.Brief(name)}'.{hint}";
+        string[] known = [.. definitions.OfType<ParameterDefinition>().Select(parameter => parameter.Name)];
+        return $"The game has no parameter '{Snippet.Brief(name)}'.{Spelling.HintOrChoices(name, known)}";
     }
 
     /// <summary>Gives a place in the game file to an error that has none of its own.</summary>

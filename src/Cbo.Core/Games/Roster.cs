@@ -28,13 +28,13 @@ internal sealed class Roster(Expander expander, Graph graph, Budget budget)
             var (first, count) = entry.Group is null ? (0, 1) : expander.RangeOf(entry.Group, null);
             var group = new Group(entry, players, first, count);
             if ((players += count) > Limits.Players)
-                throw (entry.Group?.To.At ?? entry.At).Error($"The game has more players than the limit of {Limits.Text(Limits.Players)}.");
+                throw Limits.Passed(entry.Group?.To.At ?? entry.At, "The game has more players", Limits.Players);
             for (var member = 0; member < count; member++)
             {
                 foreach (var variable in entry.Variables)
                 {
                     if ((variables += RangeOf(variable, group.ScopeOf(member)).Count) > Limits.Variables)
-                        throw variable.Definition.At.Error($"The game has more variables than the limit of {Limits.Text(Limits.Variables)}.");
+                        throw Limits.Passed(variable.Definition.At, "The game has more variables", Limits.Variables);
                 }
             }
 
@@ -68,7 +68,10 @@ internal sealed class Roster(Expander expander, Graph graph, Budget budget)
         });
 
         for (var v = 0; v < nodes.Length; v++)
-            expander.Supply(entry.Variables[v].Definition.Name, entry.Group is null ? nodes[v][0] : Datum.List(nodes[v], group.FirstIndex));
+        {
+            var datum = entry.Group is null ? nodes[v][0] : Datum.List(nodes[v], group.FirstIndex);
+            expander.Supply(entry.Variables[v].Definition.Name, datum);
+        }
     }
 
     private Datum Declare(VariableEntry entry, int[] indexes, Scope? scope)
@@ -79,7 +82,10 @@ internal sealed class Roster(Expander expander, Graph graph, Budget budget)
         var (first, count) = RangeOf(entry, scope);
         var items = new Datum[count];
         budget.Repeat(count, entry.Vector.At, k =>
-            items[k] = Declare(entry, NameOf(entry.Label, [.. indexes, first + k]), new Scope(entry.Vector.Index, first + k, scope)));
+        {
+            var name = NameOf(entry.Label, [.. indexes, first + k]);
+            items[k] = Declare(entry, name, new Scope(entry.Vector.Index, first + k, scope));
+        });
         return Datum.List(items, first);
     }
 
@@ -88,7 +94,10 @@ internal sealed class Roster(Expander expander, Graph graph, Budget budget)
         var min = entry.Min is null ? double.NegativeInfinity : expander.Number(entry.Min, scope, "A bound");
         var max = entry.Max is null ? double.PositiveInfinity : expander.Number(entry.Max, scope, "A bound");
         if (min > max || min == double.PositiveInfinity || max == double.NegativeInfinity)
-            throw (entry.Min ?? entry.Max)!.At.Error($"No number fits '{name}': its min is {Limits.Text(min)} and its max {Limits.Text(max)}.");
+        {
+            throw (entry.Min ?? entry.Max)!.At.Error(
+                $"No number fits '{name}': its min is {Limits.Text(min)} and its max is {Limits.Text(max)}.");
+        }
 
         var (from, to) = (Finite(entry.SearchFrom, "search"), Finite(entry.SearchTo, "search"));
         if (from > to || (from is not null && from == to && min < max))

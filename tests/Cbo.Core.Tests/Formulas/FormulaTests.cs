@@ -95,11 +95,12 @@ public class FormulaTests
     }
 
     [Fact]
-    public void A_name_that_the_file_defines_wins_over_a_built_in_one() =>
-        Assert.Equal(
-            103 + 1 + 8,
-            Play.Compile(Play.Duel("exp(x) + pi + max*max(1, y)", "[parameters]\npi = 1\nmax = 4\n[formulas]\n'exp(t)' = 't + 100'"))
-                .Cost(0, 3, 2));
+    public void A_name_that_the_file_defines_wins_over_a_built_in_one()
+    {
+        var text = Play.Duel("exp(x) + pi + max*max(1, y)", "[parameters]\npi = 1\nmax = 4\n[formulas]\n'exp(t)' = 't + 100'");
+
+        Assert.Equal(103 + 1 + 8, Play.Compile(text).Cost(0, 3, 2));
+    }
 
     [Theory]
     [InlineData("x + 2x", "4:21", "write 2*x")]

@@ -29,7 +29,8 @@ public class BuiltInGameTests
     public void The_rastrigin_equilibrium_solves_its_linear_system(int players, int instance)
     {
         var (a, b) = Rastrigin.Coefficients(players, instance);
-        var expected = Matrix<double>.Build.Dense(players, players, (i, j) => i == j ? a[i] : -1).Solve(Vector<double>.Build.Dense(b));
+        var expected = Matrix<double>.Build.Dense(players, players, (i, j) => i == j ? a[i] : -1)
+            .Solve(Vector<double>.Build.Dense(b));
 
         var game = Play.BuiltIn("rastrigin", ("players", $"{players}"), ("instance", $"{instance}"));
 

@@ -48,7 +48,8 @@ public class GameFileTests
         var game = Play.Compile(Market);
 
         Assert.Equal("Market", game.Name);
-        Assert.Equal([new("firm[1]", 0, 3, true), new("firm[2]", 3, 3, true), new("firm[3]", 6, 3, true), new Player("state", 9, 1, false)],
+        Assert.Equal<Player>(
+            [new("firm[1]", 0, 3, true), new("firm[2]", 3, 3, true), new("firm[3]", 6, 3, true), new("state", 9, 1, false)],
             game.Players);
         Assert.Equal(new Variable("q[2]", Min: 0) { Search = (0, 20) }, game.Variables[3]);
         Assert.Equal(new Variable("x[2,2]", Max: 6) { Start = 1, Spread = 2, Equilibrium = 4 }, game.Variables[5]);
@@ -114,7 +115,7 @@ public class GameFileTests
 
     [Theory]
     [InlineData("cots", "1", "--set cots=1: The game has no parameter 'cots'. Did you mean 'cost'?")]
-    [InlineData("price", "1", "--set price=1: The game has no parameter 'price'. It has: n, cost, cap.")]
+    [InlineData("price", "1", "--set price=1: The game has no parameter 'price'. The choices are n, cost, cap.")]
     [InlineData("n", "three", "--set n=three: Unknown name 'three'.")]
     [InlineData("n", "cap[2]", "circle")]
     [InlineData("n", "2,5", "Write decimals with a point")]
@@ -152,7 +153,7 @@ public class GameFileTests
     [InlineData("min = -inf", "min = 2", "24:25", "No number fits 'tax'")]
     [InlineData("min = -inf", "min = 'q[1]'", "24:26", "can't depend on a variable")]
     [InlineData("[0, \"10*i\"]", "[20, \"10*i\"]", "17:36", "search range of 'q[1]'")]
-    [InlineData("minimize = \"(tax - supply/100)^2\"", "", "22:3", "maximize or minimize")]
+    [InlineData("minimize = \"(tax - supply/100)^2\"", "", "23:1", "maximize or minimize")]
     [InlineData("2*tax == 1", "2*tax < 1", "26:23", "<=, >= or ==")]
     [InlineData("x[i, h]^2", "x[h]^2", "19:41", "two indexes")]
     [InlineData("i in 1..n", "1..n", "16:8", "'j in 1..n'")]

@@ -19,7 +19,7 @@ internal sealed partial class Expander
         var count = Math.Max(0, last - first + 1);
         return count <= Limits.RangeLength
             ? (first, count)
-            : throw loop.To.At.Error($"This range has {Limits.Text(count)} indexes. The limit is {Limits.Text(Limits.RangeLength)}.");
+            : throw Limits.Passed(loop.To.At, "This range has more indexes", Limits.RangeLength);
     }
 
     private int Whole(Expr expr, Scope? scope, string what)
@@ -90,7 +90,7 @@ internal sealed partial class Expander
         return graph.Select(test, test.Is(0) ? test : Expand(walk.Summand.Body, scope), walk.Reduction.Op.Identity());
     }
 
-    /// <summary>Halves an aligned block. Any other stretch sheds a block at its ragged end, leaving one that others share.</summary>
+    /// <summary>Halves an aligned block. Any other stretch sheds a block at its ragged end; others share the rest.</summary>
     private static int Split(int start, int end)
     {
         var (length, startBlock, endBlock) = (end - start, start & -start, end & -end);

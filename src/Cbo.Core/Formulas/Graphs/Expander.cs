@@ -22,7 +22,8 @@ internal sealed partial class Expander(IReadOnlyDictionary<string, Definition> d
     {
         if (!_data.TryGetValue(parameter.Name, out var datum))
         {
-            var value = parameter.Value ?? throw parameter.At.Error($"The numbers of '{parameter.Name}' did not come with the game.");
+            var value = parameter.Value
+                ?? throw parameter.At.Error($"The numbers of '{parameter.Name}' did not come with the game.");
             _data[parameter.Name] = datum = DatumOf(value, $"The parameter '{parameter.Name}'");
         }
 
@@ -59,8 +60,9 @@ internal sealed partial class Expander(IReadOnlyDictionary<string, Definition> d
         var term => term.Value,
     };
 
-    private Datum DatumOf(Expr value, string what) =>
-        value is ListLiteral ? Datum.List([.. value.Parts.Select(item => DatumOf(item, what))]) : new Datum(Number(value, null, what));
+    private Datum DatumOf(Expr value, string what) => value is ListLiteral
+        ? Datum.List([.. value.Parts.Select(item => DatumOf(item, what))])
+        : new Datum(Number(value, null, what));
 
     private Term[] ExpandParts(Expr expr, Scope? scope)
     {
@@ -105,7 +107,7 @@ internal sealed partial class Expander(IReadOnlyDictionary<string, Definition> d
                 : $"'{name}' does not take this many indexes.");
             var index = Whole(part, scope, "An index");
             if (index < datum.First || index - datum.First >= items.Length)
-                throw part.At.Error($"'{name}' has no index {Limits.Text((double)index)}{Scope.Describe(scope)}: {Extent(datum)}.");
+                throw part.At.Error($"'{name}' has no index {Limits.Text(index)}{Scope.Describe(scope)}: {Extent(datum)}.");
             datum = items[index - datum.First];
         }
 
@@ -130,7 +132,8 @@ internal sealed partial class Expander(IReadOnlyDictionary<string, Definition> d
                 return graph.Select(test, then, test.IsConstant && !test.Is(0) ? test : Expand(call.Parts[2], scope));
             case "length":
                 var list = (Reference)call.Parts[0];
-                return Select(list, scope).Items?.Length ?? throw list.At.Error($"'{list.Name}' is a single number here, not a list.");
+                return Select(list, scope).Items?.Length
+                    ?? throw list.At.Error($"'{list.Name}' is a single number here, not a list.");
             case "min" or "max":
                 return graph.Join(call.Name == "min" ? Op.Min : Op.Max, ExpandParts(call, scope));
             default:

@@ -2,7 +2,9 @@ using System.Numerics;
 
 namespace Cbo.Formulas.Graphs;
 
-/// <summary>One operation. Unused operands repeat A. A variable's A is its place in the profile; a constant's bits are A and B.</summary>
+/// <summary>
+/// One operation. Unused operands repeat A. A variable's A is its place in the profile; a constant's bits are A and B.
+/// </summary>
 internal readonly record struct Node(Op Op, int A, int B, int C)
 {
     public double Constant => BitConverter.Int64BitsToDouble(((long)A << 32) | (uint)B);
@@ -51,15 +53,21 @@ internal sealed class Graph(Budget budget)
     {
         Op.Add or Op.Multiply or Op.Min or Op.Max when a.Is(op.Identity()) => b,
         Op.Add or Op.Multiply or Op.Min or Op.Max when b.Is(op.Identity()) => a,
-        Op.Divide when b.IsConstant && double.IsPow2(b.Value) && double.IsNormal(1 / b.Value) => Apply(Op.Multiply, a, 1 / b.Value),
+        Op.Divide when b.IsConstant && double.IsPow2(b.Value) && double.IsNormal(1 / b.Value) =>
+            Apply(Op.Multiply, a, 1 / b.Value),
         Op.Power when b.Is(0.5) => Apply(Op.Sqrt, a),
         Op.Power when b.IsConstant && double.IsInteger(b.Value) && Math.Abs(b.Value) is > 0 and <= LargestUnrolledPower =>
             b.Value > 0 ? WholePower(a, (int)b.Value) : Apply(Op.Divide, 1, WholePower(a, -(int)b.Value)),
         _ => Make(op, a, b, a),
     };
 
-    public Term Select(Term test, Term then, Term otherwise) =>
-        !test.IsConstant ? Make(Op.Select, test, then, otherwise) : double.IsNaN(test.Value) ? test : test.Is(0) ? otherwise : then;
+    public Term Select(Term test, Term then, Term otherwise) => test switch
+    {
+        { IsConstant: false } => Make(Op.Select, test, then, otherwise),
+        { Value: double.NaN } => test,
+        { Value: 0 } => otherwise,
+        _ => then,
+    };
 
     /// <summary>Joins terms as a balanced tree, so that few nodes lie above any one player's term.</summary>
     public Term Join(Op op, ReadOnlySpan<Term> terms)

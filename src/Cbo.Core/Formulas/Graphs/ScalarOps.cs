@@ -27,7 +27,8 @@ internal static class ScalarOps
         _ => Transcendental(op, a, b),
     };
 
-    private static double Truth(bool holds, double a, double b) => double.IsNaN(a) || double.IsNaN(b) ? double.NaN : holds ? 1 : 0;
+    private static double Truth(bool holds, double a, double b) =>
+        double.IsNaN(a) || double.IsNaN(b) ? double.NaN : holds ? 1 : 0;
 
     // Kept apart so that a game without these functions never waits for them to be compiled.
     [MethodImpl(MethodImplOptions.NoInlining)]

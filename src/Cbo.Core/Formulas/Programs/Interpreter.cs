@@ -58,6 +58,8 @@ internal static unsafe class Interpreter
         Op.Power => &Loop<LaneOps.Power>,
         Op.Min => &Loop<LaneOps.Min>,
         Op.Max => &Loop<LaneOps.Max>,
+        Op.AtMost => &Loop<LaneOps.AtMost>,
+        Op.AtLeast => &Loop<LaneOps.AtLeast>,
         Op.Less => &Loop<LaneOps.Less>,
         Op.LessOrEqual => &Loop<LaneOps.LessOrEqual>,
         Op.Equal => &Loop<LaneOps.Equal>,

@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
-using Cbo.Lanes;
 
 namespace Cbo.Formulas.Programs;
 
@@ -21,7 +20,7 @@ internal sealed class LaneCode : IEquatable<LaneCode>
     private static readonly ConcurrentDictionary<LaneCode, LaneCode> Shapes = [];
 
     [ThreadStatic]
-    private static BlockBuffer? Scratch;
+    private static Workspace? ThreadWorkspace;
 
     private readonly Instruction[] _instructions;
     private readonly int _chunk;
@@ -72,15 +71,9 @@ internal sealed class LaneCode : IEquatable<LaneCode>
     {
         var blocks = (int)((uint)points.Length / (uint)Dimension);
         ArgumentOutOfRangeException.ThrowIfLessThan(outputs.Length, blocks * Outputs);
-        var needed = inputs.Length + (Registers * _chunk);
-        var buffer = Scratch;
-        if (buffer is null || buffer.Span.Length < needed)
-            Scratch = buffer = new BlockBuffer(Math.Max(2 * needed, 256));
-
-        fixed (Block* scratch = buffer.Span, from = points, to = outputs)
+        var workspace = ThreadWorkspace ??= new Workspace();
+        fixed (Block* scratch = workspace.Load(values, inputs, Registers * _chunk), from = points, to = outputs)
         {
-            for (var i = 0; i < inputs.Length; i++)
-                scratch[i] = Vector512.Create(values[inputs[i]]);
             if (_kernel is { } kernel)
             {
                 kernel(from, scratch, to, blocks);
@@ -91,8 +84,6 @@ internal sealed class LaneCode : IEquatable<LaneCode>
                 Interpreter.Run(this, new Frame(from, scratch, scratch + inputs.Length, to), blocks, _chunk);
             }
         }
-
-        GC.KeepAlive(buffer);
     }
 
     public void Compile() => Volatile.Write(ref _kernel, KernelEmitter.Emit(this));

@@ -9,12 +9,12 @@ internal interface ILaneOp
     static abstract Block Apply(Block a, Block b, Block c);
 }
 
-/// <summary>Each <see cref="Op"/> on lanes, under the same name. The interpreter and the emitted kernels both inline these.</summary>
+/// <summary>Each <see cref="Op"/> on lanes, under the same name. The interpreter and the kernels both inline these.</summary>
 internal static class LaneOps
 {
     [MethodImpl(AggressiveInlining)]
-    private static Block Truth(Block holds, Block a, Block b) =>
-        Vector512.ConditionalSelect(Vector512.Equals(a, a) & Vector512.Equals(b, b), holds & Block.One, Vector512.Create(double.NaN));
+    private static Block Truth(Block holds, Block a, Block b) => Vector512.ConditionalSelect(
+        Vector512.Equals(a, a) & Vector512.Equals(b, b), holds & Block.One, Vector512.Create(double.NaN));
 
     public readonly struct Copy : ILaneOp
     {
@@ -129,6 +129,18 @@ internal static class LaneOps
     {
         [MethodImpl(AggressiveInlining)]
         public static Block Apply(Block a, Block b, Block c) => Vector512.Max(a, b);
+    }
+
+    public readonly struct AtMost : ILaneOp
+    {
+        [MethodImpl(AggressiveInlining)]
+        public static Block Apply(Block a, Block b, Block c) => VectorMath.AtMost(a, b);
+    }
+
+    public readonly struct AtLeast : ILaneOp
+    {
+        [MethodImpl(AggressiveInlining)]
+        public static Block Apply(Block a, Block b, Block c) => VectorMath.AtLeast(a, b);
     }
 
     public readonly struct Less : ILaneOp

@@ -38,8 +38,9 @@ internal sealed class ProgramExtractor(Graph graph, Budget budget)
         return (Finish([Plain(ValueOf(cost.Node))], dimension), offset);
     }
 
-    /// <summary>The program of those candidates that the player affects, or null if there are none. The rest are removed.</summary>
-    public LaneProgram? Constraints(int player, int firstVariable, int dimension, List<int> candidates, IReadOnlyList<Term> excesses)
+    /// <summary>The program of the candidates that the player affects, or null if none. The others are removed.</summary>
+    public LaneProgram? Constraints(
+        int player, int firstVariable, int dimension, List<int> candidates, IReadOnlyList<Term> excesses)
     {
         Start(player);
         candidates.RemoveAll(candidate => !Collect(excesses[candidate]));
@@ -183,15 +184,19 @@ internal sealed class ProgramExtractor(Graph graph, Budget budget)
                 _ => ValueOf(IsOwn(node.A) ? node.A : node.B),
             };
             if (chain is { } op && !own.Foreign.Is(op.Identity()))
-                own.Value = WriteLink(op, own.Value, new Signed(Input(own.Foreign)));
+                own.Value = WriteLink(Quickest(op, own.Foreign), own.Value, new Signed(Input(own.Foreign)));
         }
     }
+
+    private static Op Quickest(Op op, Term b) =>
+        !b.IsConstant || double.IsNaN(b.Value) ? op : op switch { Op.Min => Op.AtMost, Op.Max => Op.AtLeast, _ => op };
 
     private Signed WritePlain(Node node)
     {
         var arity = node.Op.Arity();
         var a = Plain(ValueOf(node.A));
-        return new Signed(_writer.Write(node.Op, a, arity > 1 ? Plain(ValueOf(node.B)) : a, arity > 2 ? Plain(ValueOf(node.C)) : a));
+        var b = arity > 1 ? Plain(ValueOf(node.B)) : a;
+        return new Signed(_writer.Write(node.Op, a, b, arity > 2 ? Plain(ValueOf(node.C)) : a));
     }
 
     private Signed WriteLink(Op op, Signed a, Signed b) => op switch
@@ -205,7 +210,8 @@ internal sealed class ProgramExtractor(Graph graph, Budget budget)
 
     private Signed ValueOf(int node) => IsOwn(node) ? At(node).Value : new Signed(Input(new Term(node)));
 
-    private Operand Plain(Signed value) => value.IsNegated ? _writer.Write(Op.Negate, value.Operand, value.Operand) : value.Operand;
+    private Operand Plain(Signed value) =>
+        value.IsNegated ? _writer.Write(Op.Negate, value.Operand, value.Operand) : value.Operand;
 
     /// <summary>Equal numbers get separate inputs, so that chance does not give like players different code.</summary>
     private Operand Input(Term term)

@@ -12,8 +12,7 @@ internal abstract class Expr
             Height = Math.Max(Height, part.Height + 1);
 
         // Brackets are counted before parsing. This catches towers such as x^x^x^..., which need none.
-        if (Height > Limits.Depth / 2)
-            throw FormulaText.TooNested(at);
+        Budget.CheckDepth(Height, at);
     }
 
     public Spot At { get; }

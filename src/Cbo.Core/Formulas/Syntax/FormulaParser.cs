@@ -17,7 +17,7 @@ internal static class FormulaParser
     private static readonly Deferred<Expr> Formula = Deferred<Expr>();
     private static readonly Deferred<Expr> Value = Deferred<Expr>();
     private static readonly Parser<Token> Word = Tokens(Terms.Identifier(FormulaText.StartsName, FormulaText.ContinuesName));
-    private static readonly Parser<Token> Name = Word.When((_, word) => word.Text == "if" || !Functions.Keywords.Contains(word.Text));
+    private static readonly Parser<Token> Name = Word.When((_, word) => word.Text == "if" || !Functions.IsKeyword(word.Text));
     private static readonly Parser<Loop> Range;
     private static readonly Parser<IReadOnlyList<Loop>> Loops;
 
@@ -50,15 +50,14 @@ internal static class FormulaParser
         var power = Separated(Symbol("^"), signed).Then(TowerOf);
         var product = Chain(power, Symbol("*/"), (first, rest) =>
             new Product([first, .. rest.Select(link => link.Operand)], [false, .. rest.Select(link => link.Sign.Text == "/")]));
-        arithmetic.Parser = Chain(product, Symbol("+-"), (first, rest) =>
-            new Sum([first, .. rest.Select(link => link.Sign.Text == "-" ? new Negation(link.Sign.At, link.Operand) : link.Operand)]));
+        arithmetic.Parser = Chain(product, Symbol("+-"), (first, rest) => new Sum([first, .. rest.Select(TermOf)]));
         var comparison = Chain(arithmetic, Symbol("<>≤≥≡≠"), (left, rest) => rest is [var (sign, right)]
             ? new Comparison(sign.At, sign.Text[0], left, right)
             : throw rest[1].Sign.At.Error("Comparisons can't be chained: write each on its own."));
         var negation = ZeroOrMany(Keyword("not")).And(comparison)
             .Then(x => x.Item1.Aggregate(x.Item2, (test, not) => new Comparison(not.At, '≡', test, new Literal(not.At, 0))));
-        var all = Separated(Keyword("and"), negation).Then(tests => tests is [var only] ? only : new Junction(true, [.. tests]));
-        Formula.Parser = Separated(Keyword("or"), all).Then(tests => tests is [var only] ? only : new Junction(false, [.. tests]));
+        var all = Separated(Keyword("and"), negation).Then(tests => JunctionOf(isAnd: true, tests));
+        Formula.Parser = Separated(Keyword("or"), all).Then(tests => JunctionOf(isAnd: false, tests));
 
         Value.Parser = Symbol("[").And(Separated(Symbol(","), Value)).AndSkip(closeList)
             .Then<Expr>(x => new ListLiteral(x.Item1.At, [.. x.Item2]))
@@ -77,8 +76,9 @@ internal static class FormulaParser
         var (test, loops) = Parse(Formula.And(Loops), text);
         if (test is not Comparison comparison || comparison.Sign is not ('≤' or '≥' or '≡'))
             throw test.At.Error("A constraint compares two sides with <=, >= or ==.");
-        var written = loops.Count == 0 ? text.Text : text.Text[..text.Text.LastIndexOf("for", loops[0].At.Offset, StringComparison.Ordinal)];
-        return new Condition(string.Join(' ', written.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)), comparison, loops);
+        var end = loops is [var first, ..] ? text.Text.AsSpan(0, first.At.Offset).LastIndexOf("for") : text.Text.Length;
+        var words = text.Text[..end].Split(default(char[]), StringSplitOptions.RemoveEmptyEntries);
+        return new Condition(string.Join(' ', words), comparison, loops);
     }
 
     private static T Parse<T>(Parser<T> parser, Snippet text)
@@ -103,7 +103,8 @@ internal static class FormulaParser
     private static Parser<Token> Tokens(Parser<TextSpan> parser) => parser.Then((context, span) =>
     {
         var text = span.Span.TrimStart(' ');
-        return new Token(new Spot(((Context)context).Source, span.Offset + span.Length - text.Length), Letters.Plain(text.ToString()));
+        var start = span.Offset + span.Length - text.Length;
+        return new Token(new Spot(((Context)context).Source, start), Letters.Plain(text.ToString()));
     });
 
     private static Parser<Token> Symbol(string choices) => Terms.Pattern(choices.Contains, 1, 1)
@@ -115,8 +116,14 @@ internal static class FormulaParser
         operand.And(ZeroOrMany(sign.And(operand).Then(x => new Link(x.Item1, x.Item2))))
             .Then(x => x.Item2.Count == 0 ? x.Item1 : join(x.Item1, x.Item2));
 
+    private static Expr TermOf(Link link) => link.Sign.Text == "-" ? new Negation(link.Sign.At, link.Operand) : link.Operand;
+
+    private static Expr JunctionOf(bool isAnd, IReadOnlyList<Expr> tests) =>
+        tests is [var only] ? only : new Junction(isAnd, [.. tests]);
+
     private static Expr NumberOf(Token token) =>
-        double.TryParse(token.Text.Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
+        double.TryParse(token.Text.Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
+        && double.IsFinite(value)
             ? new Literal(token.At, value)
             : throw token.At.Error($"'{Snippet.Brief(token.Text)}' is not a finite number.");
 

@@ -10,8 +10,8 @@ internal static class FormulaText
 
     public static bool StartsName(char c) => char.IsLetter(c) || c == '_' || char.IsSurrogate(c);
 
-    public static bool ContinuesName(char c) =>
-        StartsName(c) || char.IsAsciiDigit(c) || c is >= '₀' and <= '₉' || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
+    public static bool ContinuesName(char c) => StartsName(c) || c is (>= '0' and <= '9') or (>= '₀' and <= '₉')
+        || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
 
     /// <summary>The text with one character for each operator, however it was typed or pasted, and no offset moved.</summary>
     public static string Simplify(Snippet formula)
@@ -36,16 +36,15 @@ internal static class FormulaText
             .Replace("<=", "≤ ").Replace(">=", "≥ ").Replace("==", "≡ ").Replace("!=", "≠ ");
     }
 
-    public static BadInputException TooNested(Spot at) =>
-        at.Error($"This formula is nested more deeply than the limit of {Limits.Nesting} levels.");
-
     /// <param name="simple">The formula as <see cref="Simplify"/> gave it.</param>
     public static BadInputException Unexpected(Snippet formula, string simple, int offset, string expected)
     {
         var rest = simple.AsSpan(offset).TrimStart(' ');
         var before = simple.AsSpan(0, offset).TrimEnd(' ');
+        if (rest.IsEmpty && before.IsEmpty)
+            return formula.Error(0, "The formula is empty.");
         if (rest.IsEmpty)
-            return formula.Error(before.Length, before.IsEmpty ? "The formula is empty." : $"Expected {expected}, but the formula ends.");
+            return formula.Error(before.Length, $"Expected {expected}, but the formula ends.");
 
         offset = simple.Length - rest.Length;
         var word = WordAt(formula.Text, offset);
@@ -55,9 +54,9 @@ internal static class FormulaText
             ['&' or '|' or '!', ..] => " Write and, or, not and abs(x) as words.",
             [',', >= '0' and <= '9', ..] => " Write decimals with a point, and lists in square brackets.",
             ['{' or '\\', ..] => " Formulas are not LaTeX: use round brackets and plain names.",
-            [var next, ..] when (next == '(' || ContinuesName(next)) && !Functions.Keywords.Contains(word)
+            [var next, ..] when (next == '(' || ContinuesName(next)) && !Functions.IsKeyword(word)
                 && before is [.., var last] && (last is ')' or ']' || ContinuesName(last))
-                && !Functions.Keywords.Contains(WordBefore(before)) && expected != "'in'" =>
+                && !Functions.IsKeyword(WordBefore(before)) && expected != "'in'" =>
                 $" To multiply, write {Snippet.Brief($"{WordBefore(before)}*{word}")}.",
             _ => "",
         };
@@ -91,7 +90,7 @@ internal static class FormulaText
             {
                 open.Push(i);
                 if (open.Count > Limits.Nesting)
-                    throw TooNested(new Spot(formula, i));
+                    throw Limits.Passed(new Spot(formula, i), "Brackets are nested more deeply here", Limits.Nesting);
             }
             else if (text[i] is ')' or ']')
             {

@@ -14,12 +14,14 @@ internal sealed class NameChecker(IReadOnlyDictionary<string, Definition> defini
     private readonly List<Definition> _path = [];
     private int _depth;
 
+    private IEnumerable<string> OwnFunctions =>
+        definitions.Values.Where(known => known is FormulaDefinition { Arguments.Length: > 0 }).Select(known => known.Name);
+
     public void Check(Definition definition) => Check(definition, definition.At);
 
     public void Check(Expr expr, ImmutableStack<string> locals)
     {
-        if (++_depth > Limits.Depth)
-            throw Budget.TooDeep(expr.At);
+        Budget.CheckDepth(++_depth, expr.At);
         switch (expr)
         {
             case Reduction reduction:
@@ -123,8 +125,7 @@ internal sealed class NameChecker(IReadOnlyDictionary<string, Definition> defini
                 $"'{name}' takes no arguments. To multiply, write {name}*(...); for an index, write {name}[...].",
             "ln" => "Unknown function 'ln'. Did you mean 'log'?",
             "pow" => "Unknown function 'pow'. Write a power as a^b.",
-            _ => $"Unknown function '{Snippet.Brief(name)}'." + Spelling.Hint(name, Functions.All.Concat(
-                definitions.Values.Where(known => known is FormulaDefinition { Arguments.Length: > 0 }).Select(known => known.Name))),
+            _ => $"Unknown function '{Snippet.Brief(name)}'.{Spelling.Hint(name, [.. Functions.All, .. OwnFunctions])}",
         };
         if (fault is not null)
             throw call.At.Error(fault);

@@ -45,18 +45,20 @@ internal sealed class Reduction : Expr
             "prod" => Op.Multiply,
             "min" => Op.Min,
             "max" => Op.Max,
-            _ => throw at.Error($"Only sum, prod, mean, min and max take a 'for'.{Spelling.Hint(function, Functions.Reductions)}"),
+            _ => throw at.Error($"'{function}' takes no 'for'.{Spelling.HintOrChoices(function, Functions.Reductions)}"),
         };
         return loops.Reverse().Aggregate(body, (inner, loop) => new Reduction(at, op, inner, loop));
     }
 
     private static (char Sign, Expr Bound)? CutOf(Comparison test, string index)
     {
-        bool Fits(Expr near, Expr far) => near is Reference { Parts: [] } name && name.Name == index && !NamesIn(far).Contains(index);
+        bool Fits(Expr near, Expr far) =>
+            near is Reference { Parts: [] } name && name.Name == index && !NamesIn(far).Contains(index);
         var (left, right) = (test.Parts[0], test.Parts[1]);
         if (Fits(left, right))
             return (test.Sign, right);
-        return Fits(right, left) ? (test.Sign switch { '<' => '>', '>' => '<', '≤' => '≥', '≥' => '≤', var same => same }, left) : null;
+        var mirrored = test.Sign switch { '<' => '>', '>' => '<', '≤' => '≥', '≥' => '≤', var same => same };
+        return Fits(right, left) ? (mirrored, left) : null;
     }
 }
 

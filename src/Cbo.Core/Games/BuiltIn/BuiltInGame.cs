@@ -3,7 +3,7 @@ using Cbo.Formulas.Graphs;
 
 namespace Cbo.Games.BuiltIn;
 
-/// <summary>One of the paper's games: an ordinary game file, some of whose lists are generated from its other parameters.</summary>
+/// <summary>One of the paper's games: an ordinary game file, with some lists generated from its parameters.</summary>
 internal abstract class BuiltInGame(string name, string text, params string[] generated)
 {
     private readonly Lazy<GameFile> _file = new(() => GameFileParser.Parse(name, text, generated));
@@ -28,7 +28,9 @@ internal sealed class BuiltInParameters(string game, GameCompiler compiler)
     public int Instance => Whole("instance", 0, int.MaxValue);
 
     public int Whole(string name, int least, int most) => (int)Number(
-        name, $"a whole number from {least} to {Limits.Text(most)}", value => double.IsInteger(value) && value >= least && value <= most);
+        name,
+        $"a whole number from {least} to {Limits.Text(most)}",
+        value => double.IsInteger(value) && value >= least && value <= most);
 
     public double NotNegative(string name) => Number(name, "a number, 0 or more", value => double.IsFinite(value) && value >= 0);
 
@@ -44,7 +46,8 @@ internal sealed class BuiltInParameters(string game, GameCompiler compiler)
 
     public void Supply(string name, double[] list) => compiler.Supply(name, Datum.List(list));
 
-    public void Supply(string name, double[][] rows) => compiler.Supply(name, Datum.List([.. rows.Select(row => Datum.List(row))]));
+    public void Supply(string name, double[][] rows) =>
+        compiler.Supply(name, Datum.List([.. rows.Select(row => Datum.List(row))]));
 
     private double Number(string name, string expects, Func<double, bool> allows)
     {

@@ -1,4 +1,3 @@
-using Cbo.Formulas;
 using Cbo.Lanes;
 
 namespace Cbo.Games.BuiltIn;
@@ -11,6 +10,10 @@ internal sealed class Oligopoly() : BuiltInGame("oligopoly", Text, "cost", "solu
 {
     private const double Intercept = 100;
     private const double Slope = 1e-3;
+
+    // Every size within these also stays within the limits on a game's steps.
+    private const int MostGoods = 10_000;
+    private const int MostVariables = 500_000;
 
     // The rivals' share of each margin is written apart, so that it is worked out once a round and not for each particle.
     private const string Text = """
@@ -38,19 +41,21 @@ internal sealed class Oligopoly() : BuiltInGame("oligopoly", Text, "cost", "solu
     public override void Generate(BuiltInParameters parameters)
     {
         var players = parameters.Players;
-        var goods = parameters.Whole("goods", 1, Limits.Variables / players);
+        var goods = parameters.Whole("goods", 1, Math.Min(MostGoods, MostVariables / players));
         var shift = parameters.NotNegative("shift");
         var key = new NoiseKey((ulong)parameters.Instance);
         parameters.NotNegative("spread");
 
-        var solution = Table((i, h) => 10 * key.With(0).With(i).With(h).Uniform());
+        var solution = Table((i, h) => 10 * Draw(0, i, h));
         var supply = Mix([.. Enumerable.Range(0, goods).Select(h => Total(solution.Select(firm => firm[h])))]);
         var margin = supply.Select(z => Math.Max(Intercept - (Slope * z), 0)).ToArray();
         var priceEffect = solution.Select(firm => Mix([.. firm.Select((x, h) => 2 * Slope * margin[h] * x)])).ToArray();
 
         parameters.Supply("solution", solution);
         parameters.Supply("cost", Table((i, h) => (margin[h] * margin[h]) - priceEffect[i][h]));
-        parameters.Supply("centre", Table((i, h) => solution[i][h] + (shift * ((2 * key.With(1).With(i).With(h).Uniform()) - 1))));
+        parameters.Supply("centre", Table((i, h) => solution[i][h] + (shift * ((2 * Draw(1, i, h)) - 1))));
+
+        double Draw(int stream, int i, int h) => key.With(stream).With(i).With(h).Uniform();
 
         double[][] Table(Func<int, int, double> cell) =>
             [.. Enumerable.Range(0, players).Select(i => Enumerable.Range(0, goods).Select(h => cell(i, h)).ToArray())];

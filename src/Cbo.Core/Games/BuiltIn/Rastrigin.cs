@@ -23,8 +23,11 @@ internal sealed class Rastrigin() : BuiltInGame("rastrigin", Text, "a", "b", "so
         minimize = "(a[i]*x[i] - rivals(i) - b[i])^2/2 + ripples(x[i] - solution[i])"
         """;
 
-    private static readonly double[] PublishedA = [4.435994902142004, 4.025926231827891, 4.549662477878709, 4.435322392618277];
-    private static readonly double[] PublishedB = [0.42036780208748903, 0.3303348210038741, 0.2046486340378425, 0.6192709663506637];
+    private static readonly double[] PublishedA =
+        [4.435994902142004, 4.025926231827891, 4.549662477878709, 4.435322392618277];
+
+    private static readonly double[] PublishedB =
+        [0.42036780208748903, 0.3303348210038741, 0.2046486340378425, 0.6192709663506637];
 
     /// <summary>The slopes a and intercepts b of the players' linear conditions.</summary>
     public static (double[] A, double[] B) Coefficients(int players, int instance)
@@ -32,8 +35,9 @@ internal sealed class Rastrigin() : BuiltInGame("rastrigin", Text, "a", "b", "so
         if (players == PublishedA.Length && instance == 0)
             return (PublishedA, PublishedB);
         var key = new NoiseKey((ulong)instance);
-        var all = Enumerable.Range(0, players);
-        return ([.. all.Select(i => players + key.With(0).With(i).Uniform())], [.. all.Select(i => key.With(1).With(i).Uniform())]);
+        double[] Draw(int stream, double least) =>
+            [.. Enumerable.Range(0, players).Select(i => least + key.With(stream).With(i).Uniform())];
+        return (Draw(0, players), Draw(1, 0));
     }
 
     public override void Generate(BuiltInParameters parameters)
