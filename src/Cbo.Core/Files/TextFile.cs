@@ -46,24 +46,40 @@ internal static class TextFile
         if (bytes is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
             throw new BadInputException($"'{name}' is a workbook or an archive, not text. Save it as plain text or CSV.");
 
-        var text = EncodingOf(bytes).GetString(bytes).TrimStart('\uFEFF').TrimEnd('\0', '\u001A');
+        var text = (EncodingOf(bytes)?.GetString(bytes) ?? DecodeLegacy(bytes)).TrimStart('\uFEFF').TrimEnd('\0', '\u001A');
         if (text.Contains('\0'))
             throw new BadInputException($"'{name}' is not a text file. Save it as UTF-8.");
         return text.Contains('\r') ? text.Replace("\r\r\n", "\n").Replace("\r\n", "\n").Replace('\r', '\n') : text;
     }
 
-    private static Encoding EncodingOf(ReadOnlySpan<byte> bytes) => bytes switch
+    private static Encoding? EncodingOf(ReadOnlySpan<byte> bytes) => bytes switch
     {
         [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
         [0, 0, 0xFE, 0xFF, ..] => new UTF32Encoding(bigEndian: true, byteOrderMark: false),
         [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
         [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
-        [0xEF, 0xBB, 0xBF, ..] => Encoding.UTF8,
-        _ when Utf8.IsValid(bytes) => Encoding.UTF8,
-
-        // Code pages agree on digits and operators, so a wrong guess can garble a name but not a number.
-        _ => CodePagesEncodingProvider.Instance.GetEncoding(WesternCodePage)!,
+        _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : null,
     };
+
+    /// <summary>
+    /// Keeps what is valid UTF-8, and reads the rest as Western Windows text. Code pages agree on digits and operators,
+    /// so a wrong guess can garble a name but not a number.
+    /// </summary>
+    private static string DecodeLegacy(ReadOnlySpan<byte> bytes)
+    {
+        var western = CodePagesEncodingProvider.Instance.GetEncoding(WesternCodePage)!;
+        var chars = new char[bytes.Length];
+        var length = 0;
+        while (true)
+        {
+            Utf8.ToUtf16(bytes, chars.AsSpan(length), out var read, out var written, replaceInvalidSequences: false);
+            length += written;
+            if (read == bytes.Length)
+                return new string(chars, 0, length);
+            length += western.GetChars(bytes.Slice(read, 1), chars.AsSpan(length));
+            bytes = bytes[(read + 1)..];
+        }
+    }
 
     private static IEnumerable<string> Neighbours(string path)
     {

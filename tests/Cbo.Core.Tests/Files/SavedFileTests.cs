@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using Cbo.Files;
 using Cbo.Games;
 using Cbo.Tests.Games;
 
@@ -40,7 +41,8 @@ public sealed class SavedFileTests : IDisposable
     public void Encodings_and_line_ends_change_nothing(string name, bool hasMark, string lineEnd)
     {
         var encoding = Encoding.GetEncoding(name);
-        byte[] Saved(string text) => [.. hasMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(text.ReplaceLineEndings(lineEnd))];
+        byte[] Saved(string text) =>
+            [.. hasMark ? encoding.GetPreamble() : [], .. encoding.GetBytes(text.ReplaceLineEndings(lineEnd))];
 
         var game = GameLoader.Compile(Read(Saved(GameText), Saved(Clean)));
 
@@ -82,6 +84,10 @@ public sealed class SavedFileTests : IDisposable
         Assert.Contains(message, Assert.Throws<BadInputException>(() => Read(csv)).Message);
 
     [Fact]
+    public void A_stray_legacy_byte_does_not_spoil_the_rest() =>
+        Assert.Equal("café – €", TextFile.Decode([.. "café "u8, 0x96, .. " €"u8], "test.toml"));
+
+    [Fact]
     public void A_missing_file_is_named_where_the_game_asks_for_it()
     {
         var error = Assert.Throws<BadInputException>(() => Read(Clean, GameText.Replace("firms.csv", "firm.csv")));
@@ -98,7 +104,8 @@ public sealed class SavedFileTests : IDisposable
         File.Delete(Path.Combine(_folder.FullName, "my data", "firms.csv"));
 
         Assert.Equal(3, GameLoader.Compile(source).Players.Count);
-        Assert.Single(GameLoader.Compile(source with { Overrides = new Dictionary<string, string> { ["coût"] = "[4]" } }).Players);
+        var overrides = new Dictionary<string, string> { ["coût"] = "[4]" };
+        Assert.Single(GameLoader.Compile(source with { Overrides = overrides }).Players);
     }
 
     [Fact]
@@ -140,7 +147,8 @@ public sealed class SavedFileTests : IDisposable
         }
     }
 
-    private GameSource Read(string csv, string game = GameText) => Read(Encoding.UTF8.GetBytes(game), Encoding.UTF8.GetBytes(csv));
+    private GameSource Read(string csv, string game = GameText) =>
+        Read(Encoding.UTF8.GetBytes(game), Encoding.UTF8.GetBytes(csv));
 
     private GameSource Read(byte[] game, byte[] csv)
     {

@@ -11,6 +11,7 @@ public class CompiledFormulaTests
 {
     private const int Lanes = 8;
 
+    private static readonly Gen<Sample> AnySample = Gen.OneOf(Sample.Exact, Sample.Smooth);
     private static readonly Gen<double> Small = Gen.Int[-2, 3].Select(k => (double)k);
     private static readonly Gen<double> Real = Gen.Int[-3000, 3000].Select(k => k / 997.0);
     private static readonly Gen<double> Awkward = Gen.Frequency(
@@ -28,7 +29,7 @@ public class CompiledFormulaTests
 
     [Fact]
     public void Machine_code_gives_the_interpreters_bits() =>
-        Gen.Select(Gen.OneOf(Sample.Exact, Sample.Smooth), Awkward.Array[Sample.Players], Awkward.Array[37 * Lanes]).Cases(120, x =>
+        Gen.Select(AnySample, Awkward.Array[Sample.Players], Awkward.Array[37 * Lanes]).Cases(120, x =>
         {
             var plan = ((FormulaGame)Play.Compile(x.Item1.GameText)).Plan;
             var (shared, inputs) = plan.Players[2].Cost;
@@ -37,14 +38,30 @@ public class CompiledFormulaTests
             {
                 var costs = new double[x.Item3.Length];
                 code.Run(plan.Tape.Evaluate(x.Item2), inputs, AsBlocks(x.Item3), AsBlocks(costs));
-                return [.. costs.Select(cost => BitConverter.DoubleToInt64Bits(double.IsNaN(cost) ? double.NaN : cost))];
+                return [.. costs.Select(BitsOf)];
             }
 
             var interpreted = Bits();
             Assert.False(code.IsCompiled);
-            code.Compile();
+            code.Compile(prefersHalves: false);
+            Assert.Equal(interpreted, Bits());
+            code.Compile(prefersHalves: true);
             Assert.Equal(interpreted, Bits());
         });
+
+    [Fact]
+    public void Each_operation_on_half_blocks_has_the_bits_of_whole_ones() => Awkward.Array[3 * Lanes].Cases(300, numbers =>
+    {
+        var blocks = AsBlocks(numbers).ToArray();
+        foreach (var onHalves in typeof(HalfBlockOps).GetMethods().Where(method => method.IsStatic))
+        {
+            var onBlocks = typeof(LaneOps).GetNestedType(onHalves.Name)!.GetMethod(nameof(ILaneOp.Apply))!;
+            var whole = (Block)onBlocks.Invoke(null, [.. blocks.Cast<object>()])!;
+            var halves = blocks.Take(onHalves.GetParameters().Length).Select(block => (object)block.GetLower());
+            var half = (Vector256<double>)onHalves.Invoke(null, [.. halves])!;
+            Assert.All(Enumerable.Range(0, Lanes / 2), lane => Assert.Equal(BitsOf(whole[lane]), BitsOf(half[lane])));
+        }
+    });
 
     [Fact]
     public void Hot_code_is_compiled_and_keeps_each_output_in_its_place()
@@ -83,6 +100,8 @@ public class CompiledFormulaTests
         Assert.All(sets.SelectMany(set => set), player => Assert.True(owners.MayInclude(player)));
         Assert.Equal(Enumerable.Range(0, 21).Where(owners.MayInclude), owners.All());
     });
+
+    private static long BitsOf(double number) => BitConverter.DoubleToInt64Bits(double.IsNaN(number) ? double.NaN : number);
 
     private static Span<Block> AsBlocks(double[] numbers) => MemoryMarshal.Cast<double, Block>(numbers.AsSpan());
 

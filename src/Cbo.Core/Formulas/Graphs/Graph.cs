@@ -24,8 +24,12 @@ internal sealed class Graph(Budget budget)
     private Node[] _nodes = new Node[64];
     private Owners[] _owners = new Owners[64];
 
-    // Open addressing over node numbers plus one. A Dictionary would hold every node a second time.
+    // Most nodes are the first to use their newest operand, and are found from there without a cache miss.
+    private int[] _firstUsers = new int[64];
+
+    // The others: open addressing over node numbers plus one. A Dictionary would hold every node a second time.
     private int[] _table = new int[128];
+    private int _tableCount;
 
     public int Count { get; private set; }
 
@@ -98,27 +102,49 @@ internal sealed class Graph(Budget budget)
 
     private int Intern(Node node, Owners owners)
     {
+        var newest = node.Op == Op.Constant ? -1 : Math.Max(node.A, Math.Max(node.B, node.C));
+        if (newest >= 0 && _firstUsers[newest] == 0)
+        {
+            var created = Append(node, owners);
+            return _firstUsers[newest] = created;
+        }
+
+        if (newest >= 0 && _nodes[_firstUsers[newest]] == node)
+            return _firstUsers[newest];
+
         var slot = SlotOf(node);
         if (_table[slot] != 0)
             return _table[slot] - 1;
-        budget.Spend(StepsPerNode);
-        return Append(node, owners);
+        _table[slot] = Append(node, owners) + 1;
+        if (++_tableCount > _table.Length / 2)
+            GrowTable();
+        return Count - 1;
     }
 
     private int Append(Node node, Owners owners)
     {
+        if (node.Op != Op.Variable)
+            budget.Spend(StepsPerNode);
         if (Count == _nodes.Length)
         {
             Array.Resize(ref _nodes, 2 * Count);
             Array.Resize(ref _owners, 2 * Count);
-            _table = new int[4 * Count];
-            for (var old = 0; old < Count; old++)
-                _table[SlotOf(_nodes[old])] = old + 1;
+            Array.Resize(ref _firstUsers, 2 * Count);
         }
 
         (_nodes[Count], _owners[Count]) = (node, owners);
-        _table[SlotOf(node)] = Count + 1;
         return Count++;
+    }
+
+    private void GrowTable()
+    {
+        var old = _table;
+        _table = new int[4 * old.Length];
+        foreach (var entry in old)
+        {
+            if (entry != 0)
+                _table[SlotOf(_nodes[entry - 1])] = entry;
+        }
     }
 
     private int SlotOf(Node node)

@@ -1,3 +1,4 @@
+using System.Reflection;
 using System.Reflection.Emit;
 
 namespace Cbo.Formulas.Programs;
@@ -5,31 +6,20 @@ namespace Cbo.Formulas.Programs;
 internal unsafe delegate void Kernel(Block* points, Block* inputs, Block* outputs, int blocks);
 
 /// <summary>Turns code into one loop over blocks, whose values stay in the processor's registers.</summary>
-internal static unsafe class KernelEmitter
+internal sealed unsafe class KernelEmitter(ILGenerator il, bool inHalves)
 {
     private const byte Points = 1, Inputs = 2, Outputs = 3, Blocks = 4;
 
-    public static Kernel Emit(LaneCode code)
+    private readonly Type _lanes = inHalves ? typeof(Vector256<double>) : typeof(Block);
+
+    /// <param name="prefersHalves">Whether to take half a block at a time, if the code's operations allow it.</param>
+    public static Kernel Emit(LaneCode code, bool prefersHalves)
     {
         // A delegate bound to a first argument is called without a shuffle of the others.
         Type[] parameters = [typeof(LaneCode), typeof(Block*), typeof(Block*), typeof(Block*), typeof(int)];
         var method = new DynamicMethod(nameof(Kernel), null, parameters, typeof(KernelEmitter).Module, skipVisibility: true);
-        var il = method.GetILGenerator();
-        for (var i = 0; i < code.Registers; i++)
-            il.DeclareLocal(typeof(Block));
-
-        var (body, test) = (il.DefineLabel(), il.DefineLabel());
-        il.Emit(OpCodes.Br, test);
-        il.MarkLabel(body);
-        foreach (var instruction in code.Instructions)
-            Emit(il, instruction);
-        Advance(il, Points, code.Dimension * sizeof(Block));
-        Advance(il, Outputs, code.Outputs * sizeof(Block));
-        Advance(il, Blocks, -1);
-        il.MarkLabel(test);
-        il.Emit(OpCodes.Ldarg_S, Blocks);
-        il.Emit(OpCodes.Brtrue, body);
-        il.Emit(OpCodes.Ret);
+        var inHalves = prefersHalves && code.Instructions.ToArray().All(instruction => OnHalves(instruction.Op) is not null);
+        new KernelEmitter(method.GetILGenerator(), inHalves).Loop(code);
 
         // Running it over no blocks makes this thread, not a solving one, wait for the machine code.
         var kernel = method.CreateDelegate<Kernel>(code);
@@ -37,20 +27,49 @@ internal static unsafe class KernelEmitter
         return kernel;
     }
 
-    private static void Emit(ILGenerator il, Instruction instruction)
+    private static MethodInfo? OnHalves(Op op) => typeof(HalfBlockOps).GetMethod(op.ToString());
+
+    private static MethodInfo OnBlocks(Op op) => typeof(LaneOps).GetNestedType(op.ToString())!.GetMethod(nameof(ILaneOp.Apply))!;
+
+    private void Loop(LaneCode code)
     {
+        for (var i = 0; i < code.Registers; i++)
+            il.DeclareLocal(_lanes);
+
+        var (body, test) = (il.DefineLabel(), il.DefineLabel());
+        il.Emit(OpCodes.Br, test);
+        il.MarkLabel(body);
+        for (var start = 0; start < sizeof(Block); start += inHalves ? sizeof(Block) / 2 : sizeof(Block))
+        {
+            foreach (var instruction in code.Instructions)
+                Apply(instruction, start);
+        }
+
+        Advance(Points, code.Dimension * sizeof(Block));
+        Advance(Outputs, code.Outputs * sizeof(Block));
+        Advance(Blocks, -1);
+        il.MarkLabel(test);
+        il.Emit(OpCodes.Ldarg_S, Blocks);
+        il.Emit(OpCodes.Brtrue, body);
+        il.Emit(OpCodes.Ret);
+    }
+
+    /// <param name="start">The first byte of the lanes within their block.</param>
+    private void Apply(Instruction instruction, int start)
+    {
+        var method = inHalves ? OnHalves(instruction.Op)! : OnBlocks(instruction.Op);
         if (instruction.To.Store == Store.Output)
-            Address(il, Outputs, instruction.To.Index);
-        for (var i = 0; i < 3; i++)
-            Load(il, instruction[i]);
-        il.Emit(OpCodes.Call, typeof(LaneOps).GetNestedType(instruction.Op.ToString())!.GetMethod(nameof(ILaneOp.Apply))!);
+            Offset(Outputs, (instruction.To.Index * sizeof(Block)) + start);
+        foreach (var parameter in method.GetParameters())
+            Load(instruction[parameter.Position], start);
+        il.Emit(OpCodes.Call, method);
         if (instruction.To.Store == Store.Output)
-            il.Emit(OpCodes.Stobj, typeof(Block));
+            il.Emit(OpCodes.Stobj, _lanes);
         else
             il.Emit(OpCodes.Stloc, (short)instruction.To.Index);
     }
 
-    private static void Load(ILGenerator il, Operand operand)
+    private void Load(Operand operand, int start)
     {
         if (operand.Store == Store.Register)
         {
@@ -58,19 +77,17 @@ internal static unsafe class KernelEmitter
             return;
         }
 
-        Address(il, operand.Store == Store.Point ? Points : Inputs, operand.Index);
-        il.Emit(OpCodes.Ldobj, typeof(Block));
+        Offset(operand.Store == Store.Point ? Points : Inputs, (operand.Index * sizeof(Block)) + start);
+        il.Emit(OpCodes.Ldobj, _lanes);
     }
 
-    private static void Address(ILGenerator il, byte argument, int index) => Offset(il, argument, index * sizeof(Block));
-
-    private static void Advance(ILGenerator il, byte argument, int amount)
+    private void Advance(byte argument, int amount)
     {
-        Offset(il, argument, amount);
+        Offset(argument, amount);
         il.Emit(OpCodes.Starg_S, argument);
     }
 
-    private static void Offset(ILGenerator il, byte argument, int amount)
+    private void Offset(byte argument, int amount)
     {
         il.Emit(OpCodes.Ldarg_S, argument);
         il.Emit(OpCodes.Ldc_I4, amount);

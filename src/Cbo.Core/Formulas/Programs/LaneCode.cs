@@ -28,7 +28,7 @@ internal sealed class LaneCode : IEquatable<LaneCode>
     private long _work;
     private int _isCompiling;
 
-    internal LaneCode(Instruction[] instructions, int dimension)
+    public LaneCode(Instruction[] instructions, int dimension)
     {
         (_instructions, Dimension) = (instructions, dimension);
         foreach (var instruction in instructions)
@@ -86,7 +86,7 @@ internal sealed class LaneCode : IEquatable<LaneCode>
         }
     }
 
-    public void Compile() => Volatile.Write(ref _kernel, KernelEmitter.Emit(this));
+    public void Compile(bool prefersHalves) => Volatile.Write(ref _kernel, KernelEmitter.Emit(this, prefersHalves));
 
     public bool Is(ReadOnlySpan<Instruction> instructions, int dimension) =>
         dimension == Dimension && MemoryMarshal.AsBytes(instructions).SequenceEqual(MemoryMarshal.AsBytes(Instructions));
@@ -110,6 +110,13 @@ internal sealed class LaneCode : IEquatable<LaneCode>
         // Threads may lose each other's counts, which only delays the switch. Solving goes on while the code compiles.
         _work += (long)(blocks + BlocksPerDispatch) * _instructions.Length;
         if (_work > WorkBeforeCompiling && Interlocked.Exchange(ref _isCompiling, 1) == 0)
-            _ = Task.Factory.StartNew(Compile, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+            CompileInBackground();
+    }
+
+    // On a thread of its own, because the pool's may all be busy solving.
+    private void CompileInBackground()
+    {
+        var prefersHalves = Vector256.IsHardwareAccelerated && !Vector512.IsHardwareAccelerated;
+        new Thread(() => Compile(prefersHalves)) { IsBackground = true, Name = "Formula compiler" }.Start();
     }
 }

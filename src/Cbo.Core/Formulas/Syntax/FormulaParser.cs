@@ -13,6 +13,7 @@ internal sealed record Condition(string Text, Comparison Test, IReadOnlyList<Loo
 internal static class FormulaParser
 {
     private const string Operand = "a number, a name or '('";
+    private const string Superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
 
     private static readonly Deferred<Expr> Formula = Deferred<Expr>();
     private static readonly Deferred<Expr> Value = Deferred<Expr>();
@@ -44,7 +45,8 @@ internal static class FormulaParser
             .Then<Expr>(x => new Reference(x.Item1.At, x.Item1.Text, [.. x.Item2.SelectMany(indexes => indexes)]));
         var atom = OneOf(number.Then(NumberOf), Symbol("(").SkipAnd(formula).AndSkip(close), call, reference);
 
-        var raised = Tokens(Literals.Pattern(c => c == '⁻' || FormulaText.Superscripts.Contains(c))).Then(NumberOf);
+        var raised = Literals.Pattern(Superscripts.Contains).Then((context, span) => NumberOf(new Token(
+            SpotOf(context, span.Offset), string.Concat(span.ToString().Select(c => "0123456789-"[Superscripts.IndexOf(c)])))));
         var signed = ZeroOrMany(Symbol("+-")).And(atom.ElseError(Operand)).And(ZeroOrMany(raised, 1))
             .Then(x => new Signed(x.Item1, x.Item3 is [var exponent] ? new Power(x.Item2, exponent) : x.Item2));
         var power = Separated(Symbol("^"), signed).Then(TowerOf);
@@ -100,15 +102,17 @@ internal static class FormulaParser
         }
     }
 
+    private static Spot SpotOf(ParseContext context, int offset) => new(((Context)context).Source, offset);
+
     private static Parser<Token> Tokens(Parser<TextSpan> parser) => parser.Then((context, span) =>
     {
         var text = span.Span.TrimStart(' ');
         var start = span.Offset + span.Length - text.Length;
-        return new Token(new Spot(((Context)context).Source, start), Letters.Plain(text.ToString()));
+        return new Token(SpotOf(context, start), Letters.Plain(text.ToString()));
     });
 
     private static Parser<Token> Symbol(string choices) => Terms.Pattern(choices.Contains, 1, 1)
-        .Then((context, span) => new Token(new Spot(((Context)context).Source, span.Offset), span.ToString()));
+        .Then((context, span) => new Token(SpotOf(context, span.Offset), span.ToString()));
 
     private static Parser<Token> Keyword(string keyword) => Word.When((_, word) => word.Text == keyword);
 
@@ -122,8 +126,7 @@ internal static class FormulaParser
         tests is [var only] ? only : new Junction(isAnd, [.. tests]);
 
     private static Expr NumberOf(Token token) =>
-        double.TryParse(token.Text.Replace('−', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
-        && double.IsFinite(value)
+        double.TryParse(token.Text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
             ? new Literal(token.At, value)
             : throw token.At.Error($"'{Snippet.Brief(token.Text)}' is not a finite number.");
 

@@ -6,8 +6,6 @@ namespace Cbo.Formulas.Syntax;
 /// <summary>The characters of a formula: what comes before the grammar, and how its failures are explained.</summary>
 internal static class FormulaText
 {
-    public const string Superscripts = "⁰¹²³⁴⁵⁶⁷⁸⁹";
-
     public static bool StartsName(char c) => char.IsLetter(c) || c == '_' || char.IsSurrogate(c);
 
     public static bool ContinuesName(char c) => StartsName(c) || c is (>= '0' and <= '9') or (>= '₀' and <= '₉')
