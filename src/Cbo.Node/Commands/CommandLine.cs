@@ -29,7 +29,7 @@ internal static class CommandLine
         catch (OperationCanceledException) when (interruption.IsCancellationRequested)
         {
             var again = Printable.Command(arguments.Select(StoreAddress.WithoutPassword));
-            return call.Fail(Failure.Interrupted($"Interrupted, with nothing stored. To start again:\n  {again}"));
+            return call.Fail(Failure.Interrupted($"Interrupted. To start again:\n  {again}"));
         }
         catch (Exception error)
         {

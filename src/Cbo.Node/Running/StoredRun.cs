@@ -31,13 +31,13 @@ internal sealed record StoredRun(string Id, IRuns Runs, Store Store)
             return status.State switch
             {
                 RunState.Finished => await Runs.ResultAsync(Id, call.Interruption),
-                RunState.Cancelled => throw new RunFailedException($"Run {Id} was cancelled. {HowToResume(output, call)}"),
+                RunState.Cancelled => throw new RunFailedException($"The run was cancelled. {HowToResume(output, call)}"),
                 _ => throw new RunFailedException($"Run {Id} failed. {status.Error}"),
             };
         }
         catch (OperationCanceledException) when (call.Interruption.IsCancellationRequested)
         {
-            throw new InterruptedException($"Run {Id} was interrupted. {HowToResume(output, call)}");
+            throw new InterruptedException($"Interrupted. {HowToResume(output, call)}");
         }
     }
 
@@ -67,7 +67,7 @@ internal sealed record StoredRun(string Id, IRuns Runs, Store Store)
             flags.AddRange("--out", folder.Path);
         if (call.WantsJson)
             flags.Add(CboCommand.JsonFlag);
-        return $"To go on with it:\n  {Command("resume", flags)}";
+        return $"To go on with run {Id}:\n  {Command("resume", flags)}";
     }
 
     private string Command(string verb, params IEnumerable<string> flags) =>

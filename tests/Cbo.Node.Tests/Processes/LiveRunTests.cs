@@ -31,7 +31,7 @@ public sealed class LiveRunTests : Sandbox
         Assert.Contains("Cbo.Core.dll", run.MemoryMap);
         Assert.DoesNotMatch(@"/(Akka|Spectre)[\w.]*\.dll", run.MemoryMap);
         run.Send(Signal.Terminate);
-        Assert.Contains("nothing stored", (await run.ExitAsync()).Exits(130).Error);
+        Assert.Contains("To start again", (await run.ExitAsync()).Exits(130).Error);
     }
 
     [LinuxFact]
