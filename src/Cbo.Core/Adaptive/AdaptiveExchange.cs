@@ -9,6 +9,8 @@ namespace Cbo.Adaptive;
 /// <summary>Makes attempt after attempt, each a survey, a search and a check, until one is verified or the budget is spent.</summary>
 internal sealed class AdaptiveExchange : IExchange
 {
+    private const double PriceAccuracy = 1e-5;
+
     private readonly AdaptiveMethod _method;
     private readonly Game _game;
     private readonly Findings _findings;
@@ -17,6 +19,7 @@ internal sealed class AdaptiveExchange : IExchange
     private Work _done;
     private Work _doneAtLastFind;
     private bool _isOutOfTime;
+    private bool _arePricesSettled;
     private Gauge _gauge = Gauge.None;
 
     // Where the attempt starts, and after its search, where it ended.
@@ -53,7 +56,7 @@ internal sealed class AdaptiveExchange : IExchange
         else if (_phase == AdaptivePhase.Reply)
             TakeReplies(reports);
         else
-            TakeCheck(new Candidate(_point, _method.Verifier.Read(Profile, reports)));
+            TakeCheck(new Candidate(_point, _method.Verifier.Read(Profile, reports), _arePricesSettled));
         Broadcast = Encode();
     }
 
@@ -69,9 +72,13 @@ internal sealed class AdaptiveExchange : IExchange
 
     private double[] Encode()
     {
+        var call = new Call(_phase, _done.Attempts, _done.Rounds, [_point]);
+        if (_phase != AdaptivePhase.Reply)
+            return call.Encode();
+
         // Only cautious players need the whole gauge, and in a large game it would triple the broadcast.
-        var gauge = _phase != AdaptivePhase.Reply ? Gauge.None : Plan.Caution > 0 ? _gauge : Gauge.None with { Stiffness = _gauge.Stiffness };
-        return AdaptiveMethod.Encode(_phase, _done.Attempts, _done.Rounds, gauge, _phase == AdaptivePhase.Reply ? _search!.Trials : [_point]);
+        var gauge = _search!.Caution > 0 ? _gauge : Gauge.None with { Stiffness = _gauge.Stiffness };
+        return (call with { Points = _search.Trials, Gauge = gauge, Caution = _search.Caution, Anchor = _search.Anchor }).Encode();
     }
 
     private void TakeSurvey(IReadOnlyList<double[]> reports)
@@ -87,8 +94,9 @@ internal sealed class AdaptiveExchange : IExchange
         _space = new JointSpace(_game, _method.Regions, _gauge);
         _search = Plan.Solver switch
         {
-            Solver.Anderson => new AndersonSearch(_space, _point),
-            Solver.Newton => new NewtonSearch(_space, _point),
+            Solver.Anderson => new AndersonSearch(_space, _point, Plan.Caution),
+            Solver.Extragradient => new ExtragradientSearch(_space, _point, Plan.Caution),
+            Solver.Newton => new NewtonSearch(_space, _point, Plan.Caution),
             _ => new RegretSwarm(_space, _point, [.. _findings.Equilibria.Select(found => found.Point)], RestartKey.With(-1)),
         };
     }
@@ -96,13 +104,14 @@ internal sealed class AdaptiveExchange : IExchange
     private void TakeReplies(IReadOnlyList<double[]> reports)
     {
         var (space, search) = (_space!, _search!);
-        var responses = search.Trials.Select((trial, index) => space.Gather(trial, index, reports)).ToArray();
+        var responses = Enumerable.Range(0, search.Trials.Count).Select(trial => space.Gather(search, trial, reports)).ToArray();
         _done.Evaluations += responses.Sum(response => response.Evaluations);
         Record(responses);
         if (search.Advance(responses) && !MustStop)
             return;
 
         _point = space.Snap(search.Best!);
+        _arePricesSettled = _method.SharedCount == 0 || search.Unrest <= PriceAccuracy;
         var isSettled = Plan.Caution == 0 && search.IsClose;
         _phase = isSettled && !_method.Settings.Verify ? AdaptivePhase.Assess : AdaptivePhase.Check;
     }
@@ -136,9 +145,9 @@ internal sealed class AdaptiveExchange : IExchange
         var (best, verifies) = (_findings.Best!, _method.Settings.Verify);
         Answer AnswerOf(Candidate candidate) => verifies ? candidate.ToAnswer() : WithoutChecks(candidate.ToAnswer());
         var answers = _findings.Equilibria.DefaultIfEmpty(best).Select(AnswerOf).ToArray();
-        Solution = new Solution(verifies ? best.Check.Verdict : Verdict.Unverified, answers[0], _done.Rounds, _done.Evaluations, Fingerprint.Of(answers))
+        Solution = new Solution(verifies ? best.Verdict : Verdict.Unverified, answers[0], _done.Rounds, _done.Evaluations, Fingerprint.Of(answers))
         {
-            Reason = best.Check.Reason is { } complaint ? $"{WhyStopped(best.Check)} {complaint}" : null,
+            Reason = best.Verdict == Verdict.NotFound ? Explain(best.Check) : null,
             Variance = _game.SquaredError(best.Point),
             Equilibria = _method.Settings.Equilibria is null ? null : answers[.._findings.Equilibria.Count],
             History = _history.ToRows(),
@@ -147,10 +156,16 @@ internal sealed class AdaptiveExchange : IExchange
 
     private static Answer WithoutChecks(Answer answer) => answer with { Players = [.. answer.Players.Select(player => player with { Check = null })] };
 
-    private string WhyStopped(ProfileCheck best) =>
-        _isOutOfTime ? "The time limit came before an equilibrium was found."
-        : best.Violation > 0 ? $"None of {_done.Attempts} attempts met all the constraints, so the game may be infeasible."
-        : $"None of {_done.Attempts} attempts found an equilibrium, so the game may have none in pure strategies.";
+    private string Explain(ProfileCheck best)
+    {
+        var attempts = _done.Attempts == 1 ? "The one attempt that the budget allowed" : $"{_done.Attempts} attempts";
+        var ending = _isOutOfTime ? "The time limit came before an equilibrium was found."
+            : best.Violation > 0 ? $"{attempts} found no profile that meets all the constraints, so the game may be infeasible."
+            : $"{attempts} found no equilibrium.";
+        var fault = best.Reason
+            ?? "No player can gain alone here, but no common price for the shared constraints supports this profile, so it is not the variational equilibrium.";
+        return $"{ending} {fault}";
+    }
 
     private void Sync(Archive archive)
     {
@@ -158,6 +173,7 @@ internal sealed class AdaptiveExchange : IExchange
         archive.Value(ref _done);
         archive.Value(ref _doneAtLastFind);
         archive.Value(ref _isOutOfTime);
+        archive.Value(ref _arePricesSettled);
         archive.Array(ref _point);
         _gauge = _gauge.Sync(archive);
         _findings.Sync(archive);

@@ -4,9 +4,15 @@ using Cbo.Verification;
 namespace Cbo.Adaptive;
 
 /// <summary>A checked point: a profile and the shared constraints' prices, with the players' reports on it.</summary>
-internal sealed record Candidate(double[] Point, ProfileCheck Check)
+/// <param name="ArePricesSettled">
+/// Where a shared constraint binds, a whole stretch of profiles leaves nobody a gain. Only settled prices show that
+/// this is the variational one.
+/// </param>
+internal sealed record Candidate(double[] Point, ProfileCheck Check, bool ArePricesSettled)
 {
-    public Answer ToAnswer() => Check.ToAnswer(shadowPrices: Check.Verdict == Verdict.NotFound ? null : Point[Check.Profile.Length..]);
+    public Verdict Verdict => ArePricesSettled ? Check.Verdict : Verdict.NotFound;
+
+    public Answer ToAnswer() => Check.ToAnswer(shadowPrices: Verdict == Verdict.NotFound ? null : Point[Check.Profile.Length..]);
 }
 
 /// <summary>What the attempts have come to: the distinct equilibria, and the best of the rest.</summary>
@@ -28,7 +34,7 @@ internal sealed class Findings(AdaptiveMethod method)
     {
         // One set of stakes for the whole run, or profiles could not be compared.
         _stakes = _stakes.Length == 0 ? gauge.Stakes : _stakes;
-        if (candidate.Check.Verdict != Verdict.NotFound)
+        if (candidate.Verdict != Verdict.NotFound)
         {
             if (Knows(candidate.Point))
                 return false;
@@ -63,12 +69,12 @@ internal sealed class Findings(AdaptiveMethod method)
 
     private void Sync(Archive archive, List<Candidate> candidates)
     {
-        List<double[]> arrays = [.. candidates.SelectMany(candidate => (double[][])[candidate.Point, candidate.Check.Reports])];
+        List<double[]> arrays = [.. candidates.SelectMany(candidate => (double[][])[candidate.Point, candidate.Check.Reports, [candidate.ArePricesSettled ? 1 : 0]])];
         archive.Arrays(arrays);
         if (archive.IsLoading)
         {
-            candidates.AddRange(arrays.Chunk(2).Select(pair =>
-                new Candidate(pair[0], method.Verifier.Read(pair[0][..method.Regions.Length], [pair[1]]))));
+            candidates.AddRange(arrays.Chunk(3).Select(parts =>
+                new Candidate(parts[0], method.Verifier.Read(parts[0][..method.Regions.Length], [parts[1]]), parts[2][0] != 0)));
         }
     }
 }

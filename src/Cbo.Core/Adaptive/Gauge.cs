@@ -19,15 +19,15 @@ internal sealed record Gauge(double[] Units, double[] Stakes, double[] Stiffness
         var (stiffness, priceUnits) = (new double[sharedCount], new double[sharedCount]);
         for (var c = 0; c < sharedCount; c++)
         {
-            // A price of 1 changes a player's share of the excess by about sway^2 / stake. The stiffness undoes their sum.
-            var (response, sway) = (0.0, 0.0);
-            foreach (var report in reports)
+            // A price of 1 changes a player's share of the excess by about sway^2 / bend. The stiffness undoes the average.
+            var (response, sway, involved) = (0.0, 0.0, 0);
+            foreach (var report in reports.Where(report => report[SurveyRound.Scalars + c] > 0))
             {
                 var own = report[SurveyRound.Scalars + c];
-                (response, sway) = (response + (own * own / report[SurveyRound.Stake]), sway + own);
+                (response, sway, involved) = (response + (own * own / report[SurveyRound.Bend]), sway + own, involved + 1);
             }
 
-            (stiffness[c], priceUnits[c]) = double.IsNormal(response) ? (1 / response, sway / response) : (1, 1);
+            (stiffness[c], priceUnits[c]) = double.IsNormal(response) ? (involved / response, sway / response) : (1, 1);
         }
 
         return new Gauge([.. variableUnits, .. priceUnits], [.. reports.Select(report => report[SurveyRound.Stake])], stiffness);

@@ -10,13 +10,16 @@ namespace Cbo.Adaptive;
 /// <param name="Residual">From the trial to the reply, in units.</param>
 internal sealed record Response(double[] Point, double[] Reply, double[] Residual)
 {
-    public double Size { get; } = Vectors.Length(Residual);
+    public double Size { get; init; } = Vectors.Length(Residual);
 
     /// <summary>The players' gains as shares of their stakes, plus what is amiss with the constraints.</summary>
     public double Discontent { get; init; }
 
     /// <summary>The largest gain.</summary>
     public double Regret { get; init; }
+
+    /// <summary>False if some player's objective is undefined at the trial, or no move of its is feasible.</summary>
+    public bool IsDefined => double.IsFinite(Discontent);
 
     public bool HasRunOff { get; init; }
 
@@ -53,7 +56,13 @@ internal sealed class JointSpace
     {
         var next = new double[point.Length];
         for (var k = 0; k < next.Length; k++)
-            next[k] = point[k] + (share * step[k] * Units[k]) is var moved && double.IsNaN(moved) ? point[k] : Regions[k].Clamp(moved);
+        {
+            // A step that is meant for a bound must not stop a rounding error short of it.
+            var change = share * step[k] * Units[k];
+            var beyond = point[k] + (change * (1 + 1e-14));
+            next[k] = double.IsNaN(beyond) ? point[k] : Regions[k].Clamp(Regions[k].Clamp(beyond) == beyond ? point[k] + change : beyond);
+        }
+
         return next;
     }
 
@@ -89,8 +98,9 @@ internal sealed class JointSpace
 
     /// <summary>Gathers the players' replies to one trial, and raises the price of each shared constraint by its excess.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Response Gather(double[] point, int trial, IReadOnlyList<double[]> reports)
+    public Response Gather(ProfileSearch search, int trial, IReadOnlyList<double[]> reports)
     {
+        var point = search.Trials[trial];
         var reply = new double[point.Length];
         var (discontent, regret, hasRunOff, evaluations) = (0.0, 0.0, false, 0L);
         for (var index = 0; index < reports.Count; index++)
@@ -108,8 +118,8 @@ internal sealed class JointSpace
         var situation = size < point.Length ? _game.At(point.AsSpan(0, size)) : null;
         for (var k = size; k < point.Length; k++)
         {
-            var rise = _gauge.Stiffness[k - size] * situation!.ValueOf(k - size).Excess;
-            reply[k] = Regions[k].Clamp(point[k] + (double.IsFinite(rise) ? rise : 0));
+            var rise = _gauge.Stiffness[k - size] * situation!.ValueOf(k - size).Excess / Math.Max(1, search.Caution);
+            reply[k] = Regions[k].Clamp((search.Anchor.Length > 0 ? search.Anchor : point)[k] + (double.IsFinite(rise) ? rise : 0));
             discontent += (reply[k] - point[k]) / Units[k] * ((reply[k] - point[k]) / Units[k]);
         }
 

@@ -108,7 +108,7 @@ internal sealed class NewtonIteration
             for (var share = 1.0; share > 0.01 && Vectors.Length(_step) > 0; share /= 4)
             {
                 yield return _space.Advance(_start.Point, _step, share);
-                if (_heard.Size < (1 - (share / 4)) * _start.Size)
+                if (_heard.Size < (1 - (share / 4)) * _start.Size && _heard.Discontent <= _start.Discontent)
                     yield break;
             }
 
@@ -126,20 +126,26 @@ internal sealed class NewtonIteration
     private IEnumerable<double[]> GoWhileRepliesAgree()
     {
         var first = Vectors.Dot(_start.Residual, _step);
-        var (low, high) = ((Share: 0.0, Pull: first), (Share: 1.0, Pull: double.NaN));
+        var (low, high) = ((Share: 0.0, Pull: first), (Share: double.PositiveInfinity, Pull: double.NaN));
         var (share, lastSide) = (1.0, 0);
         for (var trial = 0; trial < MaxLineTrials; trial++)
         {
+            var last = _heard;
             yield return _space.Advance(_start.Point, _step, share);
-            var pull = Vectors.Dot(_heard.Residual, _step);
-            if (Math.Abs(pull) < 0.1 * first || (pull > 0 && trial == 0) || _heard.Size < 0.5 * _start.Size)
+            var pull = _heard.IsDefined || !_start.IsDefined ? Vectors.Dot(_heard.Residual, _step) : double.NaN;
+            var isFullStepGood = trial == 0 && ((pull > 0 && pull < 0.9 * first) || _heard.Size < 0.5 * _start.Size);
+            if (!double.IsNaN(pull) && (isFullStepGood || Math.Abs(pull) < 0.1 * first || _heard.Point.SequenceEqual(last.Point)))
                 yield break;
 
             var side = pull > 0 ? 1 : -1;
             (low, high) = side > 0 ? ((share, pull), high) : (low, (share, pull));
             if (side == lastSide)
                 (low.Pull, high.Pull) = side > 0 ? (low.Pull, high.Pull / 2) : (low.Pull / 2, high.Pull);
-            (share, lastSide) = (low.Share + ((high.Share - low.Share) * low.Pull / (low.Pull - high.Pull)), side);
+            lastSide = side;
+
+            // With no bracket yet, go further; where an objective is undefined, as when nobody produces, stop just short.
+            share = double.IsInfinity(high.Share) ? 4 * share
+                : low.Share + ((high.Share - low.Share) * (double.IsNaN(high.Pull) ? 0.95 : low.Pull / (low.Pull - high.Pull)));
         }
     }
 

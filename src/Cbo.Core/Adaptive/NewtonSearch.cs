@@ -8,32 +8,29 @@ namespace Cbo.Adaptive;
 /// </summary>
 internal sealed class NewtonSearch : ProfileSearch
 {
-    private const int MaxIterations = 60, Patience = 8;
+    private const int MaxIterations = 60, Patience = 6;
 
     // The response that the iteration starts from, and then those to its trials.
     private readonly List<Response> _heard = [];
     private NewtonIteration? _iteration;
     private double _gain = 1;
-    private double _bar = double.PositiveInfinity;
-    private int _iterations;
-    private int _sinceProgress;
+    private Stall _stall = new();
 
-    public NewtonSearch(JointSpace space, double[] start)
-        : base(space) => Propose(start);
+    public NewtonSearch(JointSpace space, double[] start, double caution)
+        : base(space, caution) => Propose(start);
 
     public override bool Advance(IReadOnlyList<Response> responses)
     {
         var response = responses[0];
-        if (Best is null || response.Size < Best.Size)
-            Best = response;
+        KeepIfBest(response);
         if (IsExact || response.HasRunOff)
             return false;
 
         _heard.Add(response);
         if (_iteration?.Hear(response) != true)
         {
-            (_bar, _sinceProgress) = response.Size < _bar ? (0.5 * response.Size, 0) : (_bar, _sinceProgress + 1);
-            if (++_iterations == MaxIterations || _sinceProgress >= (IsClose ? 1 : Patience))
+            _stall.Observe(response.Size, share: 0.5);
+            if (_stall.Steps == MaxIterations || _stall.Length >= (Unrest < 1e-9 ? 1 : IsClose ? 2 : Patience))
                 return false;
 
             // An iteration ends on its last trial.
@@ -51,9 +48,7 @@ internal sealed class NewtonSearch : ProfileSearch
         base.Sync(archive);
         Sync(archive, _heard);
         archive.Value(ref _gain);
-        archive.Value(ref _bar);
-        archive.Value(ref _iterations);
-        archive.Value(ref _sinceProgress);
+        archive.Value(ref _stall);
         if (!archive.IsLoading || _heard.Count == 0)
             return;
 

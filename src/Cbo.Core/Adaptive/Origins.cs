@@ -1,6 +1,7 @@
 using Cbo.Lanes;
 using Cbo.Search;
 using Cbo.Solving;
+using Cbo.Verification;
 
 namespace Cbo.Adaptive;
 
@@ -12,7 +13,7 @@ internal static class Origins
         var from = origin == Origin.Best ? findings.Best! : previous;
 
         // An equilibrium would only be found again, and a profile that has run off leads nowhere.
-        var isDeadEnd = from.Check.Verdict != Verdict.NotFound || from.Check.WorstFinding >= Verification.Finding.Unbounded;
+        var isDeadEnd = from.Verdict != Verdict.NotFound || from.Check.WorstFinding >= Finding.Unbounded;
         return origin switch
         {
             Origin.Start => Start(method, key),

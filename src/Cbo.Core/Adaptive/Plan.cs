@@ -8,6 +8,7 @@ internal enum Solver
 {
     Anderson,
     Newton,
+    Extragradient,
     RegretSwarm,
 }
 
@@ -45,8 +46,8 @@ internal sealed record Plan(Solver Solver, Origin Origin, double Caution)
     private static readonly Plan[] Opening =
     [
         new(Solver.Anderson, Origin.Start, 0),
+        new(Solver.Extragradient, Origin.Start, 1),
         new(Solver.Newton, Origin.Best, 0),
-        new(Solver.Anderson, Origin.Start, 1),
         new(Solver.Newton, Origin.Previous, 1),
     ];
 
@@ -55,7 +56,7 @@ internal sealed record Plan(Solver Solver, Origin Origin, double Caution)
         new(Solver.Newton, Origin.Start, 0),
         new(Solver.Newton, Origin.Previous, 0),
         new(Solver.Anderson, Origin.Best, 0),
-        new(Solver.Newton, Origin.Best, 1),
+        new(Solver.Extragradient, Origin.Best, 1),
     ];
 
     private static readonly Plan[] Cycle =
@@ -68,7 +69,7 @@ internal sealed record Plan(Solver Solver, Origin Origin, double Caution)
         new(Solver.Newton, Origin.Anywhere, 0),
         new(Solver.Newton, Origin.Anywhere, 4),
         new(Solver.RegretSwarm, Origin.Best, 0),
-        new(Solver.Anderson, Origin.Previous, 0.25),
+        new(Solver.Extragradient, Origin.Previous, 1),
         new(Solver.Newton, Origin.Best, 0.25),
     ];
 

@@ -3,18 +3,30 @@ using Cbo.Solving;
 namespace Cbo.Adaptive;
 
 /// <summary>Looks for a point that is its own reply, by proposing trials and hearing the responses, a round at a time.</summary>
-internal abstract class ProfileSearch(JointSpace space)
+internal abstract class ProfileSearch(JointSpace space, double caution)
 {
     // Replies are found to about twelve digits where costs are smooth and exact, and to half as many where they are not.
     private const double Exact = 1e-13, Close = 1e-6;
 
+    private double[] _anchor = [];
+    private double _caution = caution;
+
     /// <summary>The points that the players are to answer next.</summary>
     public List<double[]> Trials { get; } = [];
+
+    /// <summary>Where cautious players count distance from, if not from the trial. Otherwise empty.</summary>
+    public double[] Anchor => _anchor;
+
+    /// <summary>See <see cref="Plan.Caution"/>.</summary>
+    public double Caution { get => _caution; protected set => _caution = value; }
 
     /// <summary>The most promising trial so far. Null before the first round.</summary>
     public Response? Best { get; protected set; }
 
-    public bool IsClose => Best is not null && Space.Unrest(Best) <= Close;
+    /// <summary>How far the best trial is from being its own reply. Caution shortens every step, so that is undone.</summary>
+    public double Unrest => Best is { Discontent: <= Close } ? Space.Unrest(Best) * Math.Max(1, Caution) : double.PositiveInfinity;
+
+    public bool IsClose => Unrest <= Close;
 
     protected JointSpace Space => space;
 
@@ -26,26 +38,36 @@ internal abstract class ProfileSearch(JointSpace space)
     public virtual void Sync(Archive archive)
     {
         archive.Arrays(Trials);
+        archive.Array(ref _anchor);
+        archive.Value(ref _caution);
         List<Response> best = Best is null ? [] : [Best];
         Sync(archive, best);
         Best = best.FirstOrDefault();
     }
 
-    protected void Propose(double[] trial)
+    protected void Propose(double[] trial, double[]? anchor = null)
     {
+        _anchor = anchor ?? [];
         Trials.Clear();
         Trials.Add(trial);
     }
 
-    /// <summary>Keeps each response's point and reply, from which its residual follows.</summary>
+    protected void KeepIfBest(Response response)
+    {
+        // Beside a jump or a pole, replies move little and still gain much.
+        if (Best is null || (Math.Max(response.Size, response.Discontent), response.Size).CompareTo((Math.Max(Best.Size, Best.Discontent), Best.Size)) < 0)
+            Best = response;
+    }
+
+    /// <summary>Keeps what searches read of past responses.</summary>
     protected void Sync(Archive archive, List<Response> responses)
     {
-        List<double[]> arrays = [.. responses.SelectMany(response => (double[][])[response.Point, response.Reply])];
+        List<double[]> arrays = [.. responses.SelectMany(response => (double[][])[response.Point, response.Reply, [response.Size, response.Discontent]])];
         archive.Arrays(arrays);
         if (!archive.IsLoading)
             return;
 
         responses.Clear();
-        responses.AddRange(arrays.Chunk(2).Select(pair => Space.Respond(pair[0], pair[1])));
+        responses.AddRange(arrays.Chunk(3).Select(parts => Space.Respond(parts[0], parts[1]) with { Size = parts[2][0], Discontent = parts[2][1] }));
     }
 }

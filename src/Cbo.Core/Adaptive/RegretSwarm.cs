@@ -15,13 +15,11 @@ internal sealed class RegretSwarm : ProfileSearch
     private readonly ShapedSwarm _swarm;
     private readonly IReadOnlyList<double[]> _avoided;
     private double _least = double.PositiveInfinity;
-    private double _bar = double.PositiveInfinity;
-    private int _rounds;
-    private int _sinceProgress;
+    private Stall _stall = new();
 
     /// <param name="avoided">Equilibria already found, which are deflated: regret near them counts for more.</param>
     public RegretSwarm(JointSpace space, double[] start, IReadOnlyList<double[]> avoided, NoiseKey key)
-        : base(space)
+        : base(space, caution: 0)
     {
         _avoided = avoided;
         _swarm = new ShapedSwarm([.. start], space.Units.Times(0.3), start.Length <= 8 ? 16 : 24, key);
@@ -35,11 +33,11 @@ internal sealed class RegretSwarm : ProfileSearch
         var (least, median) = (_swarm.RankedCosts[0], _swarm.RankedCosts[merits.Length / 2]);
         if (Best is null || least < _least)
             (Best, _least) = (responses[_swarm.BestParticle], least);
-        (_bar, _sinceProgress) = median < _bar ? (0.9 * median, 0) : (_bar, _sinceProgress + 1);
+        _stall.Observe(median, share: 0.9);
 
         // Particles that agree on a regret above zero have found a minimum that is no equilibrium.
         var dimension = _swarm.Centre.Length;
-        if (_least < 1e-20 || _swarm.RankedCosts[^1] < 1.001 * least || _sinceProgress >= Patience + dimension || ++_rounds == 100 + (30 * dimension))
+        if (_least < 1e-20 || _swarm.RankedCosts[^1] < 1.001 * least || _stall.Length >= Patience + dimension || _stall.Steps == 200 + (20 * dimension))
             return false;
 
         for (var k = 0; k < dimension; k++)
@@ -53,9 +51,7 @@ internal sealed class RegretSwarm : ProfileSearch
         base.Sync(archive);
         _swarm.Sync(archive);
         archive.Value(ref _least);
-        archive.Value(ref _bar);
-        archive.Value(ref _rounds);
-        archive.Value(ref _sinceProgress);
+        archive.Value(ref _stall);
     }
 
     private double Merit(Response response)

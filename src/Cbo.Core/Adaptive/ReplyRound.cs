@@ -15,27 +15,23 @@ internal sealed class ReplyRound : IRound
     public const int Gain = 0, Detour = 1, Evaluations = 2, Scalars = 3;
 
     private readonly AdaptiveMethod _method;
-    private readonly Plan _plan;
+    private readonly Call _call;
     private readonly Effort _effort;
     private readonly NoiseKey _key;
-    private readonly Gauge _gauge;
-    private readonly List<double[]> _trials;
     private readonly Situation[] _situations;
 
-    /// <param name="trials">Each is a profile followed by the shared constraints' prices.</param>
-    public ReplyRound(AdaptiveMethod method, int attempt, NoiseKey key, Gauge gauge, List<double[]> trials)
+    public ReplyRound(AdaptiveMethod method, Call call, NoiseKey key)
     {
-        (_method, _key, _gauge, _trials) = (method, key, gauge, trials);
-        _plan = Plan.For(method.Game, attempt);
-        _effort = _plan.EffortFor(method.Game, attempt);
-        _situations = [.. trials.Select(trial => method.Game.At(trial.AsSpan(0, method.Regions.Length)))];
+        (_method, _call, _key) = (method, call, key);
+        _effort = Plan.For(method.Game, call.Attempt).EffortFor(method.Game, call.Attempt);
+        _situations = [.. call.Points.Select(trial => method.Game.At(trial.AsSpan(0, method.Regions.Length)))];
     }
 
     public double[] Play(int player)
     {
         var size = Scalars + _method.Game.Players[player].Dimension;
-        var report = new double[size * _trials.Count];
-        for (var trial = 0; trial < _trials.Count; trial++)
+        var report = new double[size * _call.Points.Count];
+        for (var trial = 0; trial < _call.Points.Count; trial++)
             Reply(player, trial, report.AsSpan(trial * size, size));
         return report;
     }
@@ -45,13 +41,16 @@ internal sealed class ReplyRound : IRound
     {
         var player = _method.Game.Players[index];
         var own = player.Offset..(player.Offset + player.Dimension);
-        var (home, problem) = (_trials[trial][own], _situations[trial].ProblemOf(index));
+        var (home, problem) = (_call.Points[trial][own], _situations[trial].ProblemOf(index));
         ReadOnlySpan<Region> regions = _method.Regions.AsSpan(own);
 
         var (hard, priced) = problem.Constraints.IsEmpty ? ([], []) : SplitConstraints(problem, trial);
         ISurcharge[] surcharges = priced.Length == 0 ? [] : [new ConstraintCharge(problem, priced)];
-        if (_plan.Caution > 0)
-            surcharges = [.. surcharges, new DistanceCharge(home, _gauge.Units[own], _plan.Caution * _gauge.Stakes[index])];
+        if (_call.Caution > 0)
+        {
+            var anchor = _call.Anchor.Length > 0 ? _call.Anchor[own] : home;
+            surcharges = [.. surcharges, new DistanceCharge(anchor, _call.Gauge.Units[own], _call.Caution * _call.Gauge.Stakes[index])];
+        }
 
         var landscape = new Landscape(problem, regions, home, JointSpace.Horizon, hard) { Surcharges = surcharges };
         var start = landscape.Try(home);
@@ -73,7 +72,7 @@ internal sealed class ReplyRound : IRound
             var index = problem.Constraints[slot];
             var (_, owner, isEquality) = _method.Game.Constraints[index];
             if (owner is null)
-                priced.Add(new PricedConstraint(slot, isEquality, _trials[trial][_method.Regions.Length + index], _gauge.Stiffness[index]));
+                priced.Add(new PricedConstraint(slot, isEquality, _call.Points[trial][_method.Regions.Length + index], _call.Gauge.Stiffness[index]));
             else
                 hard.Add(new HardConstraint(slot, isEquality, Target: 0, _situations[trial].ValueOf(index).Right));
         }

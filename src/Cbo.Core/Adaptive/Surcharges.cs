@@ -6,17 +6,17 @@ using Cbo.Search;
 namespace Cbo.Adaptive;
 
 /// <summary>The proximal term: a cautious player pays for the square of the distance that it moves.</summary>
-internal sealed class DistanceCharge(double[] home, double[] units, double weight) : ISurcharge
+internal sealed class DistanceCharge(double[] anchor, double[] units, double weight) : ISurcharge
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddTo(ReadOnlySpan<Block> points, Span<Block> costs)
     {
-        for (var k = 0; k < home.Length; k++)
+        for (var k = 0; k < anchor.Length; k++)
         {
             var perUnit = units[k] > 0 ? 1 / units[k] : 0;
             for (var block = 0; block < costs.Length; block++)
             {
-                var distance = (points[(block * home.Length) + k] - Vector512.Create(home[k])) * perUnit;
+                var distance = (points[(block * anchor.Length) + k] - Vector512.Create(anchor[k])) * perUnit;
                 costs[block] += distance * distance * weight;
             }
         }

@@ -8,8 +8,11 @@ namespace Cbo.Adaptive;
 /// <summary>The round in which players measure their part of the <see cref="Gauge"/>.</summary>
 internal sealed class SurveyRound : IRound
 {
-    /// <summary>A player reports these, and then how far it can sway each shared constraint.</summary>
-    public const int Stake = 0, Evaluations = 1, Scalars = 2;
+    /// <summary>
+    /// A player reports these, and then how far it can sway each shared constraint. The stake is what a step of one unit
+    /// changes its cost by; the bend is the part of that due to curvature, or the stake again if there is none.
+    /// </summary>
+    public const int Stake = 0, Bend = 1, Evaluations = 2, Scalars = 3;
 
     private readonly AdaptiveMethod _method;
     private readonly double[] _profile;
@@ -33,11 +36,15 @@ internal sealed class SurveyRound : IRound
         for (var lane = 1; lane < Points.PerBlock; lane++)
             new Points(block, player.Dimension).Write(lane, Shift(own, dice));
 
-        var costs = new Block[_situations.Length];
-        for (var i = 0; i < costs.Length; i++)
-            _situations[i].ProblemOf(index).Evaluate(block, costs.AsSpan(i, 1));
+        // Each point's half-way point too, for the curvature.
+        Block[] points = [.. block, .. block.Select(values => (values + Vector512.Create(values[0])) / 2)];
+        var costs = new Block[4];
+        _situations[0].ProblemOf(index).Evaluate(points, costs.AsSpan(0, 2));
+        _situations[1].ProblemOf(index).Evaluate(points, costs.AsSpan(2, 2));
         var report = new double[Scalars + _method.SharedCount];
-        report[Stake] = TypicalChange(costs) is > 0 and var stake ? stake : 1;
+        report[Stake] = TypicalChange([costs[0], costs[2]]) is > 0 and var stake ? stake : 1;
+        report[Bend] = TypicalChange([(costs[0] - (2 * costs[1])) * 4, (costs[2] - (2 * costs[3])) * 4]) is var bend
+            && bend > 1e-9 * report[Stake] ? bend : report[Stake];
         report[Evaluations] = costs.Length * Points.PerBlock;
         if (_method.SharedCount == 0)
             return report;

@@ -16,7 +16,12 @@ internal static class Descent
     public static Move From(Landscape landscape, Move start, double radius, int crowd, Dice dice)
     {
         if (landscape.Dimension == 1)
-            return Polish.Apply(landscape, AlongLine(landscape, start, radius));
+        {
+            var bottom = AlongLine(landscape, start, radius, out var isOnPlateau);
+            if (isOnPlateau && BetterNeighbour(landscape, start with { Cost = bottom.Cost }) is { } narrow)
+                bottom = AlongLine(landscape, narrow, landscape.Distance(start.Point, narrow.Point), out _);
+            return Polish.Apply(landscape, bottom);
+        }
 
         var best = SwarmDescent.From(landscape, start, radius, crowd, dice.NextKey());
         for (var restart = 0; restart < MaxRestarts && BetterNeighbour(landscape, best) is { } neighbour; restart++)
@@ -26,7 +31,7 @@ internal static class Descent
 
     /// <summary>In one dimension, evenly spaced particles and all the weight on the best beat any noise.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static Move AlongLine(Landscape landscape, Move start, double radius)
+    private static Move AlongLine(Landscape landscape, Move start, double radius, out bool isOnPlateau)
     {
         var (centre, cost) = (start.Point[0], start.Cost);
         var spacing = radius * landscape.Scales[0] / 2;
@@ -47,10 +52,14 @@ internal static class Descent
             spacing *= best >= 6 ? 3 : 0.125;
         }
 
+        isOnPlateau = spacing > 1e-5 * landscape.Scales[0];
         return new Move([centre], cost);
     }
 
-    /// <summary>A swarm that has settled on a bound can miss an optimum just inside it. Steps of every size along each axis don't.</summary>
+    /// <summary>
+    /// A swarm that settles on a bound can miss an optimum just inside it, and one that slides onto a plateau can miss
+    /// a narrow dip on the way. Steps of every size along each axis don't.
+    /// </summary>
     private static Move? BetterNeighbour(Landscape landscape, Move move)
     {
         Move? best = null;
@@ -59,11 +68,14 @@ internal static class Descent
         for (var k = 0; k < axis.Length; k++)
         {
             axis[k] = landscape.Scales[k];
-            var costs = landscape.Along(move.Point, axis, Vector512.Create(1e-2, -1e-2, 1e-4, -1e-4, 1e-6, -1e-6, 1e-8, -1e-8));
-            for (var lane = 0; lane < Points.PerBlock; lane++)
+            for (var size = 1e-2; size > 1e-12; size *= 1e-4)
             {
-                if (costs[lane] < bar)
-                    (best, bar) = (landscape.MoveOnLastLine(lane), costs[lane]);
+                var costs = landscape.Along(move.Point, axis, Vector512.Create(1, -1, 0.1, -0.1, 0.01, -0.01, 0.001, -0.001) * size);
+                for (var lane = 0; lane < Points.PerBlock; lane++)
+                {
+                    if (costs[lane] < bar)
+                        (best, bar) = (landscape.MoveOnLastLine(lane), costs[lane]);
+                }
             }
 
             axis[k] = 0;

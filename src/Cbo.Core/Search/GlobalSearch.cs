@@ -26,7 +26,12 @@ internal sealed class GlobalSearch
         (_landscape, _dice, Best) = (landscape, new Dice(key), start);
         Best = Descend(start, LocalRadius, crowd: 1);
         for (var pass = 0; pass < effort.Passes; pass++)
-            Explore(effort);
+        {
+            Explore(effort, pass == 0 ? start.Point : Best.Point);
+            if (landscape.Dimension > 1)
+                ScanAxes(Math.Min(effort.Samples / 2, 512));
+        }
+
         for (var swarm = 0; swarm < effort.WideSwarms && landscape.Dimension > 1; swarm++)
             DescendWide(swarm);
     }
@@ -51,7 +56,7 @@ internal sealed class GlobalSearch
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Explore(Effort effort)
+    private void Explore(Effort effort, double[] incumbent)
     {
         var blocks = Points.BlocksFor(effort.Samples);
         var (samples, costBlocks, point) = (new Block[blocks * _landscape.Dimension], new Block[blocks], new double[_landscape.Dimension]);
@@ -60,15 +65,15 @@ internal sealed class GlobalSearch
         for (var sample = 0; sample < costs.Length; sample++)
         {
             // A block's samples are of one kind, so that far-flung ones don't hold up the repair of the others.
-            Scout.Draw(_landscape.Regions, Best.Point, blocks >= Points.PerBlock ? sample / Points.PerBlock : sample, _dice, point);
+            Scout.Draw(_landscape.Regions, incumbent, blocks >= Points.PerBlock ? sample / Points.PerBlock : sample, _dice, point);
             points.Write(sample, point);
         }
 
         _landscape.Evaluate(samples, costBlocks);
         var basinsLeft = effort.Basins;
-        foreach (var sample in Ranking.Least(costs, effort.Basins == 0 ? 1 : costs.Length / 4))
+        foreach (var sample in Ranking.Least(costs, effort.Basins == 0 ? 1 : costs.Length))
         {
-            var isBetter = costs[sample] + (100 * Move.Rounding(costs[sample])) < Best.Cost;
+            var isBetter = IsClearlyBelow(costs[sample], Best.Cost);
             if (!isBetter && (basinsLeft == 0 || double.IsInfinity(costs[sample])))
                 return;
 
@@ -78,6 +83,35 @@ internal sealed class GlobalSearch
                 Descend(new Move([.. point], costs[sample]), Math.Max(1e-6, distance / (point.Length == 1 ? 64 : 8)), crowd: 1);
         }
     }
+
+    /// <summary>Samples one coordinate at a time. Where ripples follow the axes, that finds what no sample of the whole space would.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void ScanAxes(int samplesPerAxis)
+    {
+        var best = Best;
+        var axis = new double[_landscape.Dimension];
+        Span<double> values = stackalloc double[Points.PerBlock];
+        for (var k = 0; k < axis.Length; k++)
+        {
+            var origin = best.Point;
+            axis[k] = 1;
+            for (var block = 0; block < Points.BlocksFor(samplesPerAxis); block++)
+            {
+                for (var lane = 0; lane < values.Length; lane++)
+                    Scout.Draw([_landscape.Regions[k]], [origin[k]], lane, _dice, values.Slice(lane, 1));
+                var costs = _landscape.Along(origin, axis, Vector512.Create<double>(values) - Vector512.Create(origin[k]));
+                for (var lane = 0; lane < values.Length; lane++)
+                    best = IsClearlyBelow(costs[lane], best.Cost) ? _landscape.MoveOnLastLine(lane) : best;
+            }
+
+            axis[k] = 0;
+        }
+
+        if (best.Cost < Best.Cost)
+            Descend(best, LocalRadius / 8, crowd: 1);
+    }
+
+    private static bool IsClearlyBelow(double cost, double bar) => cost + (100 * Move.Rounding(cost)) < bar;
 
     private (int Index, double Distance) NearestMinimum(double[] point)
     {

@@ -11,6 +11,8 @@ internal static class Polish
 {
     private const double MostMisfit = 0.05;
     private const double ChordLength = 1e-6;
+    private const int MaxSweeps = 5;
+    private const double Settled = 1e-11;
 
     public static Move Apply(Landscape landscape, Move move)
     {
@@ -18,13 +20,17 @@ internal static class Polish
             return move;
 
         var direction = new double[landscape.Dimension];
-        for (var sweep = 0; sweep < Math.Min(2, direction.Length); sweep++)
+        for (var sweep = 0; sweep < MaxSweeps; sweep++)
         {
+            var before = move.Point;
             for (var k = 0; k < direction.Length; k++)
             {
                 if (!TryAxis(landscape, ref move, k, 1, direction) && landscape.HasConstraints)
                     TryAxis(landscape, ref move, k, -1, direction);
             }
+
+            if (direction.Length == 1 || landscape.Distance(before, move.Point) < Settled)
+                break;
         }
 
         return move;

@@ -13,7 +13,7 @@ internal static class Scout
     private const int OctavesDown = 20, OctavesOut = 30;
 
     private static readonly Way[] Ways =
-        [Way.Range, Way.Nearby, Way.OneAxis, Way.Landmarks, Way.Range, Way.Faces, Way.OneAxis, Way.Beyond];
+        [Way.Range, Way.Nearby, Way.Range, Way.Landmarks, Way.Range, Way.Faces, Way.Nearby, Way.Beyond];
 
     private enum Way
     {
@@ -22,9 +22,6 @@ internal static class Scout
 
         /// <summary>Around the incumbent, at some distance.</summary>
         Nearby,
-
-        /// <summary>The incumbent with one coordinate changed, which solves separable costs one axis at a time.</summary>
-        OneAxis,
 
         /// <summary>At some distance from zero or from a bound.</summary>
         Landmarks,
@@ -41,15 +38,6 @@ internal static class Scout
     public static void Draw(ReadOnlySpan<Region> regions, ReadOnlySpan<double> incumbent, int turn, Dice dice, Span<double> point)
     {
         var way = Ways[turn % Ways.Length];
-        if (way == Way.OneAxis)
-        {
-            incumbent.CopyTo(point);
-            var k = dice.Below(point.Length);
-            var axisWay = (Way)dice.Below(6) is var other and not Way.OneAxis ? other : Way.Range;
-            point[k] = Coordinate(regions[k], incumbent[k], axisWay, Distance(axisWay, dice), dice);
-            return;
-        }
-
         var distance = Distance(way, dice);
         for (var k = 0; k < point.Length; k++)
             point[k] = Coordinate(regions[k], incumbent[k], way, distance, dice);
@@ -84,7 +72,9 @@ internal static class Scout
         switch (way)
         {
             case Way.Nearby:
-                return incumbent + (dice.Signed() * distance * Math.Max(region.Width, Math.Abs(incumbent - region.Middle)));
+                // Far outside the range, nearby may mean the range's scale or the point's own.
+                var fromMiddle = Math.Abs(incumbent - region.Middle);
+                return incumbent + (dice.Signed() * distance * (fromMiddle > region.Width && dice.Below(2) == 0 ? fromMiddle : region.Width));
             case Way.Landmarks:
                 var landmark = dice.Below(6) switch { 0 => region.From, 1 => region.To, _ => region.Clamp(0) };
                 return region.Reflect(landmark, dice.Signed() * distance * region.Width);

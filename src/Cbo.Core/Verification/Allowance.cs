@@ -1,3 +1,4 @@
+using Cbo.Games;
 using Cbo.Lanes;
 using Cbo.Search;
 
@@ -17,17 +18,22 @@ internal sealed class Allowance(Landscape landscape, CheckRound round, int playe
     public double Rounding(Move move) =>
         Move.Rounding(current.Cost) + Roughness.Between(landscape, current.Point, move.Point) + Roughness.Between(landscape, move.Point, current.Point);
 
-    public bool Covers(Move move, double gain) => gain <= ForOwnError(move, gain) || gain <= tolerance * RivalsStake(move);
-
-    /// <summary>The stake is what a step of one reach along the line of the move changes.</summary>
-    private double ForOwnError(Move move, double gain)
+    public bool Covers(Move move, double gain)
     {
         var direction = Roughness.Direction(landscape, current.Point, move.Point, out var length);
+        return gain <= ForOwnError(direction, length, gain)
+            || (length <= tolerance && gain <= tolerance * SteeperSide(direction))
+            || gain <= tolerance * RivalsStake(move);
+    }
+
+    /// <summary>The stake is what a step of one reach along the line of the move changes.</summary>
+    private double ForOwnError(double[] direction, double length, double gain)
+    {
         var shortest = Math.Min(1, 100 * tolerance);
         var steps = Vector512.Create(1, -1, ShortProbe, -ShortProbe, shortest, -shortest, 0.38 * length, 0.71 * length);
         var costs = landscape.Along(current.Point, direction, steps);
 
-        var (stake, steeperSide, hairline) = (double.PositiveInfinity, 0.0, 0.0);
+        var (stake, hairline) = (double.PositiveInfinity, 0.0);
         for (var lane = 0; lane < 6; lane++)
         {
             // A step that a bound or a constraint cut short shows nothing about that distance.
@@ -40,12 +46,7 @@ internal sealed class Allowance(Landscape landscape, CheckRound round, int playe
                 stake = Math.Min(stake, change / (steps[lane] * steps[lane]));
             else
                 hairline = Math.Max(hairline, change);
-            steeperSide = lane < 2 ? Math.Max(steeperSide, change) : steeperSide;
         }
-
-        // Beside a jump one side may be flat, as it is for a firm that is undercut. A negligible move may use the other.
-        if (length <= tolerance)
-            stake = Math.Max(stake, steeperSide);
 
         // A move into another basin is no small error, however short it is beside the strategy's own size.
         var hill = Math.Max(costs[6], costs[7]) - current.Cost;
@@ -58,20 +59,39 @@ internal sealed class Allowance(Landscape landscape, CheckRound round, int playe
     }
 
     /// <summary>
+    /// The stake for a move of negligible length. One side may be flat, as it is for a firm that is undercut, or both may
+    /// be closed by constraints, so this takes the steeper side and minds only the bounds.
+    /// </summary>
+    private double SteeperSide(double[] direction)
+    {
+        var (ahead, behind) = CostsOf(round.Situation, Step(1), Step(-1));
+        return Math.Max(Change(ahead), Change(behind));
+
+        double[] Step(int sign) => [.. current.Point.Select((value, k) => landscape.Regions[k].Clamp(value + (sign * direction[k])))];
+        double Change(double cost) => double.IsFinite(cost) ? Math.Abs(cost - current.Cost) : 0;
+    }
+
+    /// <summary>
     /// The stake is how much the gain changes when the rivals shift by one reach. A player who is indifferent at the
     /// equilibrium has no other: the slightest error of a rival's makes some distant move look better.
     /// </summary>
     private double RivalsStake(Move move)
     {
-        var pair = Points.Repeat(current.Point);
-        new Points(pair, current.Point.Length).Write(1, move.Point);
         return round.Shifts.Max(shifts => shifts.Select(Stake).Where(double.IsFinite).DefaultIfEmpty(0).Min());
 
         double Stake(ShiftedGame shift)
         {
-            Span<Block> costs = [Block.Zero];
-            shift.Situation.Value.ProblemOf(player).Evaluate(pair, costs);
-            return Math.Abs(costs[0][0] - costs[0][1] - (current.Cost - move.Cost)) / shift.Size;
+            var (staying, moving) = CostsOf(shift.Situation.Value, current.Point, move.Point);
+            return Math.Abs(staying - moving - (current.Cost - move.Cost)) / shift.Size;
         }
+    }
+
+    private (double First, double Second) CostsOf(Situation situation, double[] first, double[] second)
+    {
+        var pair = Points.Repeat(first);
+        new Points(pair, first.Length).Write(1, second);
+        Span<Block> costs = [Block.Zero];
+        situation.ProblemOf(player).Evaluate(pair, costs);
+        return (costs[0][0], costs[0][1]);
     }
 }

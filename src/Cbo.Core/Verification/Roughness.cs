@@ -8,22 +8,16 @@ internal static class Roughness
     // The best of many noisy evaluations lies several standard deviations low; this many medians are about thirteen.
     private const double Medians = 8;
 
-    /// <summary>The noise near one point, from second differences over tiny steps towards another.</summary>
+    /// <summary>
+    /// The noise near one point, from second differences over tiny steps towards another. Noise shows at every scale,
+    /// and jumps and sharp bends don't, so the lesser of two scales counts.
+    /// </summary>
     public static double Between(Landscape landscape, double[] point, double[] towards)
     {
-        var direction = Direction(landscape, point, towards, out var length);
-        var costs = landscape.Along(point, direction, Vector512.Create(1.0, 2, 3, 4, 5, 6, 7, 8) * Math.Min(1e-10, length / 1000));
-
-        // The median, because a jump or a kink on the way is no noise.
-        Span<double> bends = stackalloc double[6];
-        for (var lane = 0; lane < bends.Length; lane++)
-        {
-            var isPlayable = Move.IsPlayableCost(costs[lane] + costs[lane + 1] + costs[lane + 2]);
-            bends[lane] = isPlayable ? Math.Abs(costs[lane] - costs[lane + 1] + (costs[lane + 2] - costs[lane + 1])) : 0;
-        }
-
-        bends.Sort();
-        return Medians * bends[bends.Length / 2];
+        var direction = Direction(landscape, point, towards, out _);
+        var steps = Vector512.Create(1.0, 2, 3, 4, 5, 6, 7, 8);
+        return Medians * Math.Min(
+            MedianBend(landscape.Along(point, direction, steps * 1e-9)), MedianBend(landscape.Along(point, direction, steps * 1e-12)));
     }
 
     /// <summary>The way from one point to another, scaled so that a step of 1 moves no coordinate by more than its reach.</summary>
@@ -38,5 +32,18 @@ internal static class Roughness
         for (var k = 0; k < from.Length && length > 0; k++)
             direction[k] = (to[k] - from[k]) / length;
         return direction;
+    }
+
+    private static double MedianBend(Block costs)
+    {
+        Span<double> bends = stackalloc double[6];
+        for (var lane = 0; lane < bends.Length; lane++)
+        {
+            var isPlayable = Move.IsPlayableCost(costs[lane] + costs[lane + 1] + costs[lane + 2]);
+            bends[lane] = isPlayable ? Math.Abs(costs[lane] - costs[lane + 1] + (costs[lane + 2] - costs[lane + 1])) : 0;
+        }
+
+        bends.Sort();
+        return bends[bends.Length / 2];
     }
 }

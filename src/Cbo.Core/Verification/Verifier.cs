@@ -15,6 +15,9 @@ internal sealed class Verifier(Game game, Region[] regions, SolverSettings setti
     /// <summary>Beyond where any method may go, so that a player that has run off always finds further to run.</summary>
     private const double Horizon = 1e18;
 
+    /// <summary>A constraint binds if its slack is below this share of its right-hand side.</summary>
+    private const double Binding = 1e-10;
+
     // Small games can afford a far finer search than the least that any player gets.
     private readonly Effort _effort = game.Variables.Count switch
     {
@@ -70,20 +73,22 @@ internal sealed class Verifier(Game game, Region[] regions, SolverSettings setti
             var rounding = allowance.Rounding(move);
             if (gain > rounding && !allowance.Covers(move, gain - rounding))
                 return (runaway.IsAtHorizon(move) ? Finding.Unbounded : Finding.WouldMove, gain, move);
-            if (gain > content.Regret && (gain > rounding || move.Point == search.Minima[0].Point))
+
+            // A gain that grows with the horizon has no size to report.
+            if (gain > content.Regret && !runaway.IsAtHorizon(move) && (gain > rounding || move.Point == search.Minima[0].Point))
                 content = (Finding.Content, gain, move);
         }
 
         return content;
     }
 
-    /// <summary>A move may break a constraint as much as the profile does within the tolerance, and no more.</summary>
+    /// <summary>A constraint that binds, or is broken within the tolerance, stays just where the profile has it.</summary>
     private HardConstraint[] ConstraintsOf(PlayerProblem problem, CheckRound round) =>
         [.. problem.Constraints.ToArray().Select((constraint, slot) =>
         {
             var (excess, right) = round.Situation.ValueOf(constraint);
             var isEquality = game.Constraints[constraint].IsEquality;
-            var target = round.Violation(constraint) > 0 ? 0 : isEquality ? excess : Math.Max(0, excess);
+            var target = round.Violation(constraint) > 0 ? 0 : isEquality || excess > -Binding * Math.Abs(right) ? excess : 0;
             return new HardConstraint(slot, isEquality, target, right);
         })];
 }

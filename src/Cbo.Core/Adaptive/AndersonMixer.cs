@@ -1,0 +1,56 @@
+using MathNet.Numerics.Providers.LinearAlgebra;
+
+namespace Cbo.Adaptive;
+
+/// <summary>Anderson acceleration: mixes the last few responses so that their residuals cancel as nearly as they can.</summary>
+internal sealed class AndersonMixer(JointSpace space)
+{
+    private const int MostRemembered = 16;
+    private const double Ridge = 1e-12;
+
+    /// <summary>Oldest first.</summary>
+    public List<Response> Memory { get; } = [];
+
+    /// <summary>The next trial. With nothing remembered, it lies <paramref name="damping"/> of the way to the reply.</summary>
+    public double[] Next(Response latest, double damping)
+    {
+        // A change within the replies' own error says nothing, and dividing by it would fling the trial away.
+        var (moves, changes) = (new List<double[]>(), new List<double[]>());
+        foreach (var earlier in Memory)
+        {
+            var change = earlier.Residual.Plus(-1, latest.Residual);
+            if (Vectors.Length(change) is var length && length > 1e-7 * latest.Size)
+            {
+                moves.Add(space.StepBetween(latest.Point, earlier.Point).Times(1 / length));
+                changes.Add(change.Times(1 / length));
+            }
+        }
+
+        var shares = LeastSquares(changes, latest.Residual.Times(-1));
+        var step = latest.Residual.Times(damping);
+        for (var a = 0; a < shares.Length; a++)
+            step = step.Plus(shares[a], moves[a]).Plus(shares[a] * damping, changes[a]);
+
+        Memory.Add(latest);
+        if (Memory.Count > Math.Min(MostRemembered, latest.Point.Length))
+            Memory.RemoveAt(0);
+        return space.Advance(latest.Point, step, 1);
+    }
+
+    private static double[] LeastSquares(List<double[]> columns, double[] target)
+    {
+        var count = columns.Count;
+        var (overlaps, shares) = (new double[count * count], new double[count]);
+        for (var a = 0; a < count; a++)
+        {
+            shares[a] = Vectors.Dot(columns[a], target);
+            for (var b = 0; b <= a; b++)
+                overlaps[(a * count) + b] = overlaps[(b * count) + a] = Vectors.Dot(columns[a], columns[b]) + (a == b ? Ridge : 0);
+        }
+
+        // The managed provider by name: a native one that the host has installed would give other bits.
+        if (count > 0)
+            ManagedLinearAlgebraProvider.Instance.LUSolve(1, overlaps, count, shares);
+        return shares;
+    }
+}

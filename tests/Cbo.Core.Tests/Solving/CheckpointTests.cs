@@ -1,0 +1,56 @@
+using Cbo.Solving;
+
+namespace Cbo.Tests.Solving;
+
+public class CheckpointTests
+{
+    [Theory]
+    [InlineData(50, 30)]
+    [InlineData(30_000, 3)]
+    public void The_papers_method_can_be_saved_and_loaded_after_every_round(long particles, long steps)
+    {
+        var settings = Solver.Paper with { Particles = particles, Steps = steps, Verify = true };
+        AssertSurvivesReloading(Methods.Create(Solver.Load("oligopoly"), settings));
+    }
+
+    // Between them, these go through every solver, shared prices, and both endings.
+    [Theory]
+    [InlineData("river-basin", 1)]
+    [InlineData("bilinear-pennies", 1)]
+    [InlineData("bertrand-homogeneous", 1)]
+    [InlineData("chq-rastrigin-4", 3)]
+    [InlineData("unbounded-beyond-hint", 1)]
+    public void The_adaptive_method_can_be_saved_and_loaded_after_every_round(string name, int equilibria) =>
+        AssertSurvivesReloading(Methods.Create(Corpus.Load(name), new SolverSettings { Equilibria = equilibria }));
+
+    private static void AssertSurvivesReloading(IMethod method)
+    {
+        var exchange = method.CreateExchange();
+        var players = Enumerable.Range(0, method.PartCount).Select(method.CreatePlayer).ToArray();
+        while (true)
+        {
+            var round = method.Open(exchange.Broadcast);
+            exchange.Accept([.. players.Select(player => player.Play(round))]);
+            if (exchange.Solution is not null)
+                break;
+            exchange = Reload(exchange, method.CreateExchange());
+            players = [.. players.Select((player, part) => Reload(player, method.CreatePlayer(part)))];
+        }
+
+        var (expected, actual) = (Solver.Run(method, threads: 2), exchange.Solution);
+        Assert.Equal(
+            (expected.Fingerprint, expected.Verdict, expected.Reason, expected.Rounds, expected.Evaluations),
+            (actual.Fingerprint, actual.Verdict, actual.Reason, actual.Rounds, actual.Evaluations));
+        Assert.Equal(expected.History, actual.History);
+    }
+
+    private static T Reload<T>(T from, T to) where T : ICheckpointed
+    {
+        using var stream = new MemoryStream();
+        from.Save(stream);
+        stream.Position = 0;
+        to.Load(stream);
+        Assert.Equal(stream.Length, stream.Position);
+        return to;
+    }
+}

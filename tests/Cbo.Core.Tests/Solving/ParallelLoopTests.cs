@@ -1,0 +1,28 @@
+using Cbo.Solving;
+
+namespace Cbo.Tests.Solving;
+
+public class ParallelLoopTests
+{
+    [Theory]
+    [InlineData(1, 4)]
+    [InlineData(5, 2)]
+    [InlineData(3001, 3)]
+    public void Each_run_visits_every_index_once(int count, int threads)
+    {
+        var visits = new int[count];
+        using var loop = new ParallelLoop(count, threads, index => Interlocked.Increment(ref visits[index]));
+        for (var run = 1; run <= 300; run++)
+        {
+            loop.Run();
+            Assert.Equal(count, visits.AsSpan().Count(run));
+        }
+    }
+
+    [Fact]
+    public void A_failure_on_any_thread_reaches_the_caller()
+    {
+        using var loop = new ParallelLoop(100, 3, index => _ = index == 99 ? throw new RunFailedException("the last") : 0);
+        Assert.Equal("the last", Assert.Throws<RunFailedException>(loop.Run).Message);
+    }
+}
