@@ -60,7 +60,7 @@ internal sealed record RunRecord(string Id, Submitted Submission)
     /// <exception cref="BadInputException">The run has not finished.</exception>
     public RunResult ToResult(bool live) => End is Finished finished
         ? new RunResult(
-            Id, Submission.Game, Submission.Request.ToSettings(), finished.Solution.ToSolution(),
+            Id, Submission.Game, Submission.Request.ToRequest(), finished.Solution.ToSolution(),
             TimeSpan.FromSeconds(finished.SolveSeconds))
         : throw new BadInputException($"Run '{Id}' has no result: " + End switch
         {

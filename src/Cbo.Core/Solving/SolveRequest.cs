@@ -12,4 +12,10 @@ internal sealed record SolveRequest(GameSource Game, SolverSettings Settings)
 /// <summary>A finished run.</summary>
 /// <param name="Run">The run's id, or null if nothing was stored.</param>
 /// <param name="SolveTime">From the first round to the last, without start-up.</param>
-internal sealed record RunResult(string? Run, string Game, SolverSettings Settings, Solution Solution, TimeSpan SolveTime);
+internal sealed record RunResult(string? Run, string Game, SolveRequest Request, Solution Solution, TimeSpan SolveTime)
+{
+    public SolverSettings Settings => Request.Settings;
+
+    /// <summary>Whether the run only checked the user's own profile.</summary>
+    public bool ProfileWasGiven => Request.Profile is not null;
+}

@@ -6,8 +6,7 @@ namespace Cbo.Node.Commands;
 /// <summary>Where a result goes: to standard output, and to the folder of <c>--out</c> if there is one.</summary>
 internal sealed record ResultOutput(OutputFolder? Folder)
 {
-    /// <param name="profileWasGiven">Whether the run only checked the user's own profile.</param>
-    public ExitCode Deliver(RunResult result, Invocation call, bool profileWasGiven = false)
+    public ExitCode Deliver(RunResult result, Invocation call)
     {
         var total = call.Elapsed;
         try
@@ -17,7 +16,7 @@ internal sealed record ResultOutput(OutputFolder? Folder)
         finally
         {
             // Even after a full disk: the direct engine has no other copy of the answer.
-            call.Print(json => json.WriteResult(result, total), display => display.ShowResult(result, profileWasGiven));
+            call.Print(json => json.WriteResult(result, total), display => display.ShowResult(result));
         }
 
         return result.Solution.Verdict is Verdict.Equilibrium or Verdict.Unverified ? ExitCode.Success : ExitCode.NoEquilibrium;

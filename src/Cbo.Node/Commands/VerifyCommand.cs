@@ -52,6 +52,6 @@ internal sealed class VerifyCommand : CboCommand
         var request = new SolveRequest(source, settings) { Profile = given.For(game) };
         var method = Methods.Create(game, settings, request.Profile);
 
-        return output.Deliver(await engine.RunAsync(new(request, game, method), output, call), call, profileWasGiven: true);
+        return output.Deliver(await engine.RunAsync(new(request, game, method), output, call), call);
     }
 }

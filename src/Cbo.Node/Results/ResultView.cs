@@ -14,8 +14,7 @@ internal static class ResultView
     private const int ExcerptRows = 20;
     private const int ExcerptRowsPerPlayer = 4;
 
-    /// <param name="profileWasGiven">Whether the run only checked the user's own profile.</param>
-    public static void ShowResult(this Display display, RunResult result, bool profileWasGiven)
+    public static void ShowResult(this Display display, RunResult result)
     {
         var solution = result.Solution;
         display.Line(result.Game, Tone.Heading);
@@ -36,19 +35,19 @@ internal static class ResultView
 
         // The verdict comes after the tables, where a long one can't push it off the screen.
         display.Line();
-        ShowVerdict(display, result, profileWasGiven);
-        display.Line(Facts(result, profileWasGiven), Tone.Faint);
+        ShowVerdict(display, result);
+        display.Line(Facts(result), Tone.Faint);
         display.Line((result.Run is { } id ? $"Run {id}, fingerprint " : "Fingerprint ") + solution.Fingerprint, Tone.Faint);
     }
 
-    private static void ShowVerdict(Display display, RunResult result, bool profileWasGiven)
+    private static void ShowVerdict(Display display, RunResult result)
     {
         var solution = result.Solution;
         var (text, tone) = solution.Verdict switch
         {
             Verdict.Equilibrium => ("Equilibrium: a global search found no move worth more than the tolerance.", Tone.Good),
             Verdict.Unverified => ("Unverified: nothing has checked that this is an equilibrium.", Tone.Doubtful),
-            Verdict.NotFound when profileWasGiven => ("Not an equilibrium.", Tone.Bad),
+            Verdict.NotFound when result.ProfileWasGiven => ("Not an equilibrium.", Tone.Bad),
             Verdict.NotFound => ("No equilibrium found. This is the best profile seen.", Tone.Bad),
             _ => ("Diverged: the swarms left the finite numbers.", Tone.Bad),
         };
@@ -63,11 +62,11 @@ internal static class ResultView
             display.Line($"Variance V about the known equilibrium: {Printable.Number(variance, RegretDigits)}.");
     }
 
-    private static string Facts(RunResult result, bool profileWasGiven)
+    private static string Facts(RunResult result)
     {
         string?[] facts =
         [
-            profileWasGiven ? null : $"{result.Settings.Method.Word()} method",
+            result.ProfileWasGiven ? null : $"{result.Settings.Method.Word()} method",
             $"seed {result.Settings.Seed}",
             Printable.Count(result.Solution.Rounds, "round"),
             Printable.Count(result.Solution.Evaluations, "evaluation"),

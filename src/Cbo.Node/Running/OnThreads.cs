@@ -14,6 +14,6 @@ internal sealed class OnThreads(int threads) : IEngine
         var options = new DirectOptions(threads, job.Request.Settings.TimeLimitSeconds, bar.Report);
         var work = Task.Run(() => DirectEngine.Run(job.Method, options, call.Interruption));
         var (solution, solveTime) = await bar.ShowDuringAsync(work, call.Shell);
-        return new(Run: null, job.Game.Name, job.Request.Settings, solution, solveTime);
+        return new(Run: null, job.Game.Name, job.Request, solution, solveTime);
     }
 }

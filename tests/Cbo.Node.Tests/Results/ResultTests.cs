@@ -129,7 +129,7 @@ public sealed class ResultTests
         Assert.Equal(shown, Printable.Number(value, digits));
 
     private static RunResult ResultOf(Solution solution) =>
-        new("market", "Game", new() { Method = MethodKind.Adaptive }, solution, TimeSpan.FromSeconds(0.02));
+        new("market", "Game", new(new("game", null), new() { Method = MethodKind.Adaptive }), solution, TimeSpan.FromSeconds(0.02));
 
     private static JsonNode JsonOf(RunResult result) =>
         JsonNode.Parse(Json.Document(json => json.WriteResult(result, TimeSpan.Zero)))!;
@@ -138,7 +138,7 @@ public sealed class ResultTests
     {
         var output = new StringWriter { NewLine = "\n" };
         var shell = new Shell(output, TextWriter.Null, _ => null) { OutIsTerminal = isTerminal, Width = () => width };
-        Display.Of(shell).ShowResult(result, profileWasGiven: false);
+        Display.Of(shell).ShowResult(result);
         return output.ToString();
     }
 }
