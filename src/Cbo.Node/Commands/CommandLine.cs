@@ -28,7 +28,7 @@ internal static class CommandLine
         }
         catch (OperationCanceledException) when (interruption.IsCancellationRequested)
         {
-            var again = Printable.Command(arguments.Select(StoreAddress.WithoutPassword));
+            var again = Printable.Command(WithoutSecrets(arguments));
             return call.Fail(Failure.Interrupted($"Interrupted. To start again:\n  {again}"));
         }
         catch (Exception error)
@@ -48,7 +48,15 @@ internal static class CommandLine
         new CancelCommand(),
         new DeleteCommand(),
         new ExampleCommand(),
+        new NodeCommand(),
+        new MembersCommand(),
+        new CertsCommand(),
     };
+
+    private static IEnumerable<string> WithoutSecrets(IReadOnlyList<string> arguments) => arguments.Select((word, index) =>
+        index > 0 && arguments[index - 1] == "--token" ? "TOKEN"
+        : word.StartsWith("--token=", StringComparison.Ordinal) || word.StartsWith("--token:", StringComparison.Ordinal) ? "--token=TOKEN"
+        : StoreAddress.WithoutPassword(word));
 
     private static ExitCode ShowHelpOrVersion(ParseResult parsed, Shell shell)
     {

@@ -1,3 +1,4 @@
+using Cbo.Actors.Clustering;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
 
@@ -22,7 +23,7 @@ internal sealed record Failure(ExitCode Exit, string Status, string Cause)
     {
         BadInputException => new(ExitCode.BadInput, "bad-input", error.Message),
         InterruptedException => Interrupted(error.Message),
-        RunFailedException => Failed(error.Message),
+        RunFailedException or UnavailableException => Failed(error.Message),
         OutOfMemoryException => Failed("The memory ran out. Use fewer particles or a machine with more memory."),
         AggregateException { InnerException: { } inner } => Of(inner, shell),
         _ when !string.IsNullOrEmpty(shell.Variable("CBO_DEBUG")) => Failed(error.ToString()),

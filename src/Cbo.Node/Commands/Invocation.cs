@@ -2,6 +2,7 @@ using System.CommandLine;
 using System.CommandLine.Parsing;
 using System.Diagnostics;
 using System.Text.Json;
+using Cbo.Actors.Settings;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;
 
@@ -20,12 +21,16 @@ internal sealed class Invocation(ParseResult parsed, Shell shell, long started, 
 
     public TimeSpan Elapsed => Stopwatch.GetElapsedTime(started);
 
+    public bool WantsJson => Has(CboCommand.JsonFlag);
+
     // Read from the tokens, so that it holds for a command line with mistakes in it too.
-    public bool WantsJson => parsed.Tokens.Any(token => token is { Type: TokenType.Option, Value: CboCommand.JsonFlag });
+    public bool Has(string flag) => parsed.Tokens.Any(token => token.Type == TokenType.Option && token.Value == flag);
 
     public T? Value<T>(Option<T> option) => parsed.GetValue(option);
 
     public T Value<T>(Argument<T> argument) => parsed.GetValue(argument)!;
+
+    public GivenSettings Value(SettingFlags flags) => flags.Read(parsed, shell.Variable);
 
     /// <summary>Writes the command's one answer to standard output, in the form that was asked for.</summary>
     public void Print(Action<Utf8JsonWriter> forScripts, Action<Display> forPeople)

@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Cbo.Actors.Runs;
 using Cbo.Node.Flags;
 using Cbo.Node.Results;
 using Cbo.Node.Running;
@@ -8,18 +7,18 @@ namespace Cbo.Node.Commands;
 
 internal sealed class RunsCommand : CboCommand
 {
-    private readonly StoreFlags _store;
+    private readonly HomeFlags _home;
 
     public RunsCommand()
         : base("runs", "List the stored runs, oldest first.")
     {
-        _store = new(this, computes: false);
+        _home = new(this, computes: false);
         AddJsonFlag();
     }
 
     public override async Task<ExitCode> RunAsync(Invocation call)
     {
-        await using var runs = await _store.Read(call).OpenAsync(call.Interruption);
+        await using var runs = await _home.Read(call).OpenAsync(call.Interruption);
         var all = await runs.ListAsync(call.Interruption);
         call.Print(json => json.WriteStatuses(all), display => display.ShowStatuses(all));
         return ExitCode.Success;
@@ -30,36 +29,30 @@ internal sealed class RunsCommand : CboCommand
 internal abstract class RunCommand : CboCommand
 {
     private readonly Argument<string> _id = new("ID") { Description = "The run, as 'cbo runs' lists it." };
-    private readonly StoreFlags _store;
+    private readonly HomeFlags _home;
 
     protected RunCommand(string name, string description, bool computes = false)
         : base(name, description)
     {
         Add(_id);
-        _store = new(this, computes);
+        _home = new(this, computes);
         AddJsonFlag();
     }
 
     public sealed override async Task<ExitCode> RunAsync(Invocation call)
     {
-        var store = _store.Read(call);
-        await using var runs = await store.OpenAsync(call.Interruption);
-        return await RunAsync(new StoredRun(call.Value(_id), runs, store), call);
+        var home = _home.Read(call);
+        await using var runs = await home.OpenAsync(call.Interruption);
+        return await RunAsync(new StoredRun(call.Value(_id), runs, home), call);
     }
 
     protected abstract Task<ExitCode> RunAsync(StoredRun run, Invocation call);
-
-    protected static ExitCode Print(RunStatus status, StoredRun run, Invocation call)
-    {
-        call.Print(json => json.WriteStatus(status), display => display.ShowStatus(status, run.NextCommand(status.State)));
-        return ExitCode.Success;
-    }
 }
 
 internal sealed class StatusCommand() : RunCommand("status", "Show how far a run has come.")
 {
     protected override async Task<ExitCode> RunAsync(StoredRun run, Invocation call) =>
-        Print(await run.Runs.StatusAsync(run.Id, call.Interruption), run, call);
+        run.Print(await run.Runs.StatusAsync(run.Id, call.Interruption), call);
 }
 
 internal sealed class ResultCommand : RunCommand
@@ -83,15 +76,15 @@ internal sealed class ResumeCommand : RunCommand
     protected override async Task<ExitCode> RunAsync(StoredRun run, Invocation call)
     {
         var output = _out.Read(call);
-        var status = await run.Runs.ResumeAsync(run.Id, CancellationToken.None);
-        return output.Deliver(await run.FollowAsync(status, output, call), call);
+        var status = await run.Runs.ResumeAsync(run.Id, run.Home is Cluster ? call.Interruption : CancellationToken.None);
+        return await run.FollowAsync(status, output, call);
     }
 }
 
 internal sealed class CancelCommand() : RunCommand("cancel", "Stop a run, in whichever process it is running.")
 {
     protected override async Task<ExitCode> RunAsync(StoredRun run, Invocation call) =>
-        Print(await run.Runs.CancelAsync(run.Id, call.Interruption), run, call);
+        run.Print(await run.Runs.CancelAsync(run.Id, call.Interruption), call);
 }
 
 internal sealed class DeleteCommand() : RunCommand("delete", "Remove a run and its result from the store.")

@@ -32,6 +32,6 @@ internal sealed class SolveCommand : CboCommand
         foreach (var warning in Methods.Warnings(settings))
             call.Shell.Say($"warning: {warning}");
 
-        return output.Deliver(await engine.RunAsync(new(new(source, settings), game, method), output, call), call);
+        return await engine.RunAsync(new(new(source, settings), game, method), output, call);
     }
 }

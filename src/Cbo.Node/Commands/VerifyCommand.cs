@@ -46,12 +46,12 @@ internal sealed class VerifyCommand : CboCommand
         };
         var engine = _engine.Read(call);
         var output = _out.Read(call);
-        var source = _game.Read(call);
+        var source = _game.Read(call, given.Overrides);
         var settings = _solver.Apply(call, GameLoader.ReadSettings(source)) with { Verify = true, Equilibria = null };
         var game = GameLoader.Compile(source);
         var request = new SolveRequest(source, settings) { Profile = given.For(game) };
         var method = Methods.Create(game, settings, request.Profile);
 
-        return output.Deliver(await engine.RunAsync(new(request, game, method), output, call), call);
+        return await engine.RunAsync(new(request, game, method), output, call);
     }
 }

@@ -19,24 +19,24 @@ internal sealed class EngineFlags
         Description = "The run's id. The same command with the same name never repeats work.",
     };
 
-    private readonly StoreFlags _store;
+    private readonly HomeFlags _home;
 
     public EngineFlags(Command command)
     {
         command.Add(_engine);
         command.Add(_name);
-        _store = new(command, computes: true);
+        _home = new(command, computes: true);
     }
 
     public IEngine Read(Invocation call)
     {
-        var (store, name) = (_store.Read(call), call.Value(_name));
+        var name = call.Value(_name);
         return call.Value(_engine)?.ToLowerInvariant() switch
         {
-            null or "actors" => new OnActors(store, name),
+            null or "actors" => _home.Read(call).Engine(name),
             "direct" when name is not null => throw StoresNothing("--name"),
-            "direct" when _store.NamesStore(call) => throw StoresNothing("--store"),
-            "direct" => new OnThreads(store.Threads),
+            "direct" when _home.Chosen(call) is { } flag => throw StoresNothing(flag),
+            "direct" => new OnThreads(_home.ReadStore(call).Threads),
             _ => throw new BadInputException($"--engine must be actors or direct, not '{call.Value(_engine)}'."),
         };
     }

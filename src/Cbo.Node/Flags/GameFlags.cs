@@ -1,4 +1,6 @@
+using System.Collections.ObjectModel;
 using System.CommandLine;
+using Cbo.Files;
 using Cbo.Games;
 using Cbo.Node.Commands;
 using Cbo.Node.Examples;
@@ -25,7 +27,8 @@ internal sealed class GameFlags
         command.Add(_set);
     }
 
-    public GameSource Read(Invocation call)
+    /// <param name="recorded">Values of an earlier run, which hold unless <c>--set</c> replaces them.</param>
+    public GameSource Read(Invocation call, IReadOnlyDictionary<string, string>? recorded = null)
     {
         var overrides = new Dictionary<string, string>();
         foreach (var assignment in call.Value(_set) ?? [])
@@ -34,6 +37,12 @@ internal sealed class GameFlags
                 throw new BadInputException($"--set takes NAME=VALUE, not '{assignment}'.");
             if (!overrides.TryAdd(name, value))
                 throw new BadInputException($"--set gives '{name}' twice.");
+        }
+
+        foreach (var (name, value) in recorded ?? ReadOnlyDictionary<string, string>.Empty)
+        {
+            if (!overrides.Keys.Any(typed => Letters.Plain(typed) == Letters.Plain(name)))
+                overrides.Add(name, value);
         }
 
         var game = call.Value(_game);

@@ -12,6 +12,9 @@ internal sealed record GivenProfile(string Origin, IReadOnlyList<(string Name, d
 {
     private const int MaxResultMegabytes = 500;
 
+    /// <summary>The <c>--set</c> values that a result records.</summary>
+    public IReadOnlyDictionary<string, string>? Overrides { get; private init; }
+
     public static GivenProfile Parse(string text) => new("--at", [.. Assignments(text).Select(ParseAssignment)]);
 
     public static GivenProfile ReadResult(string path)
@@ -21,7 +24,10 @@ internal sealed record GivenProfile(string Origin, IReadOnlyList<(string Name, d
             using var result = JsonDocument.Parse(TextFile.Read(path, MaxResultMegabytes));
             var strategies = result.RootElement.GetProperty("players").EnumerateArray()
                 .SelectMany(player => player.GetProperty("strategy").EnumerateObject());
-            return new(path, [.. strategies.Select(variable => (variable.Name, NumberOf(variable, path)))]);
+            return new(path, [.. strategies.Select(variable => (variable.Name, NumberOf(variable, path)))])
+            {
+                Overrides = result.RootElement.TryGetProperty("set", out var set) ? OverridesOf(set, path) : null,
+            };
         }
         catch (JsonException error)
         {
@@ -98,6 +104,15 @@ internal sealed record GivenProfile(string Origin, IReadOnlyList<(string Name, d
         variable.Value.ValueKind == JsonValueKind.Number && variable.Value.GetDouble() is var value && double.IsFinite(value)
             ? value
             : throw new BadInputException($"{path}: {variable.Name} must be a finite number, not {variable.Value.GetRawText()}.");
+
+    private static Dictionary<string, string> OverridesOf(JsonElement set, string path)
+    {
+        var overrides = new Dictionary<string, string>();
+        return set.ValueKind == JsonValueKind.Object
+            && set.EnumerateObject().All(parameter => overrides.TryAdd(parameter.Name, parameter.Value.ToString()))
+            ? overrides
+            : throw new BadInputException($"{path}: \"set\" must give each parameter's name one value.");
+    }
 
     private static string HintFor(string name, Game game)
     {

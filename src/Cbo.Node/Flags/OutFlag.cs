@@ -15,6 +15,11 @@ internal sealed class OutFlag
 
     public OutFlag(Command command) => command.Add(_out);
 
-    public ResultOutput Read(Invocation call) =>
-        new(call.Value(_out) is { } path ? OutputFolder.Check(path, ResultFiles.Names) : null);
+    public ResultOutput Read(Invocation call) => call.Value(_out) switch
+    {
+        null => new(Folder: null),
+        _ when call.Has(HomeFlags.DetachFlag) => throw new BadInputException(
+            "--out has no effect with --detach, which does not wait for the result. Give it to 'cbo result' later."),
+        var path => new(OutputFolder.Check(path, ResultFiles.Names)),
+    };
 }

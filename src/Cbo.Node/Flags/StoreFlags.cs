@@ -8,12 +8,12 @@ namespace Cbo.Node.Flags;
 /// <summary>Where runs are kept and, for a command that computes, on how many threads.</summary>
 internal sealed class StoreFlags
 {
-    private const int MaxThreads = 4096;
+    public const int MaxThreads = 4096;
 
     private readonly Option<string> _store = new("--store")
     {
         HelpName = "STORE",
-        Description = $"The SQLite file that keeps the runs. [default: CBO_STORE, or {StoreAddress.DefaultPath}]",
+        Description = $"A SQLite file or a postgres:// address. [default: CBO_STORE, or {StoreAddress.DefaultPath}]",
     };
 
     private readonly Option<string>? _threads;
@@ -26,6 +26,8 @@ internal sealed class StoreFlags
     }
 
     public bool NamesStore(Invocation call) => call.Value(_store) is not null;
+
+    public bool NamesThreads(Invocation call) => _threads is not null && call.Value(_threads) is not null;
 
     public Store Read(Invocation call)
     {

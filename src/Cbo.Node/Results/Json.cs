@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Globalization;
 using System.Text;
 using System.Text.Encodings.Web;
 using System.Text.Json;
@@ -8,14 +9,14 @@ namespace Cbo.Node.Results;
 /// <summary>What all of cbo's JSON documents have in common. Field names are in snake_case.</summary>
 internal static class Json
 {
-    private const int Format = 1;
+    public const int Format = 1;
 
-    public static string Document(Action<Utf8JsonWriter> write)
+    public static string Document(Action<Utf8JsonWriter> write, bool indented = true)
     {
         // Relaxed escaping keeps "<=" and Greek names readable, so this text must not be pasted into HTML as it is.
         var options = new JsonWriterOptions
         {
-            Indented = true,
+            Indented = indented,
             NewLine = "\n",
             Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
         };
@@ -40,6 +41,15 @@ internal static class Json
             json.WriteNumber(name, number);
         else
             json.WriteNull(name);
+    }
+
+    /// <summary>Writes every bit of a finite number, and "NaN", "Infinity" or "-Infinity" for any other.</summary>
+    public static void WriteExact(this Utf8JsonWriter json, string name, double? value)
+    {
+        if (value is { } number && !double.IsFinite(number))
+            json.WriteString(name, number.ToString(CultureInfo.InvariantCulture));
+        else
+            json.WriteFinite(name, value);
     }
 
     public static void WriteArray<T>(this Utf8JsonWriter json, IEnumerable<T> items, Action<Utf8JsonWriter, T> write)

@@ -4,7 +4,11 @@ using static System.IO.Path;
 
 namespace Cbo.Node.Results;
 
-internal sealed record OutputFile(string Name, string Text);
+internal sealed record OutputFile(string Name, string Text)
+{
+    /// <summary>Whether only its owner may read it.</summary>
+    public bool IsSecret { get; init; }
+}
 
 /// <summary>The folder of <c>--out</c>. Files appear in it whole or not at all.</summary>
 internal sealed class OutputFolder
@@ -65,7 +69,10 @@ internal sealed class OutputFolder
             Directory.CreateDirectory(Path);
             foreach (var (file, draft) in files.Zip(drafts))
             {
-                using var stream = new FileStream(draft, FileMode.CreateNew);
+                var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
+                if (file.IsSecret && !OperatingSystem.IsWindows())
+                    options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+                using var stream = new FileStream(draft, options);
                 stream.Write(Encoding.UTF8.GetBytes(file.Text));
                 stream.Flush(flushToDisk: true);
             }

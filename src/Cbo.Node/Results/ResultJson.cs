@@ -3,65 +3,90 @@ using Cbo.Solving;
 
 namespace Cbo.Node.Results;
 
+/// <summary>Writes a field whose number may be missing or not finite.</summary>
+internal delegate void NumberWriter(Utf8JsonWriter json, string name, double? value);
+
 internal static class ResultJson
 {
     /// <param name="total">How long the command took, start-up included.</param>
-    public static void WriteResult(this Utf8JsonWriter json, RunResult result, TimeSpan total)
+    /// <param name="full">Adds the history and the request, and spells out numbers that are not finite.</param>
+    public static void WriteResult(this Utf8JsonWriter json, RunResult result, TimeSpan total, bool full = false)
     {
-        var solution = result.Solution;
+        NumberWriter number = full ? Json.WriteExact : Json.WriteFinite;
+        var (solution, method) = (result.Solution, result.Settings.Method);
         json.WriteStartDocument();
         json.WriteString("run", result.Run);
         json.WriteString("game", result.Game);
-        json.WriteString("method", result.Settings.Method.Word());
+        json.WriteString("method", method.Word());
         json.WriteNumber("seed", result.Settings.Seed);
         json.WriteString("status", solution.Verdict.Word());
         json.WriteString("reason", solution.Reason);
-        WriteAnswerFields(json, solution.Answer);
+        WriteAnswerFields(json, solution.Answer, number);
         if (solution.Equilibria is { } equilibria)
         {
             json.WritePropertyName("equilibria");
-            json.WriteArray(equilibria, WriteAnswer);
+            json.WriteArray(equilibria, (_, answer) => WriteAnswer(json, answer, number));
         }
 
-        json.WriteFinite("variance", solution.Variance);
+        number(json, "variance", solution.Variance);
         json.WriteNumber("rounds", solution.Rounds);
         json.WriteNumber("evaluations", solution.Evaluations);
         json.WriteString("fingerprint", solution.Fingerprint);
-        WriteSettings(json, result.Settings);
+        json.WriteOverrides(result.Request.Game);
+        json.WriteSettings(result.Settings, SolverSetting.All.Where(setting => (setting.Method ?? method) == method));
         json.WriteStartObject("seconds");
         json.WriteNumber("solve", result.SolveTime.TotalSeconds);
         json.WriteNumber("total", total.TotalSeconds);
         json.WriteEndObject();
+        if (full)
+        {
+            json.WritePropertyName("history");
+            json.WriteArray(solution.History, (_, row) => json.WriteRow(row, number));
+            json.WritePropertyName("request");
+            json.WriteRequest(result.Request, result.Run);
+        }
+
         json.WriteEndObject();
     }
 
-    private static void WriteAnswer(Utf8JsonWriter json, Answer answer)
+    public static void WriteRow(this Utf8JsonWriter json, HistoryRow row, NumberWriter number)
     {
         json.WriteStartObject();
-        WriteAnswerFields(json, answer);
+        json.WriteNumber("round", row.Round);
+        number(json, "variance", row.Variance);
+        number(json, "residual", row.Residual);
+        number(json, "spread", row.Spread);
+        number(json, "regret", row.Regret);
         json.WriteEndObject();
     }
 
-    private static void WriteAnswerFields(Utf8JsonWriter json, Answer answer)
+    private static void WriteAnswer(Utf8JsonWriter json, Answer answer, NumberWriter number)
     {
-        json.WritePropertyName("players");
-        json.WriteArray(answer.Players, WritePlayer);
-        json.WritePropertyName("constraints");
-        json.WriteArray(answer.SharedConstraints, WriteConstraint);
-        json.WriteFinite("regret", answer.Regret);
+        json.WriteStartObject();
+        WriteAnswerFields(json, answer, number);
+        json.WriteEndObject();
     }
 
-    private static void WritePlayer(Utf8JsonWriter json, PlayerAnswer player)
+    private static void WriteAnswerFields(Utf8JsonWriter json, Answer answer, NumberWriter number)
+    {
+        json.WritePropertyName("players");
+        json.WriteArray(answer.Players, (_, player) => WritePlayer(json, player, number));
+        json.WritePropertyName("constraints");
+        json.WriteArray(answer.SharedConstraints, (_, constraint) => WriteConstraint(json, constraint, number));
+        number(json, "regret", answer.Regret);
+    }
+
+    private static void WritePlayer(Utf8JsonWriter json, PlayerAnswer player, NumberWriter number)
     {
         json.WriteStartObject();
         json.WriteString("name", player.Name);
-        WriteMove(json, "strategy", player.Variables, player.Strategy);
-        json.WriteFinite("objective", player.Objective);
-        json.WriteFinite("regret", player.Check?.Regret);
+        WriteMove(json, "strategy", player.Variables, player.Strategy, number);
+        number(json, "objective", player.Objective);
+        number(json, "regret", player.Check?.Regret);
         if (player.Check is { } check)
         {
             json.WriteBoolean("would_move", check.WouldMove);
-            WriteMove(json, "best_move", player.Variables, check.BestMove);
+            WriteMove(json, "best_move", player.Variables, check.BestMove, number);
         }
         else
         {
@@ -72,36 +97,21 @@ internal static class ResultJson
         json.WriteEndObject();
     }
 
-    private static void WriteMove(Utf8JsonWriter json, string name, IReadOnlyList<string> variables, IReadOnlyList<double> values)
+    private static void WriteMove(
+        Utf8JsonWriter json, string name, IReadOnlyList<string> variables, IReadOnlyList<double> values, NumberWriter number)
     {
         json.WriteStartObject(name);
         for (var k = 0; k < variables.Count; k++)
-            json.WriteFinite(variables[k], values[k]);
+            number(json, variables[k], values[k]);
         json.WriteEndObject();
     }
 
-    private static void WriteConstraint(Utf8JsonWriter json, ConstraintAnswer constraint)
+    private static void WriteConstraint(Utf8JsonWriter json, ConstraintAnswer constraint, NumberWriter number)
     {
         json.WriteStartObject();
         json.WriteString("constraint", constraint.Text);
-        json.WriteFinite("slack", constraint.Slack);
-        json.WriteFinite("shadow_price", constraint.ShadowPrice);
-        json.WriteEndObject();
-    }
-
-    private static void WriteSettings(Utf8JsonWriter json, SolverSettings settings)
-    {
-        json.WriteStartObject("settings");
-        foreach (var setting in SolverSetting.All.Where(setting => (setting.Method ?? settings.Method) == settings.Method))
-        {
-            json.WritePropertyName(setting.Name.Replace('-', '_'));
-            var text = setting.Read(settings) ?? "null";
-            if (text is "null" or "true" or "false" || !char.IsLetter(text[0]))
-                json.WriteRawValue(text);
-            else
-                json.WriteStringValue(text);
-        }
-
+        number(json, "slack", constraint.Slack);
+        number(json, "shadow_price", constraint.ShadowPrice);
         json.WriteEndObject();
     }
 }

@@ -19,6 +19,11 @@ internal static class StatusJson
         json.WriteNumber("total", run.Progress.Total);
         json.WriteString("status", run.Verdict?.Word());
         json.WriteFinite("regret", run.Progress.Latest?.Regret);
+        json.WritePropertyName("latest");
+        if (run.Progress.Latest is { } latest)
+            json.WriteRow(latest, Json.WriteFinite);
+        else
+            json.WriteNullValue();
         json.WriteString("error", run.Error);
         json.WriteEndObject();
     }

@@ -8,7 +8,7 @@ namespace Cbo.Node.Running;
 /// <summary>A place where new work runs.</summary>
 internal interface IEngine
 {
-    Task<RunResult> RunAsync(Job job, ResultOutput output, Invocation call);
+    Task<ExitCode> RunAsync(Job job, ResultOutput output, Invocation call);
 }
 
 /// <summary>A request whose game has compiled and whose method has accepted it.</summary>

@@ -1,12 +1,11 @@
 using Cbo.Node.Commands;
-using Cbo.Solving;
 
 namespace Cbo.Node.Running;
 
 /// <summary>The actors, in this process.</summary>
 internal sealed class OnActors(Store store, string? name) : IEngine
 {
-    public async Task<RunResult> RunAsync(Job job, ResultOutput output, Invocation call)
+    public async Task<ExitCode> RunAsync(Job job, ResultOutput output, Invocation call)
     {
         job.DemandLocalMemory();
         await using var runs = await store.OpenAsync(call.Interruption);

@@ -7,13 +7,13 @@ namespace Cbo.Node.Running;
 /// <summary>The direct engine: nothing is stored, and Akka is never loaded.</summary>
 internal sealed class OnThreads(int threads) : IEngine
 {
-    public async Task<RunResult> RunAsync(Job job, ResultOutput output, Invocation call)
+    public async Task<ExitCode> RunAsync(Job job, ResultOutput output, Invocation call)
     {
         job.DemandLocalMemory();
         var bar = new ProgressBar();
         var options = new DirectOptions(threads, job.Request.Settings.TimeLimitSeconds, bar.Report);
         var work = Task.Run(() => DirectEngine.Run(job.Method, options, call.Interruption));
         var (solution, solveTime) = await bar.ShowDuringAsync(work, call.Shell);
-        return new(Run: null, job.Game.Name, job.Request, solution, solveTime);
+        return output.Deliver(new(Run: null, job.Game.Name, job.Request, solution, solveTime), call);
     }
 }

@@ -1,11 +1,19 @@
+using System.Globalization;
 using System.Text.RegularExpressions;
 using Cbo.Actors.Runs;
 
 namespace Cbo.Node.Running;
 
 /// <summary>A store, and the threads that compute its runs in this process.</summary>
-internal sealed record Store(StoreAddress Address, int Threads)
+internal sealed record Store(StoreAddress Address, int Threads) : IRunHome
 {
+    public IEnumerable<string> Flags => Address.Flags;
+
+    public IEnumerable<string> ComputeFlags =>
+        Threads == Environment.ProcessorCount ? [] : ["--threads", Threads.ToString(CultureInfo.InvariantCulture)];
+
+    public IEngine Engine(string? name) => new OnActors(this, name);
+
     public async Task<IRuns> OpenAsync(CancellationToken cancellation) =>
         await EmbeddedRuns.OpenAsync(new EmbeddedOptions(Address.Text, Threads), cancellation);
 }

@@ -1,4 +1,4 @@
-using System.Globalization;
+using Cbo.Actors.Clustering;
 using Cbo.Actors.Runs;
 using Cbo.Node.Commands;
 using Cbo.Node.Results;
@@ -7,20 +7,21 @@ using Cbo.Solving;
 
 namespace Cbo.Node.Running;
 
-/// <summary>One run in an open store.</summary>
-internal sealed record StoredRun(string Id, IRuns Runs, Store Store)
+/// <summary>One run in an open store or on a cluster.</summary>
+internal sealed record StoredRun(string Id, IRuns Runs, IRunHome Home)
 {
-    /// <summary>The command that a user most likely wants next, if any.</summary>
-    public string? NextCommand(RunState state) => state switch
+    public ExitCode Print(RunStatus status, Invocation call)
     {
-        RunState.Finished => Command("result"),
-        RunState.Interrupted or RunState.Cancelled => Command("resume"),
-        _ => null,
-    };
+        call.Print(json => json.WriteStatus(status), display => display.ShowStatus(status, NextCommand(status.State)));
+        return ExitCode.Success;
+    }
 
-    /// <summary>Waits for the result of a run that has just been submitted or resumed.</summary>
-    public async Task<RunResult> FollowAsync(RunStatus status, ResultOutput output, Invocation call)
+    /// <summary>Delivers the result of a run that has just been submitted or resumed, unless the user would not wait.</summary>
+    public async Task<ExitCode> FollowAsync(RunStatus status, ResultOutput output, Invocation call)
     {
+        if (Home is Cluster { Detach: true })
+            return Print(status, call);
+
         try
         {
             if (status.State is RunState.Queued or RunState.Running)
@@ -30,16 +31,30 @@ internal sealed record StoredRun(string Id, IRuns Runs, Store Store)
             status = await bar.ShowDuringAsync(EndAsync(bar, call.Interruption), call.Shell);
             return status.State switch
             {
-                RunState.Finished => await Runs.ResultAsync(Id, call.Interruption),
+                RunState.Finished => output.Deliver(await Runs.ResultAsync(Id, call.Interruption), call),
                 RunState.Cancelled => throw new RunFailedException($"The run was cancelled. {HowToResume(output, call)}"),
                 _ => throw new RunFailedException($"Run {Id} failed. {status.Error}"),
             };
         }
         catch (OperationCanceledException) when (call.Interruption.IsCancellationRequested)
         {
-            throw new InterruptedException($"Interrupted. {HowToResume(output, call)}");
+            var fate = Home is Cluster ? $" The cluster keeps computing, unless you stop it:\n  {Command("cancel")}\n" : " ";
+            throw new InterruptedException($"Interrupted.{fate}{HowToResume(output, call)}");
+        }
+        catch (UnavailableException outage)
+        {
+            throw new RunFailedException($"{outage.Message}\nThe run is not lost. {HowToResume(output, call)}");
         }
     }
+
+    /// <summary>The command that a user most likely wants next, if any.</summary>
+    private string? NextCommand(RunState state) => state switch
+    {
+        RunState.Finished => Command("result"),
+        RunState.Interrupted or RunState.Cancelled => Command("resume"),
+        RunState.Queued or RunState.Running when Home is Cluster => Command("resume"),
+        _ => null,
+    };
 
     private async Task<RunStatus> EndAsync(ProgressBar bar, CancellationToken interruption)
     {
@@ -60,9 +75,7 @@ internal sealed record StoredRun(string Id, IRuns Runs, Store Store)
 
     private string HowToResume(ResultOutput output, Invocation call)
     {
-        List<string> flags = [];
-        if (Store.Threads != Environment.ProcessorCount)
-            flags.AddRange("--threads", Store.Threads.ToString(CultureInfo.InvariantCulture));
+        List<string> flags = [.. Home.ComputeFlags];
         if (output.Folder is { } folder)
             flags.AddRange("--out", folder.Path);
         if (call.WantsJson)
@@ -71,5 +84,5 @@ internal sealed record StoredRun(string Id, IRuns Runs, Store Store)
     }
 
     private string Command(string verb, params IEnumerable<string> flags) =>
-        Printable.Command([verb, Id, .. Store.Address.Flags, .. flags]);
+        Printable.Command([verb, Id, .. Home.Flags, .. flags]);
 }

@@ -1,0 +1,87 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Cbo.Node.Documents;
+using Cbo.Solving;
+using Microsoft.AspNetCore.Authorization;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.OpenApi;
+using Microsoft.AspNetCore.Routing;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.OpenApi;
+
+namespace Cbo.Node.Api;
+
+/// <summary>The OpenAPI description, which is drawn from the routes and from the types in Documents.</summary>
+internal static class ApiDescription
+{
+    private const string TokenScheme = "token";
+
+    public static IServiceCollection AddDescription(this IServiceCollection services) => services
+        .Configure<RouteHandlerOptions>(routes => routes.ThrowOnBadRequest = true)
+        .ConfigureHttpJsonOptions(json =>
+        {
+            json.SerializerOptions.PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower;
+            json.SerializerOptions.NumberHandling = JsonNumberHandling.Strict;
+        })
+        .AddOpenApi(api => api.AddDocumentTransformer(DescribeApi).AddOperationTransformer(DescribeAccessAsync));
+
+    public static RouteHandlerBuilder Describe<T>(
+        this RouteHandlerBuilder route, string name, string summary, int code = StatusCodes.Status200OK, string? mediaType = null) =>
+        route.WithName(name).WithSummary(summary).Produces<T>(code, mediaType);
+
+    public static void TakesSubmission(this RouteHandlerBuilder route) => route.AddOpenApiOperationTransformer(
+        async (operation, context, cancellation) =>
+        {
+            operation.RequestBody = new OpenApiRequestBody
+            {
+                Description = "A submission, a game file as it is, or nothing if the query names a built-in game.",
+                Content = new Dictionary<string, OpenApiMediaType>
+                {
+                    ["application/json"] = new() { Schema = await SchemaAsync<Submission>(context, cancellation) },
+                    ["application/toml"] = new() { Schema = Text() },
+                },
+            };
+            operation.Parameters =
+            [
+                Query("name", "The run's id. A repeat under the same name never runs twice.", Text()),
+                Query("game", "A built-in game, or what messages should call the game file.", Text()),
+                Query("set", "NAME=VALUE, to replace a parameter.", new() { Type = JsonSchemaType.Array, Items = Text() }),
+                .. SolverSetting.All.Select(setting => Query(setting.Name, $"{setting.Description} Takes {setting.Expects}.", Text())),
+            ];
+        });
+
+    private static OpenApiSchema Text() => new() { Type = JsonSchemaType.String };
+
+    private static OpenApiParameter Query(string name, string description, OpenApiSchema schema) =>
+        new() { Name = name, In = ParameterLocation.Query, Description = description, Schema = schema };
+
+    private static async Task<OpenApiSchemaReference> SchemaAsync<T>(
+        OpenApiOperationTransformerContext context, CancellationToken cancellation)
+    {
+        context.Document!.AddComponent(typeof(T).Name, await context.GetOrCreateSchemaAsync(typeof(T), null, cancellation));
+        return new(typeof(T).Name, context.Document);
+    }
+
+    private static Task DescribeApi(OpenApiDocument api, OpenApiDocumentTransformerContext context, CancellationToken cancellation)
+    {
+        api.Info = new() { Title = "cbo", Version = "1", Description = "Finds Nash equilibria of continuous games on a cluster." };
+        api.AddComponent(TokenScheme, new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" });
+        return Task.CompletedTask;
+    }
+
+    private static async Task DescribeAccessAsync(
+        OpenApiOperation operation, OpenApiOperationTransformerContext context, CancellationToken cancellation)
+    {
+        if (!context.Description.ActionDescriptor.EndpointMetadata.OfType<IAllowAnonymous>().Any())
+            operation.Security = [new() { [new OpenApiSecuritySchemeReference(TokenScheme, context.Document)] = [] }];
+        operation.Responses!["default"] = new OpenApiResponse
+        {
+            Description = "A failure. After 503, the same request may succeed later or on another node.",
+            Content = new Dictionary<string, OpenApiMediaType>
+            {
+                ["application/json"] = new() { Schema = await SchemaAsync<FailureDocument>(context, cancellation) },
+            },
+        };
+    }
+}

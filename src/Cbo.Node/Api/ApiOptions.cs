@@ -1,0 +1,24 @@
+using System.Net;
+using System.Security.Cryptography.X509Certificates;
+using Cbo.Actors.Clustering;
+using Cbo.Actors.Runs;
+using Cbo.Actors.Settings;
+
+namespace Cbo.Node.Api;
+
+internal sealed record ApiOptions(DnsEndPoint Address)
+{
+    public const int UsualBodyMegabytes = 64;
+
+    public BearerToken? Token { get; init; }
+
+    /// <summary>Turns on HTTPS.</summary>
+    public X509Certificate2? Certificate { get; init; }
+
+    public int MaxBodyMegabytes { get; init; } = UsualBodyMegabytes;
+
+    public bool IsLoopback => Addresses.IsLoopback(Address.Host);
+}
+
+/// <summary>What the API serves.</summary>
+internal sealed record Backend(IRuns Runs, Func<bool> IsReady, Func<CancellationToken, Task<IReadOnlyList<MemberStatus>>> Members);

@@ -1,0 +1,35 @@
+using Cbo.Actors.Clustering;
+using Cbo.Node.Documents;
+using Cbo.Node.Results;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+
+namespace Cbo.Node.Api;
+
+/// <summary>What operators and their tools ask.</summary>
+internal sealed class NodeRoutes(Backend backend, NodeMetrics metrics)
+{
+    public void Map(IEndpointRouteBuilder app)
+    {
+        var node = app.MapGroup("").WithTags("cluster");
+        node.MapGet("/v1/members", MembersAsync).Describe<MemberDocument[]>("members", "List the members and their players.");
+        node.MapGet("/metrics", metrics.WriteAsync)
+            .Describe<string>("metrics", "This node's metrics, for Prometheus.", mediaType: "text/plain");
+        node.MapGet("/health", () => "alive\n")
+            .Describe<string>("health", "Succeeds while the process answers.", mediaType: "text/plain")
+            .AllowAnonymous();
+        node.MapGet("/ready", Ready)
+            .Describe<string>("ready", "Succeeds while the node can take work.", mediaType: "text/plain")
+            .AllowAnonymous();
+    }
+
+    private string Ready() =>
+        backend.IsReady() ? "ready\n" : throw new UnavailableException("The node has not joined its cluster, or lacks its store.");
+
+    private async Task<IResult> MembersAsync(CancellationToken cancellation)
+    {
+        var members = await backend.Members(cancellation);
+        return Replies.Of(json => json.WriteMembers(members));
+    }
+}

@@ -1,0 +1,107 @@
+using System.ComponentModel;
+using System.Diagnostics;
+using Cbo.Actors.Runs;
+using Cbo.Node.Documents;
+using Cbo.Node.Results;
+using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Http;
+using Microsoft.AspNetCore.Routing;
+using static Microsoft.AspNetCore.Http.StatusCodes;
+
+namespace Cbo.Node.Api;
+
+/// <param name="stopping">Set when the server begins to stop.</param>
+internal sealed class RunRoutes(IRuns runs, CancellationToken stopping)
+{
+    public void Map(IEndpointRouteBuilder app)
+    {
+        var all = app.MapGroup("/v1/runs").WithTags("runs");
+        all.MapPost("", SubmitAsync)
+            .Describe<StatusDocument>("submit", "Start a run, or attach to the equal run of the same name.", Status202Accepted)
+            .TakesSubmission();
+        all.MapGet("", ListAsync).Describe<StatusDocument[]>("list", "List the runs, oldest first.");
+        all.MapGet("{id}", StatusAsync).Describe<StatusDocument>("status", "Show how far a run has come.");
+        all.MapGet("{id}/progress", FollowAsync).Describe<StatusDocument>(
+            "progress", "Stream a run's status until it is neither queued nor running.", mediaType: ProgressStream.MediaType);
+        all.MapGet("{id}/result", ResultAsync).Describe<ResultDocument>("result", "Show a finished run's result.");
+        all.MapPost("{id}/cancel", CancelAsync).Describe<StatusDocument>("cancel", "Stop a run. It can still be resumed.");
+        all.MapPost("{id}/resume", ResumeAsync).Describe<StatusDocument>("resume", "Go on from the last checkpoint.");
+        all.MapDelete("{id}", DeleteAsync).Describe<DeletionDocument>("delete", "Remove a run that is not running.");
+    }
+
+    private static IResult Reply(RunStatus status) => Replies.Of(json => json.WriteStatus(status));
+
+    private async Task<IResult> SubmitAsync(HttpRequest request, CancellationToken cancellation)
+    {
+        var submission = await Submissions.ReadAsync(request, cancellation);
+        var status = await runs.SubmitAsync(submission.ToRequest(), submission.Name, cancellation);
+        request.HttpContext.Response.Headers.Location = $"/v1/runs/{Uri.EscapeDataString(status.Id)}";
+        return Replies.Of(json => json.WriteStatus(status), Status202Accepted);
+    }
+
+    private async Task<IResult> ListAsync(CancellationToken cancellation)
+    {
+        var all = await runs.ListAsync(cancellation);
+        return Replies.Of(json => json.WriteStatuses(all));
+    }
+
+    private async Task<IResult> StatusAsync(string id, CancellationToken cancellation) => Reply(await FindAsync(id, cancellation));
+
+    private async Task FollowAsync(string id, HttpResponse response, CancellationToken cancellation)
+    {
+        var first = await FindAsync(id, cancellation);
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, stopping);
+        await ProgressStream.WriteAsync(response, first, runs, either.Token);
+    }
+
+    private async Task<IResult> ResultAsync(
+        string id,
+        CancellationToken cancellation,
+        [Description("Adds the history and the request, and spells out numbers that are not finite.")] bool full = false)
+    {
+        var started = Stopwatch.GetTimestamp();
+        var result = await OnRunAsync(id, () => runs.ResultAsync(id, cancellation), cancellation);
+        return Replies.Of(json => json.WriteResult(result, Stopwatch.GetElapsedTime(started), full));
+    }
+
+    private async Task<IResult> CancelAsync(string id, CancellationToken cancellation) =>
+        Reply(await OnRunAsync(id, () => runs.CancelAsync(id, cancellation), cancellation));
+
+    private async Task<IResult> ResumeAsync(string id, CancellationToken cancellation) =>
+        Reply(await OnRunAsync(id, () => runs.ResumeAsync(id, cancellation), cancellation));
+
+    private Task<IResult> DeleteAsync(string id, CancellationToken cancellation) => OnRunAsync(
+        id,
+        async () =>
+        {
+            await runs.DeleteAsync(id, cancellation);
+            return Replies.Of(json => json.WriteDeletion(id));
+        },
+        cancellation);
+
+    private async Task<RunStatus> FindAsync(string id, CancellationToken cancellation)
+    {
+        try
+        {
+            return await runs.StatusAsync(id, cancellation);
+        }
+        catch (BadInputException unknown)
+        {
+            throw new Refusal(Status404NotFound, unknown.Message);
+        }
+    }
+
+    /// <summary>Tells a run that does not exist from one whose state rules the request out.</summary>
+    private async Task<T> OnRunAsync<T>(string id, Func<Task<T>> act, CancellationToken cancellation)
+    {
+        try
+        {
+            return await act();
+        }
+        catch (BadInputException refused)
+        {
+            await FindAsync(id, cancellation);
+            throw new Refusal(Status409Conflict, refused.Message);
+        }
+    }
+}

@@ -1,0 +1,115 @@
+using System.Net.Http.Json;
+using System.Net.ServerSentEvents;
+using System.Runtime.CompilerServices;
+using System.Text;
+using System.Text.Json;
+using Cbo.Actors.Clustering;
+using Cbo.Actors.Runs;
+using Cbo.Node.Documents;
+using Cbo.Node.Results;
+using Cbo.Solving;
+
+namespace Cbo.Node.Client;
+
+/// <summary>A cluster's runs, over HTTP. It rides out outages, and throws <see cref="UnavailableException"/> after a long one.</summary>
+internal sealed class ClusterClient(ClusterAccess access) : IRuns
+{
+    private readonly Failover _nodes = new(access);
+
+    /// <summary>Always under a name, so that a second node attaches to what the first may have accepted.</summary>
+    public Task<RunStatus> SubmitAsync(SolveRequest request, string? name, CancellationToken cancellation)
+    {
+        var body = Json.Document(json => json.WriteRequest(request, name ?? RunId.New()), indented: false);
+        return AskStatusAsync(new(HttpMethod.Post, "v1/runs", Encoding.UTF8.GetBytes(body)), cancellation);
+    }
+
+    public Task<RunStatus> ResumeAsync(string id, CancellationToken cancellation) =>
+        AskStatusAsync(new(HttpMethod.Post, $"{PathOf(id)}/resume"), cancellation);
+
+    public Task<RunStatus> CancelAsync(string id, CancellationToken cancellation) =>
+        AskStatusAsync(new(HttpMethod.Post, $"{PathOf(id)}/cancel"), cancellation);
+
+    public Task<RunStatus> StatusAsync(string id, CancellationToken cancellation) =>
+        AskStatusAsync(new(HttpMethod.Get, PathOf(id)), cancellation);
+
+    public Task<IReadOnlyList<RunStatus>> ListAsync(CancellationToken cancellation) =>
+        AskAsync<StatusDocument[], IReadOnlyList<RunStatus>>(
+            new(HttpMethod.Get, "v1/runs"), all => Array.ConvertAll(all, run => run.ToStatus()), cancellation);
+
+    public Task<IReadOnlyList<MemberStatus>> MembersAsync(CancellationToken cancellation) =>
+        AskAsync<MemberDocument[], IReadOnlyList<MemberStatus>>(
+            new(HttpMethod.Get, "v1/members"), all => Array.ConvertAll(all, member => member.ToStatus()), cancellation);
+
+    public Task<RunResult> ResultAsync(string id, CancellationToken cancellation) =>
+        AskAsync(new(HttpMethod.Get, $"{PathOf(id)}/result?full=true"), (ResultDocument result) => result.ToResult(), cancellation);
+
+    public async Task DeleteAsync(string id, CancellationToken cancellation)
+    {
+        try
+        {
+            await AskAsync(new(HttpMethod.Delete, PathOf(id)), (DeletionDocument deletion) => deletion, cancellation);
+        }
+        catch (AlreadyDeletedException)
+        {
+            // Which is what was asked for.
+        }
+    }
+
+    public async IAsyncEnumerable<RunStatus> FollowAsync(string id, [EnumeratorCancellation] CancellationToken cancellation)
+    {
+        while (true)
+        {
+            var call = new Call(HttpMethod.Get, $"{PathOf(id)}/progress");
+            using (var response = await _nodes.SendAsync(call, (response, _) => Task.FromResult(response), cancellation))
+            {
+                using var silence = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+                var stream = await response.Content.ReadAsStreamAsync(cancellation);
+                await using var events = SseParser.Create(stream).EnumerateAsync(silence.Token).GetAsyncEnumerator(silence.Token);
+                while (await NextAsync(events, silence) is { } status)
+                {
+                    yield return status;
+                    if (status.State is not (RunState.Queued or RunState.Running))
+                        yield break;
+                }
+            }
+
+            await _nodes.MoveOnAsync(cancellation);
+        }
+    }
+
+    public ValueTask DisposeAsync()
+    {
+        _nodes.Dispose();
+        return ValueTask.CompletedTask;
+    }
+
+    private static string PathOf(string id) => $"v1/runs/{Uri.EscapeDataString(RunId.Checked(id))}";
+
+    /// <summary>Null if the stream ends, breaks or falls silent.</summary>
+    private async Task<RunStatus?> NextAsync(IAsyncEnumerator<SseItem<string>> events, CancellationTokenSource silence)
+    {
+        try
+        {
+            silence.CancelAfter(access.Silence);
+            return await events.MoveNextAsync()
+                ? JsonSerializer.Deserialize<StatusDocument>(events.Current.Data, Document.Lenient)?.ToStatus()
+                : null;
+        }
+        catch (Exception error) when (error is IOException or HttpRequestException or OperationCanceledException)
+        {
+            return null;
+        }
+    }
+
+    private Task<RunStatus> AskStatusAsync(Call call, CancellationToken cancellation) =>
+        AskAsync(call, (StatusDocument run) => run.ToStatus(), cancellation);
+
+    private Task<T> AskAsync<TDocument, T>(Call call, Func<TDocument, T> convert, CancellationToken cancellation) => _nodes.SendAsync(
+        call,
+        async (response, attempt) =>
+        {
+            using (response)
+                return convert(await response.Content.ReadFromJsonAsync<TDocument>(Document.Lenient, attempt) ?? throw new JsonException());
+        },
+        cancellation);
+}

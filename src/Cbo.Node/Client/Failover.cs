@@ -1,0 +1,166 @@
+using System.Diagnostics;
+using System.Net;
+using System.Net.Http.Json;
+using System.Security.Authentication;
+using System.Text.Json;
+using Cbo.Actors.Clustering;
+using Cbo.Actors.Settings;
+using Cbo.Node.Documents;
+using Cbo.Solving;
+
+namespace Cbo.Node.Client;
+
+/// <summary>Sends a request to one node after another until one answers it. Requests must be safe to repeat.</summary>
+internal sealed class Failover : IDisposable
+{
+    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(500);
+
+    private readonly ClusterAccess _access;
+    private readonly HttpClient _http;
+    private int _current;
+
+    /// <summary>Until some node may have got a request, a wrong address is likelier than an outage.</summary>
+    private bool _hasConnected;
+
+    public Failover(ClusterAccess access)
+    {
+        var handler = new SocketsHttpHandler
+        {
+            AllowAutoRedirect = false,
+            UseProxy = !access.Nodes.All(node => node.IsLoopback),
+            ConnectTimeout = access.Silence / 2,
+            SslOptions = { CertificateChainPolicy = access.Authority is { } only ? CertificateFolder.TrustingOnly(only) : null },
+        };
+        _access = access;
+        _http = new(handler) { Timeout = Timeout.InfiniteTimeSpan, DefaultRequestHeaders = { Authorization = access.Token?.Header } };
+    }
+
+    private Uri Node => _access.Nodes[_current];
+
+    /// <param name="read">Takes over a successful response, and disposes of it.</param>
+    /// <exception cref="UnavailableException">The cluster stayed away for too long.</exception>
+    public async Task<T> SendAsync<T>(Call call, Func<HttpResponseMessage, CancellationToken, Task<T>> read, CancellationToken cancellation)
+    {
+        var (started, allowed, told) = (Stopwatch.GetTimestamp(), _access.Silence, false);
+        while (true)
+        {
+            var faults = new List<string>();
+            var wasSlow = false;
+            for (; faults.Count < _access.Nodes.Count; MoveOn())
+            {
+                using var attempt = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+                attempt.CancelAfter(allowed);
+                try
+                {
+                    return await read(await AskAsync(call, attempt.Token), attempt.Token);
+                }
+                catch (Exception error) when (!cancellation.IsCancellationRequested && IsPassing(error))
+                {
+                    var neverConnected = error is HttpRequestException { HttpRequestError: var kind } && IsBeforeSending(kind)
+                        || error is OperationCanceledException { InnerException: TimeoutException } && !attempt.IsCancellationRequested;
+                    call.MayHaveArrived |= !neverConnected;
+                    _hasConnected |= !neverConnected && error is not HttpRequestException;
+                    wasSlow |= attempt.IsCancellationRequested;
+                    faults.Add($"  {Node}: {(error is OperationCanceledException ? "No answer in time." : error.GetBaseException().Message)}");
+                }
+                catch (HttpRequestException error) when (!cancellation.IsCancellationRequested)
+                {
+                    throw new BadInputException(
+                        $"The certificate of {Node} is not trusted: {error.GetBaseException().Message}\n"
+                        + "Check that the node has --https, that --ca or CBO_CA names the cluster's ca.crt, "
+                        + "and that 'cbo certs' was given this --host.");
+                }
+                catch (JsonException)
+                {
+                    throw NotANode("its answer is not the expected document");
+                }
+            }
+
+            cancellation.ThrowIfCancellationRequested();
+            var report = string.Join('\n', faults);
+            if (!_hasConnected && !call.MayHaveArrived)
+                throw new RunFailedException($"No node answered:\n{report}\nCheck --cluster, and that the nodes are running.");
+            if (!_hasConnected || Stopwatch.GetElapsedTime(started) > _access.Patience)
+                throw new UnavailableException($"The cluster is not available:\n{report}");
+            if (!told)
+                _access.Say($"Waiting for the cluster:\n{report}");
+
+            // A large game or a slow link may honestly need longer.
+            (allowed, told) = (wasSlow ? allowed * 2 : allowed, true);
+            await Task.Delay(Pause, cancellation);
+        }
+    }
+
+    /// <summary>Gives up on the current node, whose stream has broken off.</summary>
+    public Task MoveOnAsync(CancellationToken cancellation)
+    {
+        MoveOn();
+        return Task.Delay(Pause, cancellation);
+    }
+
+    public void Dispose() => _http.Dispose();
+
+    private static bool IsBeforeSending(HttpRequestError kind) =>
+        kind is HttpRequestError.ConnectionError or HttpRequestError.NameResolutionError or HttpRequestError.SecureConnectionError;
+
+    private static bool IsPassing(Exception error) =>
+        error is UnavailableException or IOException or OperationCanceledException
+            or HttpRequestException { InnerException: not AuthenticationException };
+
+    private static async Task<string?> CauseOfAsync(HttpResponseMessage response, CancellationToken cancellation)
+    {
+        try
+        {
+            return (await response.Content.ReadFromJsonAsync<FailureDocument>(Document.Lenient, cancellation))?.Error;
+        }
+        catch (JsonException)
+        {
+            return null;
+        }
+    }
+
+    private void MoveOn() => _current = (_current + 1) % _access.Nodes.Count;
+
+    private RunFailedException NotANode(string sign) =>
+        new($"{Node} does not seem to be a node of this version of cbo: {sign}. Check that --cluster is a node's --http address.");
+
+    private async Task<HttpResponseMessage> AskAsync(Call call, CancellationToken cancellation)
+    {
+        using var request = new HttpRequestMessage(call.Method, new Uri(Node, call.Path));
+        if (call.Body is { } body)
+        {
+            // Asking first lets a refusal arrive, where otherwise the upload would only break off.
+            request.Content = new ByteArrayContent(body) { Headers = { ContentType = new("application/json") } };
+            request.Headers.ExpectContinue = true;
+        }
+
+        var response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellation);
+        _hasConnected = true;
+        if (response.IsSuccessStatusCode)
+            return response;
+
+        using (response)
+        {
+            var (code, cause) = (response.StatusCode, await CauseOfAsync(response, cancellation));
+            throw code switch
+            {
+                HttpStatusCode.BadGateway or HttpStatusCode.ServiceUnavailable or HttpStatusCode.GatewayTimeout =>
+                    new UnavailableException(cause ?? $"It answered {(int)code}."),
+                _ when cause is null => NotANode($"it answered {(int)code}"),
+                HttpStatusCode.NotFound when call.Method == HttpMethod.Delete && call.MayHaveArrived => new AlreadyDeletedException(),
+                < HttpStatusCode.InternalServerError => new BadInputException(cause),
+                _ => new RunFailedException(cause),
+            };
+        }
+    }
+}
+
+/// <summary>One request, over all its attempts.</summary>
+internal sealed record Call(HttpMethod Method, string Path, byte[]? Body = null)
+{
+    /// <summary>Whether a node may have acted on an attempt that seemed to fail.</summary>
+    public bool MayHaveArrived { get; set; }
+}
+
+/// <summary>The run is gone, after an attempt to delete it whose answer was lost.</summary>
+internal sealed class AlreadyDeletedException : Exception;

@@ -1,0 +1,32 @@
+using Cbo.Actors.Clustering;
+using Cbo.Actors.Settings;
+using Cbo.Node.Api;
+using Cbo.Node.Serving;
+using Cbo.Solving;
+
+namespace Cbo.Node.Commands;
+
+internal sealed class NodeCommand : CboCommand
+{
+    private readonly SettingFlags _flags = new(NodeSettings.All);
+
+    public NodeCommand()
+        : base("node", "Run a member of a cluster, which hosts players and takes work over HTTP.") => _flags.AddTo(this);
+
+    public override async Task<ExitCode> RunAsync(Invocation call)
+    {
+        var settings = NodeSettings.Read(call.Value(_flags), call.Shell.Say);
+        try
+        {
+            // The API closes first, so that its clients have moved on by the time the node hands over its players.
+            await using var node = await ClusterNode.StartAsync(settings.Member, settings.Store, settings.Threads, call.Interruption);
+            var backend = new Backend(node, () => node.IsReady, node.MembersAsync);
+            await using var api = await ApiServer.StartAsync(settings.Http, backend, settings.Member.Logs!, call.Interruption);
+            throw new RunFailedException(await node.Stopped.WaitAsync(call.Interruption));
+        }
+        catch (OperationCanceledException) when (call.Interruption.IsCancellationRequested)
+        {
+            return ExitCode.Success;
+        }
+    }
+}

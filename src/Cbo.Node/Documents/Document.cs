@@ -1,0 +1,44 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+using Cbo.Actors.Clustering;
+using Cbo.Node.Results;
+
+namespace Cbo.Node.Documents;
+
+/// <summary>
+/// The types of this folder read the API's documents and give their OpenAPI schemas. The code in Results writes them
+/// by hand, since starting a serializer would delay every command. A test holds the two together.
+/// </summary>
+internal static class Document
+{
+    /// <summary>For answers, to which a newer node may have added fields.</summary>
+    public static JsonSerializerOptions Lenient { get; } = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower,
+        NumberHandling = JsonNumberHandling.AllowNamedFloatingPointLiterals,
+        RespectNullableAnnotations = true,
+        RespectRequiredConstructorParameters = true,
+    };
+
+    /// <summary>For submissions, where an ignored field would let the user believe that it had an effect.</summary>
+    public static JsonSerializerOptions Strict { get; } = new(Lenient)
+    {
+        UnmappedMemberHandling = JsonUnmappedMemberHandling.Disallow,
+        AllowDuplicateProperties = false,
+    };
+
+    /// <summary>The inverse of <see cref="Words"/>.</summary>
+    public static T Meaning<T>(string word)
+        where T : struct, Enum =>
+        Enum.TryParse<T>(word.Replace("-", ""), ignoreCase: true, out var value) ? value : throw new JsonException();
+}
+
+internal sealed record FailureDocument(int Format, string Status, string Error);
+
+internal sealed record DeletionDocument(int Format, string Run, bool Deleted);
+
+internal sealed record MemberDocument(
+    int Format, string Address, string Role, string State, bool Reachable, int Players, int Threads, long MemoryBytes)
+{
+    public MemberStatus ToStatus() => new(Address, Role, State, Reachable, Players, Threads, MemoryBytes);
+}

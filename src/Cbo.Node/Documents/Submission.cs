@@ -1,0 +1,73 @@
+using System.ComponentModel;
+using System.Text;
+using System.Text.Json;
+using Cbo.Files;
+using Cbo.Formulas;
+using Cbo.Games;
+using Cbo.Node.Results;
+using Cbo.Solving;
+
+namespace Cbo.Node.Documents;
+
+/// <summary>A run's whole input. It carries text and numbers, and none of its names is ever opened as a path.</summary>
+internal sealed record Submission
+{
+    private const int LongestGameName = 4096;
+
+    public int Format { get; init; } = Json.Format;
+
+    [Description("The run's id. A repeat under the same name never runs twice.")]
+    public string? Name { get; init; }
+
+    [Description("A built-in game or, with text, what messages should call the game file.")]
+    public string? Game { get; init; }
+
+    [Description("The game file.")]
+    public string? Text { get; init; }
+
+    [Description("Parameters to replace, each with a number, a list or a formula.")]
+    public Dictionary<string, JsonElement>? Set { get; init; }
+
+    [Description("The numbers of each parameter that names a CSV column.")]
+    public Dictionary<string, double[]>? Columns { get; init; }
+
+    [Description("Solver settings, which win over the game file's.")]
+    public Dictionary<string, JsonElement>? Settings { get; init; }
+
+    [Description("A value for each variable, in the game's order, to verify in place of solving.")]
+    public double[]? Profile { get; init; }
+
+    public SolveRequest ToRequest()
+    {
+        if (Format != Json.Format)
+            throw new BadInputException($"The submission has format {Format}, but this cbo knows only format {Json.Format}.");
+        if (Game is not { Length: > 0 and <= LongestGameName })
+            throw new BadInputException("Send a game file as the body, or name a built-in game, as in ?game=rastrigin.");
+        if (Text is not null && Encoding.UTF8.GetByteCount(Text) > Limits.FileMegabytes << 20)
+            throw new BadInputException($"The game file is larger than the limit of {Limits.FileMegabytes} MB.");
+        if (Columns?.FirstOrDefault(column => column.Value is not [_, ..] || !column.Value.All(double.IsFinite)).Key is { } faulty)
+            throw new BadInputException($"The column '{Snippet.Brief(faulty)}' must be a list of finite numbers.");
+
+        var source = new GameSource(Game, Text?.Replace("\r\n", "\n"))
+        {
+            Overrides = (Set ?? []).ToDictionary(parameter => parameter.Key, parameter => parameter.Value.ToString()),
+            Columns = Columns ?? [],
+        };
+        var settings = Applied(GameLoader.ReadSettings(source));
+        return Profile is null ? new(source, settings) : new(source, settings with { Verify = true, Equilibria = null }) { Profile = Profile };
+    }
+
+    private SolverSettings Applied(SolverSettings settings)
+    {
+        foreach (var (name, value) in Settings ?? [])
+        {
+            var setting = SolverSetting.Find(name.Replace('_', '-')) ?? throw new BadInputException(
+                $"There is no solver setting '{Snippet.Brief(name)}'."
+                + Spelling.HintOrChoices(name, [.. SolverSetting.All.Select(known => known.Name)]));
+            if (value.ValueKind != JsonValueKind.Null)
+                settings = setting.Write(settings, value.ToString());
+        }
+
+        return settings;
+    }
+}

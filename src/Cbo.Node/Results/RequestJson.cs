@@ -1,0 +1,57 @@
+using System.Text.Json;
+using Cbo.Games;
+using Cbo.Solving;
+
+namespace Cbo.Node.Results;
+
+/// <summary>A run's input: whole as a submission, and in part within a result.</summary>
+internal static class RequestJson
+{
+    public static void WriteRequest(this Utf8JsonWriter json, SolveRequest request, string? name)
+    {
+        json.WriteStartDocument();
+        json.WriteString("name", name);
+        json.WriteString("game", request.Game.Origin);
+        json.WriteString("text", request.Game.Text);
+        json.WriteOverrides(request.Game);
+        json.WriteStartObject("columns");
+        foreach (var (parameter, numbers) in request.Game.Columns)
+            WriteNumbers(json, parameter, numbers);
+        json.WriteEndObject();
+        json.WriteSettings(request.Settings, SolverSetting.All);
+        if (request.Profile is { } profile)
+            WriteNumbers(json, "profile", profile);
+        json.WriteEndObject();
+    }
+
+    /// <summary>Sorted, since the order in which they were typed does not survive the store.</summary>
+    public static void WriteOverrides(this Utf8JsonWriter json, GameSource game)
+    {
+        json.WriteStartObject("set");
+        foreach (var name in game.Overrides.Keys.Order(StringComparer.Ordinal))
+            json.WriteString(name, game.Overrides[name]);
+        json.WriteEndObject();
+    }
+
+    public static void WriteSettings(this Utf8JsonWriter json, SolverSettings settings, IEnumerable<SolverSetting> shown)
+    {
+        json.WriteStartObject("settings");
+        foreach (var setting in shown)
+        {
+            json.WritePropertyName(setting.Name.Replace('-', '_'));
+            var text = setting.Read(settings) ?? "null";
+            if (text is "null" or "true" or "false" || !char.IsLetter(text[0]))
+                json.WriteRawValue(text);
+            else
+                json.WriteStringValue(text);
+        }
+
+        json.WriteEndObject();
+    }
+
+    private static void WriteNumbers(Utf8JsonWriter json, string name, IEnumerable<double> numbers)
+    {
+        json.WritePropertyName(name);
+        json.WriteArray(numbers, (_, number) => json.WriteNumberValue(number));
+    }
+}
