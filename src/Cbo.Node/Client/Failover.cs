@@ -7,6 +7,7 @@ using Cbo.Actors.Clustering;
 using Cbo.Actors.Settings;
 using Cbo.Node.Documents;
 using Cbo.Solving;
+using static System.Net.Http.HttpRequestError;
 
 namespace Cbo.Node.Client;
 
@@ -19,8 +20,8 @@ internal sealed class Failover : IDisposable
     private readonly HttpClient _http;
     private int _current;
 
-    /// <summary>Until some node may have got a request, a wrong address is likelier than an outage.</summary>
-    private bool _hasConnected;
+    /// <summary>Until some node has answered, a wrong address is likelier than an outage.</summary>
+    private bool _hasAnswered;
 
     public Failover(ClusterAccess access)
     {
@@ -39,13 +40,13 @@ internal sealed class Failover : IDisposable
 
     /// <param name="read">Takes over a successful response, and disposes of it.</param>
     /// <exception cref="UnavailableException">The cluster stayed away for too long.</exception>
-    public async Task<T> SendAsync<T>(Call call, Func<HttpResponseMessage, CancellationToken, Task<T>> read, CancellationToken cancellation)
+    public async Task<T> SendAsync<T>(
+        Call call, Func<HttpResponseMessage, CancellationToken, Task<T>> read, CancellationToken cancellation)
     {
-        var (started, allowed, told) = (Stopwatch.GetTimestamp(), _access.Silence, false);
-        while (true)
+        var (started, allowed) = (Stopwatch.GetTimestamp(), _access.Silence);
+        for (var isFirstPass = true; ; isFirstPass = false)
         {
-            var faults = new List<string>();
-            var wasSlow = false;
+            var (faults, wasSlow) = (new List<string>(), false);
             for (; faults.Count < _access.Nodes.Count; MoveOn())
             {
                 using var attempt = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
@@ -54,21 +55,13 @@ internal sealed class Failover : IDisposable
                 {
                     return await read(await AskAsync(call, attempt.Token), attempt.Token);
                 }
-                catch (Exception error) when (!cancellation.IsCancellationRequested && IsPassing(error))
+                catch (Exception error) when (IsPassing(error))
                 {
-                    var neverConnected = error is HttpRequestException { HttpRequestError: var kind } && IsBeforeSending(kind)
-                        || error is OperationCanceledException { InnerException: TimeoutException } && !attempt.IsCancellationRequested;
-                    call.MayHaveArrived |= !neverConnected;
-                    _hasConnected |= !neverConnected && error is not HttpRequestException;
+                    cancellation.ThrowIfCancellationRequested();
                     wasSlow |= attempt.IsCancellationRequested;
-                    faults.Add($"  {Node}: {(error is OperationCanceledException ? "No answer in time." : error.GetBaseException().Message)}");
-                }
-                catch (HttpRequestException error) when (!cancellation.IsCancellationRequested)
-                {
-                    throw new BadInputException(
-                        $"The certificate of {Node} is not trusted: {error.GetBaseException().Message}\n"
-                        + "Check that the node has --https, that --ca or CBO_CA names the cluster's ca.crt, "
-                        + "and that 'cbo certs' was given this --host.");
+                    call.MayHaveArrived |= attempt.IsCancellationRequested || !IsBeforeSending(error);
+                    var fault = error is OperationCanceledException ? "No answer in time." : error.GetBaseException().Message;
+                    faults.Add($"  {Node}: {fault}");
                 }
                 catch (JsonException)
                 {
@@ -76,17 +69,16 @@ internal sealed class Failover : IDisposable
                 }
             }
 
-            cancellation.ThrowIfCancellationRequested();
             var report = string.Join('\n', faults);
-            if (!_hasConnected && !call.MayHaveArrived)
+            if (!_hasAnswered && !call.MayHaveArrived)
                 throw new RunFailedException($"No node answered:\n{report}\nCheck --cluster, and that the nodes are running.");
-            if (!_hasConnected || Stopwatch.GetElapsedTime(started) > _access.Patience)
+            if (!(_hasAnswered || wasSlow) || Stopwatch.GetElapsedTime(started) > _access.Patience)
                 throw new UnavailableException($"The cluster is not available:\n{report}");
-            if (!told)
+            if (isFirstPass)
                 _access.Say($"Waiting for the cluster:\n{report}");
 
             // A large game or a slow link may honestly need longer.
-            (allowed, told) = (wasSlow ? allowed * 2 : allowed, true);
+            allowed *= wasSlow ? 2 : 1;
             await Task.Delay(Pause, cancellation);
         }
     }
@@ -100,12 +92,12 @@ internal sealed class Failover : IDisposable
 
     public void Dispose() => _http.Dispose();
 
-    private static bool IsBeforeSending(HttpRequestError kind) =>
-        kind is HttpRequestError.ConnectionError or HttpRequestError.NameResolutionError or HttpRequestError.SecureConnectionError;
-
     private static bool IsPassing(Exception error) =>
-        error is UnavailableException or IOException or OperationCanceledException
-            or HttpRequestException { InnerException: not AuthenticationException };
+        error is UnavailableException or IOException or OperationCanceledException or HttpRequestException;
+
+    private static bool IsBeforeSending(Exception error) => error
+        is OperationCanceledException { InnerException: TimeoutException }
+        or HttpRequestException { HttpRequestError: ConnectionError or NameResolutionError or SecureConnectionError };
 
     private static async Task<string?> CauseOfAsync(HttpResponseMessage response, CancellationToken cancellation)
     {
@@ -124,7 +116,7 @@ internal sealed class Failover : IDisposable
     private RunFailedException NotANode(string sign) =>
         new($"{Node} does not seem to be a node of this version of cbo: {sign}. Check that --cluster is a node's --http address.");
 
-    private async Task<HttpResponseMessage> AskAsync(Call call, CancellationToken cancellation)
+    private async Task<HttpResponseMessage> TransmitAsync(Call call, CancellationToken cancellation)
     {
         using var request = new HttpRequestMessage(call.Method, new Uri(Node, call.Path));
         if (call.Body is { } body)
@@ -134,8 +126,22 @@ internal sealed class Failover : IDisposable
             request.Headers.ExpectContinue = true;
         }
 
-        var response = await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellation);
-        _hasConnected = true;
+        try
+        {
+            return await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellation);
+        }
+        catch (HttpRequestException error) when (error.InnerException is AuthenticationException refusal)
+        {
+            throw new BadInputException(
+                $"The certificate of {Node} is not trusted: {refusal.Message}\nCheck that the node has --https, that --ca or "
+                + "CBO_CA names the cluster's ca.crt, and that 'cbo certs' was given this --host.");
+        }
+    }
+
+    private async Task<HttpResponseMessage> AskAsync(Call call, CancellationToken cancellation)
+    {
+        var response = await TransmitAsync(call, cancellation);
+        _hasAnswered = true;
         if (response.IsSuccessStatusCode)
             return response;
 

@@ -50,11 +50,24 @@ internal sealed record Submission
 
         var source = new GameSource(Game, Text?.Replace("\r\n", "\n"))
         {
-            Overrides = (Set ?? []).ToDictionary(parameter => parameter.Key, parameter => parameter.Value.ToString()),
+            Overrides = (Set ?? []).ToDictionary(each => each.Key, each => TextOf(each.Value, $"set.{each.Key}")),
             Columns = Columns ?? [],
         };
         var settings = Applied(GameLoader.ReadSettings(source));
         return Profile is null ? new(source, settings) : new(source, settings with { Verify = true, Equilibria = null }) { Profile = Profile };
+    }
+
+    /// <summary>As a flag would give it: a string without its quotes, and anything else as it is written.</summary>
+    private static string TextOf(JsonElement value, string field)
+    {
+        try
+        {
+            return value.ValueKind == JsonValueKind.String ? value.GetString()! : value.GetRawText();
+        }
+        catch (InvalidOperationException)
+        {
+            throw new BadInputException($"$.{Snippet.Brief(field)} is not valid Unicode.");
+        }
     }
 
     private SolverSettings Applied(SolverSettings settings)
@@ -65,7 +78,7 @@ internal sealed record Submission
                 $"There is no solver setting '{Snippet.Brief(name)}'."
                 + Spelling.HintOrChoices(name, [.. SolverSetting.All.Select(known => known.Name)]));
             if (value.ValueKind != JsonValueKind.Null)
-                settings = setting.Write(settings, value.ToString());
+                settings = setting.Write(settings, TextOf(value, $"settings.{name}"));
         }
 
         return settings;

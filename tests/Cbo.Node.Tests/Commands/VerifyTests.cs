@@ -33,6 +33,17 @@ public sealed class VerifyTests : Sandbox
     }
 
     [Fact]
+    public async Task A_saved_answer_is_checked_with_the_parameters_that_it_records_unless_they_are_set_again()
+    {
+        var game = SaveExample("cournot");
+        (await Cbo(["solve", game, .. Direct, "--set", "elasticity=1.3", "--out", Folder])).Exits(0);
+        string[] verify = ["verify", game, .. Direct, "--result", PathOf("result.json"), "--json"];
+
+        Assert.Equal("""{"elasticity":"1.3"}""", (await Cbo(verify)).Exits(0).Json["set"]!.ToJsonString());
+        (await Cbo([.. verify, "--set", "elasticity=1.1"])).Exits(3);
+    }
+
+    [Fact]
     public async Task The_files_solver_table_can_not_turn_the_check_off()
     {
         var game = SaveExample("pennies");

@@ -23,6 +23,9 @@ public abstract class Sandbox : IAsyncLifetime
     /// <summary>The default store of the processes, which commands in this process share.</summary>
     protected string Store => PathOf(".cbo/runs.db");
 
+    /// <summary>The rest of the environment of commands in this process.</summary>
+    protected Dictionary<string, string> Variables { get; } = [];
+
     protected IEnumerable<string> Entries =>
         Directory.EnumerateFileSystemEntries(Folder, "*", SearchOption.AllDirectories)
             .Select(path => Path.GetRelativePath(Folder, path))
@@ -30,7 +33,7 @@ public abstract class Sandbox : IAsyncLifetime
 
     public Task InitializeAsync() => Task.CompletedTask;
 
-    public async Task DisposeAsync()
+    public virtual async Task DisposeAsync()
     {
         foreach (var process in _processes)
             await process.DisposeAsync();
@@ -53,7 +56,7 @@ public abstract class Sandbox : IAsyncLifetime
     private protected async Task<Outcome> Cbo(bool isTerminal, string[] arguments, CancellationToken interruption = default)
     {
         var (output, error) = (new StringWriter { NewLine = "\n" }, new StringWriter { NewLine = "\n" });
-        var shell = new Shell(output, error, name => name == "CBO_STORE" ? Store : null)
+        var shell = new Shell(output, error, name => name == "CBO_STORE" ? Store : Variables.GetValueOrDefault(name))
         {
             OutIsTerminal = isTerminal,
             ErrorIsTerminal = isTerminal,
