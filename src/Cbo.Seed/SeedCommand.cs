@@ -53,7 +53,9 @@ internal sealed class SeedCommand(TextWriter output, TextWriter error, Func<stri
                 : $"cbo-seed takes only flags, each with at most one value.{Help}");
         }
 
-        return parsed.Errors is [var first, ..] ? throw new BadInputException(first.Message + Help) : _flags.Read(parsed, variables);
+        return parsed.Errors is [var first, ..]
+            ? throw new BadInputException(first.Message + Help)
+            : _flags.Read(parsed, variables);
     }
 
     private void Say(string line)

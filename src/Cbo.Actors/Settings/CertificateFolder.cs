@@ -16,7 +16,8 @@ internal static class CertificateFolder
     /// <summary>Refuses now a certificate that the other members would refuse without saying why.</summary>
     public static MemberTls ReadMember(string folder)
     {
-        var tls = new MemberTls(Read(Path.Combine(folder, Member), Path.Combine(folder, MemberKey)), Read(Path.Combine(folder, Authority)));
+        var tls = new MemberTls(
+            Read(Path.Combine(folder, Member), Path.Combine(folder, MemberKey)), Read(Path.Combine(folder, Authority)));
         using var chain = new X509Chain { ChainPolicy = TrustingOnly(tls.Authority) };
         if (chain.Build(tls.Certificate))
             return tls;

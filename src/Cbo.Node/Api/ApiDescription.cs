@@ -27,7 +27,8 @@ internal static class ApiDescription
         .AddOpenApi(api => api.AddDocumentTransformer(DescribeApi).AddOperationTransformer(DescribeAccessAsync));
 
     public static RouteHandlerBuilder Describe<T>(
-        this RouteHandlerBuilder route, string name, string summary, int code = StatusCodes.Status200OK, string? mediaType = null) =>
+        this RouteHandlerBuilder route, string name, string summary,
+        int code = StatusCodes.Status200OK, string? mediaType = null) =>
         route.WithName(name).WithSummary(summary).Produces<T>(code, mediaType);
 
     public static void TakesSubmission(this RouteHandlerBuilder route) => route.AddOpenApiOperationTransformer(
@@ -47,7 +48,8 @@ internal static class ApiDescription
                 Query("name", "The run's id. A repeat under the same name never runs twice.", Text()),
                 Query("game", "A built-in game, or what messages should call the game file.", Text()),
                 Query("set", "NAME=VALUE, to replace a parameter.", new() { Type = JsonSchemaType.Array, Items = Text() }),
-                .. SolverSetting.All.Select(setting => Query(setting.Name, $"{setting.Description} Takes {setting.Expects}.", Text())),
+                .. SolverSetting.All.Select(setting =>
+                    Query(setting.Name, $"{setting.Description} Takes {setting.Expects}.", Text())),
             ];
         });
 
@@ -63,9 +65,10 @@ internal static class ApiDescription
         return new(typeof(T).Name, context.Document);
     }
 
-    private static Task DescribeApi(OpenApiDocument api, OpenApiDocumentTransformerContext context, CancellationToken cancellation)
+    private static Task DescribeApi(
+        OpenApiDocument api, OpenApiDocumentTransformerContext context, CancellationToken cancellation)
     {
-        api.Info = new() { Title = "cbo", Version = "1", Description = "Finds Nash equilibria of continuous games on a cluster." };
+        api.Info = new() { Title = "cbo", Version = "1", Description = "Finds Nash equilibria of games on a cluster." };
         api.AddComponent(TokenScheme, new OpenApiSecurityScheme { Type = SecuritySchemeType.Http, Scheme = "bearer" });
         return Task.CompletedTask;
     }

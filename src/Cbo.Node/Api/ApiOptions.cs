@@ -21,4 +21,5 @@ internal sealed record ApiOptions(DnsEndPoint Address)
 }
 
 /// <summary>What the API serves.</summary>
-internal sealed record Backend(IRuns Runs, Func<bool> IsReady, Func<CancellationToken, Task<IReadOnlyList<MemberStatus>>> Members);
+internal sealed record Backend(
+    IRuns Runs, Func<bool> IsReady, Func<CancellationToken, Task<IReadOnlyList<MemberStatus>>> Members);

@@ -40,7 +40,8 @@ internal sealed partial class ApiServer : IAsyncDisposable
         {
             await (server?.DisposeAsync() ?? ValueTask.CompletedTask);
             throw new RunFailedException(
-                $"The API can't be served at {options.Address.Written()}: {error.GetBaseException().Message}. Choose another --http.");
+                $"The API can't be served at {options.Address.Written()}: {error.GetBaseException().Message}. "
+                + "Choose another --http.");
         }
 
         LogServing(log, server.Url);

@@ -30,7 +30,12 @@ internal sealed partial class Failures(ApiOptions options, ILogger log)
 
             if (code == Status503ServiceUnavailable)
                 context.Response.Headers.RetryAfter = "1";
-            var status = code < Status500InternalServerError ? "bad-input" : code == Status503ServiceUnavailable ? "unavailable" : "failed";
+            var status = code switch
+            {
+                Status503ServiceUnavailable => "unavailable",
+                Status500InternalServerError => "failed",
+                _ => "bad-input",
+            };
             await Replies.Of(json => json.WriteFailure(status, cause), code).ExecuteAsync(context);
         }
     }
@@ -47,7 +52,7 @@ internal sealed partial class Failures(ApiOptions options, ILogger log)
             case BadInputException:
                 return (Status400BadRequest, error.Message);
             case BadHttpRequestException { StatusCode: Status413PayloadTooLarge }:
-                return (Status413PayloadTooLarge, $"The request is larger than this node's --max-body, {options.MaxBodyMegabytes} MB.");
+                return (Status413PayloadTooLarge, $"The request is over this node's --max-body, {options.MaxBodyMegabytes} MB.");
             case BadHttpRequestException malformed:
                 return (malformed.StatusCode, error.Message);
             case UnavailableException:

@@ -34,7 +34,8 @@ internal sealed class Gate(ApiOptions options)
     private void RefuseOtherSites(HttpRequest request)
     {
         if (options.IsLoopback && !Addresses.IsLoopback(request.Host.Host))
-            throw new Refusal(StatusCodes.Status403Forbidden, "Without a token, this node answers only as localhost or 127.0.0.1.");
+            throw new Refusal(
+                StatusCodes.Status403Forbidden, "Without a token, this node answers only as localhost or 127.0.0.1.");
 
         var ownOrigin = $"{request.Scheme}://{request.Host}";
         if (request.Headers.Origin.Any(origin => !ownOrigin.Equals(origin, StringComparison.OrdinalIgnoreCase)))

@@ -24,8 +24,9 @@ internal sealed class NodeRoutes(Backend backend, NodeMetrics metrics)
             .AllowAnonymous();
     }
 
-    private string Ready() =>
-        backend.IsReady() ? "ready\n" : throw new UnavailableException("The node has not joined its cluster, or lacks its store.");
+    private string Ready() => backend.IsReady()
+        ? "ready\n"
+        : throw new UnavailableException("The node is joining or leaving, or lacks its quorum or its store.");
 
     private async Task<IResult> MembersAsync(CancellationToken cancellation)
     {

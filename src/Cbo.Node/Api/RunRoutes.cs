@@ -45,7 +45,8 @@ internal sealed class RunRoutes(IRuns runs, CancellationToken stopping)
         return Replies.Of(json => json.WriteStatuses(all));
     }
 
-    private async Task<IResult> StatusAsync(string id, CancellationToken cancellation) => Reply(await FindAsync(id, cancellation));
+    private async Task<IResult> StatusAsync(string id, CancellationToken cancellation) =>
+        Reply(await FindAsync(id, cancellation));
 
     private async Task FollowAsync(string id, HttpResponse response, CancellationToken cancellation)
     {

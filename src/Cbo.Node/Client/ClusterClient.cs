@@ -11,7 +11,7 @@ using Cbo.Solving;
 
 namespace Cbo.Node.Client;
 
-/// <summary>A cluster's runs, over HTTP. It rides out outages, and throws <see cref="UnavailableException"/> after a long one.</summary>
+/// <summary>A cluster's runs, over HTTP. Only a long outage throws <see cref="UnavailableException"/>.</summary>
 internal sealed class ClusterClient(ClusterAccess access) : IRuns
 {
     private readonly Failover _nodes = new(access);
@@ -41,7 +41,8 @@ internal sealed class ClusterClient(ClusterAccess access) : IRuns
             new(HttpMethod.Get, "v1/members"), all => Array.ConvertAll(all, member => member.ToStatus()), cancellation);
 
     public Task<RunResult> ResultAsync(string id, CancellationToken cancellation) =>
-        AskAsync(new(HttpMethod.Get, $"{PathOf(id)}/result?full=true"), (ResultDocument result) => result.ToResult(), cancellation);
+        AskAsync(
+            new(HttpMethod.Get, $"{PathOf(id)}/result?full=true"), (ResultDocument result) => result.ToResult(), cancellation);
 
     public async Task DeleteAsync(string id, CancellationToken cancellation)
     {
@@ -104,12 +105,17 @@ internal sealed class ClusterClient(ClusterAccess access) : IRuns
     private Task<RunStatus> AskStatusAsync(Call call, CancellationToken cancellation) =>
         AskAsync(call, (StatusDocument run) => run.ToStatus(), cancellation);
 
-    private Task<T> AskAsync<TDocument, T>(Call call, Func<TDocument, T> convert, CancellationToken cancellation) => _nodes.SendAsync(
-        call,
-        async (response, attempt) =>
+    private Task<T> AskAsync<TDocument, T>(Call call, Func<TDocument, T> convert, CancellationToken cancellation)
+    {
+        return _nodes.SendAsync(call, ReadAsync, cancellation);
+
+        async Task<T> ReadAsync(HttpResponseMessage response, CancellationToken attempt)
         {
             using (response)
-                return convert(await response.Content.ReadFromJsonAsync<TDocument>(Document.Lenient, attempt) ?? throw new JsonException());
-        },
-        cancellation);
+            {
+                var document = await response.Content.ReadFromJsonAsync<TDocument>(Document.Lenient, attempt);
+                return convert(document ?? throw new JsonException());
+            }
+        }
+    }
 }

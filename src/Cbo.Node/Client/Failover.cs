@@ -33,7 +33,8 @@ internal sealed class Failover : IDisposable
             SslOptions = { CertificateChainPolicy = access.Authority is { } only ? CertificateFolder.TrustingOnly(only) : null },
         };
         _access = access;
-        _http = new(handler) { Timeout = Timeout.InfiniteTimeSpan, DefaultRequestHeaders = { Authorization = access.Token?.Header } };
+        _http = new(handler) { Timeout = Timeout.InfiniteTimeSpan };
+        _http.DefaultRequestHeaders.Authorization = access.Token?.Header;
     }
 
     private Uri Node => _access.Nodes[_current];
@@ -114,7 +115,7 @@ internal sealed class Failover : IDisposable
     private void MoveOn() => _current = (_current + 1) % _access.Nodes.Count;
 
     private RunFailedException NotANode(string sign) =>
-        new($"{Node} does not seem to be a node of this version of cbo: {sign}. Check that --cluster is a node's --http address.");
+        new($"{Node} does not seem to be a node of this version of cbo: {sign}. --cluster takes a node's --http address.");
 
     private async Task<HttpResponseMessage> TransmitAsync(Call call, CancellationToken cancellation)
     {
@@ -153,7 +154,8 @@ internal sealed class Failover : IDisposable
                 HttpStatusCode.BadGateway or HttpStatusCode.ServiceUnavailable or HttpStatusCode.GatewayTimeout =>
                     new UnavailableException(cause ?? $"It answered {(int)code}."),
                 _ when cause is null => NotANode($"it answered {(int)code}"),
-                HttpStatusCode.NotFound when call.Method == HttpMethod.Delete && call.MayHaveArrived => new AlreadyDeletedException(),
+                HttpStatusCode.NotFound when call.Method == HttpMethod.Delete && call.MayHaveArrived =>
+                    new AlreadyDeletedException(),
                 < HttpStatusCode.InternalServerError => new BadInputException(cause),
                 _ => new RunFailedException(cause),
             };

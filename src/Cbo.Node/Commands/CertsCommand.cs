@@ -42,7 +42,8 @@ internal sealed class CertsCommand : CboCommand
         var signer = call.Value(_authority);
         using var authority = signer is null
             ? Certificates.NewAuthority()
-            : CertificateFolder.Read(Path.Combine(signer, CertificateFolder.Authority), Path.Combine(signer, CertificateFolder.AuthorityKey));
+            : CertificateFolder.Read(
+                Path.Combine(signer, CertificateFolder.Authority), Path.Combine(signer, CertificateFolder.AuthorityKey));
         using var member = Certificates.Issue(authority, call.Value(_hosts) ?? []);
         List<OutputFile> files =
         [
@@ -75,7 +76,7 @@ internal sealed class CertsCommand : CboCommand
         display =>
         {
             display.Line($"Saved {Printable.List(names)} in {path}. The members' certificate expires on {expiry:yyyy-MM-dd}.");
-            display.Line("Each member needs ca.crt, tls.crt and tls.key in the folder of its --certs. A client needs only ca.crt.");
+            display.Line("Each member needs ca.crt, tls.crt and tls.key in its --certs folder. A client needs only ca.crt.");
             if (names.Contains(CertificateFolder.AuthorityKey))
                 display.Line("Keep ca.key off the cluster. It signs new certificates.");
         });

@@ -55,7 +55,7 @@ internal static class CommandLine
 
     private static IEnumerable<string> WithoutSecrets(IReadOnlyList<string> arguments) => arguments.Select((word, index) =>
         index > 0 && arguments[index - 1] == "--token" ? "TOKEN"
-        : word.StartsWith("--token=", StringComparison.Ordinal) || word.StartsWith("--token:", StringComparison.Ordinal) ? "--token=TOKEN"
+        : word.Split('=', ':') is ["--token", _, ..] ? "--token=TOKEN"
         : StoreAddress.WithoutPassword(word));
 
     private static ExitCode ShowHelpOrVersion(ParseResult parsed, Shell shell)

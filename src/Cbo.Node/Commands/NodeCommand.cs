@@ -19,7 +19,8 @@ internal sealed class NodeCommand : CboCommand
         try
         {
             // The API closes first, so that its clients have moved on by the time the node hands over its players.
-            await using var node = await ClusterNode.StartAsync(settings.Member, settings.Store, settings.Threads, call.Interruption);
+            await using var node = await ClusterNode.StartAsync(
+                settings.Member, settings.Store, settings.Threads, call.Interruption);
             var backend = new Backend(node, () => node.IsReady, node.MembersAsync);
             await using var api = await ApiServer.StartAsync(settings.Http, backend, settings.Member.Logs!, call.Interruption);
             throw new RunFailedException(await node.Stopped.WaitAsync(call.Interruption));

@@ -73,5 +73,6 @@ internal sealed record PlayerDocument(
         return new(Name, [.. Strategy.Keys], Numbers(Strategy), Objective ?? double.NaN, check);
     }
 
-    private static double[] Numbers(OrderedDictionary<string, double?> move) => [.. move.Values.Select(value => value ?? double.NaN)];
+    private static double[] Numbers(OrderedDictionary<string, double?> move) =>
+        [.. move.Values.Select(value => value ?? double.NaN)];
 }

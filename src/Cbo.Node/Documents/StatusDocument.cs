@@ -18,10 +18,10 @@ internal sealed record StatusDocument(
     [property: Description("The newest measurements.")] HistoryRow? Latest,
     [property: Description("Why the run failed.")] string? Error)
 {
-    public RunStatus ToStatus() =>
-        new(Run, Game, Document.Meaning<MethodKind>(Method), Submitted, Document.Meaning<RunState>(State), new(Done, Total, Latest))
-        {
-            Verdict = Status is null ? null : Document.Meaning<Verdict>(Status),
-            Error = Error,
-        };
+    public RunStatus ToStatus() => new(
+        Run, Game, Document.Meaning<MethodKind>(Method), Submitted, Document.Meaning<RunState>(State), new(Done, Total, Latest))
+    {
+        Verdict = Status is null ? null : Document.Meaning<Verdict>(Status),
+        Error = Error,
+    };
 }

@@ -45,7 +45,7 @@ internal sealed record Submission
             throw new BadInputException("Send a game file as the body, or name a built-in game, as in ?game=rastrigin.");
         if (Text is not null && Encoding.UTF8.GetByteCount(Text) > Limits.FileMegabytes << 20)
             throw new BadInputException($"The game file is larger than the limit of {Limits.FileMegabytes} MB.");
-        if (Columns?.FirstOrDefault(column => column.Value is not [_, ..] || !column.Value.All(double.IsFinite)).Key is { } faulty)
+        if (Columns?.FirstOrDefault(each => each.Value is not [_, ..] || !each.Value.All(double.IsFinite)).Key is { } faulty)
             throw new BadInputException($"The column '{Snippet.Brief(faulty)}' must be a list of finite numbers.");
 
         var source = new GameSource(Game, Text?.Replace("\r\n", "\n"))
@@ -54,7 +54,9 @@ internal sealed record Submission
             Columns = Columns ?? [],
         };
         var settings = Applied(GameLoader.ReadSettings(source));
-        return Profile is null ? new(source, settings) : new(source, settings with { Verify = true, Equilibria = null }) { Profile = Profile };
+        return Profile is null
+            ? new(source, settings)
+            : new(source, settings with { Verify = true, Equilibria = null }) { Profile = Profile };
     }
 
     /// <summary>As a flag would give it: a string without its quotes, and anything else as it is written.</summary>

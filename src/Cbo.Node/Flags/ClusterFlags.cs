@@ -44,7 +44,8 @@ internal sealed class ClusterFlags
     /// <summary>Null if no cluster is named.</summary>
     public Cluster? Read(Invocation call)
     {
-        if (Given(_cluster.Name, NamesCluster(call) ? string.Join(',', call.Value(_cluster)!) : null, "CBO_CLUSTER") is not { } urls)
+        var listed = NamesCluster(call) ? string.Join(',', call.Value(_cluster)!) : null;
+        if (Given(_cluster.Name, listed, "CBO_CLUSTER") is not { } urls)
             return null;
 
         var authority = Given(_ca.Name, call.Value(_ca), "CBO_CA")?.Text;
@@ -57,7 +58,9 @@ internal sealed class ClusterFlags
         return new(access, [_cluster.Name, urls.Text, .. trust], call.Has(HomeFlags.DetachFlag));
 
         GivenValue? Given(string flag, string? typed, string variable) =>
-            typed is not null ? new(flag, typed) : call.Shell.Variable(variable) is { Length: > 0 } text ? new(variable, text) : null;
+            typed is not null ? new(flag, typed)
+            : call.Shell.Variable(variable) is { Length: > 0 } text ? new(variable, text)
+            : null;
     }
 
     private static Uri UrlOf(string text, GivenValue source)

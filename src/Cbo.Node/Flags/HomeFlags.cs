@@ -27,7 +27,8 @@ internal sealed class HomeFlags
     }
 
     /// <summary>The flag that chose a home, if any did.</summary>
-    public string? Chosen(Invocation call) => _store.NamesStore(call) ? "--store" : _cluster.NamesCluster(call) ? "--cluster" : null;
+    public string? Chosen(Invocation call) =>
+        _store.NamesStore(call) ? "--store" : _cluster.NamesCluster(call) ? "--cluster" : null;
 
     public IRunHome Read(Invocation call)
     {

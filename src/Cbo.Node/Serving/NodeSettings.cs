@@ -18,7 +18,8 @@ internal sealed record NodeSettings(MemberOptions Member, string Store, int Thre
         "store", "STORE", $"A postgres:// address, or a SQLite file for a lone node. [default: {StoreAddress.DefaultPath}]");
 
     private static readonly Setting ThreadsSetting = new("threads", "N", "Compute threads. [default: every core]");
-    private static readonly Setting HttpSetting = new("http", "HOST:PORT", $"Where to serve the API. [default: {UsualHttp.Written()}]");
+    private static readonly Setting HttpSetting =
+        new("http", "HOST:PORT", $"Where to serve the API. [default: {UsualHttp.Written()}]");
     private static readonly Setting Https = new("https", null, "Serve the API over TLS, with the certificate of --certs.");
 
     private static readonly Setting Token =

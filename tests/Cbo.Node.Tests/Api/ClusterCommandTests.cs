@@ -11,12 +11,14 @@ public sealed class ClusterCommandTests : ApiSandbox
     [InlineData("rastrigin", "--method paper --particles 20 --steps 400 --dt 1000", 3)]
     public async Task A_cluster_gives_the_same_files_as_the_direct_engine(string game, string flags, int exit)
     {
-        string[] solve = ["solve", game == "rastrigin" ? game : SaveExample(game), .. flags.Split(' ', StringSplitOptions.RemoveEmptyEntries)];
+        string[] solve =
+            ["solve", game == "rastrigin" ? game : SaveExample(game), .. flags.Split(' ', StringSplitOptions.RemoveEmptyEntries)];
 
         (await Cbo([.. solve, .. Direct, "--out", PathOf("here")])).Exits(exit);
         (await Cbo([.. solve, "--cluster", await ServeAsync(), "--out", PathOf("there")])).Exits(exit);
 
-        Assert.All(["strategies.csv", "history.csv", "result.json"], file => Assert.Equal(Timeless($"here/{file}"), Timeless($"there/{file}")));
+        Assert.All(["strategies.csv", "history.csv", "result.json"], file =>
+            Assert.Equal(Timeless($"here/{file}"), Timeless($"there/{file}")));
         Assert.False(File.Exists(Store));
 
         string Timeless(string file) => Regex.Replace(File.ReadAllText(PathOf(file)), "\"(run|solve|total)\": .*", "");
@@ -27,12 +29,14 @@ public sealed class ClusterCommandTests : ApiSandbox
     {
         Variables["CBO_CLUSTER"] = await ServeAsync();
 
-        Assert.Equal("running", (await Cbo(["solve", "rastrigin", .. Endless, "--name", "längre", "--detach", "--json"])).Exits(0).Text("state"));
+        var detached = await Cbo(["solve", "rastrigin", .. Endless, "--name", "längre", "--detach", "--json"]);
+
+        Assert.Equal("running", detached.Exits(0).Text("state"));
         Assert.Contains("längre", (await Cbo("runs")).Exits(0).Out);
         (await Cbo("result", "längre")).IsRefused("still running");
         (await Cbo("delete", "längre")).IsRefused("still running");
         (await Cbo(["solve", "rastrigin", .. Brief, "--name", "längre"])).IsRefused("belongs to a run with steps");
-        Assert.Contains($"cbo resume längre --cluster {Variables["CBO_CLUSTER"]}", (await Cbo("cancel", "längre")).Exits(0).Out);
+        Assert.Contains("cbo resume längre --cluster http://127.0.0.1:", (await Cbo("cancel", "längre")).Exits(0).Out);
         Assert.Equal("running", (await Cbo("resume", "längre", "--detach", "--json")).Exits(0).Text("state"));
         (await Cbo("cancel", "längre")).Exits(0);
         (await Cbo("delete", "längre")).Exits(0);
@@ -45,18 +49,21 @@ public sealed class ClusterCommandTests : ApiSandbox
         Variables["CBO_CLUSTER"] = await ServeAsync();
         using var interruption = new CancellationTokenSource();
         var solving = Cbo(false, ["solve", "rastrigin", .. Endless, "--name", "long"], interruption.Token);
-        await Eventually.Holds(() => Task.FromResult(Log.Any(line => line.Contains("long/progress"))), () => "the client to follow");
+        await Eventually.Holds(
+            () => Task.FromResult(Log.Any(line => line.Contains("long/progress"))), () => "the client to follow");
 
         await interruption.CancelAsync();
 
-        Assert.Matches("(?s)keeps computing.*cbo cancel long --cluster.*cbo resume long --cluster", (await solving).Exits(130).Error);
+        Assert.Matches(
+            "(?s)keeps computing.*cbo cancel long --cluster.*cbo resume long --cluster", (await solving).Exits(130).Error);
         Assert.Equal("running", await StateOf("long"));
     }
 
     [Fact]
     public async Task A_profile_is_verified_on_a_cluster()
     {
-        var verified = await Cbo("verify", SaveExample("contest"), "--at", "bid[1]=75,bid[2]=75", "--cluster", await ServeAsync());
+        var verified =
+            await Cbo("verify", SaveExample("contest"), "--at", "bid[1]=75,bid[2]=75", "--cluster", await ServeAsync());
 
         Assert.Contains("Not an equilibrium.", verified.Exits(3).Out);
     }

@@ -15,7 +15,8 @@ public sealed class FailoverTests : ApiSandbox
     {
         var losing = await ServeAsync(runs: new MeddledRuns(await RunsAsync(), _ => throw new UnavailableException("Lost.")));
 
-        (await Cbo(["solve", "rastrigin", .. Brief, "--cluster", $"{DeadUrl},{losing}", "--cluster", await ServeAsync()])).Exits(0);
+        (await Cbo(["solve", "rastrigin", .. Brief, "--cluster", $"{DeadUrl},{losing}", "--cluster", await ServeAsync()]))
+            .Exits(0);
 
         Assert.Single(await (await RunsAsync()).ListAsync(default));
         Assert.Equal(2, Log.Count(line => line.Contains("Request starting HTTP/1.1 POST")));
@@ -63,7 +64,8 @@ public sealed class FailoverTests : ApiSandbox
     {
         var refusals = 3;
         var flaky = new MeddledRuns(
-            await RunsAsync(), _ => refusals-- > 0 ? throw new UnavailableException("The database is away.") : Task.CompletedTask);
+            await RunsAsync(),
+            _ => refusals-- > 0 ? throw new UnavailableException("The database is away.") : Task.CompletedTask);
 
         var listed = (await Cbo("runs", "--json", "--cluster", await ServeAsync(runs: flaky))).Exits(0);
 

@@ -26,7 +26,8 @@ public sealed class HttpApiTests : ApiSandbox
         Assert.Contains("Location: /v1/runs/market", accepted.Error);
         Assert.Matches("^(data: {.*}\n\n)*data: {.*\"state\":\"finished\".*}\n\n$", progress.Out);
         Assert.Equal("market", Strictly<StatusDocument>(accepted).Run);
-        Assert.Equal(await (await RunsAsync()).StatusAsync("market", default), Strictly<StatusDocument[]>(await Curl("GET", runs))[0].ToStatus());
+        Assert.Equal(await (await RunsAsync()).StatusAsync("market", default),
+            Strictly<StatusDocument[]>(await Curl("GET", runs))[0].ToStatus());
         Assert.Equal(Member, Strictly<MemberDocument[]>(await Curl("GET", runs.Replace("runs", "members")))[0].ToStatus());
         Assert.Equal("bad-input", Strictly<FailureDocument>((await Curl("POST", $"{runs}/market/cancel")).Exits(409)).Status);
         Assert.True(Strictly<DeletionDocument>(await Curl("DELETE", $"{runs}/market")).Deleted);
@@ -36,7 +37,8 @@ public sealed class HttpApiTests : ApiSandbox
     public async Task A_json_submission_takes_numbers_and_words_alike()
     {
         var runs = $"{await ServeAsync()}/v1/runs";
-        const string Body = """{"name":"a","game":"rastrigin","set":{"players":3},"settings":{"method":"paper","steps":30,"verify":false}}""";
+        const string Body =
+            """{"name":"a","game":"rastrigin","set":{"players":3},"settings":{"method":"paper","steps":30,"verify":false}}""";
 
         (await Curl("POST", $"{runs}?particles=100", Body)).Exits(202);
         await Curl("GET", $"{runs}/a/progress");
@@ -48,13 +50,16 @@ public sealed class HttpApiTests : ApiSandbox
     [Fact]
     public void The_full_result_keeps_what_plain_json_would_lose()
     {
-        var runaway = new PlayerAnswer("a", ["z", "y"], [-0.0, 5e-324], double.NaN, new(double.PositiveInfinity, [double.NegativeInfinity, 1], true));
+        var runaway = new PlayerAnswer(
+            "a", ["z", "y"], [-0.0, 5e-324], double.NaN, new(double.PositiveInfinity, [double.NegativeInfinity, 1], true));
         var solution = new Solution(Verdict.NotFound, new([runaway], [new("z <= y", double.NaN, null)]), 1, 2, "f")
         {
             History = [new(0, null, 0.1, double.PositiveInfinity, null)],
         };
-        var request = new SolveRequest(new("rastrigin", null), new() { Steps = 7, TimeLimitSeconds = 0.5 }) { Profile = [0.1, -0.0] };
-        var text = Json.Document(json => json.WriteResult(new("r", "G", request, solution, new(12_345_677)), default, full: true));
+        var request =
+            new SolveRequest(new("rastrigin", null), new() { Steps = 7, TimeLimitSeconds = 0.5 }) { Profile = [0.1, -0.0] };
+        var text = Json.Document(
+            json => json.WriteResult(new("r", "G", request, solution, new(12_345_677)), default, full: true));
 
         var read = JsonSerializer.Deserialize<ResultDocument>(text, Document.Strict)!.ToResult();
 
@@ -72,7 +77,8 @@ public sealed class HttpApiTests : ApiSandbox
         var readsCsv = File.ReadAllText(game).Replace("\"electricity.csv\"", $"'{PathOf("electricity.csv")}'");
         Assert.NotEqual(Example.Named("electricity").Game.Text, readsCsv);
 
-        Assert.Contains("no built-in game", (await Curl("POST", $"{runs}?game={Uri.EscapeDataString(game)}")).Exits(400).Text("error"));
+        Assert.Contains(
+            "no built-in game", (await Curl("POST", $"{runs}?game={Uri.EscapeDataString(game)}")).Exits(400).Text("error"));
         Assert.Contains("did not come with the game", (await Curl("POST", runs, readsCsv)).Exits(400).Text("error"));
     }
 
@@ -106,7 +112,11 @@ public sealed class HttpApiTests : ApiSandbox
         ];
 
         foreach (var (request, body, code, cause) in mistakes)
-            Assert.Contains(cause, (await Curl(request.Split(' ')[0], url + request.Split(' ')[1], body)).Exits(code).Text("error"));
+        {
+            var answer = await Curl(request.Split(' ')[0], url + request.Split(' ')[1], body);
+            Assert.Contains(cause, answer.Exits(code).Text("error"));
+        }
+
         Assert.Empty(await (await RunsAsync()).ListAsync(default));
     }
 
@@ -123,7 +133,8 @@ public sealed class HttpApiTests : ApiSandbox
         (await Curl("GET", $"{url}/health")).Exits(200);
         Assert.Contains("Retry-After", (await Curl("GET", $"{url}/ready")).Exits(503).Error);
         var metrics = (await Curl("GET", $"{url}/metrics")).Exits(200).Out;
-        Assert.All(["\ncbo_ready 0\n", "\ncbo_test_apples 3\n", "\nprocess_working_set_bytes "], line => Assert.Contains(line, metrics));
+        Assert.All(["\ncbo_ready 0\n", "\ncbo_test_apples 3\n", "\nprocess_working_set_bytes "], line =>
+            Assert.Contains(line, metrics));
     }
 
     [Fact]
@@ -133,10 +144,12 @@ public sealed class HttpApiTests : ApiSandbox
 
         var described = api.Json["paths"]!.AsObject()
             .SelectMany(path => path.Value!.AsObject().Select(method => $"{method.Key.ToUpperInvariant()} {path.Key}"));
-        var manual = Regex.Matches(Checkout.Read("docs/http-api.md"), @"(?m)^\| `([A-Z]+ /[^`]*)`").Select(row => row.Groups[1].Value);
+        var manual = Regex.Matches(Checkout.Read("docs/http-api.md"), @"(?m)^\| `([A-Z]+ /[^`]*)`")
+            .Select(row => row.Groups[1].Value);
         Assert.Equal(described.Append("GET /openapi.json").Order(), manual.Order());
         var schemas = api.Json["components"]!["schemas"]!;
-        Assert.All(Regex.Matches(api.Out, "#/components/schemas/([^\"]+)"), link => Assert.NotNull(schemas[link.Groups[1].Value]));
+        Assert.All(Regex.Matches(api.Out, "#/components/schemas/([^\"]+)"), link =>
+            Assert.NotNull(schemas[link.Groups[1].Value]));
         Assert.IsType<JsonObject>(schemas["PlayerDocument"]!["properties"]!["would_move"]);
     }
 

@@ -16,7 +16,6 @@ public abstract class ApiSandbox : Sandbox
     private protected static readonly MemberStatus Member = new("10.0.0.7:7100", "node", "up", true, 5000, 8, 16_000_000_000);
 
     private readonly List<ApiServer> _servers = [];
-    private readonly Socket _deaf = new(SocketType.Stream, ProtocolType.Tcp);
     private IRuns? _runs;
 
     protected HttpClient Http { get; } = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = Eventually.Patience };
@@ -31,11 +30,13 @@ public abstract class ApiSandbox : Sandbox
     {
         get
         {
-            if (!_deaf.IsBound)
-                _deaf.Bind(new IPEndPoint(IPAddress.Loopback, 0));
-            return $"http://127.0.0.1:{((IPEndPoint)_deaf.LocalEndPoint!).Port}";
+            if (!Deaf.IsBound)
+                Deaf.Bind(new IPEndPoint(IPAddress.Loopback, 0));
+            return $"http://127.0.0.1:{((IPEndPoint)Deaf.LocalEndPoint!).Port}";
         }
     }
+
+    private Socket Deaf { get; } = new(SocketType.Stream, ProtocolType.Tcp);
 
     public override async Task DisposeAsync()
     {
@@ -43,7 +44,7 @@ public abstract class ApiSandbox : Sandbox
             await server.DisposeAsync();
         await (_runs?.DisposeAsync() ?? ValueTask.CompletedTask);
         Http.Dispose();
-        _deaf.Dispose();
+        Deaf.Dispose();
         await base.DisposeAsync();
     }
 
@@ -53,7 +54,8 @@ public abstract class ApiSandbox : Sandbox
     /// <summary>Starts a server and gives its URL.</summary>
     private protected async Task<string> ServeAsync(ApiOptions? options = null, IRuns? runs = null)
     {
-        var backend = new Backend(runs ?? await RunsAsync(), () => IsReady, _ => Task.FromResult<IReadOnlyList<MemberStatus>>([Member]));
+        var backend = new Backend(
+            runs ?? await RunsAsync(), () => IsReady, _ => Task.FromResult<IReadOnlyList<MemberStatus>>([Member]));
         var logs = new LineLog(LogLevel.Debug, Log.Enqueue);
         _servers.Add(await ApiServer.StartAsync(options ?? Loopback, backend, logs, CancellationToken.None));
         return _servers[^1].Url;

@@ -10,11 +10,13 @@ public sealed class CertificateTests : Sandbox
     {
         (await Cbo("certs", "--out", PathOf("old"))).Exits(0);
 
-        (await Cbo("certs", "--out", PathOf("new"), "--authority", PathOf("old"), "--host", "*.cbo.test", "--host", "10.0.0.7")).Exits(0);
+        (await Cbo("certs", "--out", PathOf("new"), "--authority", PathOf("old"), "--host", "*.cbo.test", "--host", "10.0.0.7"))
+            .Exits(0);
 
         var (old, renewed) = (CertificateFolder.ReadMember(PathOf("old")), CertificateFolder.ReadMember(PathOf("new")));
         Assert.Equal(old.Authority.Thumbprint, renewed.Authority.Thumbprint);
-        Assert.All(["a.cbo.test", "10.0.0.7", "localhost", "::1"], host => Assert.True(renewed.Certificate.MatchesHostname(host)));
+        Assert.All(["a.cbo.test", "10.0.0.7", "localhost", "::1"], host =>
+            Assert.True(renewed.Certificate.MatchesHostname(host)));
         Assert.False(old.Certificate.MatchesHostname("10.0.0.7"));
         Assert.False(File.Exists(PathOf("new/ca.key")));
     }

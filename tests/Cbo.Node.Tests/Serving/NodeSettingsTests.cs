@@ -13,7 +13,8 @@ public sealed class NodeSettingsTests : Sandbox
     {
         var settings = Read();
 
-        Assert.Equal(["127.0.0.1:7100", "127.0.0.1:7180"], new[] { settings.Member.Listen.Written(), settings.Http.Address.Written() });
+        Assert.Equal(
+            ["127.0.0.1:7100", "127.0.0.1:7180"], new[] { settings.Member.Listen.Written(), settings.Http.Address.Written() });
         Assert.Empty(settings.Member.Join);
     }
 
