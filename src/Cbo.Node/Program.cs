@@ -2,6 +2,10 @@ using System.Globalization;
 using System.Runtime.InteropServices;
 using Cbo.Node.Commands;
 using Cbo.Node.Terminal;
+using Cbo.Solving;
+
+if (args is ["solve" or "verify", ..])
+    Rehearsal.Start(args.Contains("paper") ? MethodKind.Paper : MethodKind.Adaptive);
 
 // Not InvariantGlobalization, which would also turn off the Unicode normalization that names in formulas rely on.
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.DefaultThreadCurrentUICulture = CultureInfo.InvariantCulture;

@@ -52,8 +52,8 @@ public class PublishedVarianceTests
         var noise = isIsotropic ? NoiseKind.Isotropic : NoiseKind.Anisotropic;
         var settings = Solver.Paper with { Particles = 10_000, Alpha = 1e10, Lambda = lambda, Sigma = 1, Dt = 1e-3, Steps = 1000, Noise = noise };
 
-        // V depends on the instance's first offset as much as on the noise, and the published figures are of a few runs.
-        var variances = Enumerable.Range(0, 7).Select(instance => Variances("oligopoly", settings, 1, ("instance", instance))[0]).ToArray();
+        // The published figures are of a few runs each, and at the larger lambda V varies tenfold from run to run.
+        var variances = Enumerable.Range(0, 9).Select(instance => Variances("oligopoly", settings with { Seed = (ulong)instance }, 1, ("instance", instance))[0]).ToArray();
         Assert.InRange(published, variances.Min(), variances.Max());
         Assert.InRange(variances.Median(), published / 2, published * 2);
     }
@@ -75,6 +75,6 @@ public class PublishedVarianceTests
     private static double[] Variances(string name, SolverSettings settings, int runs, params (string, object)[] overrides)
     {
         var game = Solver.Load(name, overrides);
-        return [.. Enumerable.Range(0, runs).Select(seed => game.Solve(settings with { Seed = (ulong)seed }).Variance!.Value)];
+        return [.. Enumerable.Range(0, runs).Select(seed => game.Solve(settings with { Seed = settings.Seed + (ulong)seed }).Variance!.Value)];
     }
 }

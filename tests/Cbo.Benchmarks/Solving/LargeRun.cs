@@ -1,0 +1,44 @@
+using Cbo.Benchmarks.Runner;
+
+namespace Cbo.Benchmarks.Solving;
+
+/// <summary>The paper's largest run: 4 firms, 5 goods, 10,000 particles and 1000 steps.</summary>
+internal sealed class LargeRun : IBenchmark
+{
+    private const string Flags = "--method paper --particles 10000 --steps 1000 --dt 1e-3 --lambda 5.5 --sigma 1 --alpha 1e10 --no-verify";
+    private const string Direct = Flags + " --engine direct";
+
+    public string Name => "large-run";
+
+    public IEnumerable<Figure> Measure(Bench bench)
+    {
+        var file = Path.Combine(Bench.Repository, "tests", "Cbo.Benchmarks", "games", "oligopoly.toml");
+        var numpy = Bench.Medians(3, seconds => seconds, () => NumPySeconds(bench))[0];
+        var runs = Bench.Medians(9, run => run.SolveSeconds,
+            () => bench.Solve("oligopoly", Direct + " --threads 1"),
+            () => bench.Solve("oligopoly", Direct + " --threads 2"),
+            () => bench.Solve("oligopoly", Flags + " --threads 2"),
+            () => bench.Solve(file, Direct + " --threads 2"),
+            () => bench.Solve("oligopoly", Direct + " --threads 2", ("DOTNET_EnableAVX512", "0")));
+        var (one, two, actors, written, narrow) = (runs[0], runs[1], runs[2], runs[3], runs[4]);
+
+        yield return Figure.Plain("NumPy", numpy, "s");
+        yield return Figure.Plain("Direct engine, one thread", one.SolveSeconds, "s");
+        yield return Figure.Plain("Direct engine, two threads", two.SolveSeconds, "s");
+        yield return Figure.AtLeast("Speed over NumPy's, one thread", numpy / one.SolveSeconds, 11, "times");
+        yield return Figure.AtLeast("Speed over NumPy's, two threads", numpy / two.SolveSeconds, 20, "times");
+        yield return Figure.AtLeast("Speed over NumPy's, on the actors", numpy / actors.SolveSeconds, 12, "times");
+        yield return Figure.AtMost("Time on the actors, over direct", actors.SolveSeconds / two.SolveSeconds, 1.25, "times");
+        yield return Figure.AtMost("Time as a game file, over built in", written.SolveSeconds / two.SolveSeconds, 1.5, "times");
+        yield return Figure.AtMost("Time without AVX-512, over with", narrow.SolveSeconds / two.SolveSeconds, 1.7, "times");
+        yield return Figure.Holds(
+            "One fingerprint for all threads, engines and widths", new[] { two, actors, narrow }.All(run => run.Fingerprint == one.Fingerprint));
+    }
+
+    private static double NumPySeconds(Bench bench)
+    {
+        // Debian's NumPy is for the system's Python, which need not be first on the path.
+        var python = Environment.GetEnvironmentVariable("PYTHON") ?? (File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3");
+        return (double)bench.Run(python, [Path.Combine(Bench.Repository, "tests", "Cbo.Benchmarks", "numpy_baseline.py")]).Json["seconds"]!;
+    }
+}
