@@ -16,8 +16,8 @@ internal sealed class AdaptiveExchange : IExchange
     private readonly Findings _findings;
     private readonly History _history = new();
     private AdaptivePhase _phase;
-    private Work _done;
-    private Work _doneAtLastFind;
+    private Spending _done;
+    private Spending _doneAtLastFind;
     private bool _isOutOfTime;
     private bool _arePricesSettled;
     private Gauge _gauge = Gauge.None;
@@ -105,7 +105,12 @@ internal sealed class AdaptiveExchange : IExchange
     {
         var (space, search) = (_space!, _search!);
         var responses = Enumerable.Range(0, search.Trials.Count).Select(trial => space.Gather(search, trial, reports)).ToArray();
-        _done.Evaluations += responses.Sum(response => response.Evaluations);
+        foreach (var report in reports)
+        {
+            for (var at = 0; at < report.Length; at += report.Length / responses.Length)
+                _done.Add((long)report[at + ReplyRound.Evaluations], (long)report[at + ReplyRound.Work]);
+        }
+
         Record(responses);
         if (search.Advance(responses) && !MustStop)
             return;
@@ -125,7 +130,7 @@ internal sealed class AdaptiveExchange : IExchange
 
     private void TakeCheck(Candidate candidate)
     {
-        _done.Evaluations += candidate.Check.Evaluations;
+        _done.Add(candidate.Check.Evaluations, candidate.Check.Work);
         _done.Attempts++;
         if (_findings.Add(candidate, _gauge))
             _doneAtLastFind = _done;

@@ -3,16 +3,17 @@ using MathNet.Numerics.Providers.LinearAlgebra;
 namespace Cbo.Adaptive;
 
 /// <summary>Anderson acceleration: mixes the last few responses so that their residuals cancel as nearly as they can.</summary>
-internal sealed class AndersonMixer(JointSpace space)
+/// <param name="leastRemembered">Otherwise it keeps as many responses as there are dimensions, since older ones only mislead.</param>
+internal sealed class AndersonMixer(JointSpace space, int leastRemembered = 1)
 {
-    private const int MostRemembered = 16;
-    private const double Ridge = 1e-12;
+    private const int MostRemembered = 32;
+    private const double Ridge = 1e-11;
 
     /// <summary>Oldest first.</summary>
     public List<Response> Memory { get; } = [];
 
-    /// <summary>The next trial. With nothing remembered, it lies <paramref name="damping"/> of the way to the reply.</summary>
-    public double[] Next(Response latest, double damping)
+    /// <summary>Remembers the response. Gives the step from it to the best mix, and the residual expected there.</summary>
+    public (double[] Step, double[] Left) Mix(Response latest)
     {
         // A change within the replies' own error says nothing, and dividing by it would fling the trial away.
         var (moves, changes) = (new List<double[]>(), new List<double[]>());
@@ -27,14 +28,14 @@ internal sealed class AndersonMixer(JointSpace space)
         }
 
         var shares = LeastSquares(changes, latest.Residual.Times(-1));
-        var step = latest.Residual.Times(damping);
+        var (step, left) = (new double[latest.Point.Length], latest.Residual);
         for (var a = 0; a < shares.Length; a++)
-            step = step.Plus(shares[a], moves[a]).Plus(shares[a] * damping, changes[a]);
+            (step, left) = (step.Plus(shares[a], moves[a]), left.Plus(shares[a], changes[a]));
 
         Memory.Add(latest);
-        if (Memory.Count > Math.Min(MostRemembered, latest.Point.Length))
+        if (Memory.Count > Math.Min(MostRemembered, Math.Max(leastRemembered, latest.Point.Length)))
             Memory.RemoveAt(0);
-        return space.Advance(latest.Point, step, 1);
+        return (step, left);
     }
 
     private static double[] LeastSquares(List<double[]> columns, double[] target)

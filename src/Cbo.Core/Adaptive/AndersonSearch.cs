@@ -36,14 +36,15 @@ internal sealed class AndersonSearch : ProfileSearch
             _mixer.Memory.Clear();
         }
 
-        Propose(_mixer.Next(response, _damping));
+        var (step, left) = _mixer.Mix(response);
+        Propose(Space.Advance(response.Point, step.Plus(_damping, left), 1));
         return _damping >= LeastDamping;
     }
 
     public override void Sync(Archive archive)
     {
         base.Sync(archive);
-        Sync(archive, _mixer.Memory);
+        Space.Sync(archive, _mixer.Memory);
         archive.Value(ref _damping);
         archive.Value(ref _stall);
     }

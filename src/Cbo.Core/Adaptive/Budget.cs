@@ -2,22 +2,28 @@ using Cbo.Games;
 
 namespace Cbo.Adaptive;
 
-/// <summary>Work done, in units that are the same on every machine.</summary>
-internal record struct Work(int Attempts, long Rounds, long Evaluations);
+/// <summary>What a run has used, in units that are the same on every machine.</summary>
+/// <param name="Work">See <see cref="Search.Landscape.Work"/>.</param>
+internal record struct Spending(int Attempts, long Rounds, long Evaluations, long Work)
+{
+    public void Add(long evaluations, long work) => (Evaluations, Work) = (Evaluations + evaluations, Work + work);
+}
 
 /// <summary>How long the method looks for one equilibrium, or for one more, before it gives up.</summary>
 internal static class Budget
 {
-    public const int Attempts = 64;
     public const long Rounds = 5000;
 
-    public static long Evaluations(Game game) => 60_000_000 + (2_000_000L * Math.Min(game.Variables.Count, 500)) + (20_000L * game.Variables.Count);
+    private const int Attempts = 64;
 
-    /// <param name="since">The work done when the last equilibrium was found.</param>
-    public static bool IsSpent(Game game, Work done, Work since) =>
+    /// <param name="since">The spending when the last equilibrium was found.</param>
+    public static bool IsSpent(Game game, Spending done, Spending since) =>
         done.Attempts - since.Attempts >= Attempts
+        || done.Work - since.Work >= Work(game.Variables.Count)
 
-        // Less one for the check that follows.
-        || done.Rounds - since.Rounds >= Rounds - 2
-        || done.Evaluations - since.Evaluations >= Evaluations(game);
+        // Room for the survey, reply and check that may yet follow.
+        || done.Rounds - since.Rounds >= Rounds - 3;
+
+    /// <summary>Seconds for the smallest games, and enough for a few whole attempts at the largest.</summary>
+    private static long Work(long variables) => 100_000_000 + (1_000_000 * Math.Min(variables * variables, 2500)) + (100_000 * variables);
 }

@@ -5,32 +5,28 @@ namespace Cbo.Adaptive;
 /// <summary>
 /// The extragradient method on cautious replies: players reply once to look ahead, and then again, from the same
 /// place, to what they foresaw. That turns circling into an inward spiral, and converges in every monotone game,
-/// zero-sum bilinear ones among them. Anderson mixing is kept only while it does better than the plain step.
+/// zero-sum bilinear ones among them, provided that the caution suits the game.
 /// </summary>
 internal sealed class ExtragradientSearch : ProfileSearch
 {
-    private const int MaxSteps = 500, Patience = 60, PatienceWhenClose = 8;
+    private const int MaxSteps = 800, LeastPatience = 30, MostPatience = 120, PatienceWhenClose = 12;
 
     // The two replies must differ by less than the first moved, or the spiral turns outward; by far less, and it is slow.
     private const double MostTurn = 0.85, LeastTurn = 0.3;
     private const double LeastCaution = 1e-6, MostCaution = 1e6;
 
-    private readonly AndersonMixer _mixer;
+    private readonly GuardedMixer _mixer;
 
-    // Each holds one response or none: the look-ahead of this step, and the last whole step that was accepted.
+    // Holds this step's look-ahead between its two rounds.
     private readonly List<Response> _lookAhead = [];
-    private readonly List<Response> _accepted = [];
     private Stall _stall = new();
     private int _timidSteps;
     private bool _hasOvershot;
 
-    // Mixing is used while the residual is below this, which falls with every use and recovers slowly without.
-    private double _mixingBar = double.PositiveInfinity;
-
     public ExtragradientSearch(JointSpace space, double[] start, double caution)
         : base(space, caution)
     {
-        _mixer = new AndersonMixer(space);
+        _mixer = new GuardedMixer(space);
         Propose(start);
     }
 
@@ -48,57 +44,46 @@ internal sealed class ExtragradientSearch : ProfileSearch
         _stall.Observe(response.Size * Caution, share: 0.9);
         _lookAhead.Add(response);
         Propose(response.Reply, anchor: response.Point);
-        return !IsExact && !response.HasRunOff && _stall.Steps < MaxSteps && _stall.Length < (IsClose ? PatienceWhenClose : Patience);
+        var patience = Unrest < 1e-9 ? PatienceWhenClose : Math.Min(LeastPatience + (5 * response.Point.Length), MostPatience);
+        return !IsExact && !response.HasRunOff && _stall.Steps < MaxSteps && _stall.Length < patience;
     }
 
     public override void Sync(Archive archive)
     {
         base.Sync(archive);
-        Sync(archive, _mixer.Memory);
-        Sync(archive, _lookAhead);
-        Sync(archive, _accepted);
+        _mixer.Sync(archive);
+        Space.Sync(archive, _lookAhead);
         archive.Value(ref _stall);
         archive.Value(ref _timidSteps);
         archive.Value(ref _hasOvershot);
-        archive.Value(ref _mixingBar);
     }
 
     private void Step(Response lookAhead, Response whole)
     {
-        // Within the replies' own error, the turn is noise.
+        // Close to the answer, the turn is lost in the replies' own error.
         var turn = Vectors.Length(whole.Residual.Plus(-1, lookAhead.Residual)) / lookAhead.Size;
-        _timidSteps = turn < LeastTurn ? _timidSteps + 1 : 0;
+        _timidSteps = turn < LeastTurn && !_hasOvershot ? _timidSteps + 1 : 0;
         if (!IsClose && turn > MostTurn)
         {
             _hasOvershot = true;
-            Restart(lookAhead.Point, 1.5 * Caution);
+            Restart(_mixer.LastAccepted?.Point ?? lookAhead.Point, 1.5 * Caution);
         }
-        else if (!IsClose && _timidSteps >= (_hasOvershot ? 20 : 2) && Caution > LeastCaution)
+        else if (!IsClose && _timidSteps >= 2 && Caution > LeastCaution)
         {
             Restart(whole.Reply, Caution / 2);
         }
-        else if (_accepted is [var last] && whole.Size > 2 * last.Size && _mixer.Memory.Count > 1)
-        {
-            Restart(last.Reply, Caution);
-        }
         else
         {
-            _accepted.Clear();
-            _accepted.Add(whole);
-            var (mixed, mixes) = (_mixer.Next(whole, damping: 1), whole.Size <= _mixingBar);
-            _mixingBar = mixes ? 0.95 * Math.Min(_mixingBar, 3 * whole.Size) : 1.03 * _mixingBar;
-            Propose(mixes ? mixed : whole.Reply);
+            Propose(_mixer.Next(whole));
         }
     }
 
     private void Restart(double[] point, double caution)
     {
-        // Residuals scale with the step, so those heard at another caution don't compare.
-        Best = caution == Caution ? Best : Best! with { Size = Best.Size * Caution / caution };
-        _mixingBar *= Caution / caution;
+        // Residuals scale with the step, so those heard at another caution must be converted or forgotten.
+        Best = Best! with { Size = Best.Size * Caution / caution };
         (Caution, _timidSteps) = (caution, 0);
-        _mixer.Memory.Clear();
-        _accepted.Clear();
+        _mixer.Forget();
         Propose(point);
     }
 }

@@ -1,5 +1,6 @@
 using System.Runtime.CompilerServices;
 using Cbo.Games;
+using Cbo.Solving;
 using Cbo.Swarms;
 
 namespace Cbo.Adaptive;
@@ -22,8 +23,6 @@ internal sealed record Response(double[] Point, double[] Reply, double[] Residua
     public bool IsDefined => double.IsFinite(Discontent);
 
     public bool HasRunOff { get; init; }
-
-    public long Evaluations { get; init; }
 }
 
 /// <summary>
@@ -102,7 +101,7 @@ internal sealed class JointSpace
     {
         var point = search.Trials[trial];
         var reply = new double[point.Length];
-        var (discontent, regret, hasRunOff, evaluations) = (0.0, 0.0, false, 0L);
+        var (discontent, regret, hasRunOff) = (0.0, 0.0, false);
         for (var index = 0; index < reports.Count; index++)
         {
             var player = _game.Players[index];
@@ -111,7 +110,6 @@ internal sealed class JointSpace
             var (gain, detour) = (report[ReplyRound.Gain], report[ReplyRound.Detour]);
             (regret, hasRunOff) = (Math.Max(regret, gain), hasRunOff || double.IsInfinity(detour));
             discontent += (gain / _gauge.Stakes[index]) + (double.IsFinite(detour) ? detour : 0);
-            evaluations += (long)report[ReplyRound.Evaluations];
         }
 
         var size = _game.Variables.Count;
@@ -123,6 +121,18 @@ internal sealed class JointSpace
             discontent += (reply[k] - point[k]) / Units[k] * ((reply[k] - point[k]) / Units[k]);
         }
 
-        return Respond(point, reply) with { Discontent = discontent, Regret = regret, HasRunOff = hasRunOff, Evaluations = evaluations };
+        return Respond(point, reply) with { Discontent = discontent, Regret = regret, HasRunOff = hasRunOff };
+    }
+
+    /// <summary>Keeps what searches read of past responses.</summary>
+    public void Sync(Archive archive, List<Response> responses)
+    {
+        List<double[]> arrays = [.. responses.SelectMany(response => (double[][])[response.Point, response.Reply, [response.Size, response.Discontent]])];
+        archive.Arrays(arrays);
+        if (!archive.IsLoading)
+            return;
+
+        responses.Clear();
+        responses.AddRange(arrays.Chunk(3).Select(parts => Respond(parts[0], parts[1]) with { Size = parts[2][0], Discontent = parts[2][1] }));
     }
 }

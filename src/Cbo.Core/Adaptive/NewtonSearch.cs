@@ -46,7 +46,7 @@ internal sealed class NewtonSearch : ProfileSearch
     public override void Sync(Archive archive)
     {
         base.Sync(archive);
-        Sync(archive, _heard);
+        Space.Sync(archive, _heard);
         archive.Value(ref _gain);
         archive.Value(ref _stall);
         if (!archive.IsLoading || _heard.Count == 0)

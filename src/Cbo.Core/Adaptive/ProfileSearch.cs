@@ -41,7 +41,7 @@ internal abstract class ProfileSearch(JointSpace space, double caution)
         archive.Array(ref _anchor);
         archive.Value(ref _caution);
         List<Response> best = Best is null ? [] : [Best];
-        Sync(archive, best);
+        Space.Sync(archive, best);
         Best = best.FirstOrDefault();
     }
 
@@ -57,17 +57,5 @@ internal abstract class ProfileSearch(JointSpace space, double caution)
         // Beside a jump or a pole, replies move little and still gain much.
         if (Best is null || (Math.Max(response.Size, response.Discontent), response.Size).CompareTo((Math.Max(Best.Size, Best.Discontent), Best.Size)) < 0)
             Best = response;
-    }
-
-    /// <summary>Keeps what searches read of past responses.</summary>
-    protected void Sync(Archive archive, List<Response> responses)
-    {
-        List<double[]> arrays = [.. responses.SelectMany(response => (double[][])[response.Point, response.Reply, [response.Size, response.Discontent]])];
-        archive.Arrays(arrays);
-        if (!archive.IsLoading)
-            return;
-
-        responses.Clear();
-        responses.AddRange(arrays.Chunk(3).Select(parts => Space.Respond(parts[0], parts[1]) with { Size = parts[2][0], Discontent = parts[2][1] }));
     }
 }

@@ -12,7 +12,7 @@ namespace Cbo.Adaptive;
 internal sealed class ReplyRound : IRound
 {
     /// <summary>For each trial a player reports these, and then its consensus point.</summary>
-    public const int Gain = 0, Detour = 1, Evaluations = 2, Scalars = 3;
+    public const int Gain = 0, Detour = 1, Evaluations = 2, Work = 3, Scalars = 4;
 
     private readonly AdaptiveMethod _method;
     private readonly Call _call;
@@ -59,7 +59,7 @@ internal sealed class ReplyRound : IRound
         var hasRunOff = Runaway.IsAtHorizon(regions, landscape.Regions, reply.Point);
         report[Gain] = start.IsPlayable && reply.IsPlayable ? Math.Max(0, start.Cost - reply.Cost) : double.PositiveInfinity;
         report[Detour] = hasRunOff ? double.PositiveInfinity : landscape.Distance(home, start.Point);
-        report[Evaluations] = landscape.Evaluations;
+        (report[Evaluations], report[Work]) = (landscape.Evaluations, landscape.Work);
         reply.Point.CopyTo(report[Scalars..]);
     }
 

@@ -33,17 +33,20 @@ internal sealed class ConstraintRepair
     private readonly Block[] _excesses;
     private readonly Block[] _probes;
     private readonly Block[] _slopes;
+    private readonly double[] _row;
     private double[] _violations = [];
+    private long _blocksMeasured;
 
     public ConstraintRepair(PlayerProblem problem, Region[] regions, double[] scales, HardConstraint[] constraints)
     {
         (_problem, _regions, _scales, _constraints, _slots) = (problem, regions, scales, constraints, problem.Constraints.Length);
         _projection = new LinearProjection(regions, scales, constraints);
-        (_clamped, _probes) = (new Block[regions.Length], new Block[regions.Length]);
+        (_clamped, _probes, _row) = (new Block[regions.Length], new Block[regions.Length], new double[regions.Length]);
         (_excesses, _slopes) = (new Block[_slots], new Block[regions.Length * _slots]);
     }
 
-    public long Evaluations { get; private set; }
+    /// <summary>The time spent, in evaluations of a simple objective.</summary>
+    public long Work => _blocksMeasured + (_projection.Operations / 8);
 
     /// <summary>Moves the points so that clamping them to their bounds makes them feasible. Gives each one's violation, if any is left.</summary>
     public ReadOnlySpan<double> Apply(Span<Block> points)
@@ -143,9 +146,9 @@ internal sealed class ConstraintRepair
         for (var c = 0; c < _constraints.Length; c++)
         {
             var slot = _constraints[c].Slot;
-            _projection.Excesses[c] = excesses[lane, slot] - _constraints[c].Target;
-            for (var k = 0; k < _regions.Length; k++)
-                _projection.SlopesOf(c)[k] = slopes[lane, (k * _slots) + slot];
+            for (var k = 0; k < _row.Length; k++)
+                _row[k] = slopes[lane, (k * _slots) + slot];
+            _projection.Set(c, excesses[lane, slot] - _constraints[c].Target, _row);
         }
 
         lanes.Read(lane, _projection.Point);
@@ -156,6 +159,6 @@ internal sealed class ConstraintRepair
     private void Measure(ReadOnlySpan<Block> block, Span<Block> excesses)
     {
         _problem.EvaluateConstraints(block, excesses);
-        Evaluations += Points.PerBlock;
+        _blocksMeasured++;
     }
 }

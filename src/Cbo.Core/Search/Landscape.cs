@@ -20,7 +20,6 @@ internal sealed class Landscape
     private readonly PlayerProblem _problem;
     private readonly ConstraintRepair? _repair;
     private readonly Block[] _single;
-    private long _evaluations;
 
     /// <param name="home">The player's current move, which sets the scales.</param>
     /// <param name="horizon">See <see cref="Region.Within"/>.</param>
@@ -46,8 +45,11 @@ internal sealed class Landscape
 
     public bool HasConstraints => _repair is not null;
 
-    /// <summary>Points at which the objective or the constraints were evaluated.</summary>
-    public long Evaluations => _evaluations + (_repair?.Evaluations ?? 0);
+    /// <summary>Points at which the objective was evaluated.</summary>
+    public long Evaluations { get; private set; }
+
+    /// <summary>The evaluations, and as many more as would take the time that meeting the constraints took.</summary>
+    public long Work => Evaluations + (_repair?.Work ?? 0);
 
     /// <summary>Moves each point to a feasible one nearby, and gives its cost there. An undefined cost is infinite.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -62,7 +64,7 @@ internal sealed class Landscape
         }
 
         _problem.Evaluate(points, costs);
-        _evaluations += costs.Length * Points.PerBlock;
+        Evaluations += costs.Length * Points.PerBlock;
         foreach (var surcharge in Surcharges)
             surcharge.AddTo(points, costs);
 

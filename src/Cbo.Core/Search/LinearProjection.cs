@@ -10,12 +10,16 @@ namespace Cbo.Search;
 /// </summary>
 internal sealed class LinearProjection(Region[] regions, double[] scales, HardConstraint[] constraints)
 {
-    private const int MaxSweeps = 12;
+    private const int MaxSweeps = 12, SolveOverhead = 100;
 
     // The slopes are differences, no more exact than this; the caller iterates.
     private const double Accuracy = 1e-9;
 
-    private readonly double[] _slopes = new double[constraints.Length * regions.Length];
+    // Most constraints involve few coordinates, so each keeps only its slopes that are not zero.
+    private readonly Slope[] _slopes = new Slope[constraints.Length * regions.Length];
+    private readonly int[] _slopeCounts = new int[constraints.Length];
+    private readonly double[] _scattered = new double[regions.Length];
+    private readonly double[] _excesses = new double[constraints.Length];
     private readonly double[] _multipliers = new double[constraints.Length];
     private readonly double[] _origin = new double[regions.Length];
     private readonly List<int> _active = [];
@@ -23,10 +27,23 @@ internal sealed class LinearProjection(Region[] regions, double[] scales, HardCo
     /// <summary>The point to project; afterwards, a point that clamps to the projection.</summary>
     public double[] Point { get; } = new double[regions.Length];
 
-    /// <summary>Each constraint's excess at the clamped point.</summary>
-    public double[] Excesses { get; } = new double[constraints.Length];
+    /// <summary>Slopes visited so far: a measure of the time spent.</summary>
+    public long Operations { get; private set; }
 
-    public Span<double> SlopesOf(int constraint) => _slopes.AsSpan(constraint * regions.Length, regions.Length);
+    /// <summary>Describes one constraint at the clamped point.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Set(int constraint, double excess, ReadOnlySpan<double> slopes)
+    {
+        var count = 0;
+        for (var k = 0; k < slopes.Length; k++)
+        {
+            if (slopes[k] * scales[k] * scales[k] is not 0 and var speed)
+                _slopes[(constraint * regions.Length) + count++] = new Slope(k, slopes[k], speed);
+        }
+
+        (_excesses[constraint], _slopeCounts[constraint]) = (excess, count);
+        Operations += slopes.Length;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve()
@@ -35,29 +52,33 @@ internal sealed class LinearProjection(Region[] regions, double[] scales, HardCo
         for (var k = 0; k < regions.Length; k++)
             _origin[k] = regions[k].Clamp(Point[k]);
 
-        var goal = Accuracy * WorstViolation();
+        var (goal, last) = (Accuracy * WorstViolation(), double.PositiveInfinity);
         for (var sweep = 0; sweep < MaxSweeps; sweep++)
         {
             for (var c = 0; c < constraints.Length; c++)
                 Satisfy(c);
-            if (constraints.Length == 1 || WorstViolation() <= goal)
+
+            // Sweeps that get nowhere mean that the constraints contradict each other.
+            var violation = constraints.Length == 1 ? 0 : WorstViolation();
+            if (violation <= goal || violation > 0.99 * last)
                 return;
+            last = violation;
 
             // One at a time, constraints that meet at a narrow angle would take thousands of sweeps.
             SatisfyActiveTogether();
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Excess(int constraint)
     {
-        var slopes = SlopesOf(constraint);
-        var excess = Excesses[constraint];
-        for (var k = 0; k < slopes.Length; k++)
-            excess += slopes[k] * (regions[k].Clamp(Point[k]) - _origin[k]);
+        var excess = _excesses[constraint];
+        foreach (var (k, slope, _) in SlopesOf(constraint))
+            excess += slope * (regions[k].Clamp(Point[k]) - _origin[k]);
         return excess;
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double WorstViolation()
     {
         var worst = 0.0;
@@ -70,25 +91,24 @@ internal sealed class LinearProjection(Region[] regions, double[] scales, HardCo
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Satisfy(int constraint)
     {
-        var slopes = SlopesOf(constraint);
         var excess = Excess(constraint);
         var sign = excess > 0 ? 1 : -1;
         var (remaining, room) = (Math.Abs(excess), sign > 0 || constraints[constraint].IsEquality ? double.MaxValue : _multipliers[constraint]);
         for (var piece = 0; piece <= 2 * regions.Length && remaining > 0 && room > 0; piece++)
         {
             var (rate, length, blocker, blockerBound) = (0.0, room, -1, 0.0);
-            for (var k = 0; k < slopes.Length; k++)
+            foreach (var (k, slope, speed) in SlopesOf(constraint))
             {
-                var speed = -sign * slopes[k] * scales[k] * scales[k];
-                var (entry, exit) = speed > 0 ? (regions[k].Min, regions[k].Max) : (regions[k].Max, regions[k].Min);
-                if (speed == 0 || (exit - Point[k]) / speed <= 0)
+                var way = sign * speed < 0 ? 1 : -1;
+                var (entry, exit) = way > 0 ? (regions[k].Min, regions[k].Max) : (regions[k].Max, regions[k].Min);
+                if (way * (exit - Point[k]) <= 0)
                     continue;
 
-                var isInside = (entry - Point[k]) / speed <= 0;
-                rate += isInside ? Math.Abs(speed * slopes[k]) : 0;
+                var isInside = way * (entry - Point[k]) <= 0;
+                rate += isInside ? speed * slope : 0;
                 var bound = isInside ? exit : entry;
-                if ((bound - Point[k]) / speed < length)
-                    (length, blocker, blockerBound) = ((bound - Point[k]) / speed, k, bound);
+                if (way * (bound - Point[k]) < length * Math.Abs(speed))
+                    (length, blocker, blockerBound) = (way * (bound - Point[k]) / Math.Abs(speed), k, bound);
             }
 
             if (rate * length >= remaining || (blocker < 0 && rate > 0))
@@ -105,12 +125,16 @@ internal sealed class LinearProjection(Region[] regions, double[] scales, HardCo
     }
 
     /// <summary>A Newton step on all the multipliers in use, as far as none of an inequality's turns negative.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SatisfyActiveTogether()
     {
         _active.Clear();
         for (var c = 0; c < constraints.Length; c++)
         {
-            if ((constraints[c].IsEquality || _multipliers[c] > 0) && Overlap(c, c) is > 1e-200 and < 1e200)
+            if (!constraints[c].IsEquality && _multipliers[c] <= 0)
+                continue;
+            ScatterFree(c);
+            if (Overlap(c) is > 1e-200 and < 1e200)
                 _active.Add(c);
         }
 
@@ -123,11 +147,13 @@ internal sealed class LinearProjection(Region[] regions, double[] scales, HardCo
         for (var a = 0; a < count; a++)
         {
             steps[a] = Excess(_active[a]);
+            ScatterFree(_active[a]);
             for (var b = 0; b <= a; b++)
-                overlaps[(a * count) + b] = overlaps[(b * count) + a] = Overlap(_active[a], _active[b]) * (a == b ? 1 + 1e-10 : 1);
+                overlaps[(a * count) + b] = overlaps[(b * count) + a] = Overlap(_active[b]) * (a == b ? 1 + 1e-10 : 1);
         }
 
         ManagedLinearAlgebraProvider.Instance.LUSolve(1, overlaps, count, steps);
+        Operations += SolveOverhead + (count * count * count / 3);
         var share = 1.0;
         for (var a = 0; a < count; a++)
         {
@@ -148,25 +174,40 @@ internal sealed class LinearProjection(Region[] regions, double[] scales, HardCo
         }
     }
 
+    /// <summary>Lays out how a constraint's multiplier moves the coordinates that are within their bounds.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double Overlap(int first, int second)
+    private void ScatterFree(int constraint)
+    {
+        Array.Clear(_scattered);
+        foreach (var (k, _, speed) in SlopesOf(constraint))
+            _scattered[k] = Point[k] > regions[k].Min && Point[k] < regions[k].Max ? speed : 0;
+    }
+
+    /// <summary>How fast the scattered multiplier lowers this constraint's excess.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Overlap(int constraint)
     {
         var sum = 0.0;
-        for (var k = 0; k < regions.Length; k++)
-        {
-            if (Point[k] > regions[k].Min && Point[k] < regions[k].Max)
-                sum += SlopesOf(first)[k] * SlopesOf(second)[k] * scales[k] * scales[k];
-        }
-
+        foreach (var (k, slope, _) in SlopesOf(constraint))
+            sum += slope * _scattered[k];
         return sum;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Push(int constraint, double amount)
     {
         _multipliers[constraint] += amount;
-        var slopes = SlopesOf(constraint);
-        for (var k = 0; k < slopes.Length; k++)
-            Point[k] -= amount * slopes[k] * scales[k] * scales[k];
+        foreach (var (k, _, speed) in SlopesOf(constraint))
+            Point[k] -= amount * speed;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ReadOnlySpan<Slope> SlopesOf(int constraint)
+    {
+        Operations += 1 + _slopeCounts[constraint];
+        return _slopes.AsSpan(constraint * regions.Length, _slopeCounts[constraint]);
+    }
+
+    /// <param name="Speed">How far the coordinate falls for each unit of the constraint's multiplier.</param>
+    private readonly record struct Slope(int Coordinate, double Value, double Speed);
 }

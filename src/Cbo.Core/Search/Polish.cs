@@ -9,7 +9,7 @@ namespace Cbo.Search;
 /// </summary>
 internal static class Polish
 {
-    private const double MostMisfit = 0.05;
+    private const double MostMisfit = 0.05, MostSkew = 0.1;
     private const double ChordLength = 1e-6;
     private const int MaxSweeps = 5;
     private const double Settled = 1e-11;
@@ -58,8 +58,9 @@ internal static class Polish
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static bool TryLine(Landscape landscape, ref Move move, double[] direction)
     {
-        // Short steps suffer from rounding and long ones from higher derivatives. The fourth difference shows both.
-        var (leastError, shift, slack) = (double.PositiveInfinity, 0.0, 0.0);
+        // Short steps suffer from rounding and long ones from higher derivatives. The fourth difference shows both,
+        // and the third shows a parabola that holds on one side only.
+        var (leastError, shift, noise) = (double.PositiveInfinity, 0.0, double.PositiveInfinity);
         foreach (var shortStep in (ReadOnlySpan<double>)[1e-5, 1e-3])
         {
             var rises = landscape.Along(move.Point, direction, Vector512.Create(-2.0, -1, 1, 2, -20, -10, 10, 20) * shortStep)
@@ -67,17 +68,19 @@ internal static class Polish
             for (var first = 0; first < Points.PerBlock; first += 4)
             {
                 var step = first == 0 ? shortStep : 10 * shortStep;
-                var bend = rises[first + 1] + rises[first + 2];
+                var (inner, outer) = (rises[first + 2] - rises[first + 1], rises[first + 3] - rises[first]);
+                var (bend, slope) = (rises[first + 1] + rises[first + 2], ((8 * inner) - outer) / 12);
                 var misfit = Math.Abs(rises[first] + rises[first + 3] - (4 * bend)) + (2 * Move.Rounding(move.Cost));
-                var slope = ((8 * (rises[first + 2] - rises[first + 1])) - (rises[first + 3] - rises[first])) / 12;
-                if (misfit < MostMisfit * bend && Math.Abs(slope) < bend && step * misfit / bend < leastError)
-                    (leastError, shift, slack) = (step * misfit / bend, -step * slope / bend, misfit);
+                var fits = misfit < MostMisfit * bend && Math.Abs(outer - (2 * inner)) < MostSkew * bend && Math.Abs(slope) < bend;
+                if (fits && step * misfit / bend < leastError)
+                    (leastError, shift) = (step * misfit / bend, -step * slope / bend);
+                noise = double.MinNumber(noise, misfit);
             }
         }
 
         if (double.IsInfinity(leastError))
             return false;
-        if (landscape.Along(move.Point, direction, Vector512.Create(shift))[0] <= move.Cost + slack)
+        if (landscape.Along(move.Point, direction, Vector512.Create(shift))[0] <= move.Cost + (4 * noise))
             move = landscape.MoveOnLastLine(0);
         return true;
     }

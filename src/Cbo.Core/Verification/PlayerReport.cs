@@ -13,7 +13,7 @@ internal enum Finding
 /// <summary>One player's report on a profile, laid over its numbers.</summary>
 internal readonly ref struct PlayerReport(ReadOnlySpan<double> numbers)
 {
-    public const int Scalars = 4;
+    public const int Scalars = 5;
 
     private readonly ReadOnlySpan<double> _numbers = numbers;
 
@@ -25,8 +25,11 @@ internal readonly ref struct PlayerReport(ReadOnlySpan<double> numbers)
 
     public long Evaluations => (long)_numbers[3];
 
+    /// <inheritdoc cref="Search.Landscape.Work"/>
+    public long Work => (long)_numbers[4];
+
     public ReadOnlySpan<double> BestMove => _numbers[Scalars..];
 
-    public static double[] Encode(Finding finding, double objective, double regret, long evaluations, ReadOnlySpan<double> bestMove) =>
-        [(int)finding, objective, regret, evaluations, .. bestMove];
+    public static double[] Encode(Finding finding, double objective, double regret, (long Evaluations, long Work) spent, double[] bestMove) =>
+        [(int)finding, objective, regret, spent.Evaluations, spent.Work, .. bestMove];
 }

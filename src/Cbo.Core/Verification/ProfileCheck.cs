@@ -18,7 +18,7 @@ internal sealed class ProfileCheck
         {
             var report = ReportOf(index);
             var worst = ReportOf(WorstPlayer);
-            Evaluations += report.Evaluations;
+            (Evaluations, Work) = (Evaluations + report.Evaluations, Work + report.Work);
             if (report.Finding > worst.Finding || (report.Finding == worst.Finding && report.Regret > worst.Regret))
                 WorstPlayer = index;
         }
@@ -35,6 +35,8 @@ internal sealed class ProfileCheck
     public double[] Reports { get; }
 
     public long Evaluations { get; }
+
+    public long Work { get; }
 
     /// <summary>The most by which any constraint is broken, or zero if the profile is feasible.</summary>
     public double Violation { get; }

@@ -40,7 +40,7 @@ internal sealed class Verifier(Game game, Region[] regions, SolverSettings setti
         var current = new Move(home, costs[0][0]);
         var objective = 0 + ((current.Cost + problem.CostOffset) * (player.Maximizes ? -1 : 1));
         if (!round.Searches)
-            return PlayerReport.Encode(Finding.NotSearched, objective, double.NaN, evaluations: 1, home);
+            return PlayerReport.Encode(Finding.NotSearched, objective, double.NaN, spent: (1, 1), home);
 
         var ownRegions = regions.AsSpan(player.Offset, player.Dimension);
         var landscape = new Landscape(problem, ownRegions, home, Horizon, ConstraintsOf(problem, round));
@@ -48,7 +48,7 @@ internal sealed class Verifier(Game game, Region[] regions, SolverSettings setti
         var (finding, regret, move) = double.IsFinite(current.Cost)
             ? Judge(search, current, new Allowance(landscape, round, index, current, settings.Tolerance), new Runaway(landscape, ownRegions.ToArray()))
             : (Finding.Undefined, search.Best.IsPlayable ? double.PositiveInfinity : double.NaN, search.Best);
-        return PlayerReport.Encode(finding, objective, regret, landscape.Evaluations, move.Point);
+        return PlayerReport.Encode(finding, objective, regret, (landscape.Evaluations, landscape.Work), move.Point);
     }
 
     /// <param name="reports">One for each player.</param>

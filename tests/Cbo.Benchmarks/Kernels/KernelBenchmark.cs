@@ -23,7 +23,10 @@ internal sealed class KernelBenchmark : IBenchmark
             yield return Figure.Plain($"{report.BenchmarkCase.Descriptor.WorkloadMethod.Name}, a particle", report.ResultStatistics!.Median, "ns");
 
         yield return Figure.Plain("Allocated in a step of 4 swarms of 1000", BytesPerStep(1000), "bytes");
-        yield return Figure.AtMost("More allocated with ten times the particles", BytesPerStep(10_000) - BytesPerStep(1000), 0, "bytes");
+
+        // The smallest object for every block of eight would be 3 bytes.
+        var perParticle = Math.Max(0, BytesPerStep(10_000) - BytesPerStep(1000)) / (4 * 9000.0);
+        yield return Figure.AtMost("Allocated for each further particle and step", perParticle, 0.01, "bytes");
     }
 
     /// <summary>The difference between two runs, which leaves out what is allocated once.</summary>

@@ -29,6 +29,7 @@ public class VerifierTests
     [InlineData("(x - 100)^2", "", 100.005, 2.5e-5)] // far from the origin
     [InlineData("min((x - 1e6)^2, (x - 1e6 - 1)^2 - 0.1)", "", 1e6, 0.1)] // a near basin, very far from the origin
     [InlineData("if(x > 0.5, x - 1, x)", "min = 0, max = 1", 0.5, 1)] // across a jump
+    [InlineData("x*(1e7*x - 1)", "min = 0", 0, 2.5e-8)] // a parabola cut off by its bound
     [InlineData("-exp(-x^2)", "min = -1000, max = 1000", 900, 1)] // from a flat tail
     public void A_real_gain_is_found_and_never_excused(string cost, string variable, double at, double gain)
     {
