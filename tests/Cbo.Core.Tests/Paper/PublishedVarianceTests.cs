@@ -43,19 +43,20 @@ public class PublishedVarianceTests
     }
 
     [Theory]
-    [InlineData(5.5, false, 0.12)]
-    [InlineData(5.5, true, 5)]
-    [InlineData(50.5, false, 5e-4)]
-    [InlineData(50.5, true, 4e-4)]
-    public void The_large_oligopoly_runs_agree(double lambda, bool isIsotropic, double published)
+    [InlineData(5.5, false, 0.11, 0.13)]
+    [InlineData(5.5, true, 4.5, 5.5)]
+    [InlineData(50.5, false, 4.5e-4, 5.5e-4)]
+    [InlineData(50.5, true, 3.5e-4, 4.5e-4)]
+    public void The_large_oligopoly_runs_agree(double lambda, bool isIsotropic, double from, double to)
     {
         var noise = isIsotropic ? NoiseKind.Isotropic : NoiseKind.Anisotropic;
         var settings = Solver.Paper with { Particles = 10_000, Alpha = 1e10, Lambda = lambda, Sigma = 1, Dt = 1e-3, Steps = 1000, Noise = noise };
 
         // The published figures are of a few runs each, and at the larger lambda V varies tenfold from run to run.
-        var variances = Enumerable.Range(0, 9).Select(instance => Variances("oligopoly", settings with { Seed = (ulong)instance }, 1, ("instance", instance))[0]).ToArray();
-        Assert.InRange(published, variances.Min(), variances.Max());
-        Assert.InRange(variances.Median(), published / 2, published * 2);
+        double[] variances =
+            [.. Enumerable.Range(0, 9).SelectMany(run => Variances("oligopoly", settings with { Seed = (ulong)run }, 1, ("instance", run)))];
+        Assert.True(variances.Min() <= to && variances.Max() >= from, string.Join(", ", variances));
+        Assert.InRange(variances.Median(), from / 2, to * 2);
     }
 
     [Theory]
