@@ -11,7 +11,8 @@ var all = Assembly.GetExecutingAssembly().GetTypes()
     .ToArray();
 if (args.Except(all.Select(benchmark => benchmark.Name)).FirstOrDefault() is { } unknown)
 {
-    Console.Error.WriteLine($"There is no benchmark '{unknown}'. Name none, for all, or some of: {string.Join(", ", all.Select(each => each.Name))}.");
+    var names = string.Join(", ", all.Select(benchmark => benchmark.Name));
+    Console.Error.WriteLine($"There is no benchmark '{unknown}'. Name none, for all, or some of: {names}.");
     return 2;
 }
 
@@ -22,7 +23,8 @@ foreach (var benchmark in all.Where(benchmark => args.Length == 0 || args.Contai
 {
     foreach (var figure in benchmark.Measure(bench))
     {
-        Console.WriteLine($"| {benchmark.Name} | {figure.What} | {figure.Measured} | {figure.Target} | {(figure.IsMet ? "" : "MISSED")} |");
+        Console.WriteLine(
+            $"| {benchmark.Name} | {figure.What} | {figure.Measured} | {figure.Target} | {(figure.IsMet ? "" : "MISSED")} |");
         missed += figure.IsMet ? 0 : 1;
     }
 }

@@ -6,7 +6,9 @@ using Cbo.Verification;
 
 namespace Cbo.Adaptive;
 
-/// <summary>Makes attempt after attempt, each a survey, a search and a check, until one is verified or the budget is spent.</summary>
+/// <summary>
+/// Makes attempt after attempt, each a survey, a search and a check, until one is verified or the budget is spent.
+/// </summary>
 internal sealed class AdaptiveExchange : IExchange
 {
     private const double PriceAccuracy = 1e-5;
@@ -78,7 +80,8 @@ internal sealed class AdaptiveExchange : IExchange
 
         // Only cautious players need the whole gauge, and in a large game it would triple the broadcast.
         var gauge = _search!.Caution > 0 ? _gauge : Gauge.None with { Stiffness = _gauge.Stiffness };
-        return (call with { Points = _search.Trials, Gauge = gauge, Caution = _search.Caution, Anchor = _search.Anchor }).Encode();
+        call = call with { Points = _search.Trials, Gauge = gauge, Caution = _search.Caution, Anchor = _search.Anchor };
+        return call.Encode();
     }
 
     private void TakeSurvey(IReadOnlyList<double[]> reports)
@@ -125,7 +128,8 @@ internal sealed class AdaptiveExchange : IExchange
     {
         var best = responses.MinBy(response => response.Discontent)!;
         var gap = best.Reply.Plus(-1, best.Point)[.._method.Regions.Length];
-        _history.Add(_done.Rounds, _game.SquaredError(best.Point) ?? double.NaN, Vectors.Dot(gap, gap), spread: double.NaN, best.Regret);
+        _history.Add(
+            _done.Rounds, _game.SquaredError(best.Point) ?? double.NaN, Vectors.Dot(gap, gap), spread: double.NaN, best.Regret);
     }
 
     private void TakeCheck(Candidate candidate)
@@ -150,7 +154,8 @@ internal sealed class AdaptiveExchange : IExchange
         var (best, verifies) = (_findings.Best!, _method.Settings.Verify);
         Answer AnswerOf(Candidate candidate) => verifies ? candidate.ToAnswer() : WithoutChecks(candidate.ToAnswer());
         var answers = _findings.Equilibria.DefaultIfEmpty(best).Select(AnswerOf).ToArray();
-        Solution = new Solution(verifies ? best.Verdict : Verdict.Unverified, answers[0], _done.Rounds, _done.Evaluations, Fingerprint.Of(answers))
+        Solution = new Solution(
+            verifies ? best.Verdict : Verdict.Unverified, answers[0], _done.Rounds, _done.Evaluations, Fingerprint.Of(answers))
         {
             Reason = best.Verdict == Verdict.NotFound ? Explain(best.Check) : null,
             Variance = _game.SquaredError(best.Point),
@@ -159,7 +164,8 @@ internal sealed class AdaptiveExchange : IExchange
         };
     }
 
-    private static Answer WithoutChecks(Answer answer) => answer with { Players = [.. answer.Players.Select(player => player with { Check = null })] };
+    private static Answer WithoutChecks(Answer answer) =>
+        answer with { Players = [.. answer.Players.Select(player => player with { Check = null })] };
 
     private string Explain(ProfileCheck best)
     {
@@ -167,8 +173,8 @@ internal sealed class AdaptiveExchange : IExchange
         var ending = _isOutOfTime ? "The time limit came before an equilibrium was found."
             : best.Violation > 0 ? $"{attempts} found no profile that meets all the constraints, so the game may be infeasible."
             : $"{attempts} found no equilibrium.";
-        var fault = best.Reason
-            ?? "No player can gain alone here, but no common price for the shared constraints supports this profile, so it is not the variational equilibrium.";
+        var fault = best.Reason ?? "No player can gain alone here, but no common price for the shared constraints "
+            + "supports this profile, so it is not the variational equilibrium.";
         return $"{ending} {fault}";
     }
 

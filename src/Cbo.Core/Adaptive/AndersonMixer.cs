@@ -3,7 +3,8 @@ using MathNet.Numerics.Providers.LinearAlgebra;
 namespace Cbo.Adaptive;
 
 /// <summary>Anderson acceleration: mixes the last few responses so that their residuals cancel as nearly as they can.</summary>
-/// <param name="leastRemembered">Otherwise it keeps as many responses as there are dimensions, since older ones only mislead.</param>
+/// <param name="leastRemembered">Otherwise it keeps as many responses as there are dimensions, since older ones only
+/// mislead.</param>
 internal sealed class AndersonMixer(JointSpace space, int leastRemembered = 1)
 {
     private const int MostRemembered = 32;
@@ -46,7 +47,8 @@ internal sealed class AndersonMixer(JointSpace space, int leastRemembered = 1)
         {
             shares[a] = Vectors.Dot(columns[a], target);
             for (var b = 0; b <= a; b++)
-                overlaps[(a * count) + b] = overlaps[(b * count) + a] = Vectors.Dot(columns[a], columns[b]) + (a == b ? Ridge : 0);
+                overlaps[(a * count) + b] = overlaps[(b * count) + a] = Vectors.Dot(columns[a], columns[b]);
+            overlaps[(a * count) + a] += Ridge;
         }
 
         // The managed provider by name: a native one that the host has installed would give other bits.

@@ -25,5 +25,6 @@ internal static class Budget
         || done.Rounds - since.Rounds >= Rounds - 3;
 
     /// <summary>Seconds for the smallest games, and enough for a few whole attempts at the largest.</summary>
-    private static long Work(long variables) => 100_000_000 + (1_000_000 * Math.Min(variables * variables, 2500)) + (100_000 * variables);
+    private static long Work(long variables) =>
+        100_000_000 + (1_000_000 * Math.Min(variables * variables, 2500)) + (100_000 * variables);
 }

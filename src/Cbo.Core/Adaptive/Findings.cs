@@ -36,7 +36,7 @@ internal sealed class Findings(AdaptiveMethod method)
         _stakes = _stakes.Length == 0 ? gauge.Stakes : _stakes;
         if (candidate.Verdict != Verdict.NotFound)
         {
-            if (Knows(candidate.Point))
+            if (_equilibria.Any(known => IsSame(known.Point, candidate.Point)))
                 return false;
             _equilibria.Add(candidate);
             return true;
@@ -50,8 +50,6 @@ internal sealed class Findings(AdaptiveMethod method)
 
         return false;
     }
-
-    public bool Knows(double[] point) => _equilibria.Any(known => IsSame(known.Point, point));
 
     public void Sync(Archive archive)
     {
@@ -67,14 +65,10 @@ internal sealed class Findings(AdaptiveMethod method)
     private (double Violation, Finding Finding, double Regret) Badness(ProfileCheck check) =>
         (check.Violation, check.WorstFinding, _stakes.Select((stake, player) => check.ReportOf(player).Regret / stake).Max());
 
-    private void Sync(Archive archive, List<Candidate> candidates)
+    private void Sync(Archive archive, List<Candidate> candidates) => archive.Items(candidates, saved =>
     {
-        List<double[]> arrays = [.. candidates.SelectMany(candidate => (double[][])[candidate.Point, candidate.Check.Reports, [candidate.ArePricesSettled ? 1 : 0]])];
-        archive.Arrays(arrays);
-        if (archive.IsLoading)
-        {
-            candidates.AddRange(arrays.Chunk(3).Select(parts =>
-                new Candidate(parts[0], method.Verifier.Read(parts[0][..method.Regions.Length], [parts[1]]), parts[2][0] != 0)));
-        }
-    }
+        var (point, reports) = (archive.Numbers(saved?.Point), archive.Numbers(saved?.Check.Reports));
+        var check = saved?.Check ?? method.Verifier.Read(point[..method.Regions.Length], [reports]);
+        return new Candidate(point, check, archive.Scalar(saved?.ArePricesSettled));
+    });
 }

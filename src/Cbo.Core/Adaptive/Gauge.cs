@@ -33,12 +33,5 @@ internal sealed record Gauge(double[] Units, double[] Stakes, double[] Stiffness
         return new Gauge([.. variableUnits, .. priceUnits], [.. reports.Select(report => report[SurveyRound.Stake])], stiffness);
     }
 
-    public Gauge Sync(Archive archive)
-    {
-        var (units, stakes, stiffness) = this;
-        archive.Array(ref units);
-        archive.Array(ref stakes);
-        archive.Array(ref stiffness);
-        return new Gauge(units, stakes, stiffness);
-    }
+    public Gauge Sync(Archive archive) => new(archive.Numbers(Units), archive.Numbers(Stakes), archive.Numbers(Stiffness));
 }

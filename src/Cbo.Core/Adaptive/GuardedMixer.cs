@@ -25,7 +25,8 @@ internal sealed class GuardedMixer(JointSpace space)
         if (LastAccepted is not { } last)
             return Accept(heard);
 
-        if (_isDrifting && _share < LongestStride && Vectors.Dot(heard.Residual, _direction) > Vectors.Dot(last.Residual, _direction) / 2)
+        if (_isDrifting && _share < LongestStride
+            && Vectors.Dot(heard.Residual, _direction) > Vectors.Dot(last.Residual, _direction) / 2)
             return space.Advance(last.Point, _direction, _share *= 3);
         if (!_isDrifting && _share > 0 && heard.Size > MostGrowth * last.Size)
             return space.Advance(last.Reply, _direction, _share = _share * 0.3 < LeastShare ? 0 : _share * 0.3);

@@ -59,7 +59,9 @@ internal sealed class JointSpace
             // A step that is meant for a bound must not stop a rounding error short of it.
             var change = share * step[k] * Units[k];
             var beyond = point[k] + (change * (1 + 1e-14));
-            next[k] = double.IsNaN(beyond) ? point[k] : Regions[k].Clamp(Regions[k].Clamp(beyond) == beyond ? point[k] + change : beyond);
+            next[k] = double.IsNaN(beyond)
+                ? point[k]
+                : Regions[k].Clamp(Regions[k].Clamp(beyond) == beyond ? point[k] + change : beyond);
         }
 
         return next;
@@ -74,7 +76,9 @@ internal sealed class JointSpace
         return step;
     }
 
-    /// <summary>The largest share of its reach by which any coordinate would move. Unlike units, reaches follow the point.</summary>
+    /// <summary>
+    /// The largest share of its reach by which any coordinate would move. Unlike units, reaches follow the point.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Unrest(Response response)
     {
@@ -89,13 +93,24 @@ internal sealed class JointSpace
     }
 
     /// <summary>The point, with each coordinate that is a hair from the bound it wants put on that bound.</summary>
-    public double[] Snap(Response response) =>
-        [.. response.Point.Select((value, k) => response.Reply[k] is var reply && (reply == Regions[k].Min || reply == Regions[k].Max)
-            && Math.Abs(reply - value) <= 1e-6 * Regions[k].Reach(value) ? reply : value)];
+    public double[] Snap(Response response)
+    {
+        var point = response.Point.ToArray();
+        for (var k = 0; k < point.Length; k++)
+        {
+            var (wish, region) = (response.Reply[k], Regions[k]);
+            if ((wish == region.Min || wish == region.Max) && Math.Abs(wish - point[k]) <= 1e-6 * region.Reach(point[k]))
+                point[k] = wish;
+        }
+
+        return point;
+    }
 
     public Response Respond(double[] point, double[] reply) => new(point, reply, StepBetween(point, reply));
 
-    /// <summary>Gathers the players' replies to one trial, and raises the price of each shared constraint by its excess.</summary>
+    /// <summary>
+    /// Gathers the players' replies to one trial, and raises the price of each shared constraint by its excess.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Response Gather(ProfileSearch search, int trial, IReadOnlyList<double[]> reports)
     {
@@ -105,7 +120,8 @@ internal sealed class JointSpace
         for (var index = 0; index < reports.Count; index++)
         {
             var player = _game.Players[index];
-            var report = reports[index].AsSpan(trial * (ReplyRound.Scalars + player.Dimension), ReplyRound.Scalars + player.Dimension);
+            var report = reports[index].AsSpan(
+                trial * (ReplyRound.Scalars + player.Dimension), ReplyRound.Scalars + player.Dimension);
             report[ReplyRound.Scalars..].CopyTo(reply.AsSpan(player.Offset));
             var (gain, detour) = (report[ReplyRound.Gain], report[ReplyRound.Detour]);
             (regret, hasRunOff) = (Math.Max(regret, gain), hasRunOff || double.IsInfinity(detour));
@@ -117,7 +133,8 @@ internal sealed class JointSpace
         for (var k = size; k < point.Length; k++)
         {
             var rise = _gauge.Stiffness[k - size] * situation!.ValueOf(k - size).Excess / Math.Max(1, search.Caution);
-            reply[k] = Regions[k].Clamp((search.Anchor.Length > 0 ? search.Anchor : point)[k] + (double.IsFinite(rise) ? rise : 0));
+            reply[k] = Regions[k].Clamp(
+                (search.Anchor.Length > 0 ? search.Anchor : point)[k] + (double.IsFinite(rise) ? rise : 0));
             discontent += (reply[k] - point[k]) / Units[k] * ((reply[k] - point[k]) / Units[k]);
         }
 
@@ -125,14 +142,10 @@ internal sealed class JointSpace
     }
 
     /// <summary>Keeps what searches read of past responses.</summary>
-    public void Sync(Archive archive, List<Response> responses)
-    {
-        List<double[]> arrays = [.. responses.SelectMany(response => (double[][])[response.Point, response.Reply, [response.Size, response.Discontent]])];
-        archive.Arrays(arrays);
-        if (!archive.IsLoading)
-            return;
-
-        responses.Clear();
-        responses.AddRange(arrays.Chunk(3).Select(parts => Respond(parts[0], parts[1]) with { Size = parts[2][0], Discontent = parts[2][1] }));
-    }
+    public void Sync(Archive archive, List<Response> responses) => archive.Items(responses, saved =>
+        Respond(archive.Numbers(saved?.Point), archive.Numbers(saved?.Reply)) with
+        {
+            Size = archive.Scalar(saved?.Size),
+            Discontent = archive.Scalar(saved?.Discontent),
+        });
 }

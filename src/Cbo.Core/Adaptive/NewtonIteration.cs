@@ -24,14 +24,18 @@ internal sealed class NewtonIteration
     {
         (_space, _start, _heard, Gain) = (space, start, start, gain);
         (_step, _rest, _isPinned) = (new double[start.Point.Length], start.Residual, new bool[start.Point.Length]);
-        _size = Vectors.Length([.. start.Point.Select((value, k) => space.Units[k] > 0 ? space.Regions[k].Reach(value) / space.Units[k] : 0)]);
+        _size = Vectors.Length(
+            [.. start.Point.Select((value, k) => space.Units[k] > 0 ? space.Regions[k].Reach(value) / space.Units[k] : 0)]);
         _trials = FindStep().Concat(SearchLine()).GetEnumerator();
         _trials.MoveNext();
     }
 
     public double[] Trial => _trials.Current;
 
-    /// <summary>The most that the residual has been seen to change for each unit of a step: about half the number of rivals, in a market.</summary>
+    /// <summary>
+    /// The most that the residual has been seen to change for each unit of a step: about half the number of rivals, in
+    /// a market.
+    /// </summary>
     public double Gain { get; private set; }
 
     /// <summary>False if that response ended the iteration.</summary>
@@ -68,7 +72,9 @@ internal sealed class NewtonIteration
         }
     }
 
-    /// <summary>The generalized conjugate residual method: probe along what is left, and take the best mix of all probes.</summary>
+    /// <summary>
+    /// The generalized conjugate residual method: probe along what is left, and take the best mix of all probes.
+    /// </summary>
     private IEnumerable<double[]> SolveFreeCoordinates()
     {
         var known = new List<(double[] Move, double[] Change, double[] FreeChange)>();
@@ -76,7 +82,9 @@ internal sealed class NewtonIteration
         while (known.Count < MaxProbes && Free(_rest) is var rest && Vectors.Length(rest) > 0.02 * first / Math.Sqrt(Gain))
         {
             // Where replies rotate, the residual stays put after a probe, and only the probe's own effect is a new direction.
-            var direction = known.Count > 0 && Math.Abs(Vectors.Dot(Unit(known[^1].Move), Unit(rest))) > 0.9 ? known[^1].FreeChange : rest;
+            var direction = known.Count > 0 && Math.Abs(Vectors.Dot(Unit(known[^1].Move), Unit(rest))) > 0.9
+                ? known[^1].FreeChange
+                : rest;
             yield return _space.Advance(_start.Point, direction, ProbeShare(direction));
             var (move, change) = (_space.StepBetween(_start.Point, _heard.Point), _heard.Residual.Plus(-1, _start.Residual));
             var measured = Vectors.Length(change);

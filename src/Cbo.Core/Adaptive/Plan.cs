@@ -77,7 +77,9 @@ internal sealed record Plan(Solver Solver, Origin Origin, double Caution)
     {
         var opening = game.Players.Count >= ManyPlayers ? CrowdOpening : Opening;
         var plan = attempt < opening.Length ? opening[attempt] : Cycle[(attempt - opening.Length) % Cycle.Length];
-        return plan.Solver == Solver.RegretSwarm && game.Variables.Count > MostSwarmVariables ? plan with { Solver = Solver.Newton } : plan;
+        return plan.Solver == Solver.RegretSwarm && game.Variables.Count > MostSwarmVariables
+            ? plan with { Solver = Solver.Newton }
+            : plan;
     }
 
     /// <summary>How hard players search for each reply: less in large games, and more after each cycle of failures.</summary>

@@ -24,7 +24,8 @@ internal abstract class ProfileSearch(JointSpace space, double caution)
     public Response? Best { get; protected set; }
 
     /// <summary>How far the best trial is from being its own reply. Caution shortens every step, so that is undone.</summary>
-    public double Unrest => Best is { Discontent: <= Close } ? Space.Unrest(Best) * Math.Max(1, Caution) : double.PositiveInfinity;
+    public double Unrest =>
+        Best is { Discontent: <= Close } ? Space.Unrest(Best) * Math.Max(1, Caution) : double.PositiveInfinity;
 
     public bool IsClose => Unrest <= Close;
 
@@ -37,7 +38,7 @@ internal abstract class ProfileSearch(JointSpace space, double caution)
 
     public virtual void Sync(Archive archive)
     {
-        archive.Arrays(Trials);
+        archive.Items(Trials, archive.Numbers);
         archive.Array(ref _anchor);
         archive.Value(ref _caution);
         List<Response> best = Best is null ? [] : [Best];
@@ -55,7 +56,8 @@ internal abstract class ProfileSearch(JointSpace space, double caution)
     protected void KeepIfBest(Response response)
     {
         // Beside a jump or a pole, replies move little and still gain much.
-        if (Best is null || (Math.Max(response.Size, response.Discontent), response.Size).CompareTo((Math.Max(Best.Size, Best.Discontent), Best.Size)) < 0)
+        static (double, double) Fault(Response each) => (Math.Max(each.Size, each.Discontent), each.Size);
+        if (Best is null || Fault(response).CompareTo(Fault(Best)) < 0)
             Best = response;
     }
 }

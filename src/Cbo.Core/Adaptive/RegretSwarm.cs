@@ -37,7 +37,8 @@ internal sealed class RegretSwarm : ProfileSearch
 
         // Particles that agree on a regret above zero have found a minimum that is no equilibrium.
         var dimension = _swarm.Centre.Length;
-        if (_least < 1e-20 || _swarm.RankedCosts[^1] < 1.001 * least || _stall.Length >= Patience + dimension || _stall.Steps == 200 + (20 * dimension))
+        var hasSettled = _least < 1e-20 || _swarm.RankedCosts[^1] < 1.001 * least;
+        if (hasSettled || _stall.Length >= Patience + dimension || _stall.Steps == 200 + (20 * dimension))
             return false;
 
         for (var k = 0; k < dimension; k++)

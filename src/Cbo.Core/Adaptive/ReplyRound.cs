@@ -49,7 +49,8 @@ internal sealed class ReplyRound : IRound
         if (_call.Caution > 0)
         {
             var anchor = _call.Anchor.Length > 0 ? _call.Anchor[own] : home;
-            surcharges = [.. surcharges, new DistanceCharge(anchor, _call.Gauge.Units[own], _call.Caution * _call.Gauge.Stakes[index])];
+            surcharges =
+                [.. surcharges, new DistanceCharge(anchor, _call.Gauge.Units[own], _call.Caution * _call.Gauge.Stakes[index])];
         }
 
         var landscape = new Landscape(problem, regions, home, JointSpace.Horizon, hard) { Surcharges = surcharges };
@@ -72,7 +73,8 @@ internal sealed class ReplyRound : IRound
             var index = problem.Constraints[slot];
             var (_, owner, isEquality) = _method.Game.Constraints[index];
             if (owner is null)
-                priced.Add(new PricedConstraint(slot, isEquality, _call.Points[trial][_method.Regions.Length + index], _call.Gauge.Stiffness[index]));
+                priced.Add(new PricedConstraint(
+                    slot, isEquality, _call.Points[trial][_method.Regions.Length + index], _call.Gauge.Stiffness[index]));
             else
                 hard.Add(new HardConstraint(slot, isEquality, Target: 0, _situations[trial].ValueOf(index).Right));
         }

@@ -43,7 +43,9 @@ internal sealed class ConstraintCharge(PlayerProblem problem, PricedConstraint[]
             problem.EvaluateConstraints(points.Slice(block * dimension, dimension), _excesses);
             foreach (var (slot, isEquality, price, stiffness) in constraints)
             {
-                var excess = isEquality ? _excesses[slot] : VectorMath.AtLeast(_excesses[slot], Vector512.Create(-price / stiffness));
+                var excess = isEquality
+                    ? _excesses[slot]
+                    : VectorMath.AtLeast(_excesses[slot], Vector512.Create(-price / stiffness));
                 costs[block] += excess * (Vector512.Create(price) + (excess * (stiffness / 2)));
             }
         }

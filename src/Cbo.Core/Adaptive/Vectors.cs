@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Cbo.Adaptive;
 
-/// <summary>Arithmetic on whole profiles. The libraries' sums depend on the vector width or the provider; these run in order.</summary>
+/// <summary>
+/// Arithmetic on whole profiles. The libraries' sums depend on the vector width or the provider; these run in order.
+/// </summary>
 internal static class Vectors
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

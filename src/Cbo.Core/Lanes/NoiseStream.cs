@@ -19,7 +19,8 @@ internal struct NoiseStream
         Span<ulong> state = stackalloc ulong[4 * Words.Count];
         for (var i = 0; i < state.Length; i++)
             state[i] = key.With(i).Bits;
-        (_a, _b, _c, _d) = (Create<ulong>(state), Create<ulong>(state[8..]), Create<ulong>(state[16..]), Create<ulong>(state[24..]));
+        (_a, _b, _c, _d) =
+            (Create<ulong>(state), Create<ulong>(state[8..]), Create<ulong>(state[16..]), Create<ulong>(state[24..]));
     }
 
     /// <summary>Numbers in [0, 1).</summary>
@@ -41,8 +42,9 @@ internal struct NoiseStream
             // The angle is t * pi / 2 with t in [-1, 1]; the radius's sign covers the other half of the circle.
             var t = ConvertToSingle(Next(ref a, ref b, ref c, ref d).AsInt32()) * (1f / (1L << 31));
             var square = t * t;
-            var sine = Horner(Create(0.000151671704f), square, -0.00467414384f, 0.0796899183f, -0.64596376f, 1.57079632f) * (t * radius);
-            var cosine = Horner(Create(0.000858134467f), square, -0.0208105152f, 0.253650674f, -1.2336982f, 0.999999953f) * radius;
+            var sine = Horner(Create(0.000151671704f), square, -0.00467414384f, 0.0796899183f, -0.64596376f, 1.57079632f);
+            var cosine = Horner(Create(0.000858134467f), square, -0.0208105152f, 0.253650674f, -1.2336982f, 0.999999953f);
+            (sine, cosine) = (sine * (t * radius), cosine * radius);
 
             var batch = noise.Slice(i, GaussianBatch);
             batch[0] = WidenLower(sine);
@@ -66,13 +68,15 @@ internal struct NoiseStream
 
         // A Chebyshev fit of -2 ln(1 + f) / f.
         var series = FusedMultiplyAdd(FusedMultiplyAdd(Create(0.197907015f), f, Create(-0.322524958f)), f, Create(0.345564121f));
-        series = Horner(FusedMultiplyAdd(series, f, Create(-0.398266958f)), f, 0.499378139f, -0.66669212f, 1.0000075f, -1.99999994f);
+        series = Horner(
+            FusedMultiplyAdd(series, f, Create(-0.398266958f)), f, 0.499378139f, -0.66669212f, 1.0000075f, -1.99999994f);
         return Sqrt(FusedMultiplyAdd(series, f, exponent * -1.38629436f)) ^ (bits << 31).AsSingle();
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Floats Horner(Floats sum, Floats x, float a, float b, float c, float d) =>
-        FusedMultiplyAdd(FusedMultiplyAdd(FusedMultiplyAdd(FusedMultiplyAdd(sum, x, Create(a)), x, Create(b)), x, Create(c)), x, Create(d));
+        FusedMultiplyAdd(
+            FusedMultiplyAdd(FusedMultiplyAdd(FusedMultiplyAdd(sum, x, Create(a)), x, Create(b)), x, Create(c)), x, Create(d));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Words Next(ref Words a, ref Words b, ref Words c, ref Words d)

@@ -144,11 +144,13 @@ internal static class VectorMath
 
         var square = s * s;
         var series = FusedMultiplyAdd(Create(2 / 21.0), square, Create(2 / 19.0));
-        series = Horner(Horner(series, square, 2 / 17.0, 2 / 15.0, 2 / 13.0, 2 / 11.0), square, 2 / 9.0, 2 / 7.0, 2 / 5.0, 2 / 3.0);
+        series = Horner(
+            Horner(series, square, 2 / 17.0, 2 / 15.0, 2 / 13.0, 2 / 11.0), square, 2 / 9.0, 2 / 7.0, 2 / 5.0, 2 / 3.0);
 
         var whole = e * Ln2High;
         var head = whole + (s + s);
-        var tail = (whole - head + (s + s)) + FusedMultiplyAdd(s * square, series, FusedMultiplyAdd(e, Create(Ln2Low), sLow + sLow));
+        var small = FusedMultiplyAdd(s * square, series, FusedMultiplyAdd(e, Create(Ln2Low), sLow + sLow));
+        var tail = whole - head + (s + s) + small;
         var high = head + tail;
         low = head - high + tail;
 
@@ -177,7 +179,8 @@ internal static class VectorMath
     private static Block SinOfQuadrant(Block r, Vector512<long> quadrant)
     {
         var square = r * r;
-        var sin = Horner(Create(1 / 355687428096000.0), square, -1 / 1307674368000.0, 1 / 6227020800.0, -1 / 39916800.0, 1 / 362880.0);
+        var sin = Horner(
+            Create(1 / 355687428096000.0), square, -1 / 1307674368000.0, 1 / 6227020800.0, -1 / 39916800.0, 1 / 362880.0);
         sin = Horner(sin, square, -1 / 5040.0, 1 / 120.0, -1 / 6.0, 0);
         var cos = Horner(Create(1 / 20922789888000.0), square, -1 / 87178291200.0, 1 / 479001600.0, -1 / 3628800.0, 1 / 40320.0);
         cos = Horner(cos, square, -1 / 720.0, 1 / 24.0, -0.5, 1);
@@ -189,5 +192,6 @@ internal static class VectorMath
     /// <summary>Four more steps of Horner's rule, highest power first.</summary>
     [MethodImpl(Inline)]
     private static Block Horner(Block sum, Block x, double a, double b, double c, double d) =>
-        FusedMultiplyAdd(FusedMultiplyAdd(FusedMultiplyAdd(FusedMultiplyAdd(sum, x, Create(a)), x, Create(b)), x, Create(c)), x, Create(d));
+        FusedMultiplyAdd(
+            FusedMultiplyAdd(FusedMultiplyAdd(FusedMultiplyAdd(sum, x, Create(a)), x, Create(b)), x, Create(c)), x, Create(d));
 }

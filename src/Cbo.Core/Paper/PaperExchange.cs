@@ -169,13 +169,15 @@ internal sealed class PaperExchange : IExchange
             History = _history.ToRows(),
         };
 
-    private void Record(double residual, double regret) => _history.Add(_step, _moments.Variance, residual, _moments.Spread, regret);
+    private void Record(double residual, double regret) =>
+        _history.Add(_step, _moments.Variance, residual, _moments.Spread, regret);
 
     private ReadOnlySpan<double[]> SlicesOf(int player) => new ReadOnlySpan<double[]>(_reports)[_method.Layout.PartsOf(player)];
 
     private string NoFiniteCost(Player player) =>
-        $"No particle of {player.Name} has a finite objective in step {_step + 1}. Its swarm is around {_game.Describe(_means, player)}, " +
-        $"and all the means are {_game.Describe(_means)}. Give min, max or search values between which the objective is defined.";
+        $"No particle of {player.Name} has a finite objective in step {_step + 1}. "
+        + $"Its swarm is around {_game.Describe(_means, player)}, and all the means are {_game.Describe(_means)}. "
+        + "Give min, max or search values between which the objective is defined.";
 
     private void Sync(Archive archive)
     {

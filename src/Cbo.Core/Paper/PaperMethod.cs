@@ -14,7 +14,8 @@ internal sealed class PaperMethod : IMethod
         if (game.Constraints.Count > 0)
         {
             throw new BadInputException(
-                $"The paper's method takes bounds but no constraints, and this game has '{game.Constraints[0].Text}'. Use --method adaptive.");
+                $"The paper's method takes bounds but no constraints, and this game has '{game.Constraints[0].Text}'. "
+                + "Use --method adaptive.");
         }
 
         (Game, Settings) = (game, settings);

@@ -12,7 +12,9 @@ internal static class Residual
     private const double RelativeStep = 6e-6;
     private const int CoordinatesPerBlock = Points.PerBlock / 2;
 
-    /// <summary>The squared slopes of a player's cost, summed. A slope that only presses against a bound does not count.</summary>
+    /// <summary>
+    /// The squared slopes of a player's cost, summed. A slope that only presses against a bound does not count.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Of(PlayerProblem problem, ReadOnlySpan<Region> regions, ReadOnlySpan<double> point)
     {

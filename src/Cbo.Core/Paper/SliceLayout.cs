@@ -30,7 +30,8 @@ internal sealed class SliceLayout
             var blocks = CeilingOf(particles, Points.PerBlock);
             var count = CeilingOf(blocks, Math.Max(1, numbers / dimension / Points.PerBlock));
             if (_slices.Count + count > MaxParts)
-                throw new BadInputException($"Swarms of {particles} particles would make over {MaxParts} slices. Use fewer particles.");
+                throw new BadInputException(
+                    $"Swarms of {particles} particles would make over {MaxParts} slices. Use fewer particles.");
 
             long StartOf(long slice) => Math.Min(particles, blocks * slice / count * Points.PerBlock);
             for (var index = 0; index < count; index++)

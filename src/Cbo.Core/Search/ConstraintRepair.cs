@@ -48,14 +48,21 @@ internal sealed class ConstraintRepair
     /// <summary>The time spent, in evaluations of a simple objective.</summary>
     public long Work => _blocksMeasured + (_projection.Operations / 8);
 
-    /// <summary>Moves the points so that clamping them to their bounds makes them feasible. Gives each one's violation, if any is left.</summary>
+    /// <summary>
+    /// Moves the points so that clamping them to their bounds makes them feasible. Gives each one's violation, if any
+    /// is left.
+    /// </summary>
     public ReadOnlySpan<double> Apply(Span<Block> points)
     {
         var blocks = points.Length / _regions.Length;
         if (_violations.Length < blocks * Points.PerBlock)
             _violations = new double[blocks * Points.PerBlock];
         for (var block = 0; block < blocks; block++)
-            Repair(points.Slice(block * _regions.Length, _regions.Length), _violations.AsSpan(block * Points.PerBlock, Points.PerBlock));
+        {
+            var violations = _violations.AsSpan(block * Points.PerBlock, Points.PerBlock);
+            Repair(points.Slice(block * _regions.Length, _regions.Length), violations);
+        }
+
         return _violations.AsSpan(0, blocks * Points.PerBlock);
     }
 
@@ -68,7 +75,7 @@ internal sealed class ConstraintRepair
         for (var iteration = 0; ; iteration++)
         {
             for (var k = 0; k < block.Length; k++)
-                _clamped[k] = VectorMath.AtMost(VectorMath.AtLeast(block[k], Vector512.Create(_regions[k].Min)), Vector512.Create(_regions[k].Max));
+                _clamped[k] = _regions[k].Clamp(block[k]);
             Measure(_clamped, _excesses);
 
             var (pending, needsSlopes) = (0, false);
@@ -125,7 +132,8 @@ internal sealed class ConstraintRepair
             var (here, region) = (_clamped[k], _regions[k]);
             var step = VectorMath.AtLeast(Vector512.Abs(here), Vector512.Create(_scales[k])) * DifferenceStep;
             step = VectorMath.AtMost(step, Vector512.Create((region.Max - region.Min) / 4));
-            _probes[k] = Vector512.ConditionalSelect(Vector512.GreaterThan(here + step, Vector512.Create(region.Max)), here - step, here + step);
+            _probes[k] = Vector512.ConditionalSelect(
+                Vector512.GreaterThan(here + step, Vector512.Create(region.Max)), here - step, here + step);
 
             var slopes = _slopes.AsSpan(k * _slots, _slots);
             Measure(_probes, slopes);

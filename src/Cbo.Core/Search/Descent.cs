@@ -25,7 +25,8 @@ internal static class Descent
 
         var best = SwarmDescent.From(landscape, start, radius, crowd, dice.NextKey());
         for (var restart = 0; restart < MaxRestarts && BetterNeighbour(landscape, best) is { } neighbour; restart++)
-            best = SwarmDescent.From(landscape, neighbour, landscape.Distance(best.Point, neighbour.Point), crowd, dice.NextKey());
+            best = SwarmDescent.From(
+                landscape, neighbour, landscape.Distance(best.Point, neighbour.Point), crowd, dice.NextKey());
         return Polish.Apply(landscape, best);
     }
 
@@ -70,7 +71,8 @@ internal static class Descent
             axis[k] = landscape.Scales[k];
             for (var size = 1e-2; size > 1e-12; size *= 1e-4)
             {
-                var costs = landscape.Along(move.Point, axis, Vector512.Create(1, -1, 0.1, -0.1, 0.01, -0.01, 0.001, -0.001) * size);
+                var costs = landscape.Along(
+                    move.Point, axis, Vector512.Create(1, -1, 0.1, -0.1, 0.01, -0.01, 0.001, -0.001) * size);
                 for (var lane = 0; lane < Points.PerBlock; lane++)
                 {
                     if (costs[lane] < bar)

@@ -59,13 +59,16 @@ internal sealed class GlobalSearch
     private void Explore(Effort effort, double[] incumbent)
     {
         var blocks = Points.BlocksFor(effort.Samples);
-        var (samples, costBlocks, point) = (new Block[blocks * _landscape.Dimension], new Block[blocks], new double[_landscape.Dimension]);
+        var samples = new Block[blocks * _landscape.Dimension];
+        var costBlocks = new Block[blocks];
+        var point = new double[_landscape.Dimension];
         var points = new Points(samples, _landscape.Dimension);
         var costs = Points.Flat(costBlocks);
         for (var sample = 0; sample < costs.Length; sample++)
         {
             // A block's samples are of one kind, so that far-flung ones don't hold up the repair of the others.
-            Scout.Draw(_landscape.Regions, incumbent, blocks >= Points.PerBlock ? sample / Points.PerBlock : sample, _dice, point);
+            Scout.Draw(
+                _landscape.Regions, incumbent, blocks >= Points.PerBlock ? sample / Points.PerBlock : sample, _dice, point);
             points.Write(sample, point);
         }
 
@@ -79,12 +82,17 @@ internal sealed class GlobalSearch
 
             points.Read(sample, point);
             var (nearest, distance) = NearestMinimum(point);
-            if (isBetter || (distance > _basinRadii[nearest] && LiesInNewBasin(point, costs[sample], nearest, distance) && basinsLeft-- > 0))
-                Descend(new Move([.. point], costs[sample]), Math.Max(1e-6, distance / (point.Length == 1 ? 64 : 8)), crowd: 1);
+            if (!isBetter && (distance <= _basinRadii[nearest] || !LiesInNewBasin(point, costs[sample], nearest, distance)))
+                continue;
+            basinsLeft -= isBetter ? 0 : 1;
+            Descend(new Move([.. point], costs[sample]), Math.Max(1e-6, distance / (point.Length == 1 ? 64 : 8)), crowd: 1);
         }
     }
 
-    /// <summary>Samples one coordinate at a time. Where ripples follow the axes, that finds what no sample of the whole space would.</summary>
+    /// <summary>
+    /// Samples one coordinate at a time. Where ripples follow the axes, that finds what no sample of the whole space
+    /// would.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ScanAxes(int samplesPerAxis)
     {
@@ -125,7 +133,9 @@ internal sealed class GlobalSearch
         return nearest;
     }
 
-    /// <summary>Whether a hill stands between the sample and the nearest minimum. If not, that basin is known to reach this far.</summary>
+    /// <summary>
+    /// Whether a hill stands between the sample and the nearest minimum. If not, that basin is known to reach this far.
+    /// </summary>
     private bool LiesInNewBasin(double[] sample, double cost, int nearest, double distance)
     {
         var bottom = _minima[nearest];
@@ -147,7 +157,9 @@ internal sealed class GlobalSearch
         // By turns over the whole range, and over the scale of the moves seen, which may be far smaller.
         var (regions, scales) = (_landscape.Regions, _landscape.Scales);
         var isWhole = turn % 2 == 0;
-        var start = isWhole ? _landscape.Try([.. regions.Select(region => region.From + (_dice.Uniform() * region.Width))]) : Best;
+        var start = isWhole
+            ? _landscape.Try([.. regions.Select(region => region.From + (_dice.Uniform() * region.Width))])
+            : Best;
         var radius = isWhole ? regions.Select((region, k) => scales[k] > 0 ? region.Width / scales[k] : 0).Max() / 3 : 1;
         Descend(start, radius, WideCrowd << Math.Min(2, turn / 2));
     }

@@ -24,7 +24,8 @@ internal sealed class Landscape
     /// <param name="home">The player's current move, which sets the scales.</param>
     /// <param name="horizon">See <see cref="Region.Within"/>.</param>
     public Landscape(
-        PlayerProblem problem, ReadOnlySpan<Region> regions, ReadOnlySpan<double> home, double horizon, HardConstraint[] constraints)
+        PlayerProblem problem, ReadOnlySpan<Region> regions, ReadOnlySpan<double> home, double horizon,
+        HardConstraint[] constraints)
     {
         _problem = problem;
         Regions = new Region[regions.Length];
@@ -58,9 +59,8 @@ internal sealed class Landscape
         var violations = _repair is null ? [] : _repair.Apply(points);
         for (var k = 0; k < Regions.Length; k++)
         {
-            var (min, max) = (Vector512.Create(Regions[k].Min), Vector512.Create(Regions[k].Max));
             for (var i = k; i < points.Length; i += Regions.Length)
-                points[i] = Vector512.ConditionalSelect(Vector512.GreaterThan(points[i], min), VectorMath.AtMost(points[i], max), min);
+                points[i] = Regions[k].Clamp(points[i]);
         }
 
         _problem.Evaluate(points, costs);
@@ -86,7 +86,10 @@ internal sealed class Landscape
         return MoveAt(_single, 0, _single[Dimension][0]);
     }
 
-    /// <summary>The costs at <c>from + steps[lane] * direction</c>. The points stay in <see cref="LastLine"/> until the next call.</summary>
+    /// <summary>
+    /// The costs at <c>from + steps[lane] * direction</c>. The points stay in <see cref="LastLine"/> until the next
+    /// call.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Block Along(ReadOnlySpan<double> from, ReadOnlySpan<double> direction, Block steps)
     {

@@ -93,7 +93,8 @@ internal sealed class LinearProjection(Region[] regions, double[] scales, HardCo
     {
         var excess = Excess(constraint);
         var sign = excess > 0 ? 1 : -1;
-        var (remaining, room) = (Math.Abs(excess), sign > 0 || constraints[constraint].IsEquality ? double.MaxValue : _multipliers[constraint]);
+        var remaining = Math.Abs(excess);
+        var room = sign > 0 || constraints[constraint].IsEquality ? double.MaxValue : _multipliers[constraint];
         for (var piece = 0; piece <= 2 * regions.Length && remaining > 0 && room > 0; piece++)
         {
             var (rate, length, blocker, blockerBound) = (0.0, room, -1, 0.0);

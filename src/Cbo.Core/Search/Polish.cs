@@ -60,7 +60,7 @@ internal static class Polish
     {
         // Short steps suffer from rounding and long ones from higher derivatives. The fourth difference shows both,
         // and the third shows a parabola that holds on one side only.
-        var (leastError, shift, noise) = (double.PositiveInfinity, 0.0, double.PositiveInfinity);
+        var (leastError, shift) = (double.PositiveInfinity, 0.0);
         foreach (var shortStep in (ReadOnlySpan<double>)[1e-5, 1e-3])
         {
             var rises = landscape.Along(move.Point, direction, Vector512.Create(-2.0, -1, 1, 2, -20, -10, 10, 20) * shortStep)
@@ -71,17 +71,22 @@ internal static class Polish
                 var (inner, outer) = (rises[first + 2] - rises[first + 1], rises[first + 3] - rises[first]);
                 var (bend, slope) = (rises[first + 1] + rises[first + 2], ((8 * inner) - outer) / 12);
                 var misfit = Math.Abs(rises[first] + rises[first + 3] - (4 * bend)) + (2 * Move.Rounding(move.Cost));
-                var fits = misfit < MostMisfit * bend && Math.Abs(outer - (2 * inner)) < MostSkew * bend && Math.Abs(slope) < bend;
+                var fits = misfit < MostMisfit * bend && Math.Abs(outer - (2 * inner)) < MostSkew * bend
+                    && Math.Abs(slope) < bend;
                 if (fits && step * misfit / bend < leastError)
                     (leastError, shift) = (step * misfit / bend, -step * slope / bend);
-                noise = double.MinNumber(noise, misfit);
             }
         }
 
         if (double.IsInfinity(leastError))
             return false;
-        if (landscape.Along(move.Point, direction, Vector512.Create(shift))[0] <= move.Cost + (4 * noise))
-            move = landscape.MoveOnLastLine(0);
+
+        // The descent picked the luckiest of many roundings, so the true bottom may look a little worse, but only that.
+        landscape.Along(move.Point, direction, Vector512.Create(shift));
+        var vertex = landscape.MoveOnLastLine(0);
+        var loss = vertex.Cost - move.Cost - (4 * Move.Rounding(move.Cost));
+        if (loss <= 0 || loss <= Roughness.Between(landscape, move.Point, vertex.Point))
+            move = vertex;
         return true;
     }
 }

@@ -74,7 +74,8 @@ internal static class Scout
             case Way.Nearby:
                 // Far outside the range, nearby may mean the range's scale or the point's own.
                 var fromMiddle = Math.Abs(incumbent - region.Middle);
-                return incumbent + (dice.Signed() * distance * (fromMiddle > region.Width && dice.Below(2) == 0 ? fromMiddle : region.Width));
+                return incumbent
+                    + (dice.Signed() * distance * (fromMiddle > region.Width && dice.Below(2) == 0 ? fromMiddle : region.Width));
             case Way.Landmarks:
                 var landmark = dice.Below(6) switch { 0 => region.From, 1 => region.To, _ => region.Clamp(0) };
                 return region.Reflect(landmark, dice.Signed() * distance * region.Width);

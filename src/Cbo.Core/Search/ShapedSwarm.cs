@@ -38,7 +38,8 @@ internal sealed class ShapedSwarm
         _rates = SwarmRates.For(_dimension, Count);
         _stream = new NoiseStream(key);
         var size = _blocks * _dimension;
-        (Particles, _steps, _noise) = (new Block[size], new Block[size], new Block[size + (-size & (NoiseStream.GaussianBatch - 1))]);
+        (Particles, _steps, _noise) =
+            (new Block[size], new Block[size], new Block[size + (-size & (NoiseStream.GaussianBatch - 1))]);
         (_weights, _shapeWeights, _path) = (new Block[_blocks], new Block[_blocks], new double[_dimension]);
         (_rankedCosts, _order) = (new double[Count], new int[Count]);
     }
@@ -57,7 +58,8 @@ internal sealed class ShapedSwarm
     [MethodImpl(Hot)]
     public void Draw()
     {
-        if (_shape.Length == 0 && (_dimension <= FullFromStart || (_dimension <= FullAtAll && _age >= AxisStepsPerCoordinate * _dimension)))
+        if (_shape.Length == 0
+            && (_dimension <= FullFromStart || (_dimension <= FullAtAll && _age >= AxisStepsPerCoordinate * _dimension)))
             StartFullShape();
 
         _stream.FillGaussian(_noise);
@@ -201,7 +203,8 @@ internal sealed class ShapedSwarm
         {
             var sum = Block.Zero;
             for (var block = 0; block < _blocks; block++)
-                sum = Vector512.FusedMultiplyAdd(_shapeWeights[block] * _noise[(block * _dimension) + k], _noise[(block * _dimension) + k], sum);
+                sum = Vector512.FusedMultiplyAdd(
+                    _shapeWeights[block] * _noise[(block * _dimension) + k], _noise[(block * _dimension) + k], sum);
             _widths[k] *= Math.Max(0.5, 1 + (_rates.Axes / 2 * (VectorMath.SumLanes(sum) - _rates.WeightSum)));
         }
     }

@@ -3,7 +3,9 @@ using Cbo.Lanes;
 
 namespace Cbo.Search;
 
-/// <summary>The weights and learning rates of a <see cref="ShapedSwarm"/>: the usual ones of CMA-ES, set by its size alone.</summary>
+/// <summary>
+/// The weights and learning rates of a <see cref="ShapedSwarm"/>: the usual ones of CMA-ES, set by its size alone.
+/// </summary>
 internal sealed class SwarmRates
 {
     private static readonly ConcurrentDictionary<(int Dimension, int Particles), SwarmRates> Known = new();
@@ -19,7 +21,8 @@ internal sealed class SwarmRates
         Size = Path / (1 + Path + (2 * Math.Max(0, Math.Sqrt((effective - 1) / (dimension + 1)) - 1)));
         RandomTravel = Math.Sqrt(dimension) * (1 - (1.0 / (4 * dimension)) + (1.0 / (21.0 * dimension * dimension)));
         ShapeFromPath = 2 / (((dimension + 1.3) * (dimension + 1.3)) + effective);
-        ShapeFromRanks = Math.Min(1 - ShapeFromPath, 2 * (effective - 1.75 + (1 / effective)) / (((dimension + 2.0) * (dimension + 2)) + effective));
+        ShapeFromRanks = Math.Min(
+            1 - ShapeFromPath, 2 * (effective - 1.75 + (1 / effective)) / (((dimension + 2.0) * (dimension + 2)) + effective));
         Axes = Math.Min(0.5, ShapeFromRanks * (dimension + 2) / 3);
 
         // The negative weights are held to what can't turn the shape inside out.

@@ -46,15 +46,30 @@ internal sealed class Archive
         Values(CollectionsMarshal.AsSpan(values));
     }
 
-    public void Arrays(List<double[]> arrays)
+    /// <summary>For a list of objects.</summary>
+    /// <param name="sync">Gets an item to save, or null when loading, and gives back the item either way.</param>
+    public void Items<T>(List<T> items, Func<T?, T> sync) where T : class
     {
-        var count = arrays.Count;
+        var count = items.Count;
         Value(ref count);
-        CollectionsMarshal.SetCount(arrays, count);
-        foreach (ref var array in CollectionsMarshal.AsSpan(arrays))
-        {
-            array ??= [];
-            Array(ref array);
-        }
+        CollectionsMarshal.SetCount(items, count);
+        for (var index = 0; index < count; index++)
+            items[index] = sync(IsLoading ? null : items[index]);
+    }
+
+    /// <summary>For a part of an immutable object: gives back what was saved, or what was loaded.</summary>
+    public double[] Numbers(double[]? values)
+    {
+        values ??= [];
+        Array(ref values);
+        return values;
+    }
+
+    /// <inheritdoc cref="Numbers"/>
+    public T Scalar<T>(T? value) where T : unmanaged
+    {
+        var known = value ?? default;
+        Value(ref known);
+        return known;
     }
 }

@@ -8,7 +8,8 @@ internal sealed record DirectOptions(int Threads, double? TimeLimitSeconds = nul
 /// <summary>Drives a method in a plain loop: no actors, and nothing stored.</summary>
 internal static class DirectEngine
 {
-    public static (Solution Solution, TimeSpan SolveTime) Run(IMethod method, DirectOptions options, CancellationToken cancellation)
+    public static (Solution Solution, TimeSpan SolveTime) Run(
+        IMethod method, DirectOptions options, CancellationToken cancellation)
     {
         var exchange = method.CreateExchange();
         var players = Enumerable.Range(0, method.PartCount).Select(method.CreatePlayer).ToArray();

@@ -7,10 +7,14 @@ namespace Cbo.Solving;
 /// </summary>
 internal interface IMethod
 {
-    /// <summary>How many <see cref="IPlayer"/>s there are: one for each player, or several where its swarm is cut into slices.</summary>
+    /// <summary>
+    /// How many <see cref="IPlayer"/>s there are: one for each player, or several where its swarm is cut into slices.
+    /// </summary>
     int PartCount { get; }
 
-    /// <summary>About how much the part keeps between rounds. Zero means nothing: it can play any round and needs no checkpoint.</summary>
+    /// <summary>
+    /// About how much the part keeps between rounds. Zero means nothing: it can play any round and needs no checkpoint.
+    /// </summary>
     long StateBytes(int part);
 
     IExchange CreateExchange();

@@ -21,10 +21,10 @@ internal static class Methods
         if (settings.Method != MethodKind.Paper)
             yield break;
 
-        var (twiceLambda, sigmaSquared) = (2 * settings.Lambda, settings.Sigma * settings.Sigma);
-        if (twiceLambda <= sigmaSquared)
-            yield return Invariant($"2*lambda = {twiceLambda:G6} is not above sigma^2 = {sigmaSquared:G6}, so the swarms may not contract.");
-        if (settings.Lambda * settings.Dt >= 2)
-            yield return Invariant($"lambda*dt = {settings.Lambda * settings.Dt:G6} is 2 or more, so each step overshoots and the swarms may diverge.");
+        var (pull, push, stride) = (2 * settings.Lambda, settings.Sigma * settings.Sigma, settings.Lambda * settings.Dt);
+        if (pull <= push)
+            yield return Invariant($"2*lambda = {pull:G6} is not above sigma^2 = {push:G6}, so the swarms may not contract.");
+        if (stride >= 2)
+            yield return Invariant($"lambda*dt = {stride:G6} is 2 or more, so each step overshoots and the swarms may diverge.");
     }
 }

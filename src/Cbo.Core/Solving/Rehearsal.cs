@@ -21,11 +21,15 @@ internal static class Rehearsal
         DirectEngine.Run(Methods.Create(new ToyGame(), settings), new DirectOptions(Threads: 1), CancellationToken.None);
     }
 
-    /// <summary>Players of one and of two variables, since they descend differently. Each wants a third of a rival's number, plus 1.</summary>
+    /// <summary>
+    /// Players of one and of two variables, since they descend differently. Each wants a third of a rival's number,
+    /// plus 1.
+    /// </summary>
     private sealed class ToyGame() : Game(
         "toy", [new("one", 0, 1, false), new("two", 1, 2, false)], [new("x", 0, 4), new("y", 0, 4), new("z", 0, 4)], [])
     {
-        public override Situation At(ReadOnlySpan<double> profile) => new ToySituation([1 + (profile[1] / 3), 1 + (profile[0] / 3)]);
+        public override Situation At(ReadOnlySpan<double> profile) =>
+            new ToySituation([1 + (profile[1] / 3), 1 + (profile[0] / 3)]);
     }
 
     private sealed class ToySituation(double[] wishes) : Situation
@@ -46,7 +50,10 @@ internal static class Rehearsal
         {
             costs.Fill(Block.One);
             for (var i = 0; i < points.Length; i++)
-                costs[i * costs.Length / points.Length] += (points[i] - Vector512.Create(wish)) * (points[i] - Vector512.Create(wish));
+            {
+                var gap = points[i] - Vector512.Create(wish);
+                costs[i * costs.Length / points.Length] += gap * gap;
+            }
         }
 
         public override void EvaluateConstraints(ReadOnlySpan<Block> points, Span<Block> excesses)

@@ -49,7 +49,8 @@ internal sealed record PlayerCheck(double Regret, IReadOnlyList<double> BestMove
 internal sealed record ConstraintAnswer(string Text, double Slack, double? ShadowPrice);
 
 /// <summary>Measurements after one round. Null stands for what the method does not measure.</summary>
-/// <param name="Variance">The paper's V: the particles' mean squared distance from the known equilibrium, summed over players.</param>
+/// <param name="Variance">The paper's V: the particles' mean squared distance from the known equilibrium, summed over
+/// players.</param>
 /// <param name="Residual">The sum of squares of the method's optimality condition.</param>
 /// <param name="Spread">The particles' mean squared distance from their swarm's mean, summed over players.</param>
 /// <param name="Regret">The largest gain that any player found.</param>

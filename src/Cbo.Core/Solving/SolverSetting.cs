@@ -54,7 +54,8 @@ internal sealed record SolverSetting(
         TryWrite(settings, text.Trim()) ?? throw new BadInputException($"{Name} must be {Expects}, not '{text}'.", place);
 
     private static SolverSetting Choice<T>(
-        string name, string description, MethodKind? method, Func<SolverSettings, T> get, Func<SolverSettings, T, SolverSettings> set)
+        string name, string description, MethodKind? method, Func<SolverSettings, T> get,
+        Func<SolverSettings, T, SolverSettings> set)
         where T : struct, Enum
     {
         static string Word(T choice) => choice.ToString().ToLowerInvariant();

@@ -1,4 +1,6 @@
+using System.Runtime.CompilerServices;
 using Cbo.Games;
+using Cbo.Lanes;
 
 namespace Cbo.Swarms;
 
@@ -18,6 +20,14 @@ internal readonly record struct Region(double Min, double Max, double From, doub
     public static Region[] AllOf(Game game) => [.. game.Variables.Select(Of)];
 
     public double Clamp(double value) => value < Min ? Min : value > Max ? Max : value;
+
+    /// <summary>A NaN goes to the lower bound, so that nothing is ever evaluated outside the region.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Block Clamp(Block values)
+    {
+        var (min, max) = (Vector512.Create(Min), Vector512.Create(Max));
+        return Vector512.ConditionalSelect(Vector512.GreaterThan(values, min), VectorMath.AtMost(values, max), min);
+    }
 
     /// <summary>A step from a value, taken the other way if only that stays within bounds.</summary>
     public double Reflect(double from, double step) =>
@@ -50,7 +60,10 @@ internal readonly record struct Region(double Min, double Max, double From, doub
         return scales;
     }
 
-    /// <summary>Closes the open ends at a horizon, this many times the range's size away. A search that gets there is running off.</summary>
+    /// <summary>
+    /// Closes the open ends at a horizon, this many times the range's size away. A search that gets there is running
+    /// off.
+    /// </summary>
     public Region Within(double horizon)
     {
         var distance = Math.Min(1e300, horizon * Math.Max(1, Math.Abs(Middle) + Width));

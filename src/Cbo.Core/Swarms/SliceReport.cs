@@ -20,7 +20,9 @@ internal readonly struct SliceReport(double[] numbers)
 
     public Span<double> Weighted => Vector(0);
 
-    /// <summary>The sum of the moved particles' gaps to the consensus point. Small gaps sum more exactly than positions.</summary>
+    /// <summary>
+    /// The sum of the moved particles' gaps to the consensus point. Small gaps sum more exactly than positions.
+    /// </summary>
     public Span<double> Gaps => Vector(1);
 
     public Span<double> SquaredGaps => Vector(2);
@@ -28,7 +30,8 @@ internal readonly struct SliceReport(double[] numbers)
     public static SliceReport Empty(int dimension) => new(new double[Scalars + (3 * dimension)]);
 
     /// <summary>Merges a swarm's slices, in order, into its consensus point. False if no particle had a finite cost.</summary>
-    public static bool TryConsensus(ReadOnlySpan<double[]> slices, double alpha, ReadOnlySpan<Region> regions, Span<double> consensus)
+    public static bool TryConsensus(
+        ReadOnlySpan<double[]> slices, double alpha, ReadOnlySpan<Region> regions, Span<double> consensus)
     {
         var least = double.PositiveInfinity;
         foreach (var slice in slices)

@@ -67,7 +67,9 @@ internal sealed class SwarmSlice
         }
     }
 
-    /// <summary>Weighs each particle by exp(-alpha (cost - least cost)), and gives the sums that make the consensus point.</summary>
+    /// <summary>
+    /// Weighs each particle by exp(-alpha (cost - least cost)), and gives the sums that make the consensus point.
+    /// </summary>
     [MethodImpl(Hot)]
     public void Weigh(PlayerProblem problem, double alpha, SliceReport report)
     {
@@ -155,7 +157,8 @@ internal sealed class SwarmSlice
     }
 
     [MethodImpl(Hot)]
-    private static Block AddWeighted(ReadOnlySpan<Block> chunk, ReadOnlySpan<Block> costs, double least, double alpha, Span<Block> weighted)
+    private static Block AddWeighted(
+        ReadOnlySpan<Block> chunk, ReadOnlySpan<Block> costs, double least, double alpha, Span<Block> weighted)
     {
         var total = Block.Zero;
         for (var block = 0; block < costs.Length; block++)
@@ -193,7 +196,8 @@ internal sealed class SwarmSlice
     }
 
     [MethodImpl(Hot)]
-    private void MoveCoordinate(Span<Block> positions, ReadOnlySpan<Block> noise, double consensus, in Region region, in StepRule rule, Span<Block> sums)
+    private void MoveCoordinate(
+        Span<Block> positions, ReadOnlySpan<Block> noise, double consensus, in Region region, in StepRule rule, Span<Block> sums)
     {
         var (centre, keep, kick) = (Create(consensus), Create(rule.Keep), Create(rule.Kick));
         var (min, max) = (Create(region.Min), Create(region.Max));

@@ -16,7 +16,9 @@ internal sealed class Allowance(Landscape landscape, CheckRound round, int playe
 
     /// <summary>The part of a gain that rounding errors in the two costs could explain.</summary>
     public double Rounding(Move move) =>
-        Move.Rounding(current.Cost) + Roughness.Between(landscape, current.Point, move.Point) + Roughness.Between(landscape, move.Point, current.Point);
+        Move.Rounding(current.Cost)
+        + Roughness.Between(landscape, current.Point, move.Point)
+        + Roughness.Between(landscape, move.Point, current.Point);
 
     public bool Covers(Move move, double gain)
     {
@@ -67,7 +69,8 @@ internal sealed class Allowance(Landscape landscape, CheckRound round, int playe
         var (ahead, behind) = CostsOf(round.Situation, Step(1), Step(-1));
         return Math.Max(Change(ahead), Change(behind));
 
-        double[] Step(int sign) => [.. current.Point.Select((value, k) => landscape.Regions[k].Clamp(value + (sign * direction[k])))];
+        double[] Step(int sign) =>
+            [.. current.Point.Select((value, k) => landscape.Regions[k].Clamp(value + (sign * direction[k])))];
         double Change(double cost) => double.IsFinite(cost) ? Math.Abs(cost - current.Cost) : 0;
     }
 

@@ -11,7 +11,9 @@ internal sealed record ShiftedGame(double Size, Lazy<Situation> Situation);
 /// <summary>A profile under examination, with what all players need to judge it. Safe to share between threads.</summary>
 internal sealed class CheckRound : IRound
 {
-    /// <summary>How far a constraint may be broken, unless its own numbers are smaller than 1 or too large for that many digits.</summary>
+    /// <summary>
+    /// How far a constraint may be broken, unless its own numbers are smaller than 1 or too large for that many digits.
+    /// </summary>
     private const double Feasibility = 1e-6;
 
     private const int ShiftDirections = 3;
@@ -45,7 +47,9 @@ internal sealed class CheckRound : IRound
     /// <summary>False when only the objectives are wanted.</summary>
     public bool Searches { get; }
 
-    /// <summary>For each of a few directions, a small and a large shift either way. Each is worked out only if it is needed.</summary>
+    /// <summary>
+    /// For each of a few directions, a small and a large shift either way. Each is worked out only if it is needed.
+    /// </summary>
     public ShiftedGame[][] Shifts { get; }
 
     /// <summary>By how much the profile breaks the constraint, or zero if it meets it within the tolerance.</summary>

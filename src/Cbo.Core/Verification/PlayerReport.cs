@@ -30,6 +30,7 @@ internal readonly ref struct PlayerReport(ReadOnlySpan<double> numbers)
 
     public ReadOnlySpan<double> BestMove => _numbers[Scalars..];
 
-    public static double[] Encode(Finding finding, double objective, double regret, (long Evaluations, long Work) spent, double[] bestMove) =>
+    public static double[] Encode(
+        Finding finding, double objective, double regret, (long Evaluations, long Work) spent, double[] bestMove) =>
         [(int)finding, objective, regret, spent.Evaluations, spent.Work, .. bestMove];
 }

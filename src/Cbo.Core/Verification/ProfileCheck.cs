@@ -64,7 +64,8 @@ internal sealed class ProfileCheck
     }
 
     /// <summary>The profile in which every player has made its best move.</summary>
-    public double[] BestMoves() => [.. Enumerable.Range(0, _game.Players.Count).SelectMany(player => ReportOf(player).BestMove.ToArray())];
+    public double[] BestMoves() =>
+        [.. Enumerable.Range(0, _game.Players.Count).SelectMany(player => ReportOf(player).BestMove.ToArray())];
 
     /// <param name="shadowPrices">One for each shared constraint, or null if they are not known.</param>
     public Answer ToAnswer(double[]? shadowPrices = null)
@@ -80,7 +81,8 @@ internal sealed class ProfileCheck
         var shared = _game.Constraints.TakeWhile(constraint => constraint.Owner is null).Select((constraint, index) =>
         {
             var excess = _round.Situation.ValueOf(index).Excess;
-            return new ConstraintAnswer(constraint.Text, 0 - (constraint.IsEquality ? Math.Abs(excess) : excess), shadowPrices?[index]);
+            return new ConstraintAnswer(
+                constraint.Text, 0 - (constraint.IsEquality ? Math.Abs(excess) : excess), shadowPrices?[index]);
         });
         return new Answer([.. players], [.. shared]);
     }
@@ -98,14 +100,14 @@ internal sealed class ProfileCheck
     {
         var player = _game.Players[WorstPlayer];
         var report = ReportOf(WorstPlayer);
-        var move = _game.Describe(BestMoves(), player);
+        var (move, side) = (_game.Describe(BestMoves(), player), player.Maximizes ? "above" : "below");
         return report.Finding switch
         {
             Finding.Undefined when double.IsNaN(report.Regret) =>
                 $"The objective of {player.Name} is undefined at this profile, and for every move that was tried.",
             Finding.Undefined => $"The objective of {player.Name} is undefined at this profile; it is defined at {move}.",
             Finding.Unbounded =>
-                $"The objective of {player.Name} seems unbounded {(player.Maximizes ? "above" : "below")}: it was still improving at {move}.",
+                $"The objective of {player.Name} seems unbounded {side}: it was still improving at {move}.",
             _ => Invariant($"{player.Name} would gain {report.Regret:G4} by moving to {move}."),
         };
     }

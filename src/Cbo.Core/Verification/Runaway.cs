@@ -15,14 +15,17 @@ internal sealed class Runaway(Landscape landscape, Region[] regions)
     {
         for (var k = 0; k < point.Length; k++)
         {
-            if ((double.IsInfinity(open[k].Min) && point[k] <= closed[k].Min / 2) || (double.IsInfinity(open[k].Max) && point[k] >= closed[k].Max / 2))
+            if ((double.IsInfinity(open[k].Min) && point[k] <= closed[k].Min / 2)
+                || (double.IsInfinity(open[k].Max) && point[k] >= closed[k].Max / 2))
                 return true;
         }
 
         return false;
     }
 
-    /// <summary>Whether the cost overflows at the move, or falls as far with each thousandfold approach as with the one before.</summary>
+    /// <summary>
+    /// Whether the cost overflows at the move, or falls as far with each thousandfold approach as with the one before.
+    /// </summary>
     public bool IsPole(Move move)
     {
         if (move.Cost < NearOverflow)
@@ -35,7 +38,9 @@ internal sealed class Runaway(Landscape landscape, Region[] regions)
         for (var side = 0; side < 2; side++)
         {
             var first = 4 * side;
-            var (far, middle, near) = (costs[first] - costs[first + 1], costs[first + 1] - costs[first + 2], costs[first + 2] - costs[first + 3]);
+            var far = costs[first] - costs[first + 1];
+            var middle = costs[first + 1] - costs[first + 2];
+            var near = costs[first + 2] - costs[first + 3];
             if (Move.IsPlayableCost(costs[first]) && far > 0 && middle > 0.9 * far && near > 0.9 * middle
                 && far > 1000 * (Move.Rounding(costs[first]) + Roughness.Between(landscape, outermost[side], move.Point)))
             {

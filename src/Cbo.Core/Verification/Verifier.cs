@@ -45,8 +45,9 @@ internal sealed class Verifier(Game game, Region[] regions, SolverSettings setti
         var ownRegions = regions.AsSpan(player.Offset, player.Dimension);
         var landscape = new Landscape(problem, ownRegions, home, Horizon, ConstraintsOf(problem, round));
         var search = new GlobalSearch(landscape, landscape.Try(home), _effort, round.Key.With(index));
+        var allowance = new Allowance(landscape, round, index, current, settings.Tolerance);
         var (finding, regret, move) = double.IsFinite(current.Cost)
-            ? Judge(search, current, new Allowance(landscape, round, index, current, settings.Tolerance), new Runaway(landscape, ownRegions.ToArray()))
+            ? Judge(search, current, allowance, new Runaway(landscape, ownRegions.ToArray()))
             : (Finding.Undefined, search.Best.IsPlayable ? double.PositiveInfinity : double.NaN, search.Best);
         return PlayerReport.Encode(finding, objective, regret, (landscape.Evaluations, landscape.Work), move.Point);
     }
@@ -59,7 +60,8 @@ internal sealed class Verifier(Game game, Region[] regions, SolverSettings setti
     /// Every minimum is judged, not only the lowest: a distant one whose gain is mere rounding must not hide a
     /// smaller gain that is real.
     /// </summary>
-    private static (Finding Finding, double Regret, Move Move) Judge(GlobalSearch search, Move current, Allowance allowance, Runaway runaway)
+    private static (Finding Finding, double Regret, Move Move) Judge(
+        GlobalSearch search, Move current, Allowance allowance, Runaway runaway)
     {
         (Finding Finding, double Regret, Move Move) content = (Finding.Content, 0, current);
         foreach (var move in search.Minima.Where(move => move.IsPlayable).OrderBy(move => move.Cost))

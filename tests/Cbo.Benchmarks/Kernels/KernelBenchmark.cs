@@ -20,7 +20,8 @@ internal sealed class KernelBenchmark : IBenchmark
             .AddLogger(NullLogger.Instance)
             .WithArtifactsPath(bench.Scratch);
         foreach (var report in BenchmarkRunner.Run<SwarmKernels>(config).Reports)
-            yield return Figure.Plain($"{report.BenchmarkCase.Descriptor.WorkloadMethod.Name}, a particle", report.ResultStatistics!.Median, "ns");
+            yield return Figure.Plain(
+                $"{report.BenchmarkCase.Descriptor.WorkloadMethod.Name}, a particle", report.ResultStatistics!.Median, "ns");
 
         yield return Figure.Plain("Allocated in a step of 4 swarms of 1000", BytesPerStep(1000), "bytes");
 
@@ -35,7 +36,8 @@ internal sealed class KernelBenchmark : IBenchmark
         var game = GameLoader.Compile(new GameSource("oligopoly", null));
         long Allocated(int steps)
         {
-            var method = Methods.Create(game, new SolverSettings { Method = MethodKind.Paper, Particles = particles, Steps = steps, Verify = false });
+            var method = Methods.Create(
+                game, new SolverSettings { Method = MethodKind.Paper, Particles = particles, Steps = steps, Verify = false });
             var before = GC.GetAllocatedBytesForCurrentThread();
             DirectEngine.Run(method, new DirectOptions(Threads: 1), CancellationToken.None);
             return GC.GetAllocatedBytesForCurrentThread() - before;

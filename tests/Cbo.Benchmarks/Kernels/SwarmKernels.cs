@@ -29,7 +29,8 @@ public class SwarmKernels
 
     // With no noise let through, so that repeating it does not drive the swarm to subnormal numbers.
     [Benchmark(OperationsPerInvoke = Particles)]
-    public void MoveWithItsNoise() => _swarm.Move(_consensus, new StepRule(Keep: 1, Kick: 0, IsIsotropic: false), new NoiseKey(2), _report);
+    public void MoveWithItsNoise() =>
+        _swarm.Move(_consensus, new StepRule(Keep: 1, Kick: 0, IsIsotropic: false), new NoiseKey(2), _report);
 
     [Benchmark(OperationsPerInvoke = 100 * 200 * Points.PerBlock / Goods)]
     public void NoiseAlone()

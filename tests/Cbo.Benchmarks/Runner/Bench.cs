@@ -41,12 +41,15 @@ internal sealed class Bench : IDisposable
 
     /// <summary>Runs <c>cbo</c> with <c>--json</c>. The arguments are split at spaces, after <paramref name="game"/>.</summary>
     public Measurement Cbo(string verb, string game, string arguments, params (string Name, string Value)[] environment) =>
-        Run(Program("Cbo.Node", "cbo"), [verb, game, .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries), "--json"], environment);
+        Run(Program("Cbo.Node", "cbo"),
+            [verb, game, .. arguments.Split(' ', StringSplitOptions.RemoveEmptyEntries), "--json"], environment);
 
     public Measurement Solve(string game, string arguments, params (string Name, string Value)[] environment) =>
         Cbo("solve", game, arguments, environment);
 
-    /// <summary>Takes the runs in turns, so that a drift in the machine's speed touches all alike, and gives each one's median.</summary>
+    /// <summary>
+    /// Takes the runs in turns, so that a drift in the machine's speed touches all alike, and gives each one's median.
+    /// </summary>
     public static T[] Medians<T>(int repeats, Func<T, double> by, params Func<T>[] runs)
     {
         var rounds = Enumerable.Range(0, repeats).Select(_ => runs.Select(run => run()).ToArray()).ToArray();
@@ -55,7 +58,9 @@ internal sealed class Bench : IDisposable
 
     public Measurement Run(string program, IEnumerable<string> arguments, params (string Name, string Value)[] environment)
     {
-        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = Scratch, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(
+            program, arguments)
+        { WorkingDirectory = Scratch, RedirectStandardOutput = true, RedirectStandardError = true };
         foreach (var (name, value) in environment)
             start.Environment[name] = value;
 
@@ -70,7 +75,8 @@ internal sealed class Bench : IDisposable
         // Exit 3 is an answer too: no equilibrium was found.
         return process.ExitCode is 0 or 3
             ? new Measurement(output.Result, seconds, peak / 1e6)
-            : throw new InvalidOperationException($"{program} {string.Join(' ', start.ArgumentList)} failed:\n{error.Result}{output.Result}");
+            : throw new InvalidOperationException(
+                $"{program} {string.Join(' ', start.ArgumentList)} failed:\n{error.Result}{output.Result}");
     }
 
     public static long PeakBytes(Process process)

@@ -5,7 +5,8 @@ namespace Cbo.Benchmarks.Solving;
 /// <summary>The paper's largest run: 4 firms, 5 goods, 10,000 particles and 1000 steps.</summary>
 internal sealed class LargeRun : IBenchmark
 {
-    private const string Flags = "--method paper --particles 10000 --steps 1000 --dt 1e-3 --lambda 5.5 --sigma 1 --alpha 1e10 --no-verify";
+    private const string Flags =
+        "--method paper --particles 10000 --steps 1000 --dt 1e-3 --lambda 5.5 --sigma 1 --alpha 1e10 --no-verify";
     private const string Direct = Flags + " --engine direct";
 
     public string Name => "large-run";
@@ -32,13 +33,16 @@ internal sealed class LargeRun : IBenchmark
         yield return Figure.AtMost("Time as a game file, over built in", written.SolveSeconds / two.SolveSeconds, 1.5, "times");
         yield return Figure.AtMost("Time without AVX-512, over with", narrow.SolveSeconds / two.SolveSeconds, 1.7, "times");
         yield return Figure.Holds(
-            "One fingerprint for all threads, engines and widths", new[] { two, actors, narrow }.All(run => run.Fingerprint == one.Fingerprint));
+            "One fingerprint for all threads, engines and widths", new[] { two, actors, narrow }.All(run =>
+                run.Fingerprint == one.Fingerprint));
     }
 
     private static double NumPySeconds(Bench bench)
     {
         // Debian's NumPy is for the system's Python, which need not be first on the path.
-        var python = Environment.GetEnvironmentVariable("PYTHON") ?? (File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3");
-        return (double)bench.Run(python, [Path.Combine(Bench.Repository, "tests", "Cbo.Benchmarks", "numpy_baseline.py")]).Json["seconds"]!;
+        var python = Environment.GetEnvironmentVariable(
+            "PYTHON") ?? (File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3");
+        return (double)bench.Run(
+            python, [Path.Combine(Bench.Repository, "tests", "Cbo.Benchmarks", "numpy_baseline.py")]).Json["seconds"]!;
     }
 }

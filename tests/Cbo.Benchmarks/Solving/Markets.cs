@@ -21,10 +21,12 @@ internal sealed class Markets : IBenchmark
         foreach (var (goods, target) in ((int, double)[])[(20, 1e-8), (100, 1e-6)])
         {
             var run = bench.Solve("oligopoly", $"--set goods={goods} --engine direct");
-            yield return Figure.AtMost($"Squared error with {goods} goods, in {run.SolveSeconds:G2} s", (double)run.Json["variance"]!, target, "");
+            yield return Figure.AtMost(
+                $"Squared error with {goods} goods, in {run.SolveSeconds:G2} s", (double)run.Json["variance"]!, target, "");
         }
     }
 
     private static Figure Solved(string what, Measurement run, double seconds) =>
-        Figure.AtMost($"{what} ({run.Json["rounds"]} rounds)", run.Status == "equilibrium" ? run.WallSeconds : double.NaN, seconds, "s");
+        Figure.AtMost(
+            $"{what} ({run.Json["rounds"]} rounds)", run.Status == "equilibrium" ? run.WallSeconds : double.NaN, seconds, "s");
 }

@@ -15,7 +15,8 @@ internal sealed class Scaling : IBenchmark
         const string OneSwarm = Direct + " --set players=1 --particles 1e6 --steps 200";
         var threads = Bench.Medians(5, run => run.SolveSeconds,
             () => bench.Solve("oligopoly", OneSwarm + " --threads 1"), () => bench.Solve("oligopoly", OneSwarm + " --threads 2"));
-        yield return Figure.AtLeast("A million particles, speed of two threads over one", threads[0].SolveSeconds / threads[1].SolveSeconds, 1.7, "times");
+        yield return Figure.AtLeast("A million particles, speed of two threads over one",
+            threads[0].SolveSeconds / threads[1].SolveSeconds, 1.7, "times");
 
         (string What, string Flag, int Size, string Others)[] dimensions =
         [
@@ -26,14 +27,18 @@ internal sealed class Scaling : IBenchmark
         foreach (var (what, flag, size, rest) in dimensions)
         {
             var runs = Bench.Medians(3, run => run.SolveSeconds,
-                () => bench.Solve("oligopoly", $"{Direct} {rest} {flag}{size}"), () => bench.Solve("oligopoly", $"{Direct} {rest} {flag}{10 * size}"));
-            yield return Figure.AtMost($"Time for ten times {size:N0} {what}", runs[1].SolveSeconds / runs[0].SolveSeconds, 12, "times");
-            yield return Figure.AtMost($"Memory for ten times {size:N0} {what}", runs[1].PeakMegabytes / runs[0].PeakMegabytes, 12, "times");
+                () => bench.Solve("oligopoly", $"{Direct} {rest} {flag}{size}"), () =>
+                    bench.Solve("oligopoly", $"{Direct} {rest} {flag}{10 * size}"));
+            yield return Figure.AtMost(
+                $"Time for ten times {size:N0} {what}", runs[1].SolveSeconds / runs[0].SolveSeconds, 12, "times");
+            yield return Figure.AtMost(
+                $"Memory for ten times {size:N0} {what}", runs[1].PeakMegabytes / runs[0].PeakMegabytes, 12, "times");
         }
 
         // Long enough for several checkpoints.
         const double Megabytes = 4 * 5 * 3e6 * sizeof(double) / 1e6;
         var stored = bench.Solve("oligopoly", Paper + " --particles 3e6 --steps 500");
-        yield return Figure.AtMost($"Peak memory on the actors, with {Megabytes} MB of particles", stored.PeakMegabytes, (1.5 * Megabytes) + 300, "MB");
+        yield return Figure.AtMost(
+            $"Peak memory on the actors, with {Megabytes} MB of particles", stored.PeakMegabytes, (1.5 * Megabytes) + 300, "MB");
     }
 }

@@ -15,11 +15,13 @@ public class CorpusTests
         var solution = new AlteredGame(Corpus.Load(name)).Solve();
 
         Assert.True(solution.Verdict == Verdict.Equilibrium, solution.Reason);
-        Assert.All(solution.Answer.Players, player => Assert.InRange(player.Check!.Regret, 0, 1e-6 * Math.Max(1, Math.Abs(player.Objective))));
+        Assert.All(solution.Answer.Players, player =>
+            Assert.InRange(player.Check!.Regret, 0, 1e-6 * Math.Max(1, Math.Abs(player.Objective))));
         if (known.OnlyThese)
             Assert.InRange(known.ErrorOf(solution.Answer), 0, 1e-6);
         if (known.Prices is not null)
-            Assert.Equal(known.Prices, solution.Answer.SharedConstraints.Select(shared => shared.ShadowPrice!.Value), (a, b) => Math.Abs(a - b) < 1e-6);
+            Assert.Equal(known.Prices, solution.Answer.SharedConstraints.Select(shared =>
+                shared.ShadowPrice!.Value), (a, b) => Math.Abs(a - b) < 1e-6);
     }
 
     [Theory]

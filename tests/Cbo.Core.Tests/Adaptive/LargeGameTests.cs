@@ -33,7 +33,8 @@ public class LargeGameTests
     {
         var total = Root(total => Costs.Sum(cost => Math.Max(0, 1 - (cost * total / 100))) - 1);
 
-        AssertSolves(Market("100*q[i]/supply - cost(i)*q[i]"), Costs.Select(cost => total * Math.Max(0, 1 - (cost * total / 100))));
+        AssertSolves(
+            Market("100*q[i]/supply - cost(i)*q[i]"), Costs.Select(cost => total * Math.Max(0, 1 - (cost * total / 100))));
     }
 
     [Fact]
@@ -41,7 +42,8 @@ public class LargeGameTests
     {
         var margin = Root(margin => 60 - Costs.Sum(cost => Math.Max(0, margin - cost) / 3));
 
-        var solution = AssertSolves(Market("q[i]*(100 - supply - cost(i)) - q[i]^2", "'supply <= 60'"), Costs.Select(cost => Math.Max(0, margin - cost) / 3));
+        var solution = AssertSolves(Market("q[i]*(100 - supply - cost(i)) - q[i]^2", "'supply <= 60'"), Costs.Select(cost =>
+            Math.Max(0, margin - cost) / 3));
         Assert.Equal(40 - margin, solution.Answer.SharedConstraints[0].ShadowPrice!.Value, 1e-6);
     }
 
@@ -57,7 +59,8 @@ public class LargeGameTests
         maximize = "{{profit}}"
         """;
 
-    private static double Root(Func<double, double> function) => MathNet.Numerics.RootFinding.Bisection.FindRoot(function, 0, 100, 1e-12);
+    private static double Root(Func<double, double> function) =>
+        MathNet.Numerics.RootFinding.Bisection.FindRoot(function, 0, 100, 1e-12);
 
     private static Solution AssertSolves(string game, IEnumerable<double> expected)
     {

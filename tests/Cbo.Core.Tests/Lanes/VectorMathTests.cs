@@ -63,7 +63,8 @@ public class VectorMathTests
     [Fact]
     public void Huge_angles_stay_in_range_and_leave_other_lanes_alone()
     {
-        var sines = VectorMath.Sin(Vector512.Create(1, 1e15, 1e30, -1e300, double.MaxValue, 100, double.PositiveInfinity, double.NaN));
+        var sines = VectorMath.Sin(
+            Vector512.Create(1, 1e15, 1e30, -1e300, double.MaxValue, 100, double.PositiveInfinity, double.NaN));
 
         Assert.Equal([VectorMath.Sin(1), VectorMath.Sin(100), double.NaN, double.NaN], [sines[0], sines[5], sines[6], sines[7]]);
         Assert.All([sines[1], sines[2], sines[3], sines[4]], sine => Assert.InRange(sine, -1, 1));

@@ -20,7 +20,8 @@ public class PaperMethodTests
     [Fact]
     public void A_stalled_swarm_is_not_called_an_equilibrium()
     {
-        var settings = Solver.Paper with { Verify = true, Particles = 1000, Lambda = 5000.005, Sigma = 0.1, Dt = 1e-4, Steps = 15 };
+        var settings =
+            Solver.Paper with { Verify = true, Particles = 1000, Lambda = 5000.005, Sigma = 0.1, Dt = 1e-4, Steps = 15 };
         var solution = Solver.Load("oligopoly", ("goods", 20), ("spread", 3)).Solve(settings);
 
         Assert.Equal(Verdict.NotFound, solution.Verdict);
@@ -32,7 +33,8 @@ public class PaperMethodTests
     [InlineData(200_003)]
     public void The_thread_count_changes_no_bit(long particles)
     {
-        var (game, settings) = (Solver.Load("oligopoly", ("players", 3)), Solver.Paper with { Particles = particles, Steps = 5, Alpha = 0.01 });
+        var game = Solver.Load("oligopoly", ("players", 3));
+        var settings = Solver.Paper with { Particles = particles, Steps = 5, Alpha = 0.01 };
         var solutions = Enumerable.Range(1, 3).Select(threads => game.Solve(settings, threads));
 
         Assert.Single(solutions.Select(solution => (solution.Fingerprint, solution.Variance)).Distinct());
@@ -87,12 +89,14 @@ public class PaperMethodTests
     {
         var failure = Assert.Throws<RunFailedException>(() => Solver.Alone("log(x)", "min = -3, max = -1").Solve(Solver.Paper));
 
-        Assert.Matches(@"No particle of solo has a finite objective in step 1\. Its swarm is around x = -(1\.9|2\.0)", failure.Message);
+        Assert.Matches(
+            @"No particle of solo has a finite objective in step 1\. Its swarm is around x = -(1\.9|2\.0)", failure.Message);
     }
 
     [Fact]
     public void Constraints_are_refused() =>
-        Assert.Contains("'x1 + x2 <= 1'", Assert.Throws<BadInputException>(() => Corpus.Load("dutang-four-gne").Solve(Solver.Paper)).Message);
+        Assert.Contains(
+            "'x1 + x2 <= 1'", Assert.Throws<BadInputException>(() => Corpus.Load("dutang-four-gne").Solve(Solver.Paper)).Message);
 
     [Fact]
     public void A_time_limit_ends_the_run_early_with_an_answer()
@@ -109,5 +113,6 @@ public class PaperMethodTests
     [InlineData(2, 2, 0.01, "2*lambda")]
     [InlineData(200, 1, 0.01, "lambda*dt")]
     public void Unstable_settings_get_a_warning(double lambda, double sigma, double dt, string? start) =>
-        Assert.Equal(start, Methods.Warnings(Solver.Paper with { Lambda = lambda, Sigma = sigma, Dt = dt }).SingleOrDefault()?.Split(' ')[0]);
+        Assert.Equal(start, Methods.Warnings(Solver.Paper with { Lambda = lambda, Sigma = sigma, Dt = dt })
+            .SingleOrDefault()?.Split(' ')[0]);
 }

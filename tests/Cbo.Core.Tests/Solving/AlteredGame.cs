@@ -26,12 +26,14 @@ internal sealed class AlteredGame(Game game, double factor = 1, double offset = 
     private sealed class AlteredSituation(AlteredGame game, Situation situation, double factor, double offset) : Situation
     {
         public override PlayerProblem ProblemOf(int player) =>
-            new AlteredProblem(game, game.Players[player], situation.ProblemOf(player), player == 0 ? factor : 1, player == 0 ? offset : 0);
+            new AlteredProblem(
+                game, game.Players[player], situation.ProblemOf(player), player == 0 ? factor : 1, player == 0 ? offset : 0);
 
         public override ConstraintValue ValueOf(int constraint) => situation.ValueOf(constraint);
     }
 
-    private sealed class AlteredProblem(AlteredGame game, Player player, PlayerProblem problem, double factor, double offset) : PlayerProblem
+    private sealed class AlteredProblem(
+        AlteredGame game, Player player, PlayerProblem problem, double factor, double offset) : PlayerProblem
     {
         public override double CostOffset => problem.CostOffset * factor;
 

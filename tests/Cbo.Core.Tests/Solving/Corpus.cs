@@ -20,7 +20,8 @@ internal static class Corpus
     private static readonly JsonSerializerOptions SnakeCase = new() { PropertyNamingPolicy = JsonNamingPolicy.SnakeCaseLower };
 
     public static IReadOnlyDictionary<string, KnownGame> Known { get; } =
-        JsonSerializer.Deserialize<Dictionary<string, KnownGame>>(File.ReadAllText(Path.Combine(Folder, "answers.json")), SnakeCase)!;
+        JsonSerializer.Deserialize<Dictionary<string, KnownGame>>(
+            File.ReadAllText(Path.Combine(Folder, "answers.json")), SnakeCase)!;
 
     public static Game Load(string name) => Solver.Load(Path.Combine(Folder, name + ".toml"));
 

@@ -11,7 +11,8 @@ internal static class Solver
     public static Game Parse(string text) => GameLoader.Compile(new GameSource("test.toml", text));
 
     public static Game Load(string nameOrPath, params (string Name, object Value)[] overrides) =>
-        GameLoader.Compile(GameLoader.Read(nameOrPath, overrides.ToDictionary(pair => pair.Name, pair => FormattableString.Invariant($"{pair.Value}"))));
+        GameLoader.Compile(GameLoader.Read(
+            nameOrPath, overrides.ToDictionary(pair => pair.Name, pair => FormattableString.Invariant($"{pair.Value}"))));
 
     /// <summary>A game of one player, with one variable x.</summary>
     public static Game Alone(string minimize, string variable = "") =>
@@ -20,9 +21,11 @@ internal static class Solver
     public static Solution Solve(this Game game, SolverSettings? settings = null, int threads = 1) =>
         Run(Methods.Create(game, settings ?? new SolverSettings()), threads);
 
-    public static Solution Verify(this Game game, params double[] profile) => Run(Methods.Create(game, new SolverSettings(), profile));
+    public static Solution Verify(this Game game, params double[] profile) =>
+        Run(Methods.Create(game, new SolverSettings(), profile));
 
-    public static Solution Run(IMethod method, int threads = 1) => DirectEngine.Run(method, new DirectOptions(threads), default).Solution;
+    public static Solution Run(IMethod method, int threads = 1) =>
+        DirectEngine.Run(method, new DirectOptions(threads), default).Solution;
 
     public static double[] Profile(this Answer answer) => [.. answer.Players.SelectMany(player => player.Strategy)];
 }

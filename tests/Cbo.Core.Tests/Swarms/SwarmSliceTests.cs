@@ -16,8 +16,11 @@ public class SwarmSliceTests
         minimize = "(a - 1)^2 + sin(3*b) + c*sqrt(a + 1)"
         """;
 
-    public static TheoryData<int, double, bool> Cases =>
-        Build(from count in (int[])[1, 7, 8, 9, 513, 1003] from alpha in (double[])[0.5, 1e10] from isotropic in (bool[])[false, true] select (count, alpha, isotropic));
+    public static IEnumerable<object[]> Cases =>
+        from count in (int[])[1, 7, 8, 9, 513, 1003]
+        from alpha in (double[])[0.5, 1e10]
+        from isIsotropic in (bool[])[false, true]
+        select new object[] { count, alpha, isIsotropic };
 
     [Theory]
     [MemberData(nameof(Cases))]
@@ -39,12 +42,14 @@ public class SwarmSliceTests
         var costs = before.Select(x => Math.Pow(x[0] - 1, 2) + Math.Sin(3 * x[1]) + (x[2] * Math.Sqrt(x[0] + 1))).ToArray();
         var least = costs.Where(double.IsFinite).Min();
         var weights = costs.Select(cost => double.IsFinite(cost) ? Math.Exp(-alpha * (cost - least)) : 0).ToArray();
-        double[] centre = [.. Enumerable.Range(0, 3).Select(k => before.Select((x, i) => weights[i] * x[k]).Sum() / weights.Sum())];
+        double[] centre =
+            [.. Enumerable.Range(0, 3).Select(k => before.Select((x, i) => weights[i] * x[k]).Sum() / weights.Sum())];
         var noise = NoiseTests.Gaussian(key, Points.BlocksFor(count) * 8 * 3);
         var expected = before.Select((x, i) => x.Select((value, k) =>
         {
             var size = isIsotropic ? Math.Sqrt(x.Select((other, j) => Math.Pow(other - centre[j], 2)).Sum()) : value - centre[k];
-            var moved = value - (Lambda * (value - centre[k]) * Dt) + (Sigma * size * Math.Sqrt(Dt) * noise[(((i / 8 * 3) + k) * 8) + (i % 8)]);
+            var moved = value - (Lambda * (value - centre[k]) * Dt)
+                + (Sigma * size * Math.Sqrt(Dt) * noise[(((i / 8 * 3) + k) * 8) + (i % 8)]);
             return Math.Clamp(moved, game.Variables[k].Min, game.Variables[k].Max);
         }).ToArray()).ToArray();
 
@@ -91,13 +96,5 @@ public class SwarmSliceTests
         for (var i = 0; i < count; i++)
             new Points(particles, 3).Read(i, points[i] = new double[3]);
         return points;
-    }
-
-    private static TheoryData<int, double, bool> Build(IEnumerable<(int, double, bool)> rows)
-    {
-        var data = new TheoryData<int, double, bool>();
-        foreach (var (count, alpha, isIsotropic) in rows)
-            data.Add(count, alpha, isIsotropic);
-        return data;
     }
 }

@@ -72,7 +72,8 @@ public class VerifierTests
     {
         var (game, bid) = (Corpus.Load("none-all-pay"), 0.050367935);
         foreach (var gap in (double[])[0, 1e-17, 3e-17, 1e-16, 1e-15, 3e-12, 4.5e-9])
-            Assert.All(game.Verify(bid, bid + gap).Answer.Players.Take(1), player => Assert.True(player.Check!.WouldMove, $"{gap}"));
+            Assert.All(game.Verify(bid, bid + gap).Answer.Players.Take(1), player =>
+                Assert.True(player.Check!.WouldMove, $"{gap}"));
     }
 
     [Fact]
@@ -82,7 +83,8 @@ public class VerifierTests
         var game = Corpus.Load("cournot-murphy-5");
 
         Assert.Equal(Verdict.NotFound, game.Verify(rough).Verdict);
-        Assert.Equal(Verdict.Equilibrium, Solver.Run(Methods.Create(game, new SolverSettings { Tolerance = 1e-4 }, rough)).Verdict);
+        Assert.Equal(
+            Verdict.Equilibrium, Solver.Run(Methods.Create(game, new SolverSettings { Tolerance = 1e-4 }, rough)).Verdict);
     }
 
     [Fact]
@@ -90,10 +92,12 @@ public class VerifierTests
     {
         var solution = Corpus.Load("dutang-four-gne").Verify(2, -1.99999);
 
-        Assert.Equal((Verdict.NotFound, "player2's constraint '2*x1 + x2 <= 2' is broken by 1E-05."), (solution.Verdict, solution.Reason));
+        Assert.Equal(
+            (Verdict.NotFound, "player2's constraint '2*x1 + x2 <= 2' is broken by 1E-05."), (solution.Verdict, solution.Reason));
     }
 
     [Fact]
     public void A_profile_out_of_bounds_is_bad_input() =>
-        Assert.Contains("x1 = 101", Assert.Throws<BadInputException>(() => Corpus.Load("none-tullock-r3").Verify(101, 0)).Message);
+        Assert.Contains(
+            "x1 = 101", Assert.Throws<BadInputException>(() => Corpus.Load("none-tullock-r3").Verify(101, 0)).Message);
 }

@@ -1,6 +1,4 @@
-using Cbo.Search;
-
-namespace Cbo.Verification;
+namespace Cbo.Search;
 
 /// <summary>Measures the rounding noise in a cost, which cancellation can make far larger than its last digit.</summary>
 internal static class Roughness
@@ -16,17 +14,22 @@ internal static class Roughness
     {
         var direction = Direction(landscape, point, towards, out _);
         var steps = Vector512.Create(1.0, 2, 3, 4, 5, 6, 7, 8);
-        return Medians * Math.Min(
-            MedianBend(landscape.Along(point, direction, steps * 1e-9)), MedianBend(landscape.Along(point, direction, steps * 1e-12)));
+        var coarse = MedianBend(landscape.Along(point, direction, steps * 1e-9));
+        var fine = MedianBend(landscape.Along(point, direction, steps * 1e-12));
+        return Medians * Math.Min(coarse, fine);
     }
 
-    /// <summary>The way from one point to another, scaled so that a step of 1 moves no coordinate by more than its reach.</summary>
+    /// <summary>
+    /// The way from one point to another, scaled so that a step of 1 moves no coordinate by more than its reach.
+    /// </summary>
     /// <param name="length">The step that arrives.</param>
     public static double[] Direction(Landscape landscape, double[] from, double[] to, out double length)
     {
         length = 0;
         for (var k = 0; k < from.Length; k++)
-            length = to[k] == from[k] ? length : Math.Max(length, Math.Abs(to[k] - from[k]) / landscape.Regions[k].Reach(from[k]));
+            length = to[k] == from[k]
+                ? length
+                : Math.Max(length, Math.Abs(to[k] - from[k]) / landscape.Regions[k].Reach(from[k]));
 
         var direction = new double[from.Length];
         for (var k = 0; k < from.Length && length > 0; k++)
