@@ -16,10 +16,12 @@ internal static class Eagerly
         Patience = TimeSpan.FromMilliseconds(10),
     };
 
-    public static async Task Until(Func<bool> condition)
+    public static Task Until(Func<bool> condition) => Until(() => Task.FromResult(condition()));
+
+    public static async Task Until(Func<Task<bool>> condition)
     {
         using var timeout = new CancellationTokenSource(Timeout);
-        while (!condition())
+        while (!await condition())
             await Task.Delay(10, timeout.Token);
     }
 }

@@ -1,10 +1,8 @@
 using Akka.Actor;
-using Akka.Configuration;
 using Akka.TestKit.Xunit2;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
-using Cbo.Solving;
 
 namespace Cbo.Actors.Tests;
 
@@ -13,13 +11,13 @@ public abstract class NodeTestKit : TestKit
 {
     private readonly List<SolverNode> _nodes = [];
 
-    protected NodeTestKit(string config = "")
-        : this(new TestStore(), config)
+    protected NodeTestKit()
+        : this(new TestStore())
     {
     }
 
-    private NodeTestKit(TestStore store, Config config)
-        : base(config.WithFallback(NodeConfig.Embedded).WithFallback(NodeConfig.For(store.Store, 2)))
+    private NodeTestKit(TestStore store)
+        : base(NodeConfig.Embedded.WithFallback(NodeConfig.For(store.Store, 2)))
     {
         Disk = store;
         store.Store.Create();
@@ -29,23 +27,23 @@ public abstract class NodeTestKit : TestKit
 
     private protected RunRecord Record => Disk.Store.Find("a") ?? throw new InvalidOperationException("Nothing was stored.");
 
-    private protected SolverNode StartNode(NodeOptions options, StartRegion? regions = null)
+    private protected SolverNode StartNode(NodeOptions options)
     {
-        _nodes.Add(new SolverNode(Sys, Disk.Store, options, regions ?? Regions.Local));
+        _nodes.Add(new SolverNode(Sys, Disk.Store, options, new MethodCache(options)));
         return _nodes[^1];
     }
 
-    private protected static StartRun Submission(SolveRequest? request = null) => new()
+    private protected static StartRun Submission() => new()
     {
         Run = "a",
-        Submission = new Submitted { Request = StoredRequest.From(request ?? HashingMethod.Request), UnixMicroseconds = 1 },
+        Submission = new Submitted { Request = StoredRequest.From(HashingMethod.Request), UnixMicroseconds = 1 },
     };
 
     /// <summary>Submits the run "a", and sees it through to its end.</summary>
-    private protected async Task<RunRecord> RunAsync(SolverNode node, SolveRequest? request = null)
+    private protected async Task<RunRecord> RunAsync(SolverNode node)
     {
         var live = new LiveRun(() => false);
-        Sys.ActorOf(Props.Create<RunKeeper>(node, Submission(request), live).WithDeploy(Deploy.Local));
+        Sys.ActorOf(Props.Create<RunKeeper>(node, Submission(), live).WithDeploy(Deploy.Local));
         await live.Ended.Task.WaitAsync(Eagerly.Timeout);
         return Record;
     }

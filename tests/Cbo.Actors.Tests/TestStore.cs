@@ -9,7 +9,7 @@ namespace Cbo.Actors.Tests;
 /// <summary>A SQLite store in a temporary folder. Each <see cref="OpenAsync"/> stands for another process.</summary>
 internal sealed class TestStore : IDisposable
 {
-    public TestStore() => Store = SqliteStore.At(Path.Combine(Folder, "it's a \"störe\"; ${x}", "runs.db"));
+    public TestStore() => Store = SqliteStore.InFile(Path.Combine(Folder, "it's a \"störe\"; ${x}", "runs.db"));
 
     public string Folder { get; } = Directory.CreateTempSubdirectory("cbo-").FullName;
 

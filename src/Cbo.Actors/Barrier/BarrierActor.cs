@@ -16,9 +16,12 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
 {
     public const int MaxCrashes = 3;
 
+    /// <summary>Bounds a run that takes its nodes down with it, or whose checkpoints the store keeps refusing.</summary>
+    public const int MaxSetbacks = 10;
+
     private readonly SolverNode _node;
     private readonly string _run;
-    private readonly HashSet<IActorRef> _clients = [];
+    private readonly Clients _clients = new();
     private RunRecord? _record;
     private IMethod? _method;
     private Epoch? _epoch;
@@ -38,6 +41,9 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
 
     private RunRecord Record => _record ?? throw new InvalidOperationException($"Run '{_run}' was never submitted.");
 
+    /// <summary>Whether the run is open, and neither a cluster nor a lone process has taken it from the other.</summary>
+    private bool IsOurs => _record is { End: null } && _record.OnCluster == (_node.Seating is not null);
+
     public void Dispose() => DropEpoch();
 
     protected override void OnRecover(object message)
@@ -53,6 +59,9 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
             case IEpochMessage current when current.Epoch == _epoch?.Number:
                 Advance(_epoch, current);
                 break;
+            case Enlisted stale:
+                _node.Options.Link(Sender, Fault.Lost(stale.Epoch), Self);
+                break;
             case StartRun start:
                 _clients.Add(Sender);
                 Start(start);
@@ -61,12 +70,20 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
                 _clients.Add(Sender);
                 Cancel();
                 break;
+            case SuspendRun when !_ending:
+                Suspend();
+                break;
             case Tick when _epoch is not null:
                 _epoch.AskAgain();
-                TellClients(new RunUpdate { Progress = _epoch.Progress });
+                _clients.Tell(new RunUpdate { Run = _run, Progress = _epoch.Progress }, Self);
+                FollowSeating(_epoch);
                 break;
             case Terminated stopped when _epoch?.Includes(stopped.ActorRef) == true:
-                Recover(Fault.Lost(_epoch.Number));
+                var where = stopped.ActorRef.Path.Address;
+                Recover(Fault.Lost(_epoch.Number, where.HasLocalScope ? "A relay stopped." : $"The node {where.Host}:{where.Port} was lost."));
+                break;
+            case ReadyToMove ready when ready.Epoch == _epoch?.Number:
+                Move();
                 break;
             case CheckpointsFreed:
                 Close();
@@ -91,11 +108,66 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
 
         if (_record is null && start.Submission is { } submission)
             Store(submission, BeginEpoch);
-        else if (_record is { End: null } || (_record is { End: not Finished } && _record.Sequence == start.SeenSequence))
-            Store(new Resumed(), BeginEpoch);
+        else if (IsOurs)
+            Restart(new Resumed { Cause = Record.IsQueued ? "" : "The barrier restarted: its node stopped, or the store failed." });
+        else if (_record is { End: not Finished } && _record.Sequence == start.SeenSequence)
+            Restart(new Resumed());
         else
             Close();
     }
+
+    private void Restart(Resumed resumed)
+    {
+        DropEpoch();
+        if (_node.Seating is { } seating)
+        {
+            // On a node that is leaving, the barrier waits for its shard to be handed over.
+            if (!seating.IncludesSelf)
+                return;
+
+            if (Record.Submission.StateBytes > seating.Seats.Sum(seat => seat.MemoryBytes))
+            {
+                Suspend();
+                return;
+            }
+
+            if (resumed.IsSetback && Record.Setbacks + 1 >= MaxSetbacks)
+            {
+                Fail($"The run was set back {MaxSetbacks} times in a row ({resumed.Cause.TrimEnd('.')}).");
+                return;
+            }
+        }
+
+        Resume(resumed, BeginEpoch);
+    }
+
+    private void Resume(Resumed resumed, Action then)
+    {
+        (resumed.OnCluster, resumed.UnixMicroseconds) = (_node.Seating is not null, UnixTime.Now);
+        Metrics.Recoveries.Add(resumed.Cause.Length > 0 ? 1 : 0);
+        Store(resumed, then);
+    }
+
+    private void Suspend()
+    {
+        DropEpoch();
+        if (IsOurs && !Record.IsQueued)
+            Resume(new Resumed { Queued = true, Planned = true, Cause = "The cluster has too little memory left." }, Close);
+        else
+            Close();
+    }
+
+    private void FollowSeating(Epoch epoch)
+    {
+        if (_node.Seating is not { } seating || epoch.IsMoving || (seating.IncludesSelf && epoch.Placement.Suits(seating.Seats)))
+            return;
+
+        epoch.IsMoving = true;
+        if (epoch.IsMustering)
+            Move();
+    }
+
+    private void Move() => Restart(new Resumed { Planned = true, Cause = "The players moved, since a node joined or left." });
 
     private void Cancel()
     {
@@ -110,9 +182,9 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
         Timers.StartPeriodicTimer(nameof(Tick), new Tick(), _node.Options.Tick);
         try
         {
-            _method ??= _node.Options.Build(Record.Submission.Request.ToRequest()).Method;
+            _method ??= _node.Methods.MethodOf(Record.Submission.Request);
             _epoch = new Epoch(_node, Context, Record, _method);
-            TellClients(new RunUpdate { Progress = _epoch.Progress });
+            _clients.Tell(new RunUpdate { Run = _run, Progress = _epoch.Progress }, Self);
             if (_epoch.Begin() is { } finished)
                 End(finished);
         }
@@ -149,11 +221,15 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
     }
 
     /// <summary>Rounds go on meanwhile. If the older checkpoint can't be deleted now, it goes with the next.</summary>
-    private void Commit(Epoch epoch, Checkpointed checkpoint) => PersistAsync(checkpoint, stored =>
+    private void Commit(Epoch epoch, Checkpointed checkpoint) => PersistAsync(Record.Submission.Tag(checkpoint), tagged =>
     {
-        Apply(stored);
-        epoch.Committed(stored, Record.Sequence);
-        _ = _node.Pieces.DeleteBefore(_run, stored.Number);
+        Apply(checkpoint);
+        Metrics.Checkpoints.Add(1);
+        _ = _node.Pieces.DeleteBefore(Record.Incarnation, checkpoint.Number);
+        if (epoch.IsMoving)
+            Self.Tell(new ReadyToMove(epoch.Number));
+        else
+            epoch.Committed(checkpoint, Record.Sequence);
     });
 
     private void Recover(Fault fault)
@@ -173,17 +249,15 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
                 End(new Failed { Reason = fault.Reason, CheckpointDamaged = fault.Kind == FaultKind.DamagedCheckpoint });
                 break;
             case FaultKind.Crash when Record.Crashes + 1 >= MaxCrashes:
-                End(new Failed
-                {
-                    Reason = $"The run crashed {MaxCrashes} times in a row ({fault.Reason}). "
-                        + $"`cbo resume {_run}` tries again from the last checkpoint.",
-                });
+                Fail($"The run crashed {MaxCrashes} times in a row ({fault.Reason}).");
                 break;
             default:
-                Store(new Resumed { AfterCrash = fault.Kind == FaultKind.Crash }, BeginEpoch);
+                Restart(new Resumed { AfterCrash = fault.Kind == FaultKind.Crash, Cause = fault.Reason });
                 break;
         }
     }
+
+    private void Fail(string reason) => End(new Failed { Reason = $"{reason} Resuming it tries again from the last checkpoint." });
 
     /// <summary>A failed or cancelled run keeps its checkpoint, to be resumed.</summary>
     private void End(IMessage end)
@@ -193,24 +267,24 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
         _ending = true;
         Store(end, () =>
         {
-            var freed = free ? _node.Pieces.DeleteBefore(_run, Record.Sequence) : Task.CompletedTask;
+            var freed = free ? _node.Pieces.DeleteBefore(Record.Incarnation, Record.Sequence) : Task.CompletedTask;
             _ = freed.PipeTo(Self, Self, () => new CheckpointsFreed(), _ => new CheckpointsFreed());
         });
     }
 
     private void Close()
     {
-        TellClients(new RunUpdate { Progress = _record?.Progress, Ended = true });
+        _clients.Tell(new RunUpdate { Run = _run, Progress = _record?.Progress, Ended = true }, Self);
         Context.Stop(Self);
     }
 
     private void GiveUp(string reason)
     {
-        TellClients(new StoreFailed { Run = _run, Reason = reason });
+        _clients.Tell(new StoreFailed { Run = _run, Reason = reason }, Self);
         Context.Stop(Self);
     }
 
-    private void Store(IMessage stored, Action then) => Persist(stored, _ =>
+    private void Store(IMessage stored, Action then) => Persist((stored as Submitted ?? Record.Submission).Tag(stored), _ =>
     {
         Apply(stored);
         then();
@@ -224,13 +298,9 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
         _epoch = null;
     }
 
-    private void TellClients(object message)
-    {
-        foreach (var client in _clients)
-            client.Tell(message, Self);
-    }
-
     private sealed record Tick : ILocalMessage;
+
+    private sealed record ReadyToMove(long Epoch) : ILocalMessage;
 
     private sealed record CheckpointsFreed : ILocalMessage;
 }

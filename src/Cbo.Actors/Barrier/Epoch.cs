@@ -15,8 +15,12 @@ namespace Cbo.Actors.Barrier;
 /// </summary>
 internal sealed class Epoch : IDisposable
 {
+    /// <summary>Silence is far more often a long round than a lost message, so repeats thin out, up to this factor.</summary>
+    private const int MaxBackoff = 8;
+
     private readonly SolverNode _node;
     private readonly IActorContext _context;
+    private readonly IActorRef _barrier;
     private readonly RunRecord _origin;
     private readonly IExchange _exchange;
     private readonly double? _timeLimitSeconds;
@@ -24,6 +28,7 @@ internal sealed class Epoch : IDisposable
     private readonly CancellationTokenSource _abandon;
     private readonly Stopwatch _clock = new();
     private readonly Stopwatch _silence = new();
+    private int _backoff = 1;
 
     private readonly double[][] _reports;
     private readonly Dictionary<IActorRef, ChunkJoiner> _awaited = [];
@@ -39,18 +44,31 @@ internal sealed class Epoch : IDisposable
 
     public Epoch(SolverNode node, IActorContext context, RunRecord origin, IMethod method)
     {
-        (_node, _context, _origin) = (node, context, origin);
+        (_node, _context, _barrier, _origin) = (node, context, context.Self, origin);
+        Placement = new Placement(method, node.Seating?.Seats ?? [], origin.Submission.UnixMicroseconds);
         _exchange = method.CreateExchange();
         _timeLimitSeconds = origin.Submission.Request.ToSettings().TimeLimitSeconds;
         _roster = new Roster(method.PartCount);
         _reports = new double[method.PartCount][];
         if (origin.Checkpoint is { } checkpoint)
-            new CheckpointReader(node.Pieces, origin.Id, checkpoint.Number, node.Stopping).Load(PieceKey.Exchange, _exchange);
+        {
+            new CheckpointReader(node.Pieces, origin.Incarnation, checkpoint.Number, node.Stopping)
+                .Load(PieceKey.Exchange, _exchange);
+        }
+
         _abandon = CancellationTokenSource.CreateLinkedTokenSource(node.Stopping);
         PlanCheckpoint(origin.Sequence, Age, CheckpointPace.GuessCost(method));
+        node.Workload.AddEpochs(1);
     }
 
     public long Number => _origin.Epoch;
+
+    public Placement Placement { get; }
+
+    public bool IsMustering => _round == 0;
+
+    /// <summary>Set when the parts are to change nodes, which they do at the next checkpoint. That one is due at once.</summary>
+    public bool IsMoving { get; set; }
 
     public StoredProgress Progress => StoredProgress.From(_exchange.Progress);
 
@@ -87,8 +105,12 @@ internal sealed class Epoch : IDisposable
 
     public void AskAgain()
     {
-        if (_silence.Elapsed >= _node.Options.Patience)
+        if (_silence.Elapsed >= _node.Options.Patience * _backoff)
+        {
+            _backoff = Math.Min(2 * _backoff, MaxBackoff);
             SendRequests();
+        }
+
         foreach (var relay in _unsaved.Where(Includes))
             Send(relay, new AskSaved { Epoch = Number, Checkpoint = _nextCheckpoint });
     }
@@ -97,6 +119,9 @@ internal sealed class Epoch : IDisposable
     {
         _abandon.Cancel();
         _abandon.Dispose();
+        foreach (var relay in _roster.Relays)
+            Send(relay, Fault.Lost(Number));
+        _node.Workload.AddEpochs(-1);
     }
 
     private Fault? Enlist(Enlisted enlisted, IActorRef relay)
@@ -104,7 +129,9 @@ internal sealed class Epoch : IDisposable
         if (!_roster.TryAdd(_context.Watch(relay), enlisted.Parts))
             return Fault.Lost(Number);
 
-        if (_round == 0 && _roster.IsComplete)
+        if (IsMustering)
+            _silence.Restart();
+        if (IsMustering && _roster.IsComplete)
         {
             _clock.Start();
             BeginRound();
@@ -126,6 +153,7 @@ internal sealed class Epoch : IDisposable
         if (Age.TotalSeconds >= _timeLimitSeconds)
             _exchange.WrapUp();
         _exchange.Accept(_reports);
+        Metrics.Rounds.Add(1);
         if (_exchange.Solution is { } solution)
             return Finish(solution);
         BeginRound();
@@ -137,8 +165,8 @@ internal sealed class Epoch : IDisposable
 
     private void BeginRound()
     {
-        var checkpoint = _round > 0 && _saving is null && Age >= _checkpointDue ? BeginCheckpoint() : 0;
-        _round++;
+        var checkpoint = _round > 0 && _saving is null && (IsMoving || Age >= _checkpointDue) ? BeginCheckpoint() : 0;
+        (_round, _backoff) = (_round + 1, 1);
         _broadcast = Array.ConvertAll(
             Chunk.Split(_exchange.Broadcast),
             chunk => new Broadcast { Epoch = Number, Round = _round, Chunk = chunk, Checkpoint = checkpoint });
@@ -150,10 +178,10 @@ internal sealed class Epoch : IDisposable
     private long BeginCheckpoint()
     {
         _saving = new Checkpointed { Number = _nextCheckpoint, Progress = Progress, SolveSeconds = Age.TotalSeconds };
-        _unsaved.UnionWith([_context.Self, .. _roster.Relays]);
-        var writer = new CheckpointWriter(_node.Pieces, _origin.Id, _saving.Number, _abandon.Token);
+        _unsaved.UnionWith([_barrier, .. _roster.Relays]);
+        var writer = new CheckpointWriter(_node.Pieces, _origin.Incarnation, _saving.Number, _abandon.Token);
         writer.Save(PieceKey.Exchange, _exchange);
-        writer.Complete(Number, _context.Self);
+        writer.Complete(Number, _barrier);
         return _saving.Number;
     }
 
@@ -178,9 +206,12 @@ internal sealed class Epoch : IDisposable
     {
         if (!_roster.IsComplete)
         {
-            var checkpoint = _origin.Checkpoint?.Number ?? 0;
+            var (run, checkpoint) = (_origin.Id, _origin.Checkpoint?.Number ?? 0);
             foreach (var part in _roster.Missing)
-                Send(_node.Players, new Muster { Run = _origin.Id, Part = part, Epoch = Number, Checkpoint = checkpoint });
+            {
+                var muster = new Muster { Run = run, Part = part, Epoch = Number, Checkpoint = checkpoint, Seat = Placement[part] };
+                Send(_node.Players, muster);
+            }
         }
 
         foreach (var relay in _awaited.Keys)
@@ -192,5 +223,5 @@ internal sealed class Epoch : IDisposable
         _silence.Restart();
     }
 
-    private void Send(IActorRef to, object message) => _node.Options.Link(to, message, _context.Self);
+    private void Send(IActorRef to, object message) => _node.Options.Link(to, message, _barrier);
 }

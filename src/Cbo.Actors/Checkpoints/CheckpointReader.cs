@@ -65,8 +65,8 @@ internal sealed class CheckpointReader(PieceStore store, string run, long checkp
     private static Piece? Unpack(Pack pack, int part) =>
         pack.States.TryGetValue(part, out var state) ? new Piece { Data = state, Last = true } : null;
 
-    private DamagedCheckpointException Damaged() => new(run);
+    private static DamagedCheckpointException Damaged() => new();
 }
 
-internal sealed class DamagedCheckpointException(string run) : Exception(
-    $"The last checkpoint is damaged. `cbo resume {run}` starts the run again from its seed, and gives the same answer.");
+internal sealed class DamagedCheckpointException() : Exception(
+    "The last checkpoint is damaged. Resuming the run starts it again from its seed, and gives the same answer.");

@@ -11,9 +11,10 @@ namespace Cbo.Actors.Checkpoints;
 
 /// <summary>
 /// A node's way to the snapshot store. Writes go one at a time and in order. Its callers block, on the compute
-/// threads, so that a swarm streams through a bounded queue and is never held twice.
+/// threads, so that a swarm streams through a bounded queue and is never held twice. A run is named by its
+/// <see cref="RunRecord.Incarnation"/>.
 /// </summary>
-internal sealed class PieceStore(ActorSystem system, IStore store)
+internal sealed class PieceStore(ActorSystem system, SqlStore store)
 {
     private const long MaxQueuedBytes = 32 << 20;
 
@@ -44,7 +45,7 @@ internal sealed class PieceStore(ActorSystem system, IStore store)
             LoadSnapshotFailed { Cause: var cause }
                 when cause.GetBaseException() is not (InvalidProtocolBufferException or SerializationException) =>
                 throw new StoreException(store.Explain(cause)),
-            _ => throw new DamagedCheckpointException(run),
+            _ => throw new DamagedCheckpointException(),
         };
     }
 

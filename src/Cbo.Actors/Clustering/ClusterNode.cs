@@ -1,40 +1,182 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using System.Diagnostics.Metrics;
+using Akka;
+using Akka.Actor;
+using Cbo.Actors.Hosting;
+using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Storage;
 using Cbo.Solving;
 
 namespace Cbo.Actors.Clustering;
 
 /// <summary>A member that hosts players and barriers. An outage throws <see cref="UnavailableException"/>.</summary>
-internal abstract class ClusterNode : IRuns
+internal sealed partial class ClusterNode : IRuns
 {
+    private const int MaxRecoveries = 50;
+
+    private static readonly TimeSpan StoreWait = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan LoadWait = TimeSpan.FromSeconds(2);
+    private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(50);
+
+    private readonly SqlStore _store;
+    private readonly Membership _membership;
+    private readonly ShardedRegions _regions;
+    private readonly SolverNode _node;
+    private readonly StoreWatch _watch;
+    private readonly IActorRef _scheduler;
+    private readonly ConcurrentDictionary<string, OpenRun> _board = new();
+    private readonly Meter _meter = new(Metrics.MeterName);
+    private int _disposed;
+
+    private ClusterNode(MemberOptions member, SqlStore store, int threads, NodeOptions options)
+    {
+        var identity = store.Create();
+        var (roles, role) = (Roles.OfNode(identity, threads, options.MemoryBytes), Roles.OfStore(identity));
+        (_store, _membership) = (store, new Membership(member, roles, NodeConfig.For(store, threads)));
+        var system = _membership.System;
+        _regions = new ShardedRegions(system, role);
+        _node = new SolverNode(system, store, options, new MethodCache(options), _regions);
+        _watch = new StoreWatch(_membership, store, role);
+        _scheduler = system.ActorOf(
+            Props.Create<Scheduler>(_node, _regions, () => IsReady, _board, _membership.Log).WithDeploy(Deploy.Local), "scheduler");
+        system.ActorOf(Props.Create<LoadReporter>(_node.Workload).WithDeploy(Deploy.Local), LoadReporter.Name);
+        CoordinatedShutdown.Get(system).AddTask(CoordinatedShutdown.PhaseBeforeClusterShutdown, "drain", DrainAsync);
+        _meter.CreateObservableGauge("cbo.players", () => _node.Workload.Parts, description: "Players and slices on this node.");
+        _meter.CreateObservableGauge("cbo.runs", CountRuns, description: "Runs in the store, by state.");
+        _membership.Join();
+    }
+
     /// <summary>Gives the reason once the member has been removed or refused. The program should then exit.</summary>
-    public abstract Task<string> Stopped { get; }
+    public Task<string> Stopped => _membership.Stopped;
 
-    public abstract bool IsReady { get; }
+    public bool IsReady => Trouble is null;
 
-    /// <summary>Returns once the port is open, which may be before the member has joined or reached its store.</summary>
-    public static Task<ClusterNode> StartAsync(
-        MemberOptions options, string store, int threads, CancellationToken cancellation) => throw new NotImplementedException();
+    private string? Trouble => _watch.Trouble ?? (_membership.HasQuorum ? null
+        : _membership.IsUp ? "This node can't reach most of the cluster." : "This node is leaving the cluster.");
 
-    public abstract Task<IReadOnlyList<MemberStatus>> MembersAsync(CancellationToken cancellation);
+    /// <summary>Waits up to a minute for the store, and returns once the port is open, which may be before it has joined.</summary>
+    public static Task<ClusterNode> StartAsync(MemberOptions options, string store, int threads, CancellationToken cancellation) =>
+        StartAsync(options, store, threads, new NodeOptions(), cancellation);
+
+    public static async Task<ClusterNode> StartAsync(
+        MemberOptions member, string store, int threads, NodeOptions options, CancellationToken cancellation)
+    {
+        var opened = SqlStore.At(store);
+        if (opened is PostgresStore database)
+        {
+            await AwaitAsync(database, member, cancellation);
+        }
+        else if (member.Join.Any(contact => !contact.Equals(member.Advertise ?? member.Listen)))
+        {
+            throw new BadInputException(
+                $"A node that joins others needs the PostgreSQL store that they share, and {opened.Name} is private to this one. "
+                + "Give it --store postgres://user:password@host:port/database.");
+        }
+
+        return await Task.Run(() => new ClusterNode(member, opened, threads, options), cancellation);
+    }
+
+    public async Task<IReadOnlyList<MemberStatus>> MembersAsync(CancellationToken cancellation)
+    {
+        var state = _membership.Cluster.State;
+        return await Task.WhenAll(state.Members.Select(async member =>
+        {
+            var (seat, reachable) = (Roles.SeatOf(member), !state.Unreachable.Contains(member));
+            var players = reachable && member.HasRole(Roles.Node) ? await PlayersOnAsync(member.Address, cancellation) : 0;
+            return new MemberStatus(
+                member.Address.HostAndPort(), Doorman.RoleOf(member), Doorman.StateOf(member), reachable && players is not null,
+                players ?? 0, seat.Threads, seat.MemoryBytes);
+        }));
+    }
 
     /// <summary>The cluster's latest recoveries, newest first.</summary>
-    public abstract Task<IReadOnlyList<Recovery>> RecoveriesAsync(CancellationToken cancellation);
+    public Task<IReadOnlyList<Recovery>> RecoveriesAsync(CancellationToken cancellation) => UsingStore<IReadOnlyList<Recovery>>(
+        () =>
+        [
+            .. (from stored in _store.Latest<Resumed>(20 * MaxRecoveries)
+                let resumed = (Resumed)stored.Event
+                where resumed.Cause.Length > 0
+                let job = RunId.FromPersistenceId(stored.PersistenceId) ?? stored.PersistenceId
+                select new Recovery(UnixTime.ToDate(resumed.UnixMicroseconds), job, resumed.Cause)).Take(MaxRecoveries),
+        ],
+        cancellation);
 
-    public abstract Task<RunStatus> SubmitAsync(SolveRequest request, string? name, CancellationToken cancellation);
+    /// <summary>Leaves once the runs that this node has a share in have saved a checkpoint, or after a minute.</summary>
+    public async ValueTask DisposeAsync()
+    {
+        if (Interlocked.Exchange(ref _disposed, 1) == 1)
+            return;
 
-    public abstract Task<RunStatus> ResumeAsync(string id, CancellationToken cancellation);
+        _meter.Dispose();
+        await _membership.DisposeAsync();
+        _node.Dispose();
+        await _watch.DisposeAsync();
+        _store.Disconnect();
+    }
 
-    public abstract IAsyncEnumerable<RunStatus> FollowAsync(string id, CancellationToken cancellation);
+    private static async Task AwaitAsync(PostgresStore store, MemberOptions member, CancellationToken cancellation)
+    {
+        var waiting = Stopwatch.StartNew();
+        for (var tries = 0; waiting.Elapsed < StoreWait && !await Task.Run(store.Answers).WaitAsync(cancellation); tries++)
+        {
+            if (tries == 0)
+                Membership.LogOf(member).WaitingForStore(store.Name);
+            await Task.Delay(10 * Poll, cancellation);
+        }
+    }
 
-    public abstract Task<IReadOnlyList<RunStatus>> ListAsync(CancellationToken cancellation);
+    private async Task<Done> DrainAsync()
+    {
+        // Without the store, or with a member out of reach, no checkpoint can be completed.
+        while (!_node.Workload.IsIdle && !Stopped.IsCompleted && _watch.Trouble is null && !_membership.Cluster.IsTerminated
+            && _membership.Cluster.State.Unreachable.All(member => member.Status == Akka.Cluster.MemberStatus.Exiting))
+        {
+            await Task.Delay(Poll);
+        }
 
-    public abstract Task<RunStatus> StatusAsync(string id, CancellationToken cancellation);
+        return Done.Instance;
+    }
 
-    public abstract Task<RunResult> ResultAsync(string id, CancellationToken cancellation);
+    /// <summary>Null if the node does not answer.</summary>
+    private async Task<int?> PlayersOnAsync(Address node, CancellationToken cancellation)
+    {
+        try
+        {
+            var reporter = _membership.System.ActorSelection(new RootActorPath(node) / "user" / LoadReporter.Name);
+            return (await reporter.Ask<Load>(new AskLoad(), LoadWait, cancellation)).Parts;
+        }
+        catch (AskTimeoutException)
+        {
+            return null;
+        }
+    }
 
-    public abstract Task<RunStatus> CancelAsync(string id, CancellationToken cancellation);
+    private IEnumerable<Measurement<int>> CountRuns()
+    {
+        RunState StateOf(JournalHead head) =>
+            head.Is<Finished>() ? RunState.Finished
+            : head.Is<Failed>() ? RunState.Failed
+            : head.Is<Cancelled>() ? RunState.Cancelled
+            : _board.GetValueOrDefault(RunId.FromPersistenceId(head.PersistenceId) ?? "")?.Status.State ?? RunState.Interrupted;
 
-    public abstract Task DeleteAsync(string id, CancellationToken cancellation);
+        try
+        {
+            var states = _store.Heads().ToLookup(StateOf);
+            return Enum.GetValues<RunState>().Select(state => new Measurement<int>(
+                states[state].Count(), new KeyValuePair<string, object?>("state", state.ToString().ToLowerInvariant())));
+        }
+        catch (RunFailedException)
+        {
+            return [];
+        }
+    }
 
-    public abstract ValueTask DisposeAsync();
+    private sealed class LoadReporter(Workload workload) : UntypedActor
+    {
+        public const string Name = "load";
+
+        protected override void OnReceive(object message) => Sender.Tell(new Load { Parts = workload.Parts });
+    }
 }

@@ -28,8 +28,22 @@ internal static class NodeConfig
         }
         """;
 
+    /// <summary>Nothing but the protocol is ever written or read.</summary>
+    public static Config Protocol => $$"""
+        akka.actor {
+          serializers {
+            cbo = "{{NameOf(typeof(ProtocolSerializer))}}"
+            json = "{{NameOf(typeof(RefusingSerializer.Json))}}"
+            proto = "{{NameOf(typeof(RefusingSerializer.AnyProtobuf))}}"
+          }
+          serialization-bindings {
+            {{string.Join('\n', ProtocolSerializer.Types.Select(type => $"\"{NameOf(type)}\" = cbo"))}}
+          }
+        }
+        """;
+
     /// <summary>For any actor system that hosts a <see cref="SolverNode"/>.</summary>
-    public static Config For(IStore store, int threads) => ConfigurationFactory.ParseString(FormattableString.Invariant($$"""
+    public static Config For(SqlStore store, int threads) => ConfigurationFactory.ParseString(FormattableString.Invariant($$"""
         # Computing on the default dispatcher would starve the store and a cluster's heartbeats.
         {{ComputeDispatcher}} {
           type = Dispatcher
@@ -38,18 +52,11 @@ internal static class NodeConfig
           throughput = 1000
         }
 
-        akka.actor {
-          serializers.cbo = "{{NameOf(typeof(ProtocolSerializer))}}"
-          serialization-bindings {
-            {{string.Join('\n', ProtocolSerializer.Types.Select(type => $"\"{NameOf(type)}\" = cbo"))}}
-          }
-        }
-
         # A large checkpoint, another process's too, can keep the database busy for longer than the usual 10 s.
         akka.persistence {
           journal.plugin = "akka.persistence.journal.sql"
           journal.sql {
-            # No event has tags, and this mode needs no table for them.
+            # Keeps an event's tag in its own row.
             tag-write-mode = Csv
             recovery-event-timeout = 2m
             circuit-breaker { call-timeout = 2m, reset-timeout = 2s }
@@ -57,7 +64,7 @@ internal static class NodeConfig
           snapshot-store.plugin = "akka.persistence.snapshot-store.sql"
           snapshot-store.sql.circuit-breaker { call-timeout = 2m, reset-timeout = 2s }
         }
-        """)).WithFallback(store.Persistence).WithFallback(SqlPersistence.DefaultConfiguration);
+        """)).WithFallback(Protocol).WithFallback(store.Persistence).WithFallback(SqlPersistence.DefaultConfiguration);
 
     private static string NameOf(Type type) => $"{type.FullName}, {type.Assembly.GetName().Name}";
 }

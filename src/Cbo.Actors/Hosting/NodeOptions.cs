@@ -22,9 +22,12 @@ internal sealed record NodeOptions
 
     public CheckpointPace Checkpoints { get; init; } = CheckpointPace.Default;
 
+    /// <summary>What a cluster's node offers to swarms: most of what the machine, the container or the heap's limit allows.</summary>
+    public long MemoryBytes { get; init; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 5 * 4;
+
     /// <summary>How often progress is reported and silence is checked.</summary>
     public TimeSpan Tick { get; init; } = TimeSpan.FromMilliseconds(200);
 
-    /// <summary>How long a request goes unanswered before it is sent again.</summary>
+    /// <summary>How long a request goes unanswered before it is sent again. Each repeat waits longer.</summary>
     public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(1);
 }

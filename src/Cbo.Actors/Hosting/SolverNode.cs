@@ -1,7 +1,10 @@
 using Akka.Actor;
 using Cbo.Actors.Barrier;
 using Cbo.Actors.Checkpoints;
+using Cbo.Actors.Clustering;
+using Cbo.Actors.Jobs;
 using Cbo.Actors.Players;
+using Cbo.Actors.Runs;
 using Cbo.Actors.Storage;
 using Cbo.Solving;
 
@@ -13,21 +16,29 @@ internal sealed class SolverNode : IDisposable
     private readonly CancellationTokenSource _stopping = new();
 
     /// <param name="system">Configured by <see cref="NodeConfig"/>.</param>
-    /// <param name="startRegion">Where barriers and players live: in this process, or sharded over a cluster.</param>
-    public SolverNode(ActorSystem system, IStore store, NodeOptions options, StartRegion startRegion)
+    /// <param name="cluster">Null to keep barriers and players in this process.</param>
+    public SolverNode(ActorSystem system, SqlStore store, NodeOptions options, MethodCache methods, ShardedRegions? cluster = null)
     {
-        (Store, Options, Stopping) = (store, options, _stopping.Token);
+        (Store, Options, Methods, Seating, Stopping) = (store, options, methods, cluster, _stopping.Token);
         Threads = system.Settings.Config.GetInt($"{NodeConfig.ComputeDispatcher}.threads");
         Pieces = new PieceStore(system, store);
-        Relays = Regions.Local(system, "relays", run => Computing(Props.Create<RelayActor>(this, run)));
+        Relays = LocalRegion.Start(system, "relays", run => Computing(Props.Create<RelayActor>(this, run)));
         var player = Computing(Props.Create<PlayerActor>(this));
-        Players = startRegion(system, "players", _ => player);
-        Barriers = startRegion(system, "barriers", run => Computing(Props.Create<BarrierActor>(this, run)));
+        Props Barrier(string run) => Computing(Props.Create<BarrierActor>(this, run));
+        Players = cluster?.StartSeated("players", _ => player) ?? LocalRegion.Start(system, "players", _ => player);
+        Barriers = cluster?.StartHashed("barriers", Barrier) ?? LocalRegion.Start(system, "barriers", Barrier);
     }
 
-    public IStore Store { get; }
+    public SqlStore Store { get; }
 
     public NodeOptions Options { get; }
+
+    public MethodCache Methods { get; }
+
+    /// <summary>Null outside a cluster.</summary>
+    public ISeating? Seating { get; }
+
+    public Workload Workload { get; } = new();
 
     public int Threads { get; }
 
@@ -44,20 +55,22 @@ internal sealed class SolverNode : IDisposable
     public CancellationToken Stopping { get; }
 
     /// <summary>Builds a run's method from its stored request, which may be far too large for a message.</summary>
-    public IMethod LoadMethod(string run)
+    public (string Incarnation, IMethod Method) Load(string run, long epoch)
     {
-        SolveRequest request;
+        RunRecord? record;
         try
         {
-            request = Store.Find(run)?.Submission.Request.ToRequest()
-                ?? throw new StoreException($"Run '{run}' is not in this node's store.");
+            record = Store.Find(run);
         }
         catch (RunFailedException e)
         {
             throw new StoreException(e.Message);
         }
 
-        return Options.Build(request).Method;
+        // An epoch from before the submission is that of a deleted run of the same name.
+        return record is not null && epoch > record.Submission.UnixMicroseconds
+            ? (record.Incarnation, Methods.MethodOf(record.Submission.Request))
+            : throw new StoreException($"Run '{run}' is not in this node's store.");
     }
 
     public void Dispose()

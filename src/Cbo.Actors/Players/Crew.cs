@@ -10,7 +10,7 @@ namespace Cbo.Actors.Players;
 /// A relay's players for one epoch. It has them play each round exactly once, and keeps its last answers, to give
 /// them again whenever the barrier asks again.
 /// </summary>
-internal sealed class Crew(SolverNode node, IActorContext context, string run, long epoch, IActorRef barrier) : IDisposable
+internal sealed class Crew(SolverNode node, IActorContext context, long epoch, IActorRef barrier) : IDisposable
 {
     /// <summary>Workers take actors in turn, so this bounds how many plays a cancel or another run must wait behind.</summary>
     private const int MaxPlayingPerThread = 16;
@@ -22,6 +22,7 @@ internal sealed class Crew(SolverNode node, IActorContext context, string run, l
     private readonly Dictionary<int, (IActorRef Player, bool Ready)> _parts = [];
     private readonly List<int> _unannounced = [];
     private readonly ReportBatch _batch = new();
+    private string _run = "";
     private IMethod? _method;
     private Fault? _fault;
 
@@ -41,7 +42,7 @@ internal sealed class Crew(SolverNode node, IActorContext context, string run, l
 
     public bool Includes(IActorRef player) => _fault is null && _players.Contains(player);
 
-    public void Enlist(Muster muster, IActorRef player, IMethod method)
+    public void Enlist(Muster muster, IActorRef player, string incarnation, IMethod method)
     {
         if (_parts.TryGetValue(muster.Part, out var known))
         {
@@ -52,12 +53,13 @@ internal sealed class Crew(SolverNode node, IActorContext context, string run, l
         }
         else if (_round == 0)
         {
-            _method = method;
+            (_run, _method) = (incarnation, method);
+            node.Workload.AddParts(1);
             _parts.Add(muster.Part, (player, Ready: false));
             _players.Add(context.Watch(player));
             _hasState |= method.StateBytes(muster.Part) > 0;
             if (muster.Checkpoint != 0)
-                _reader ??= new CheckpointReader(node.Pieces, run, muster.Checkpoint, _abandon.Token);
+                _reader ??= new CheckpointReader(node.Pieces, _run, muster.Checkpoint, _abandon.Token);
             player.Tell(new Prepare(epoch, muster.Part, method, _reader, _abandon.Token), context.Self);
         }
     }
@@ -104,7 +106,7 @@ internal sealed class Crew(SolverNode node, IActorContext context, string run, l
     public void Fail(Fault fault)
     {
         _fault ??= fault;
-        _abandon.Cancel();
+        Disband();
         RepeatFault();
     }
 
@@ -118,8 +120,19 @@ internal sealed class Crew(SolverNode node, IActorContext context, string run, l
 
     public void Dispose()
     {
-        _abandon.Cancel();
+        Disband();
         _abandon.Dispose();
+    }
+
+    /// <summary>The next epoch may seat these parts elsewhere, so they let go of their state now.</summary>
+    private void Disband()
+    {
+        _abandon.Cancel();
+        foreach (var player in _players)
+            player.Tell(new Dismiss(epoch), ActorRefs.NoSender);
+        node.Workload.AddParts(-_players.Count);
+        _players.Clear();
+        (_play, _reader) = (null, null);
     }
 
     /// <summary>A message to itself goes behind all that waits in the mailbox, which makes the batch.</summary>
@@ -146,7 +159,7 @@ internal sealed class Crew(SolverNode node, IActorContext context, string run, l
         var method = _method ?? throw new InvalidOperationException("A round came to a relay that has no players.");
         CheckpointWriter? writer = null;
         if (checkpoint != 0 && _hasState)
-            writer = new CheckpointWriter(node.Pieces, run, checkpoint, _abandon.Token);
+            writer = new CheckpointWriter(node.Pieces, _run, checkpoint, _abandon.Token);
         else if (checkpoint != 0)
             Send(_saved = new Saved { Epoch = epoch, Checkpoint = checkpoint });
 

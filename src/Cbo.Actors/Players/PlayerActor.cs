@@ -11,7 +11,7 @@ namespace Cbo.Actors.Players;
 /// </summary>
 internal sealed class PlayerActor(SolverNode node) : UntypedActor
 {
-    /// <summary>A muster that outlived its run may start an entity that no relay takes on.</summary>
+    /// <summary>For an entity whose part has moved to another node, or that a muster started after its run.</summary>
     private static readonly TimeSpan UnclaimedLife = TimeSpan.FromMinutes(1);
 
     private IActorRef? _relay;
@@ -26,7 +26,7 @@ internal sealed class PlayerActor(SolverNode node) : UntypedActor
                 Perform(_duty, play);
                 break;
             case Muster muster:
-                if (_relay is null)
+                if (_duty is null)
                     SetReceiveTimeout(UnclaimedLife);
                 node.Relays.Tell(new Enlist(muster, Sender));
                 break;
@@ -37,11 +37,24 @@ internal sealed class PlayerActor(SolverNode node) : UntypedActor
                 (_relay, _duty, _player) = (Context.Watch(Sender), prepare with { From = null }, null);
                 Perform(prepare, play: null);
                 break;
+            case Dismiss dismiss when dismiss.Epoch == _duty?.Epoch:
+                DropState();
+                SetReceiveTimeout(UnclaimedLife);
+                break;
             case Terminated stopped when stopped.ActorRef.Equals(_relay):
-            case ReceiveTimeout when _relay is null:
+            case ReceiveTimeout when _duty is null:
                 Context.Stop(Self);
                 break;
         }
+    }
+
+    protected override void PostStop() => DropState();
+
+    private void DropState()
+    {
+        var bytes = _player is null ? 0 : _duty?.Method.StateBytes(_duty.Part) ?? 0;
+        (_duty, _player) = (null, null);
+        node.Workload.Dropped(bytes);
     }
 
     private void Perform(Prepare duty, Play? play)

@@ -21,6 +21,8 @@ internal sealed record Prepare(long Epoch, int Part, IMethod Method, CheckpointR
 /// <param name="SaveTo">If given, a part with state saves itself before it plays.</param>
 internal sealed record Play(long Epoch, IRound Round, CheckpointWriter? SaveTo) : ILocalMessage;
 
+internal sealed record Dismiss(long Epoch) : ILocalMessage;
+
 internal sealed record Ready(long Epoch, int Part) : ILocalMessage, IEpochMessage;
 
 internal sealed record Played(long Epoch, int Part, double[] Report) : ILocalMessage, IEpochMessage;

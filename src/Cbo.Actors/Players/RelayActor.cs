@@ -11,7 +11,7 @@ namespace Cbo.Actors.Players;
 /// </summary>
 internal sealed class RelayActor(SolverNode node, string run) : UntypedActor, IDisposable
 {
-    private IMethod? _method;
+    private (string Incarnation, IMethod Method)? _loaded;
     private Crew? _crew;
 
     public void Dispose() => _crew?.Dispose();
@@ -22,9 +22,9 @@ internal sealed class RelayActor(SolverNode node, string run) : UntypedActor, ID
         {
             // A barrier that is another actor may also be another run, deleted and submitted again under this name.
             if (!enlist.Barrier.Equals(_crew?.Barrier))
-                _method = null;
+                _loaded = null;
             _crew?.Dispose();
-            _crew = new Crew(node, Context, run, enlist.Muster.Epoch, Context.Watch(enlist.Barrier));
+            _crew = new Crew(node, Context, enlist.Muster.Epoch, Context.Watch(enlist.Barrier));
         }
 
         if (_crew is not { } crew)
@@ -38,7 +38,8 @@ internal sealed class RelayActor(SolverNode node, string run) : UntypedActor, ID
                     crew.Handle(current);
                     break;
                 case Enlist { Muster: var muster } when muster.Epoch == crew.Epoch && !crew.RepeatFault():
-                    crew.Enlist(muster, Sender, _method ??= node.LoadMethod(run));
+                    var (incarnation, method) = _loaded ??= node.Load(run, muster.Epoch);
+                    crew.Enlist(muster, Sender, incarnation, method);
                     break;
                 case Terminated stopped when stopped.ActorRef.Equals(crew.Barrier):
                     Context.Stop(Self);

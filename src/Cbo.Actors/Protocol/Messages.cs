@@ -30,6 +30,11 @@ internal sealed partial class CancelRun : IEntityMessage
     public string EntityId => Run;
 }
 
+internal sealed partial class SuspendRun : IEntityMessage
+{
+    public string EntityId => Run;
+}
+
 internal sealed partial class Muster : IEntityMessage
 {
     public string EntityId => FormattableString.Invariant($"{Run}:{Part}");
@@ -49,7 +54,8 @@ internal sealed partial class Fault : IEpochMessage
 {
     private const int MaxReasonLength = 10_000;
 
-    public static Fault Lost(long epoch) => new() { Epoch = epoch, Kind = FaultKind.Lost };
+    public static Fault Lost(long epoch, string reason = "A player stopped.") =>
+        new() { Epoch = epoch, Kind = FaultKind.Lost, Reason = reason };
 
     public static Fault Of(Exception exception, long epoch)
     {

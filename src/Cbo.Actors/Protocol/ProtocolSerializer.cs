@@ -1,6 +1,8 @@
+using System.Diagnostics.Metrics;
 using System.Runtime.Serialization;
 using Akka.Actor;
 using Akka.Serialization;
+using Cbo.Actors.Hosting;
 using Google.Protobuf;
 
 namespace Cbo.Actors.Protocol;
@@ -28,6 +30,10 @@ internal sealed class ProtocolSerializer(ExtendedActorSystem system) : Serialize
         ("RE1", typeof(Reports), Reports.Parser),
         ("SA1", typeof(Saved), Saved.Parser),
         ("FA1", typeof(Fault), Fault.Parser),
+        ("SU1", typeof(SuspendRun), SuspendRun.Parser),
+        ("BE1", typeof(Beacon), Beacon.Parser),
+        ("AL1", typeof(AskLoad), AskLoad.Parser),
+        ("LO1", typeof(Load), Load.Parser),
     ];
 
     /// <summary>Bound one by one, so that other protobuf messages in the same actor system keep their own serializer.</summary>
@@ -45,7 +51,15 @@ internal sealed class ProtocolSerializer(ExtendedActorSystem system) : Serialize
 
     public override string Manifest(object o) => ManifestOf(o.GetType());
 
-    public override byte[] ToBinary(object obj) => ((IMessage)obj).ToByteArray();
+    public override byte[] ToBinary(object obj) => Counted(((IMessage)obj).ToByteArray(), Manifest(obj), Metrics.BytesSent);
 
-    public override object FromBinary(byte[] bytes, string manifest) => Parse(bytes, manifest);
+    public override object FromBinary(byte[] bytes, string manifest) => Parse(Counted(bytes, manifest, Metrics.BytesReceived), manifest);
+
+    /// <summary>The manifests of messages are in capitals, and those of what is stored are not.</summary>
+    private static byte[] Counted(byte[] bytes, string manifest, Counter<long> traffic)
+    {
+        if (manifest is [>= 'A' and <= 'Z', ..])
+            traffic.Add(bytes.Length);
+        return bytes;
+    }
 }

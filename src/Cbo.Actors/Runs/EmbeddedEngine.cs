@@ -14,10 +14,10 @@ internal sealed class EmbeddedEngine : IAsyncDisposable
     private readonly ActorSystem _system;
     private readonly SolverNode _node;
 
-    public EmbeddedEngine(IStore store, int threads, NodeOptions options)
+    public EmbeddedEngine(SqlStore store, int threads, NodeOptions options, MethodCache methods)
     {
         _system = ActorSystem.Create("cbo", NodeConfig.Embedded.WithFallback(NodeConfig.For(store, threads)));
-        _node = new SolverNode(_system, store, options, Regions.Local);
+        _node = new SolverNode(_system, store, options, methods);
     }
 
     public void Keep(IEntityMessage command, LiveRun live) => _system.ActorOf(Props.Create<RunKeeper>(_node, command, live));

@@ -7,7 +7,7 @@ using Cbo.Solving;
 
 namespace Cbo.Actors.Runs;
 
-/// <param name="Store">The path of a SQLite file. The first run creates it.</param>
+/// <param name="Store">The path of a SQLite file, or a PostgreSQL address. The first run creates the tables.</param>
 /// <param name="Threads">Compute threads.</param>
 internal sealed record EmbeddedOptions(string Store, int Threads)
 {
@@ -16,41 +16,35 @@ internal sealed record EmbeddedOptions(string Store, int Threads)
 
 /// <summary>
 /// Runs on actors in this process, in a store that other processes may share. Whoever holds a run's lock may change
-/// it. The actors start only when there is something to store.
+/// it, unless a cluster has it. The actors start only when there is something to store.
 /// </summary>
 internal sealed class EmbeddedRuns : IRuns
 {
     private static readonly TimeSpan LockPoll = TimeSpan.FromMilliseconds(50);
     private static readonly TimeSpan CancelWait = TimeSpan.FromMinutes(1);
 
-    private readonly SqliteStore _store;
+    private readonly SqlStore _store;
     private readonly NodeOptions _options;
+    private readonly MethodCache _methods;
     private readonly Lazy<EmbeddedEngine> _engine;
     private readonly ConcurrentDictionary<string, HeldRun> _held = new();
 
-    private EmbeddedRuns(SqliteStore store, EmbeddedOptions options)
+    private EmbeddedRuns(SqlStore store, EmbeddedOptions options)
     {
-        (_store, _options) = (store, options.Node);
-        _engine = new(() => new EmbeddedEngine(store, options.Threads, options.Node));
+        (_store, _options, _methods) = (store, options.Node, new MethodCache(options.Node));
+        _engine = new(() => new EmbeddedEngine(store, options.Threads, options.Node, _methods));
     }
 
     public static Task<IRuns> OpenAsync(EmbeddedOptions options, CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
-        return Task.FromResult<IRuns>(new EmbeddedRuns(SqliteStore.At(options.Store), options));
+        return Task.FromResult<IRuns>(new EmbeddedRuns(SqlStore.At(options.Store), options));
     }
 
     public async Task<RunStatus> SubmitAsync(SolveRequest request, string? name, CancellationToken cancellation)
     {
         var id = name is null ? RunId.New() : RunId.Checked(name);
-        var (game, method) = _options.Build(request);
-        var submission = new Submitted
-        {
-            Request = StoredRequest.From(request),
-            Game = game,
-            UnixMicroseconds = (DateTime.UtcNow - DateTime.UnixEpoch).Ticks / TimeSpan.TicksPerMicrosecond,
-            TotalRounds = method.CreateExchange().Progress.Total,
-        };
+        var submission = _methods.Submit(request);
         _store.Create();
         return await StartAsync(id, submission, cancellation);
     }
@@ -61,7 +55,7 @@ internal sealed class EmbeddedRuns : IRuns
     {
         var status = Status(id);
         yield return status;
-        while (status.State == RunState.Running)
+        while (status.State is RunState.Running or RunState.Queued)
         {
             var held = _held.GetValueOrDefault(id) is { Released.IsCompleted: false } mine ? mine : null;
             var pause = Task.Delay(_options.Tick, cancellation);
@@ -81,26 +75,26 @@ internal sealed class EmbeddedRuns : IRuns
 
     public Task<RunStatus> StatusAsync(string id, CancellationToken cancellation) => Task.Run(() => Status(id), cancellation);
 
-    public Task<RunResult> ResultAsync(string id, CancellationToken cancellation) =>
-        Task.Run(() => Get(id).ToResult(IsLive(id)), cancellation);
+    public async Task<RunResult> ResultAsync(string id, CancellationToken cancellation)
+    {
+        var record = await Task.Run(() => _store.Get(id), cancellation);
+        return record.ToResult(IsLive(record));
+    }
 
     public async Task<RunStatus> CancelAsync(string id, CancellationToken cancellation)
     {
-        if (Get(id).End is { } end and not Cancelled)
-            throw new BadInputException($"Run '{id}' has already {(end is Finished ? "finished" : "failed")}.");
-
-        var runLock = LockOf(id);
+        Own(_store.Get(id))?.RequireCancellable();
         var deadline = DateTime.UtcNow + CancelWait;
         IDisposable? taken;
-        while ((taken = _store.Explaining(runLock.TryTake)) is null)
+        while ((taken = _store.TryLock(id)) is null)
         {
-            _store.Explaining(runLock.RequestCancel);
+            _store.Explaining(_store.LockOf(id).RequestCancel);
             if (DateTime.UtcNow > deadline)
                 throw new RunFailedException($"Run '{id}' has been asked to stop, and will once its process answers.");
             await Task.Delay(LockPoll, cancellation);
         }
 
-        if (Hold(id, taken, record => record is { End: null } ? new CancelRun { Run = id } : null) is { } held)
+        if (Hold(id, taken, record => Own(record) is { End: null } ? new CancelRun { Run = id } : null) is { } held)
             await held.Released.WaitAsync(cancellation);
         return Status(id);
     }
@@ -109,17 +103,18 @@ internal sealed class EmbeddedRuns : IRuns
     {
         while (true)
         {
-            var record = Get(id);
-            using var taken = _store.Explaining(LockOf(id).TryTake);
+            var record = _store.Get(id);
+            using var taken = _store.TryLock(id);
             if (taken is not null)
             {
-                _store.Delete(id);
-                _store.Compact();
+                if (Own(_store.Find(id)) is { } current)
+                    _store.Delete(current);
+                _store.Tidy();
                 return;
             }
 
-            if (record.End is null && IsLive(id))
-                throw new BadInputException($"Run '{id}' is still running. Stop it first, with `cbo cancel {id}`.");
+            if (record.End is null && IsLive(record))
+                throw record.StillRunning();
             await Task.Delay(LockPoll, cancellation);
         }
     }
@@ -134,7 +129,7 @@ internal sealed class EmbeddedRuns : IRuns
         foreach (var held in _held.Values)
             await held.AbandonAsync();
         if (allEnded)
-            _store.Compact();
+            _store.Tidy();
         _store.Disconnect();
     }
 
@@ -144,23 +139,18 @@ internal sealed class EmbeddedRuns : IRuns
         StartRun? Command(RunRecord? record)
         {
             if (record is null)
-                return new StartRun { Run = id, Submission = submission ?? throw Unknown(id) };
-            if (submission is not null && record.Submission.Request.DifferenceFrom(submission.Request) is { } difference)
-            {
-                throw new BadInputException(
-                    $"The name '{id}' belongs to a run with {difference}. Choose another, or free it with `cbo delete {id}`.");
-            }
-
-            return record.End is Finished ? null : new StartRun { Run = id, SeenSequence = record.Sequence };
+                return new StartRun { Run = id, Submission = submission ?? throw _store.Unknown(id) };
+            record.RequireSame(submission);
+            return record.End is Finished || ClusterHas(record) ? null : new StartRun { Run = id, SeenSequence = record.Sequence };
         }
 
         while (true)
         {
             var record = _store.Find(RunId.Checked(id));
-            if (Command(record) is null || (record is { End: null } && IsLive(id)))
+            if (Command(record) is null || (record is { End: null } && _store.IsLocked(id)))
                 return Status(id);
 
-            if (_store.Explaining(LockOf(id).TryTake) is { } taken)
+            if (_store.TryLock(id) is { } taken)
             {
                 if (Hold(id, taken, Command) is { } held)
                     await await Task.WhenAny(held.Live.Accepted.Task, held.Released).WaitAsync(cancellation);
@@ -181,7 +171,7 @@ internal sealed class EmbeddedRuns : IRuns
             if (choose(_store.Find(id)) is not { } command)
                 return null;
 
-            var runLock = LockOf(id);
+            var runLock = _store.LockOf(id);
             var live = new LiveRun(() => runLock.CancelRequested);
             _engine.Value.Keep(command, live);
             return _held[id] = held = new HeldRun(live, taken);
@@ -193,21 +183,23 @@ internal sealed class EmbeddedRuns : IRuns
         }
     }
 
-    private RunStatus Status(string id) => FindStatus(RunId.Checked(id)) ?? throw Unknown(id);
+    private RunStatus Status(string id) => FindStatus(RunId.Checked(id)) ?? throw _store.Unknown(id);
 
     private RunStatus? FindStatus(string id)
     {
         // The lock is looked at first: a run that ends in between must not pass for an interrupted one.
-        var live = IsLive(id);
-        var status = _store.Find(id)?.ToStatus(live);
+        var locked = _store.IsLocked(id);
+        var record = _store.Find(id);
+        var status = record?.ToStatus(locked || ClusterHas(record));
         return status is { State: RunState.Running } && _held.TryGetValue(id, out var held) ? held.Refresh(status) : status;
     }
 
-    private RunRecord Get(string id) => _store.Find(RunId.Checked(id)) ?? throw Unknown(id);
+    private bool ClusterHas(RunRecord? record) => record is { End: null, OnCluster: true } && _store.HasCluster();
 
-    private RunLock LockOf(string id) => new(_store.Path, id);
+    private bool IsLive(RunRecord record) => ClusterHas(record) || _store.IsLocked(record.Id);
 
-    private bool IsLive(string id) => _store.Explaining(() => LockOf(id).IsHeld);
-
-    private BadInputException Unknown(string id) => new($"There is no run '{id}' in {_store.Path}. `cbo runs` lists them.");
+    /// <summary>Gives the record back, unless a cluster has the run.</summary>
+    private RunRecord? Own(RunRecord? record) => ClusterHas(record)
+        ? throw new BadInputException($"Run '{record?.Id}' belongs to a cluster that uses this store. Reach it with --cluster.")
+        : record;
 }

@@ -17,7 +17,21 @@ internal sealed class LiveRun(Func<bool> cancelRequested)
 
     public StoredProgress? Progress { get; set; }
 
-    public bool CancelRequested => cancelRequested();
+    public bool CancelRequested
+    {
+        get
+        {
+            try
+            {
+                return cancelRequested();
+            }
+            catch (RunFailedException)
+            {
+                // The barrier reports a store that fails.
+                return false;
+            }
+        }
+    }
 }
 
 /// <summary>
@@ -71,7 +85,7 @@ internal sealed class RunKeeper(SolverNode node, IEntityMessage command, LiveRun
         if (_storeFailures < MaxStoreFailures)
             return;
 
-        var next = live.Accepted.Task.IsCompleted ? $" `cbo resume {failure.Run}` goes on from the last checkpoint." : "";
+        var next = live.Accepted.Task.IsCompleted ? " Resuming the run goes on from the last checkpoint." : "";
         live.Ended.TrySetException(new RunFailedException(failure.Reason + next));
         Context.Stop(Self);
     }

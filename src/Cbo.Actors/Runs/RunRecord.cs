@@ -18,6 +18,17 @@ internal sealed record RunRecord(string Id, Submitted Submission)
     /// <summary>Crashes in a row, with no checkpoint between them.</summary>
     public int Crashes { get; private init; }
 
+    /// <summary>Faults of any kind in a row, with no checkpoint between them.</summary>
+    public int Setbacks { get; private init; }
+
+    /// <summary>Whether a cluster took it up last, rather than a lone process.</summary>
+    public bool OnCluster { get; private init; } = Submission.OnCluster;
+
+    public bool IsQueued { get; private init; } = Submission.OnCluster;
+
+    /// <summary>Names its checkpoints, and keeps them apart from those of a deleted run of the same name.</summary>
+    public string Incarnation => FormattableString.Invariant($"{Id}/{Submission.UnixMicroseconds}");
+
     /// <summary>
     /// The number of an epoch that begins at the last event. The journal lets only one writer have that event, and
     /// the time of submission puts it past the epochs of any deleted run of the same name.
@@ -31,15 +42,22 @@ internal sealed record RunRecord(string Id, Submitted Submission)
     {
         (null, Submitted submitted) => new RunRecord(id, submitted),
         (null, _) => throw new InvalidDataException($"The events of run '{id}' do not begin with its submission."),
-        (_, Resumed resumed) => record with { End = null, Crashes = resumed.AfterCrash ? record.Crashes + 1 : 0 },
-        (_, Checkpointed checkpoint) => record with { Checkpoint = checkpoint, Crashes = 0 },
+        (_, Resumed resumed) => record with
+        {
+            End = null,
+            Crashes = resumed.AfterCrash ? record.Crashes + 1 : 0,
+            Setbacks = (record.End is null ? record.Setbacks : 0) + (resumed.IsSetback ? 1 : 0),
+            OnCluster = resumed.OnCluster,
+            IsQueued = resumed.Queued,
+        },
+        (_, Checkpointed checkpoint) => record with { Checkpoint = checkpoint, Crashes = 0, Setbacks = 0, IsQueued = false },
         (_, Failed { CheckpointDamaged: true }) => record with { End = stored, Checkpoint = null },
         (_, Finished or Failed or Cancelled) => record with { End = stored },
         _ => throw new InvalidDataException($"A {stored.GetType().Name} is out of place among the events of run '{id}'."),
     } with
     { Sequence = sequence };
 
-    /// <param name="live">Whether some process has the run in hand.</param>
+    /// <param name="live">Whether a process or a cluster has the run in hand.</param>
     public RunStatus ToStatus(bool live)
     {
         var state = End switch
@@ -47,15 +65,32 @@ internal sealed record RunRecord(string Id, Submitted Submission)
             Finished => RunState.Finished,
             Failed => RunState.Failed,
             Cancelled => RunState.Cancelled,
-            _ => live ? RunState.Running : RunState.Interrupted,
+            _ when !live => RunState.Interrupted,
+            _ => IsQueued ? RunState.Queued : RunState.Running,
         };
-        var submitted = DateTimeOffset.UnixEpoch + TimeSpan.FromMicroseconds(Submission.UnixMicroseconds);
+        var submitted = UnixTime.ToDate(Submission.UnixMicroseconds);
         return new RunStatus(Id, Submission.Game, Submission.Request.ToSettings().Method, submitted, state, Progress.ToProgress())
         {
             Verdict = (End as Finished)?.Solution.ToVerdict(),
             Error = (End as Failed)?.Reason,
         };
     }
+
+    /// <exception cref="BadInputException">The submission is not this run's.</exception>
+    public void RequireSame(Submitted? submission)
+    {
+        if (submission is not null && Submission.Request.DifferenceFrom(submission.Request) is { } difference)
+            throw new BadInputException($"The name '{Id}' belongs to a run with {difference}. Choose another, or delete that run.");
+    }
+
+    /// <exception cref="BadInputException">The run has finished or failed.</exception>
+    public void RequireCancellable()
+    {
+        if (End is Finished or Failed)
+            throw new BadInputException($"Run '{Id}' has already {(End is Finished ? "finished" : "failed")}.");
+    }
+
+    public BadInputException StillRunning() => new($"Run '{Id}' is still {(IsQueued ? "queued" : "running")}. Cancel it first.");
 
     /// <exception cref="BadInputException">The run has not finished.</exception>
     public RunResult ToResult(bool live) => End is Finished finished
@@ -65,8 +100,8 @@ internal sealed record RunRecord(string Id, Submitted Submission)
         : throw new BadInputException($"Run '{Id}' has no result: " + End switch
         {
             Failed failed => $"it failed. {failed.Reason}",
-            Cancelled => $"it was cancelled. `cbo resume {Id}` goes on with it.",
-            _ when live => $"it is still running. `cbo resume {Id}` follows it to the end.",
-            _ => $"it was interrupted. `cbo resume {Id}` goes on with it.",
+            Cancelled => "it was cancelled. Resume it to go on.",
+            _ when live => $"it is still {(IsQueued ? "queued" : "running")}. Resume it to follow it to the end.",
+            _ => "it was interrupted. Resume it to go on.",
         });
 }

@@ -9,10 +9,11 @@ namespace Cbo.Actors.Storage;
 /// </summary>
 internal static class SqliteSchema
 {
-    private const int Format = 1;
-
     /// <summary>"cbo" in ASCII.</summary>
     private const int ApplicationId = 0x63626F;
+
+    /// <summary>With the usual 4 kB, a large checkpoint spends its time on pages rather than on bytes.</summary>
+    private const int PageBytes = 32_768;
 
     /// <summary>False for an empty database.</summary>
     /// <exception cref="RunFailedException">It is another program's, or of a newer format.</exception>
@@ -28,10 +29,8 @@ internal static class SqliteSchema
         return (row.GetInt32(0), row.GetInt32(1), row.GetInt32(2)) switch
         {
             (0, 0, 0) => false,
-            (ApplicationId, <= Format, _) => true,
-            (ApplicationId, var format, _) => throw new RunFailedException(
-                $"The store {path} has format {format}, and this cbo reads formats up to {Format}. "
-                + "Upgrade cbo, or name another store with --store."),
+            (ApplicationId, <= SqlStore.Format, _) => true,
+            (ApplicationId, var format, _) => throw SqlStore.NewerFormat(path, format),
             _ => throw new RunFailedException(
                 $"{path} is another program's database, not a cbo store. Name another file with --store."),
         };
@@ -41,6 +40,7 @@ internal static class SqliteSchema
     {
         using var command = connection.CreateCommand();
         command.CommandText = FormattableString.Invariant($"""
+            PRAGMA page_size = {PageBytes};
             PRAGMA journal_mode = WAL;
             BEGIN IMMEDIATE;
             CREATE TABLE IF NOT EXISTS journal (
@@ -64,7 +64,7 @@ internal static class SqliteSchema
                 snapshot BLOB,
                 PRIMARY KEY (persistence_id, sequence_number));
             PRAGMA application_id = {ApplicationId};
-            PRAGMA user_version = {Format};
+            PRAGMA user_version = {SqlStore.Format};
             COMMIT;
             """);
         command.ExecuteNonQuery();

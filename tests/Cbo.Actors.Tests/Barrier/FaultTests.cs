@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Cbo.Actors.Barrier;
+using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Solving;
@@ -123,7 +124,8 @@ public sealed class FaultTests : NodeTestKit
         var dam = new Dam(0);
         StartNode(_method.Options with { Link = dam.Link }).Barriers.Tell(Submission());
         await Eagerly.Until(() => dam.Reached);
-        await using var successor = new EmbeddedEngine(Disk.Store, 1, _method.Options with { Link = new Dam(0).Link });
+        var options = _method.Options with { Link = new Dam(0).Link };
+        await using var successor = new EmbeddedEngine(Disk.Store, 1, options, new MethodCache(options));
         var live = new LiveRun(() => false);
         successor.Keep(Submission(), live);
         await live.Accepted.Task.WaitAsync(Eagerly.Timeout);

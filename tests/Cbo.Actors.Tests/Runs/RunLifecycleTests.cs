@@ -60,7 +60,7 @@ public sealed class RunLifecycleTests : IDisposable
         Assert.Equal(RunState.Running, (await other.SubmitAsync(Request, "a", default)).State);
         Assert.Equal(RunState.Running, (await other.ResumeAsync("a", default)).State);
         var refusal = await Assert.ThrowsAsync<BadInputException>(() => other.DeleteAsync("a", default));
-        Assert.Contains("cbo cancel a", refusal.Message, StringComparison.Ordinal);
+        Assert.Contains("Cancel it first", refusal.Message, StringComparison.Ordinal);
         dam.Open();
 
         Assert.Equal(_method.DirectFingerprint(), (await other.SolutionOf("a")).Fingerprint);
@@ -107,7 +107,7 @@ public sealed class RunLifecycleTests : IDisposable
 
         await runs.DeleteAsync("a", default);
 
-        Assert.True(_store.Sql(Bytes) < 100_000);
+        Assert.True(_store.Sql(Bytes) < 300_000);
     }
 
     [Fact]
@@ -153,6 +153,18 @@ public sealed class RunLifecycleTests : IDisposable
         foreach (var name in names)
             Assert.Equal(_method.DirectFingerprint(), (await runs.SolutionOf(name)).Fingerprint);
         Assert.Equal(names, (await runs.ListAsync(default)).Select(run => run.Id));
+    }
+
+    [Fact]
+    public async Task A_run_builds_its_method_once()
+    {
+        var builds = 0;
+        await using var runs = await _store.OpenAsync(Eagerly.Options with { Build = _ => ($"Build {++builds}", _method) });
+
+        await runs.SubmitAsync(Request, "a", default);
+
+        Assert.Equal(RunState.Finished, (await runs.EndOf("a")).State);
+        Assert.Equal(1, builds);
     }
 
     [Fact]

@@ -55,7 +55,7 @@ public sealed class StoreFaultTests : IDisposable
     [Fact]
     public void An_address_is_refused_without_showing_its_password()
     {
-        var refusal = Assert.Throws<BadInputException>(() => SqliteStore.At("mysql://me:secret@localhost/db"));
+        var refusal = Assert.Throws<BadInputException>(() => SqlStore.At("mysql://me:secret@localhost/db"));
 
         Assert.DoesNotContain("secret", refusal.Message, StringComparison.Ordinal);
     }
@@ -76,7 +76,7 @@ public sealed class StoreFaultTests : IDisposable
             await runs.EndOf("a");
         });
 
-        Assert.Matches("no room.*`cbo resume a`", failure.Message);
+        Assert.Matches("no room.*Resuming", failure.Message);
         Assert.Equal(RunState.Interrupted, (await runs.StatusAsync("a", default)).State);
         _store.Sql("DROP TRIGGER refuse");
         dam.Open();

@@ -4,16 +4,15 @@ using System.Text;
 namespace Cbo.Actors.Storage;
 
 /// <summary>
-/// Says which process has a run in hand: a file beside the store, locked by the operating system, which lets go
-/// however the process ends. A second file asks the holder to cancel.
+/// A file beside the store, locked by the operating system. A second file asks the holder to cancel.
 /// </summary>
-internal sealed class RunLock
+internal sealed class FileLock : IJobLock
 {
     private readonly string _folder;
     private readonly string _lockFile;
     private readonly string _cancelFile;
 
-    public RunLock(string storePath, string id)
+    public FileLock(string storePath, string id)
     {
         // A hash keeps the id out of the path, and keeps apart ids that a file system would take for the same.
         var name = Convert.ToHexStringLower(XxHash128.Hash(Encoding.UTF8.GetBytes(id)));

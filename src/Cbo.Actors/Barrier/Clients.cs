@@ -1,0 +1,25 @@
+using System.Diagnostics;
+using Akka.Actor;
+
+namespace Cbo.Actors.Barrier;
+
+/// <summary>Those who hear from a barrier. One on another node is forgotten once it stops asking, as when that node dies.</summary>
+internal sealed class Clients
+{
+    private static readonly TimeSpan Memory = TimeSpan.FromSeconds(10);
+
+    private readonly Dictionary<IActorRef, long> _lastHeard = [];
+
+    public void Add(IActorRef client) => _lastHeard[client] = Stopwatch.GetTimestamp();
+
+    public void Tell(object message, IActorRef barrier)
+    {
+        foreach (var (client, heard) in _lastHeard)
+        {
+            if (client.Path.Address.HasLocalScope || Stopwatch.GetElapsedTime(heard) < Memory)
+                client.Tell(message, barrier);
+            else
+                _lastHeard.Remove(client);
+        }
+    }
+}

@@ -1,0 +1,131 @@
+using System.Net;
+using System.Security.Cryptography.X509Certificates;
+using Akka.Actor;
+using Akka.Actor.Setup;
+using Akka.Cluster.Sharding;
+using Akka.Cluster.Tools.Singleton;
+using Akka.Configuration;
+using Akka.DistributedData;
+using Akka.Remote.Transport.DotNetty;
+using Cbo.Actors.Hosting;
+
+namespace Cbo.Actors.Clustering;
+
+/// <summary>The Akka settings of a cluster's member.</summary>
+internal static class MemberConfig
+{
+    public const string SystemName = "cbo";
+
+    private const string Common = """
+        akka {
+          actor.provider = cluster
+
+          # AkkaLog takes the events from the stream.
+          loggers = []
+          loglevel = WARNING
+          stdout-loglevel = OFF
+          log-dead-letters = off
+          log-dead-letters-during-shutdown = off
+          scheduler.tick-duration = 25ms
+
+          coordinated-shutdown {
+            run-by-clr-shutdown-hook = off
+            # Time for a last checkpoint, of a large swarm too.
+            phases.before-cluster-shutdown.timeout = 60s
+            phases.cluster-sharding-shutdown-region.timeout = 5s
+          }
+
+          remote {
+            log-remote-lifecycle-events = off
+            retry-gate-closed-for = 500ms
+            # No member may create actors on another.
+            deployment { enable-whitelist = on, whitelist = [] }
+            dot-netty.tcp {
+              connection-timeout = 5s
+              # A round waits for each of its few messages.
+              batching.enabled = false
+            }
+          }
+
+          # A dead node is noticed after about 5 s, and downed 5 s later.
+          cluster {
+            failure-detector.acceptable-heartbeat-pause = 4s
+            split-brain-resolver { active-strategy = keep-majority, stable-after = 5s, down-all-when-unstable = 20s }
+            # The journal fences off a former barrier, so its successor need not wait for it to die.
+            down-removal-margin = 500ms
+
+            allow-weakly-up-members = off
+            periodic-tasks-initial-delay = 100ms
+            gossip-interval = 250ms
+            leader-actions-interval = 250ms
+            unreachable-nodes-reaper-interval = 500ms
+            seed-node-timeout = 2s
+            retry-unsuccessful-join-after = 3s
+
+            singleton.hand-over-retry-interval = 250ms
+            sharding {
+              # The store says what runs, so sharding remembers nothing.
+              state-store-mode = ddata
+              distributed-data.durable.keys = []
+              # Rounds reach an entity past its region, which would take it for idle.
+              passivate-idle-entity-after = off
+              retry-interval = 200ms
+              waiting-for-state-timeout = 1s
+              updating-state-timeout = 2s
+            }
+          }
+        }
+        """;
+
+    /// <exception cref="BadInputException">The others would not know where to reach this member.</exception>
+    public static ActorSystemSetup For(MemberOptions options, IEnumerable<string> roles, Config hosted)
+    {
+        var advertised = options.Advertise ?? options.Listen;
+        if (IPAddress.TryParse(advertised.Host, out var ip) && (ip.Equals(IPAddress.Any) || ip.Equals(IPAddress.IPv6Any)))
+            throw new BadInputException($"Other members can't reach {advertised.Host}. Give this member's address with --advertise.");
+
+        var own = ConfigurationFactory.ParseString(FormattableString.Invariant($$"""
+            akka.cluster.roles = [{{string.Join(", ", roles.Select(role => $"\"{role}\""))}}]
+            akka.remote.dot-netty.tcp {
+              hostname = "{{Checked(options.Listen.Host).Trim('[', ']')}}"
+              port = {{options.Listen.Port}}
+              public-hostname = "{{HostOf(advertised)}}"
+              public-port = {{advertised.Port}}
+              enable-ssl = {{(options.Tls is null ? "false" : "true")}}
+            }
+            """));
+        var config = own.WithFallback(Common).WithFallback(hosted).WithFallback(NodeConfig.Protocol)
+            .WithFallback(ClusterSharding.DefaultConfig())
+            .WithFallback(ClusterSingleton.DefaultConfig())
+            .WithFallback(DistributedData.DefaultConfig());
+        var setup = ActorSystemSetup.Create(BootstrapSetup.Create().WithConfig(config));
+        return options.Tls is { } tls
+            ? setup.And(new DotNettySslSetup(
+                tls.Certificate, suppressValidation: false, requireMutualAuthentication: true,
+                (certificate, _, _, _, _) => certificate is not null && IsIssuedBy(tls.Authority, certificate)))
+            : setup;
+    }
+
+    public static Address AddressOf(DnsEndPoint member, MemberOptions options) =>
+        new(options.Tls is null ? "akka.tcp" : "akka.ssl.tcp", SystemName, HostOf(member), member.Port);
+
+    public static string HostAndPort(this Address address) => FormattableString.Invariant($"{address.Host}:{address.Port}");
+
+    private static string HostOf(DnsEndPoint member) =>
+        Checked(member.Host).Contains(':') ? $"[{member.Host.Trim('[', ']')}]" : member.Host.ToLowerInvariant();
+
+    private static string Checked(string host) => Uri.CheckHostName(host) != UriHostNameType.Unknown
+        ? host
+        : throw new BadInputException($"'{host}' is neither a host name nor an IP address.");
+
+    /// <summary>The system's own authorities count for nothing.</summary>
+    private static bool IsIssuedBy(X509Certificate2 authority, X509Certificate2 certificate)
+    {
+        using var chain = new X509Chain();
+        chain.ChainPolicy.TrustMode = X509ChainTrustMode.CustomRootTrust;
+        chain.ChainPolicy.CustomTrustStore.Add(authority);
+        chain.ChainPolicy.RevocationMode = X509RevocationMode.NoCheck;
+        chain.ChainPolicy.DisableCertificateDownloads = true;
+        return chain.Build(certificate);
+    }
+}

@@ -1,0 +1,85 @@
+using Akka.Actor;
+using Akka.Cluster;
+using Akka.Configuration;
+using Cbo.Solving;
+using Microsoft.Extensions.Logging;
+using Microsoft.Extensions.Logging.Abstractions;
+using State = Akka.Cluster.MemberStatus;
+
+namespace Cbo.Actors.Clustering;
+
+/// <summary>An actor system's life in a cluster, from opening its port to leaving.</summary>
+internal sealed class Membership : IAsyncDisposable
+{
+    public const string Removed =
+        "This member was removed from the cluster, since it lost touch with the majority. Restart it to rejoin.";
+
+    private readonly TaskCompletionSource<string> _stopped = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly MemberOptions _options;
+    private volatile bool _leaving;
+
+    /// <exception cref="RunFailedException">The port can't be opened.</exception>
+    public Membership(MemberOptions options, IEnumerable<string> roles, Config hosted)
+    {
+        (_options, Log) = (options, LogOf(options));
+        var setup = MemberConfig.For(options, roles, hosted);
+        try
+        {
+            System = ActorSystem.Create(MemberConfig.SystemName, setup);
+        }
+        catch (Exception e) when (e is AggregateException or AkkaException)
+        {
+            throw new RunFailedException(
+                $"Can't listen on {options.Listen.Host}:{options.Listen.Port}: {e.GetBaseException().Message.TrimEnd('.')}.");
+        }
+
+        Cluster = Cluster.Get(System);
+        System.ActorOf(Props.Create<AkkaLog>(Log).WithDeploy(Deploy.Local));
+        System.RegisterOnTermination(() => Stop(Removed));
+    }
+
+    public ActorSystem System { get; }
+
+    public Cluster Cluster { get; }
+
+    public ILogger Log { get; }
+
+    public Task<string> Stopped => _stopped.Task;
+
+    public bool IsUp => !_leaving && !Stopped.IsCompleted && Cluster.SelfMember.Status == State.Up;
+
+    /// <summary>False from the moment that most members are out of reach, some seconds before this one is downed for it.</summary>
+    public bool HasQuorum => IsUp && Cluster.State is var state && 2 * state.Unreachable.Count <= state.Members.Count;
+
+    public static ILogger LogOf(MemberOptions options) => (options.Logs ?? NullLoggerFactory.Instance).CreateLogger("Cbo.Cluster");
+
+    public void Join()
+    {
+        Address[] contacts = [.. _options.Join.Select(contact => MemberConfig.AddressOf(contact, _options))];
+        System.ActorOf(Props.Create<Doorman>(contacts, Log, (Action<string>)Stop).WithDeploy(Deploy.Local), Doorman.Name);
+    }
+
+    /// <summary>Gives the reason to <see cref="Stopped"/>, and leaves.</summary>
+    public void Stop(string reason)
+    {
+        if (!_leaving && _stopped.TrySetResult(reason))
+            _ = LeaveAsync();
+    }
+
+    public async ValueTask DisposeAsync()
+    {
+        _leaving = true;
+        await LeaveAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    private Task LeaveAsync()
+    {
+        if (System.WhenTerminated.IsCompleted)
+            return Task.CompletedTask;
+
+        // A shutdown would leave only after it had stopped the players, too late for the barriers to save them.
+        if (!Cluster.IsTerminated && Cluster.SelfMember.Status is State.Up or State.Joining)
+            Cluster.Leave(Cluster.SelfAddress);
+        return CoordinatedShutdown.Get(System).Run(CoordinatedShutdown.ActorSystemTerminateReason.Instance);
+    }
+}

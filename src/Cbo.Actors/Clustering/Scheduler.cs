@@ -1,0 +1,146 @@
+using System.Collections.Concurrent;
+using System.Diagnostics;
+using Akka.Actor;
+using Cbo.Actors.Hosting;
+using Cbo.Actors.Jobs;
+using Cbo.Actors.Protocol;
+using Cbo.Actors.Runs;
+using Cbo.Actors.Storage;
+using Microsoft.Extensions.Logging;
+
+namespace Cbo.Actors.Clustering;
+
+/// <summary>A run of the cluster's that has not ended, as this node last heard of it.</summary>
+/// <param name="Ordering">That of the last event that was read.</param>
+internal sealed record OpenRun(Job Job, RunStatus Status, long Ordering);
+
+/// <summary>
+/// Keeps the cluster's runs going. It reads the open ones from the store, and repeats a start to the barrier of each
+/// that the queue admits, which brings back any that has stopped. Every node has one, so none is missed when it dies.
+/// </summary>
+/// <param name="board">Where it posts the open runs and their live progress.</param>
+internal sealed class Scheduler(
+    SolverNode node, ISeating seating, Func<bool> isReady, ConcurrentDictionary<string, OpenRun> board, ILogger log)
+    : UntypedActor, IWithTimers
+{
+    private static readonly TimeSpan ReadInterval = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan StoreBackoff = TimeSpan.FromSeconds(3);
+    private static readonly TimeSpan TidyInterval = TimeSpan.FromMinutes(1);
+
+    private readonly Dictionary<string, long> _failedAt = [];
+    private IReadOnlyList<Job> _jobs = [];
+    private bool _reading;
+    private bool _readAgain;
+
+    public ITimerScheduler Timers { get; set; } = null!;
+
+    protected override void PreStart()
+    {
+        Timers.StartPeriodicTimer(nameof(Tick), new Tick(), node.Options.Tick);
+        Timers.StartPeriodicTimer(nameof(Wake), new Wake(), ReadInterval);
+        Timers.StartPeriodicTimer(nameof(Tidy), new Tidy(), TidyInterval);
+    }
+
+    protected override void OnReceive(object message)
+    {
+        switch (message)
+        {
+            case Tick:
+                Drive();
+                break;
+            case Wake:
+                Read();
+                break;
+            case Listing listing:
+                Post(listing.Runs);
+                Drive();
+                _reading = false;
+                if (_readAgain)
+                    Read();
+                break;
+            case RunUpdate { Ended: true } update:
+                _jobs = [.. _jobs.Where(job => job.Id != update.Run || !job.Started)];
+                Read();
+                break;
+            case RunUpdate update when board.TryGetValue(update.Run, out var run):
+                var status = run.Status with { State = RunState.Running, Progress = update.Progress.ToProgress() };
+                board[update.Run] = run with { Status = status };
+                break;
+            case StoreFailed failure:
+                log.RunHeldUp(failure.Run, failure.Reason);
+                _failedAt[failure.Run] = Stopwatch.GetTimestamp();
+                break;
+            case Tidy when isReady():
+                _ = Task.Run(() => node.Store.Tidy());
+                break;
+        }
+    }
+
+    private static List<OpenRun> ReadOpenRuns(SqlStore store, ConcurrentDictionary<string, OpenRun> known)
+    {
+        var open = new List<OpenRun>();
+        foreach (var head in store.Heads().Where(head => !head.HasEnded))
+        {
+            if (RunId.FromPersistenceId(head.PersistenceId) is not { } id)
+                continue;
+            if (known.TryGetValue(id, out var run) && run.Ordering == head.Ordering)
+                open.Add(run);
+            else if (store.Find(id) is { End: null, OnCluster: true } record)
+                open.Add(new(new Job(id, record.Submission.StateBytes, !record.IsQueued), record.ToStatus(live: true), head.Ordering));
+        }
+
+        return open;
+    }
+
+    private void Read()
+    {
+        _readAgain = _reading;
+        if (_reading)
+            return;
+
+        _reading = true;
+        _ = Task.Run(() => ReadOpenRuns(node.Store, board)).PipeTo(Self, Self, runs => new Listing(runs), _ => new Listing([]));
+    }
+
+    private void Post(List<OpenRun> runs)
+    {
+        _jobs = [.. runs.Select(run => run.Job)];
+        foreach (var gone in board.Keys.Except(_jobs.Select(job => job.Id)))
+            board.TryRemove(gone, out _);
+        foreach (var run in runs)
+        {
+            // A barrier's own word is newer than its last checkpoint.
+            var live = board.GetValueOrDefault(run.Job.Id) is { } old && old.Status.Submitted == run.Status.Submitted
+                && (run.Job.Started || old.Ordering == run.Ordering) && old.Status.Progress.Done >= run.Status.Progress.Done
+                    ? run.Status with { Progress = old.Status.Progress }
+                    : run.Status;
+            board[run.Job.Id] = run with { Status = live };
+        }
+    }
+
+    private void Drive()
+    {
+        if (_jobs.Count == 0 || !isReady())
+            return;
+
+        foreach (var (id, _) in _failedAt.Where(failure => Stopwatch.GetElapsedTime(failure.Value) > StoreBackoff))
+            _failedAt.Remove(id);
+        var admitted = JobQueue.Admit(_jobs, seating.Seats);
+        foreach (var job in _jobs.Where(job => !_failedAt.ContainsKey(job.Id)))
+        {
+            if (admitted.Contains(job.Id))
+                node.Barriers.Tell(new StartRun { Run = job.Id });
+            else if (job.Started)
+                node.Barriers.Tell(new SuspendRun { Run = job.Id });
+        }
+    }
+
+    /// <summary>The store has changed.</summary>
+    internal sealed record Wake : ILocalMessage;
+
+    private sealed record Tick : ILocalMessage;
+
+    private sealed record Tidy : ILocalMessage;
+
+    private sealed record Listing(List<OpenRun> Runs) : ILocalMessage;
+}

@@ -1,0 +1,15 @@
+namespace Cbo.Actors.Jobs;
+
+/// <summary>A node that takes work.</summary>
+/// <param name="Id">Names its shard of players. A node that restarts has a new one.</param>
+/// <param name="MemoryBytes">What it offers to swarms.</param>
+internal sealed record Seat(string Id, int Threads, long MemoryBytes);
+
+/// <summary>The cluster, as one node sees it at this moment.</summary>
+internal interface ISeating
+{
+    /// <summary>In the same order on every node. A node that is leaving has none.</summary>
+    IReadOnlyList<Seat> Seats { get; }
+
+    bool IncludesSelf { get; }
+}

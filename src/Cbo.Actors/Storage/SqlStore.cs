@@ -1,0 +1,188 @@
+using System.Data.Common;
+using System.Runtime.Serialization;
+using Akka.Configuration;
+using Cbo.Actors.Protocol;
+using Cbo.Solving;
+using Google.Protobuf;
+
+namespace Cbo.Actors.Storage;
+
+/// <summary>
+/// The database behind the journal and the snapshot store. Events and pieces are written through Akka.Persistence;
+/// reading them here needs no actor system, which would take a second to start. Nothing but <see cref="Create"/>
+/// creates anything. A failure is a <see cref="RunFailedException"/>.
+/// </summary>
+internal abstract class SqlStore
+{
+    public const int Format = 1;
+
+    /// <summary>For messages. It holds no secret.</summary>
+    public abstract string Name { get; }
+
+    /// <summary>Points Akka.Persistence at this database.</summary>
+    public abstract Config Persistence { get; }
+
+    /// <exception cref="BadInputException">It is neither a file's path nor a PostgreSQL address.</exception>
+    public static SqlStore At(string location) =>
+        PostgresAddress.Matches(location) ? new PostgresStore(PostgresAddress.Parse(location)) : SqliteStore.InFile(location);
+
+    /// <summary>Leaves a store that exists as it is. Gives its identity, which is the same by whatever address it is reached.</summary>
+    public abstract string Create();
+
+    public abstract IJobLock LockOf(string id);
+
+    /// <summary>A node's claim to the store for its cluster.</summary>
+    public abstract IClusterClaim ClaimFor(int member);
+
+    /// <summary>Whether any node holds a claim.</summary>
+    public abstract bool HasCluster();
+
+    /// <summary>Says, for the user, why a read or a write failed and what to do.</summary>
+    public abstract string Explain(Exception failure);
+
+    /// <summary>Closes idle connections.</summary>
+    public abstract void Disconnect();
+
+    /// <summary>Gives unused space back to the system, where the database does not do so itself.</summary>
+    public virtual void Shrink()
+    {
+    }
+
+    /// <summary>The last event of every job, oldest job first.</summary>
+    public IReadOnlyList<JournalHead> Heads() => Query(
+        """
+        SELECT head.persistence_id, head.ordering, head.manifest FROM journal AS origin JOIN journal AS head
+        ON head.persistence_id = origin.persistence_id
+            AND head.sequence_number = (SELECT max(sequence_number) FROM journal WHERE persistence_id = origin.persistence_id)
+        WHERE origin.sequence_number = 1 ORDER BY origin.ordering
+        """,
+        row => new JournalHead(row.GetString(0), row.GetInt64(1), row.GetString(2)));
+
+    /// <summary>Skips what the last checkpoint and the last resumption have made moot: a long job has thousands of events.</summary>
+    public IReadOnlyList<StoredEvent> EventsOf(string persistenceId) => Query(
+        $"""
+        SELECT persistence_id, sequence_number, manifest, message FROM journal
+        WHERE persistence_id = @key AND sequence_number IN (
+            SELECT 1
+            UNION SELECT {Last<Resumed>()}
+            UNION SELECT sequence_number FROM journal
+                WHERE persistence_id = @key AND sequence_number >= coalesce({Last<Checkpointed>()}, 1))
+        ORDER BY sequence_number
+        """,
+        ReadEvent,
+        persistenceId);
+
+    /// <summary>The newest events of one kind, over all jobs.</summary>
+    public IReadOnlyList<StoredEvent> Latest<T>(int count) => Query(
+        FormattableString.Invariant($"""
+            SELECT persistence_id, sequence_number, manifest, message FROM journal
+            WHERE manifest = @key ORDER BY ordering DESC LIMIT {count}
+            """),
+        ReadEvent,
+        ProtocolSerializer.ManifestOf(typeof(T)));
+
+    /// <summary>The persistence ids that have pieces.</summary>
+    public IReadOnlyList<string> PieceOwners() => Query("SELECT DISTINCT persistence_id FROM snapshot", row => row.GetString(0));
+
+    public void DeletePieces(string persistenceId) => Execute("DELETE FROM snapshot WHERE persistence_id = @key", persistenceId);
+
+    /// <summary>Akka.Persistence would keep the last event as a marker, and the name could not be used afresh.</summary>
+    public void DeleteEvents(string persistenceId) => Execute("DELETE FROM journal WHERE persistence_id = @key", persistenceId);
+
+    /// <summary>Turns the failures of work on the store into messages for the user.</summary>
+    public T Explaining<T>(Func<T> work)
+    {
+        try
+        {
+            return work();
+        }
+        catch (Exception e) when (e is DbException or IOException or UnauthorizedAccessException or InvalidDataException
+            or SerializationException or System.Net.Sockets.SocketException or TimeoutException)
+        {
+            throw new RunFailedException(Explain(e));
+        }
+    }
+
+    public void Explaining(Action work) => Explaining(() =>
+    {
+        work();
+        return true;
+    });
+
+    internal static object? Scalar(DbConnection connection, string sql, object? key = null)
+    {
+        using var command = Command(connection, sql, key);
+        return command.ExecuteScalar();
+    }
+
+    internal object? Execute(string sql, object? key = null) => Use(connection => Scalar(connection, sql, key));
+
+    protected static Config PluginSettings(string provider, string connectionString)
+    {
+        var database = $"""
+            connection-string = "{connectionString.Replace(@"\", @"\\").Replace("\"", "\\\"")}"
+            provider-name = "{provider}"
+            auto-initialize = false
+            """;
+        return $$"""
+            akka.persistence.journal.sql {
+              {{database}}
+            }
+            akka.persistence.snapshot-store.sql {
+              {{database}}
+            }
+            """;
+    }
+
+    internal static RunFailedException NewerFormat(string name, object? format) => new(
+        $"The store {name} has format {format}, and this cbo reads formats up to {Format}. "
+        + "Upgrade cbo, or name another store with --store.");
+
+    /// <summary>Gives the default where there is no store yet.</summary>
+    protected abstract T? Use<T>(Func<DbConnection, T> work);
+
+    private static string Last<T>() => $"""
+        (SELECT sequence_number FROM journal WHERE persistence_id = @key AND manifest = '{ProtocolSerializer.ManifestOf(typeof(T))}'
+            ORDER BY sequence_number DESC LIMIT 1)
+        """;
+
+    private static StoredEvent ReadEvent(DbDataReader row) =>
+        new(row.GetString(0), row.GetInt64(1), ProtocolSerializer.Parse((byte[])row[3], row.GetString(2)));
+
+    private static DbCommand Command(DbConnection connection, string sql, object? key)
+    {
+        var command = connection.CreateCommand();
+        command.CommandText = sql;
+        if (key is not null)
+        {
+            var parameter = command.CreateParameter();
+            (parameter.ParameterName, parameter.Value) = ("@key", key);
+            command.Parameters.Add(parameter);
+        }
+
+        return command;
+    }
+
+    private List<T> Query<T>(string sql, Func<DbDataReader, T> read, string? key = null) => Use(connection =>
+    {
+        using var command = Command(connection, sql, key);
+        using var rows = command.ExecuteReader();
+        var found = new List<T>();
+        while (rows.Read())
+            found.Add(read(rows));
+        return found;
+    }) ?? [];
+}
+
+/// <param name="Ordering">Differs for every event that the store has ever held.</param>
+internal sealed record JournalHead(string PersistenceId, long Ordering, string Manifest)
+{
+    public bool Is<T>() => Manifest == ProtocolSerializer.ManifestOf(typeof(T));
+
+    public bool HasEnded => Is<Finished>() || Is<Failed>() || Is<Cancelled>();
+}
+
+internal sealed record StoredEvent(string PersistenceId, long Sequence, IMessage Event);
+
+/// <summary>The store failed an actor. The run is not to blame, and can go on once the store is back.</summary>
+internal sealed class StoreException(string message) : Exception(message);

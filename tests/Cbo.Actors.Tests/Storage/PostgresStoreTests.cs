@@ -1,0 +1,128 @@
+using Akka.Actor;
+using Cbo.Actors.Hosting;
+using Cbo.Actors.Protocol;
+using Cbo.Actors.Runs;
+using Cbo.Actors.Storage;
+using Cbo.Actors.Tests.Clustering;
+using Cbo.Solving;
+using Cbo.Testing;
+using Xunit.Abstractions;
+
+namespace Cbo.Actors.Tests.Storage;
+
+public sealed class PostgresStoreTests(SharedPostgres postgres, ITestOutputHelper output) : TestCluster(postgres, output)
+{
+    private static readonly SolveRequest Request = HashingMethod.Request;
+
+    private readonly HashingMethod _method = new();
+
+    [Theory]
+    [InlineData("postgres://me:s%40cret;x@db.example:6543/my%20db", "db.example", 6543, "s@cret;x", "my db")]
+    [InlineData("postgresql://me@localhost/db?password=a+b&sslmode=verify-full", "localhost", 5432, "a+b", "db")]
+    [InlineData("postgres://me:p@[::1]/db", "::1", 5432, "p", "db")]
+    public void An_address_is_read_as_libpq_reads_it(string address, string host, int port, string password, string database)
+    {
+        var read = PostgresAddress.Parse(address);
+
+        Assert.Equal((host, port, "me", password, database), (read.Host, read.Port, read.Username, read.Password, read.Database));
+    }
+
+    [Theory]
+    [InlineData("postgres://me:secret@localhost:port/db")]
+    [InlineData("postgres://me:12/secret@localhost/db")]
+    [InlineData("postgres://me:12?secret@localhost/db")]
+    [InlineData("postgres://me:12#secret@localhost/db")]
+    [InlineData("postgres://me@localhost/db?sslmode=secret")]
+    public void A_malformed_address_is_refused_without_being_shown(string address) =>
+        Assert.DoesNotContain("secret", Assert.Throws<BadInputException>(() => SqlStore.At(address)).Message, StringComparison.Ordinal);
+
+    [PostgresFact]
+    public async Task Tables_are_created_once_by_many_and_a_newer_format_or_wrong_password_is_refused()
+    {
+        var address = await Postgres.NewDatabaseAsync();
+        Assert.Empty(SqlStore.At(address).RunIds());
+
+        var identities = await Task.WhenAll(Enumerable.Range(0, 4).Select(_ => Task.Run(SqlStore.At(address).Create)));
+        await Postgres.SqlAsync(address, "UPDATE cbo.store SET format = 2");
+
+        Assert.Single(identities.Distinct());
+        Assert.Contains("has format 2", Assert.Throws<RunFailedException>(SqlStore.At(address).Create).Message, StringComparison.Ordinal);
+        var refusal = Assert.Throws<RunFailedException>(SqlStore.At(address.Replace("@", "-wrong@", StringComparison.Ordinal)).Create);
+        Assert.Contains("password authentication failed", refusal.Message, StringComparison.Ordinal);
+        Assert.DoesNotContain(PostgresServer.Password, refusal.Message, StringComparison.Ordinal);
+    }
+
+    [PostgresFact]
+    public async Task A_second_process_attaches_to_a_run_cancels_it_and_resumes_it_from_its_checkpoint()
+    {
+        var address = await Postgres.NewDatabaseAsync();
+        await using var owner = await OpenAsync(address, _method.Options with { Link = new Dam(10).Link });
+        await using var other = await OpenAsync(address, _method.Options);
+        await owner.SubmitAsync(Request, "a", default);
+        await other.EndOf("a", status => status.Progress.Done > 0);
+
+        Assert.Equal(RunState.Running, (await other.ResumeAsync("a", default)).State);
+        await Assert.ThrowsAsync<BadInputException>(() => other.DeleteAsync("a", default));
+        Assert.Equal(RunState.Cancelled, (await other.CancelAsync("a", default)).State);
+        await other.ResumeAsync("a", default);
+
+        Assert.Equal(_method.DirectFingerprint(), (await other.SolutionOf("a")).Fingerprint);
+    }
+
+    [PostgresFact]
+    public async Task A_cluster_and_a_lone_process_leave_each_others_runs_alone()
+    {
+        var (address, dam) = (await Postgres.NewDatabaseAsync(), new Dam(10));
+        await using var lone = await OpenAsync(address, _method.Options with { Link = dam.Link });
+        await lone.SubmitAsync(Request, "lone", default);
+        var node = await ReadyNodeAsync(Member(), address, Running(_method, dam.Link));
+        await node.SubmitAsync(Request, "shared", default);
+        await node.EndOf("shared", status => status.Progress.Done > 0);
+
+        foreach (var (stranger, run) in new[] { (lone, "shared"), (node, "lone") })
+        {
+            Assert.Equal(RunState.Running, (await stranger.ResumeAsync(run, default)).State);
+            await Assert.ThrowsAsync<BadInputException>(() => stranger.CancelAsync(run, default));
+            await Assert.ThrowsAsync<BadInputException>(() => stranger.DeleteAsync(run, default));
+        }
+
+        dam.Open();
+        Assert.Equal(_method.DirectFingerprint(), (await lone.SolutionOf("shared")).Fingerprint);
+        Assert.Equal(_method.DirectFingerprint(), (await node.SolutionOf("lone")).Fingerprint);
+        Assert.Empty(await node.RecoveriesAsync(default));
+    }
+
+    [PostgresTheory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_stale_barrier_stores_nothing_after_a_delete_even_if_the_name_is_taken_again(bool takenAgain)
+    {
+        var (address, dam) = (await Postgres.NewDatabaseAsync(), new Dam(0));
+        var (store, options) = (SqlStore.At(address), _method.Options with { Link = dam.Link });
+        store.Create();
+        using var system = ActorSystem.Create("stale", NodeConfig.Embedded.WithFallback(NodeConfig.For(store, 1)));
+        using var stale = new SolverNode(system, store, options, new MethodCache(options));
+        using var client = Inbox.Create(system);
+        client.Send(stale.Barriers, new StartRun { Run = "a", Submission = stale.Methods.Submit(Request) });
+        await Eagerly.Until(() => dam.Reached);
+        await using var runs = await OpenAsync(address, _method.Options with { Link = new Dam(0).Link });
+        await runs.DeleteAsync("a", default);
+        if (takenAgain)
+            await runs.SubmitAsync(Request, "a", default);
+        var before = store.Heads();
+
+        dam.Open();
+        await Eagerly.Until(async () => await client.ReceiveAsync(Eagerly.Timeout) is StoreFailed);
+
+        Assert.NotEmpty(store.PieceOwners());
+        Assert.Equal(before, store.Heads());
+        await Eagerly.Until(() =>
+        {
+            store.Tidy();
+            return store.PieceOwners().Count == 0;
+        });
+    }
+
+    private static Task<IRuns> OpenAsync(string address, NodeOptions options) =>
+        EmbeddedRuns.OpenAsync(new EmbeddedOptions(address, 1) { Node = options }, default);
+}
