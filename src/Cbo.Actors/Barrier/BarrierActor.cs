@@ -80,7 +80,8 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
                 break;
             case Terminated stopped when _epoch?.Includes(stopped.ActorRef) == true:
                 var where = stopped.ActorRef.Path.Address;
-                Recover(Fault.Lost(_epoch.Number, where.HasLocalScope ? "A relay stopped." : $"The node {where.Host}:{where.Port} was lost."));
+                var cause = where.HasLocalScope ? "A relay stopped." : $"The node {where.Host}:{where.Port} was lost.";
+                Recover(Fault.Lost(_epoch.Number, cause));
                 break;
             case ReadyToMove ready when ready.Epoch == _epoch?.Number:
                 Move();
@@ -109,7 +110,7 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
         if (_record is null && start.Submission is { } submission)
             Store(submission, BeginEpoch);
         else if (IsOurs)
-            Restart(new Resumed { Cause = Record.IsQueued ? "" : "The barrier restarted: its node stopped, or the store failed." });
+            Restart(new Resumed { Cause = Record.IsQueued ? "" : "The barrier's node stopped, or the store failed." });
         else if (_record is { End: not Finished } && _record.Sequence == start.SeenSequence)
             Restart(new Resumed());
         else
@@ -257,7 +258,8 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
         }
     }
 
-    private void Fail(string reason) => End(new Failed { Reason = $"{reason} Resuming it tries again from the last checkpoint." });
+    private void Fail(string reason) =>
+        End(new Failed { Reason = $"{reason} Resuming it tries again from the last checkpoint." });
 
     /// <summary>A failed or cancelled run keeps its checkpoint, to be resumed.</summary>
     private void End(IMessage end)

@@ -3,7 +3,7 @@ using Akka.Actor;
 
 namespace Cbo.Actors.Barrier;
 
-/// <summary>Those who hear from a barrier. One on another node is forgotten once it stops asking, as when that node dies.</summary>
+/// <summary>Those who hear from a barrier. One on another node is forgotten once it stops asking: it may be dead.</summary>
 internal sealed class Clients
 {
     private static readonly TimeSpan Memory = TimeSpan.FromSeconds(10);

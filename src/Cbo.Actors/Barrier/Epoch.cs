@@ -209,8 +209,8 @@ internal sealed class Epoch : IDisposable
             var (run, checkpoint) = (_origin.Id, _origin.Checkpoint?.Number ?? 0);
             foreach (var part in _roster.Missing)
             {
-                var muster = new Muster { Run = run, Part = part, Epoch = Number, Checkpoint = checkpoint, Seat = Placement[part] };
-                Send(_node.Players, muster);
+                var seat = Placement[part];
+                Send(_node.Players, new Muster { Run = run, Part = part, Epoch = Number, Checkpoint = checkpoint, Seat = seat });
             }
         }
 

@@ -6,7 +6,7 @@ namespace Cbo.Actors.Barrier;
 /// <summary>The seat of each part of a run, for one epoch.</summary>
 internal sealed class Placement
 {
-    /// <summary>A run that takes more of the cluster's memory than this is shared out by memory, so that every node has room.</summary>
+    /// <summary>A run that takes more of the cluster's memory is shared out by memory, so that every node has room.</summary>
     private const double LargeShare = 0.01;
 
     private readonly IMethod _method;

@@ -36,11 +36,11 @@ internal sealed partial class ClusterNode : IRuns
         var (roles, role) = (Roles.OfNode(identity, threads, options.MemoryBytes), Roles.OfStore(identity));
         (_store, _membership) = (store, new Membership(member, roles, NodeConfig.For(store, threads)));
         var system = _membership.System;
-        _regions = new ShardedRegions(system, role);
+        _regions = new ShardedRegions(_membership, role);
         _node = new SolverNode(system, store, options, new MethodCache(options), _regions);
         _watch = new StoreWatch(_membership, store, role);
-        _scheduler = system.ActorOf(
-            Props.Create<Scheduler>(_node, _regions, () => IsReady, _board, _membership.Log).WithDeploy(Deploy.Local), "scheduler");
+        var scheduler = Props.Create<Scheduler>(_node, _regions, () => IsReady, _board, _membership.Log);
+        _scheduler = system.ActorOf(scheduler.WithDeploy(Deploy.Local), "scheduler");
         system.ActorOf(Props.Create<LoadReporter>(_node.Workload).WithDeploy(Deploy.Local), LoadReporter.Name);
         CoordinatedShutdown.Get(system).AddTask(CoordinatedShutdown.PhaseBeforeClusterShutdown, "drain", DrainAsync);
         _meter.CreateObservableGauge("cbo.players", () => _node.Workload.Parts, description: "Players and slices on this node.");
@@ -56,8 +56,9 @@ internal sealed partial class ClusterNode : IRuns
     private string? Trouble => _watch.Trouble ?? (_membership.HasQuorum ? null
         : _membership.IsUp ? "This node can't reach most of the cluster." : "This node is leaving the cluster.");
 
-    /// <summary>Waits up to a minute for the store, and returns once the port is open, which may be before it has joined.</summary>
-    public static Task<ClusterNode> StartAsync(MemberOptions options, string store, int threads, CancellationToken cancellation) =>
+    /// <summary>Waits up to a minute for the store, and returns once the port is open, which may be before joining.</summary>
+    public static Task<ClusterNode> StartAsync(
+        MemberOptions options, string store, int threads, CancellationToken cancellation) =>
         StartAsync(options, store, threads, new NodeOptions(), cancellation);
 
     public static async Task<ClusterNode> StartAsync(

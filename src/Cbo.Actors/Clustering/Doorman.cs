@@ -62,7 +62,7 @@ internal sealed class Doorman(IReadOnlyList<Address> join, ILogger log, Action<s
                 break;
             case IMemberEvent { Member: var member } change:
                 Note(member, StateOf(member));
-                if (IsSelf(member) && change is MemberDowned or MemberRemoved { PreviousStatus: not (State.Exiting or State.Down) })
+                if (IsSelf(member) && change is MemberDowned or MemberRemoved)
                     stop(Membership.Removed);
                 break;
             case ReachabilityEvent change:

@@ -30,6 +30,8 @@ internal static class MemberConfig
 
           coordinated-shutdown {
             run-by-clr-shutdown-hook = off
+            # Membership holds a shutdown in this phase until it is wanted.
+            phases.before-service-unbind.timeout = 3650d
             # Time for a last checkpoint, of a large swarm too.
             phases.before-cluster-shutdown.timeout = 60s
             phases.cluster-sharding-shutdown-region.timeout = 5s
@@ -42,6 +44,8 @@ internal static class MemberConfig
             deployment { enable-whitelist = on, whitelist = [] }
             dot-netty.tcp {
               connection-timeout = 5s
+              # On Linux this would let two members share a port.
+              tcp-reuse-addr = off
               # A round waits for each of its few messages.
               batching.enabled = false
             }
@@ -77,13 +81,10 @@ internal static class MemberConfig
         }
         """;
 
-    /// <exception cref="BadInputException">The others would not know where to reach this member.</exception>
+    /// <exception cref="BadInputException">A host is malformed.</exception>
     public static ActorSystemSetup For(MemberOptions options, IEnumerable<string> roles, Config hosted)
     {
         var advertised = options.Advertise ?? options.Listen;
-        if (IPAddress.TryParse(advertised.Host, out var ip) && (ip.Equals(IPAddress.Any) || ip.Equals(IPAddress.IPv6Any)))
-            throw new BadInputException($"Other members can't reach {advertised.Host}. Give this member's address with --advertise.");
-
         var own = ConfigurationFactory.ParseString(FormattableString.Invariant($$"""
             akka.cluster.roles = [{{string.Join(", ", roles.Select(role => $"\"{role}\""))}}]
             akka.remote.dot-netty.tcp {

@@ -1,3 +1,5 @@
+using System.Diagnostics;
+using Akka;
 using Akka.Actor;
 using Akka.Cluster;
 using Akka.Configuration;
@@ -14,9 +16,15 @@ internal sealed class Membership : IAsyncDisposable
     public const string Removed =
         "This member was removed from the cluster, since it lost touch with the majority. Restart it to rejoin.";
 
+    /// <summary>A process that stood still this long may have been removed meanwhile, and needs as long to find out.</summary>
+    private static readonly TimeSpan Freeze = TimeSpan.FromSeconds(7);
+
+    private readonly TaskCompletionSource<Done> _mayShutDown = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource<string> _stopped = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly MemberOptions _options;
     private volatile bool _leaving;
+    private long _lastPulse = Stopwatch.GetTimestamp();
+    private long _thawed;
 
     /// <exception cref="RunFailedException">The port can't be opened.</exception>
     public Membership(MemberOptions options, IEnumerable<string> roles, Config hosted)
@@ -36,6 +44,8 @@ internal sealed class Membership : IAsyncDisposable
         Cluster = Cluster.Get(System);
         System.ActorOf(Props.Create<AkkaLog>(Log).WithDeploy(Deploy.Local));
         System.RegisterOnTermination(() => Stop(Removed));
+        System.Scheduler.Advanced.ScheduleRepeatedly(TimeSpan.Zero, TimeSpan.FromSeconds(1), Pulse);
+        CoordinatedShutdown.Get(System).AddTask(CoordinatedShutdown.PhaseBeforeServiceUnbind, "hold", HoldShutdown);
     }
 
     public ActorSystem System { get; }
@@ -48,10 +58,15 @@ internal sealed class Membership : IAsyncDisposable
 
     public bool IsUp => !_leaving && !Stopped.IsCompleted && Cluster.SelfMember.Status == State.Up;
 
-    /// <summary>False from the moment that most members are out of reach, some seconds before this one is downed for it.</summary>
-    public bool HasQuorum => IsUp && Cluster.State is var state && 2 * state.Unreachable.Count <= state.Members.Count;
+    /// <summary>False while this member has reason to think that the rest are going on without it.</summary>
+    public bool HasQuorum =>
+        IsUp && !WasFrozen && Cluster.State is var state && 2 * state.Unreachable.Count <= state.Members.Count;
 
-    public static ILogger LogOf(MemberOptions options) => (options.Logs ?? NullLoggerFactory.Instance).CreateLogger("Cbo.Cluster");
+    private bool WasFrozen => Stopwatch.GetElapsedTime(Volatile.Read(ref _lastPulse)) > Freeze
+        || (Volatile.Read(ref _thawed) is not 0 and var thawed && Stopwatch.GetElapsedTime(thawed) < Freeze);
+
+    public static ILogger LogOf(MemberOptions options) =>
+        (options.Logs ?? NullLoggerFactory.Instance).CreateLogger("Cbo.Cluster");
 
     public void Join()
     {
@@ -72,6 +87,24 @@ internal sealed class Membership : IAsyncDisposable
         await LeaveAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
+    private void Pulse()
+    {
+        if (Stopwatch.GetElapsedTime(_lastPulse) > Freeze)
+            Volatile.Write(ref _thawed, Stopwatch.GetTimestamp());
+        Volatile.Write(ref _lastPulse, Stopwatch.GetTimestamp());
+    }
+
+    /// <summary>
+    /// Akka shuts a system down when a TLS handshake that it began fails. A peer that dies in the middle of one, or comes
+    /// back with a wrong certificate, must not take this member with it.
+    /// </summary>
+    private Task<Done> HoldShutdown()
+    {
+        if (CoordinatedShutdown.Get(System).ShutdownReason?.GetType().Name != "TlsHandshakeFailureReason")
+            Stop(Removed);
+        return _mayShutDown.Task;
+    }
+
     private Task LeaveAsync()
     {
         if (System.WhenTerminated.IsCompleted)
@@ -80,6 +113,7 @@ internal sealed class Membership : IAsyncDisposable
         // A shutdown would leave only after it had stopped the players, too late for the barriers to save them.
         if (!Cluster.IsTerminated && Cluster.SelfMember.Status is State.Up or State.Joining)
             Cluster.Leave(Cluster.SelfAddress);
+        _mayShutDown.TrySetResult(Done.Instance);
         return CoordinatedShutdown.Get(System).Run(CoordinatedShutdown.ActorSystemTerminateReason.Instance);
     }
 }

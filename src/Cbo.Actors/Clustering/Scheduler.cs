@@ -6,6 +6,7 @@ using Cbo.Actors.Jobs;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Storage;
+using Cbo.Solving;
 using Microsoft.Extensions.Logging;
 
 namespace Cbo.Actors.Clustering;
@@ -83,13 +84,27 @@ internal sealed class Scheduler(
         {
             if (RunId.FromPersistenceId(head.PersistenceId) is not { } id)
                 continue;
-            if (known.TryGetValue(id, out var run) && run.Ordering == head.Ordering)
+            var run = known.TryGetValue(id, out var same) && same.Ordering == head.Ordering ? same : Reread(store, id, head);
+            if (run is not null)
                 open.Add(run);
-            else if (store.Find(id) is { End: null, OnCluster: true } record)
-                open.Add(new(new Job(id, record.Submission.StateBytes, !record.IsQueued), record.ToStatus(live: true), head.Ordering));
         }
 
         return open;
+    }
+
+    private static OpenRun? Reread(SqlStore store, string id, JournalHead head)
+    {
+        try
+        {
+            return store.Find(id) is { End: null, OnCluster: true } run
+                ? new(new Job(id, run.Submission.StateBytes, Started: !run.IsQueued), run.ToStatus(live: true), head.Ordering)
+                : null;
+        }
+        catch (RunFailedException)
+        {
+            // One run that can't be read must not hold up the rest. Asking for its status gives the reason.
+            return null;
+        }
     }
 
     private void Read()

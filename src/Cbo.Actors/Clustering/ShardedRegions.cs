@@ -14,40 +14,48 @@ namespace Cbo.Actors.Clustering;
 /// Regions over the nodes that share one store. Sharding never rebalances them, since each shard that it moved would
 /// cost a rollback: a barrier moves all its parts at once, by seating them anew.
 /// </summary>
-internal sealed class ShardedRegions(ActorSystem system, string role) : ISeating
+internal sealed class ShardedRegions(Membership membership, string role) : ISeating
 {
     /// <summary>Every node of a cluster must use the same number.</summary>
     private const int HashedShards = 64;
 
-    private readonly Cluster _cluster = Cluster.Get(system);
+    private readonly Cluster _cluster = membership.Cluster;
+
+    public static IMessageExtractor Hashed { get; } =
+        HashCodeMessageExtractor.Create(HashedShards, message => (message as IEntityMessage)?.EntityId);
 
     public IReadOnlyList<Seat> Seats =>
         [.. _cluster.State.Members.Where(member => member.Status == State.Up && member.HasRole(role)).Select(Roles.SeatOf)];
 
-    public bool IncludesSelf => _cluster.SelfMember.Status == State.Up;
+    public bool IncludesSelf => membership.HasQuorum;
 
     /// <summary>Entities live on the node whose seat their <see cref="Muster"/> names.</summary>
     public IActorRef StartSeated(string name, Func<string, Props> entity) => Start(name, entity, new SeatExtractor(), AtSeat);
 
     /// <summary>Entities live wherever their shard was first needed, on the node that then had fewest.</summary>
-    public IActorRef StartHashed(string name, Func<string, Props> entity) => Start(
-        name, entity, HashCodeMessageExtractor.Create(HashedShards, message => (message as IEntityMessage)?.EntityId), LeastBusy);
+    public IActorRef StartHashed(string name, Func<string, Props> entity) => Start(name, entity, Hashed, LeastBusy);
 
-    private IActorRef Start(string name, Func<string, Props> entity, IMessageExtractor ids, Func<string, Allocations, IActorRef?> pick) =>
-        ClusterSharding.Get(system).Start(
-            name, entity, ClusterShardingSettings.Create(system).WithRole(role), ids, new Strategy(pick), PoisonPill.Instance);
+    private IActorRef Start(
+        string name, Func<string, Props> entity, IMessageExtractor ids, Func<string, Allocations, IActorRef?> pick) =>
+        ClusterSharding.Get(membership.System).Start(
+            name, entity, ClusterShardingSettings.Create(membership.System).WithRole(role), ids, new Strategy(pick),
+            PoisonPill.Instance);
 
     /// <summary>The musters for a seat that has gone are stale, and may go anywhere to be turned down.</summary>
     private IActorRef? AtSeat(string seat, Allocations regions) =>
-        _cluster.State.Members.FirstOrDefault(member => Roles.SeatId(member) == seat) is { Status: State.Joining or State.Up } home
+        _cluster.State.Members.FirstOrDefault(member => Roles.SeatId(member) == seat)
+            is { Status: State.Joining or State.Up } home
             ? regions.Keys.FirstOrDefault(region => AddressOf(region) == home.Address)
             : LeastBusy(seat, regions);
 
+    /// <summary>Among equals the youngest, since the oldest has the coordinators.</summary>
     private IActorRef? LeastBusy(string shard, Allocations regions)
     {
         var state = _cluster.State;
-        var fit = state.Members.Except(state.Unreachable).Where(member => member.Status == State.Up).Select(member => member.Address);
-        return regions.Keys.Where(region => fit.Contains(AddressOf(region))).MinBy(region => regions[region].Count);
+        return state.Members.Except(state.Unreachable).Where(member => member.Status == State.Up)
+            .OrderDescending(Member.AgeOrdering)
+            .SelectMany(member => regions.Keys.Where(region => AddressOf(region) == member.Address))
+            .MinBy(region => regions[region].Count);
     }
 
     private Address AddressOf(IActorRef region) => region.Path.Address.HasLocalScope ? _cluster.SelfAddress : region.Path.Address;
@@ -60,7 +68,8 @@ internal sealed class ShardedRegions(ActorSystem system, string role) : ISeating
                 ? Task.FromResult(region)
                 : Task.Run(IActorRef () => throw new InvalidOperationException("The shard's node is not ready."));
 
-        public Task<IImmutableSet<string>> Rebalance(Allocations currentShardAllocations, IImmutableSet<string> rebalanceInProgress) =>
+        public Task<IImmutableSet<string>> Rebalance(
+            Allocations currentShardAllocations, IImmutableSet<string> rebalanceInProgress) =>
             Task.FromResult<IImmutableSet<string>>(ImmutableHashSet<string>.Empty);
     }
 

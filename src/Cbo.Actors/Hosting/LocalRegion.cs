@@ -7,8 +7,8 @@ namespace Cbo.Actors.Hosting;
 /// <param name="entity">Makes the entity of an id.</param>
 internal sealed class LocalRegion(Func<string, Props> entity) : UntypedActor
 {
-    public static IActorRef Start(ActorSystem system, string name, Func<string, Props> entity) =>
-        system.ActorOf(Props.Create<LocalRegion>(entity).WithDeploy(Deploy.Local), name);
+    public static IActorRef Start(IActorRefFactory parent, string name, Func<string, Props> entity) =>
+        parent.ActorOf(Props.Create<LocalRegion>(entity).WithDeploy(Deploy.Local), name);
 
     protected override void OnReceive(object message)
     {

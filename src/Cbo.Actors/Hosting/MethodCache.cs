@@ -6,7 +6,7 @@ using Google.Protobuf;
 
 namespace Cbo.Actors.Hosting;
 
-/// <summary>Keeps the last few methods, so that a submission, a barrier and a relay share one: a large game compiles slowly.</summary>
+/// <summary>Keeps the last few methods for submissions, barriers and relays to share: a large game compiles slowly.</summary>
 internal sealed class MethodCache(NodeOptions options)
 {
     private const int Capacity = 4;

@@ -22,7 +22,7 @@ internal sealed record NodeOptions
 
     public CheckpointPace Checkpoints { get; init; } = CheckpointPace.Default;
 
-    /// <summary>What a cluster's node offers to swarms: most of what the machine, the container or the heap's limit allows.</summary>
+    /// <summary>What a cluster's node offers to swarms: most of what the machine or the heap's limit allows.</summary>
     public long MemoryBytes { get; init; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 5 * 4;
 
     /// <summary>How often progress is reported and silence is checked.</summary>

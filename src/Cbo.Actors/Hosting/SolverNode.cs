@@ -17,7 +17,8 @@ internal sealed class SolverNode : IDisposable
 
     /// <param name="system">Configured by <see cref="NodeConfig"/>.</param>
     /// <param name="cluster">Null to keep barriers and players in this process.</param>
-    public SolverNode(ActorSystem system, SqlStore store, NodeOptions options, MethodCache methods, ShardedRegions? cluster = null)
+    public SolverNode(
+        ActorSystem system, SqlStore store, NodeOptions options, MethodCache methods, ShardedRegions? cluster = null)
     {
         (Store, Options, Methods, Seating, Stopping) = (store, options, methods, cluster, _stopping.Token);
         Threads = system.Settings.Config.GetInt($"{NodeConfig.ComputeDispatcher}.threads");

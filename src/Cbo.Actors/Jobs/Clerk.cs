@@ -25,10 +25,10 @@ internal sealed class Clerk : UntypedPersistentActor
     public override Recovery Recovery => Recovery.None;
 
     /// <summary>Stores nothing if the job's last event is no longer the one numbered <paramref name="after"/>.</summary>
-    public static Task AppendAsync(ActorSystem system, string persistenceId, long after, Tagged @event)
+    public static Task AppendAsync(IActorRefFactory parent, string persistenceId, long after, Tagged @event)
     {
         var stored = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        system.ActorOf(Props.Create<Clerk>(persistenceId, after, @event, stored).WithDeploy(Deploy.Local));
+        parent.ActorOf(Props.Create<Clerk>(persistenceId, after, @event, stored).WithDeploy(Deploy.Local));
         return stored.Task;
     }
 

@@ -9,7 +9,7 @@ internal static class JobQueue
 {
     private const int MinSlots = 4;
 
-    /// <summary>Jobs that have started keep their turn while they fit. The rest follow in order, as slots and memory allow.</summary>
+    /// <summary>Started jobs keep their turn while they fit. The rest follow in order, as slots and memory allow.</summary>
     /// <param name="jobs">Oldest first.</param>
     public static HashSet<string> Admit(IReadOnlyList<Job> jobs, IReadOnlyList<Seat> seats)
     {

@@ -11,5 +11,6 @@ internal interface ISeating
     /// <summary>In the same order on every node. A node that is leaving has none.</summary>
     IReadOnlyList<Seat> Seats { get; }
 
+    /// <summary>False on a node that is leaving, or that the rest may have given up.</summary>
     bool IncludesSelf { get; }
 }

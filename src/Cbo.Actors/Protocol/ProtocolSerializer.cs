@@ -53,7 +53,8 @@ internal sealed class ProtocolSerializer(ExtendedActorSystem system) : Serialize
 
     public override byte[] ToBinary(object obj) => Counted(((IMessage)obj).ToByteArray(), Manifest(obj), Metrics.BytesSent);
 
-    public override object FromBinary(byte[] bytes, string manifest) => Parse(Counted(bytes, manifest, Metrics.BytesReceived), manifest);
+    public override object FromBinary(byte[] bytes, string manifest) =>
+        Parse(Counted(bytes, manifest, Metrics.BytesReceived), manifest);
 
     /// <summary>The manifests of messages are in capitals, and those of what is stored are not.</summary>
     private static byte[] Counted(byte[] bytes, string manifest, Counter<long> traffic)

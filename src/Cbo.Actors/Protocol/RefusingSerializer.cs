@@ -12,7 +12,8 @@ internal abstract class RefusingSerializer(ExtendedActorSystem system, int ident
 
     public override bool IncludeManifest => false;
 
-    public override byte[] ToBinary(object obj) => throw new SerializationException($"{obj.GetType()} is not part of the protocol.");
+    public override byte[] ToBinary(object obj) =>
+        throw new SerializationException($"{obj.GetType()} is not part of the protocol.");
 
     public override object FromBinary(byte[] bytes, Type type) =>
         throw new SerializationException("A message that is not part of the protocol was refused.");

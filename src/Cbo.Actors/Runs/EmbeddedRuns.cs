@@ -141,7 +141,9 @@ internal sealed class EmbeddedRuns : IRuns
             if (record is null)
                 return new StartRun { Run = id, Submission = submission ?? throw _store.Unknown(id) };
             record.RequireSame(submission);
-            return record.End is Finished || ClusterHas(record) ? null : new StartRun { Run = id, SeenSequence = record.Sequence };
+            return record.End is Finished || ClusterHas(record)
+                ? null
+                : new StartRun { Run = id, SeenSequence = record.Sequence };
         }
 
         while (true)

@@ -80,7 +80,7 @@ internal sealed record RunRecord(string Id, Submitted Submission)
     public void RequireSame(Submitted? submission)
     {
         if (submission is not null && Submission.Request.DifferenceFrom(submission.Request) is { } difference)
-            throw new BadInputException($"The name '{Id}' belongs to a run with {difference}. Choose another, or delete that run.");
+            throw new BadInputException($"The name '{Id}' belongs to a run with {difference}. Choose another, or delete it.");
     }
 
     /// <exception cref="BadInputException">The run has finished or failed.</exception>

@@ -38,11 +38,11 @@ internal static class StoredRuns
             {
                 foreach (var owner in store.PieceOwners())
                 {
-                    if (RunId.FromPersistenceId(owner) is { } incarnation
-                        && (store.Find(incarnation.Split('/')[0]) is not { End: not Finished } run || run.Incarnation != incarnation))
-                    {
+                    if (RunId.FromPersistenceId(owner) is not { } incarnation)
+                        continue;
+                    var run = store.Find(incarnation.Split('/')[0]);
+                    if (run?.Incarnation != incarnation || run.End is Finished)
                         store.DeletePieces(owner);
-                    }
                 }
 
                 store.Shrink();

@@ -47,10 +47,10 @@ internal static class PostgresAddress
         foreach (var name in query.AllKeys)
         {
             if (name is null || !Options.TryGetValue(name, out var keyword))
-                throw new BadInputException($"The store's address takes only the options {string.Join(", ", Options.Keys)}. {Form}");
+                throw new BadInputException($"The store's address takes only {string.Join(", ", Options.Keys)} after '?'.");
             if (name != "sslmode")
                 settings[keyword] = query[name];
-            else if (Enum.TryParse<SslMode>(query[name]?.Replace("-", ""), ignoreCase: true, out var mode) && Enum.IsDefined(mode))
+            else if (Enum.TryParse<SslMode>(query[name]?.Replace("-", ""), true, out var mode) && Enum.IsDefined(mode))
                 settings.SslMode = mode;
             else
                 throw new BadInputException("The store's sslmode is disable, allow, prefer, require, verify-ca or verify-full.");

@@ -22,8 +22,8 @@ internal static class PostgresLocks
     {
         private readonly long _key = (long)(XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(id)) >> 1);
 
-        public bool IsHeld =>
-            store.Execute($"SELECT 1 {Held} AND objsubid = 1 AND (classid::bigint << 32 | objid::bigint) = @key", _key) is not null;
+        public bool IsHeld => store.Execute(
+            $"SELECT 1 {Held} AND objsubid = 1 AND (classid::bigint << 32 | objid::bigint) = @key", _key) is not null;
 
         public bool CancelRequested => store.Execute("SELECT 1 FROM cancel_request WHERE job = @key", id) is not null;
 

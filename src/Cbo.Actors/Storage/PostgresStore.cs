@@ -29,7 +29,8 @@ internal sealed class PostgresStore : SqlStore
             origin bigint NOT NULL DEFAULT 1,
             UNIQUE (persistence_id, sequence_number),
             UNIQUE (persistence_id, sequence_number, tags),
-            FOREIGN KEY (persistence_id, origin, tags) REFERENCES journal (persistence_id, sequence_number, tags) ON DELETE CASCADE);
+            FOREIGN KEY (persistence_id, origin, tags)
+                REFERENCES journal (persistence_id, sequence_number, tags) ON DELETE CASCADE);
         CREATE INDEX ON journal (ordering) WHERE sequence_number = 1;
         CREATE INDEX ON journal (persistence_id, origin);
         CREATE TABLE snapshot (

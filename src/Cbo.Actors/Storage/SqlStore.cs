@@ -26,7 +26,7 @@ internal abstract class SqlStore
     public static SqlStore At(string location) =>
         PostgresAddress.Matches(location) ? new PostgresStore(PostgresAddress.Parse(location)) : SqliteStore.InFile(location);
 
-    /// <summary>Leaves a store that exists as it is. Gives its identity, which is the same by whatever address it is reached.</summary>
+    /// <summary>Leaves a store that exists as it is. Gives its identity, which no address affects.</summary>
     public abstract string Create();
 
     public abstract IJobLock LockOf(string id);
@@ -58,7 +58,7 @@ internal abstract class SqlStore
         """,
         row => new JournalHead(row.GetString(0), row.GetInt64(1), row.GetString(2)));
 
-    /// <summary>Skips what the last checkpoint and the last resumption have made moot: a long job has thousands of events.</summary>
+    /// <summary>Skips what the last checkpoint and the last resumption have made moot, which may be thousands.</summary>
     public IReadOnlyList<StoredEvent> EventsOf(string persistenceId) => Query(
         $"""
         SELECT persistence_id, sequence_number, manifest, message FROM journal
@@ -142,8 +142,8 @@ internal abstract class SqlStore
     protected abstract T? Use<T>(Func<DbConnection, T> work);
 
     private static string Last<T>() => $"""
-        (SELECT sequence_number FROM journal WHERE persistence_id = @key AND manifest = '{ProtocolSerializer.ManifestOf(typeof(T))}'
-            ORDER BY sequence_number DESC LIMIT 1)
+        (SELECT sequence_number FROM journal WHERE persistence_id = @key
+            AND manifest = '{ProtocolSerializer.ManifestOf(typeof(T))}' ORDER BY sequence_number DESC LIMIT 1)
         """;
 
     private static StoredEvent ReadEvent(DbDataReader row) =>

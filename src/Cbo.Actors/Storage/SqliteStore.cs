@@ -125,7 +125,8 @@ internal sealed class SqliteStore(string path) : SqlStore
     {
         private IDisposable? _held;
 
-        public bool Renew(IReadOnlyCollection<int> members) => (_held ??= store.Explaining(store.LockOf(NodeLock).TryTake)) is not null;
+        public bool Renew(IReadOnlyCollection<int> members) =>
+            (_held ??= store.Explaining(store.LockOf(NodeLock).TryTake)) is not null;
 
         public void Dispose() => _held?.Dispose();
     }

@@ -47,7 +47,10 @@ public sealed class ClusterRunTests(SharedPostgres postgres, ITestOutputHelper o
     public async Task A_run_moves_once_to_a_node_that_joins_and_once_from_one_that_leaves_after_a_checkpoint_each()
     {
         var (store, first, slow) = (await Postgres.NewDatabaseAsync(), Member(), true);
-        var method = new HashingMethod(PartCount: 2, Rounds: 3000) { OnPlay = (_, _) => Thread.Sleep(Volatile.Read(ref slow) ? 20 : 0) };
+        var method = new HashingMethod(PartCount: 2, Rounds: 3000)
+        {
+            OnPlay = (_, _) => Thread.Sleep(Volatile.Read(ref slow) ? 20 : 0),
+        };
         var options = Running(method) with { Checkpoints = new CheckpointPace(TimeSpan.FromDays(1), TimeSpan.FromDays(1), 0) };
         var elder = await ReadyNodeAsync(first, store, options);
         await elder.SubmitAsync(Request, "a", default);
@@ -85,7 +88,8 @@ public sealed class ClusterRunTests(SharedPostgres postgres, ITestOutputHelper o
         var refusal = await Assert.ThrowsAsync<BadInputException>(
             () => node.SubmitAsync(Request with { Settings = new SolverSettings { Seed = 1 } }, "d", default));
         Assert.StartsWith("The swarms need 4 MB of memory, and the cluster has 3 MB", refusal.Message, StringComparison.Ordinal);
-        Assert.Equal([RunState.Running, RunState.Queued, RunState.Queued], (await node.ListAsync(default)).Select(run => run.State));
+        var states = (await node.ListAsync(default)).Select(run => run.State);
+        Assert.Equal([RunState.Running, RunState.Queued, RunState.Queued], states);
         await Assert.ThrowsAsync<BadInputException>(() => node.DeleteAsync("b", default));
         Assert.Equal(RunState.Cancelled, (await node.CancelAsync("b", default)).State);
         Assert.Equal(RunState.Cancelled, (await node.CancelAsync("a", default)).State);
@@ -102,7 +106,10 @@ public sealed class ClusterRunTests(SharedPostgres postgres, ITestOutputHelper o
     public async Task A_run_that_no_longer_fits_waits_for_another_node()
     {
         var (store, first, slow) = (await Postgres.NewDatabaseAsync(), Member(), true);
-        var method = new HashingMethod(PartCount: 2, Rounds: 2000) { OnPlay = (_, _) => Thread.Sleep(Volatile.Read(ref slow) ? 30 : 0) };
+        var method = new HashingMethod(PartCount: 2, Rounds: 2000)
+        {
+            OnPlay = (_, _) => Thread.Sleep(Volatile.Read(ref slow) ? 30 : 0),
+        };
         var options = Running(method) with { MemoryBytes = method.StateBytes(0) };
         var nodes = await Task.WhenAll(ReadyNodeAsync(first, store, options), ReadyNodeAsync(Member(first), store, options));
         await nodes[1].SubmitAsync(Request, "a", default);

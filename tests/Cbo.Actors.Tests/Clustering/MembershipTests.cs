@@ -6,6 +6,7 @@ using Akka.Configuration;
 using Cbo.Actors.Clustering;
 using Cbo.Solving;
 using Cbo.Testing;
+using Google.Protobuf.WellKnownTypes;
 using Xunit.Abstractions;
 
 namespace Cbo.Actors.Tests.Clustering;
@@ -32,6 +33,24 @@ public sealed class MembershipTests(SharedPostgres postgres, ITestOutputHelper o
         await Eagerly.Until(() => friend.IsReady && outsiders.All(outsider => Says(outsider, "Still waiting to join")));
         Assert.DoesNotContain(refused, outsider => outsider.IsReady);
         Assert.DoesNotContain(outsiders, outsider => Says(founder, $":{outsider.Listen.Port} is joining"));
+    }
+
+    [Fact]
+    public async Task A_member_outlives_a_contact_that_comes_back_with_a_wrong_certificate()
+    {
+        using X509Certificate2 ours = Authority(), theirs = Authority();
+        var founder = Member() with { Tls = Issue(ours) };
+        var joiner = Member(founder) with { Tls = Issue(ours) };
+        var (first, member) = (await StartSeedAsync(founder), await StartSeedAsync(joiner));
+        await Eagerly.Until(() => member.IsReady);
+        await first.DisposeAsync();
+
+        await StartSeedAsync(founder with { Tls = Issue(theirs) });
+        await Eagerly.Until(() => Says(joiner, "TLS handshake failed"));
+        var newcomer = await StartSeedAsync(Member(joiner) with { Tls = Issue(ours) });
+
+        await Eagerly.Until(() => newcomer.IsReady);
+        Assert.True(member.IsReady);
     }
 
     [Fact]
@@ -103,9 +122,9 @@ public sealed class MembershipTests(SharedPostgres postgres, ITestOutputHelper o
         var serialization = member.System.Serialization;
 
         Assert.Throws<SerializationException>(() => serialization.Serialize(new Version(1, 2)));
-        Assert.Throws<SerializationException>(() => serialization.Serialize(new Google.Protobuf.WellKnownTypes.Empty()));
+        Assert.Throws<SerializationException>(() => serialization.Serialize(new Empty()));
         Assert.Throws<SerializationException>(() => serialization.Deserialize("{}"u8.ToArray(), 1, ""));
-        Assert.Throws<SerializationException>(() => serialization.Deserialize([], 2, "Google.Protobuf.WellKnownTypes.Empty, Google.Protobuf"));
+        Assert.Throws<SerializationException>(() => serialization.Deserialize([], 2, typeof(Empty).AssemblyQualifiedName));
     }
 
     private static bool Says(MemberOptions member, string words) => Assert.IsType<OutputLog>(member.Logs).Says(words);

@@ -26,7 +26,8 @@ public sealed class SharedPostgres : IAsyncLifetime
 }
 
 /// <summary>Members in this process, over loopback. They leave when the test ends.</summary>
-public abstract class TestCluster(SharedPostgres postgres, ITestOutputHelper output) : IClassFixture<SharedPostgres>, IAsyncLifetime
+public abstract class TestCluster(SharedPostgres postgres, ITestOutputHelper output)
+    : IClassFixture<SharedPostgres>, IAsyncLifetime
 {
     private readonly List<IAsyncDisposable> _members = [];
 
@@ -46,7 +47,8 @@ public abstract class TestCluster(SharedPostgres postgres, ITestOutputHelper out
         };
     }
 
-    private protected async Task<SeedMember> StartSeedAsync(MemberOptions member) => Keep(await SeedMember.StartAsync(member, default));
+    private protected async Task<SeedMember> StartSeedAsync(MemberOptions member) =>
+        Keep(await SeedMember.StartAsync(member, default));
 
     private protected async Task<ClusterNode> StartNodeAsync(MemberOptions member, string store, NodeOptions? options = null) =>
         Keep(await ClusterNode.StartAsync(member, store, threads: 1, options ?? new(), default));
@@ -85,7 +87,8 @@ internal sealed class OutputLog(ITestOutputHelper output, int port) : ILoggerFac
 
     public bool Says(string words) => _lines.Any(line => line.Contains(words, StringComparison.Ordinal));
 
-    public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+    public void Log<TState>(
+        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
     {
         _lines.Enqueue(formatter(state, exception));
         try

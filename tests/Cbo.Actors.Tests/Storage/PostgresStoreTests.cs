@@ -34,7 +34,7 @@ public sealed class PostgresStoreTests(SharedPostgres postgres, ITestOutputHelpe
     [InlineData("postgres://me:12#secret@localhost/db")]
     [InlineData("postgres://me@localhost/db?sslmode=secret")]
     public void A_malformed_address_is_refused_without_being_shown(string address) =>
-        Assert.DoesNotContain("secret", Assert.Throws<BadInputException>(() => SqlStore.At(address)).Message, StringComparison.Ordinal);
+        Assert.DoesNotContain("secret", Assert.Throws<BadInputException>(() => SqlStore.At(address)).Message);
 
     [PostgresFact]
     public async Task Tables_are_created_once_by_many_and_a_newer_format_or_wrong_password_is_refused()
@@ -46,8 +46,8 @@ public sealed class PostgresStoreTests(SharedPostgres postgres, ITestOutputHelpe
         await Postgres.SqlAsync(address, "UPDATE cbo.store SET format = 2");
 
         Assert.Single(identities.Distinct());
-        Assert.Contains("has format 2", Assert.Throws<RunFailedException>(SqlStore.At(address).Create).Message, StringComparison.Ordinal);
-        var refusal = Assert.Throws<RunFailedException>(SqlStore.At(address.Replace("@", "-wrong@", StringComparison.Ordinal)).Create);
+        Assert.Contains("has format 2", Assert.Throws<RunFailedException>(SqlStore.At(address).Create).Message);
+        var refusal = Assert.Throws<RunFailedException>(SqlStore.At(address.Replace("@", "-wrong@")).Create);
         Assert.Contains("password authentication failed", refusal.Message, StringComparison.Ordinal);
         Assert.DoesNotContain(PostgresServer.Password, refusal.Message, StringComparison.Ordinal);
     }
@@ -97,14 +97,15 @@ public sealed class PostgresStoreTests(SharedPostgres postgres, ITestOutputHelpe
     [InlineData(true)]
     public async Task A_stale_barrier_stores_nothing_after_a_delete_even_if_the_name_is_taken_again(bool takenAgain)
     {
-        var (address, dam) = (await Postgres.NewDatabaseAsync(), new Dam(0));
-        var (store, options) = (SqlStore.At(address), _method.Options with { Link = dam.Link });
+        var (address, dam) = (await Postgres.NewDatabaseAsync(), new Dam(1));
+        var (store, options) = (SqlStore.At(address), (_method with { Rounds = long.MaxValue }).Options with { Link = dam.Link });
         store.Create();
         using var system = ActorSystem.Create("stale", NodeConfig.Embedded.WithFallback(NodeConfig.For(store, 1)));
         using var stale = new SolverNode(system, store, options, new MethodCache(options));
         using var client = Inbox.Create(system);
         client.Send(stale.Barriers, new StartRun { Run = "a", Submission = stale.Methods.Submit(Request) });
         await Eagerly.Until(() => dam.Reached);
+        await Eagerly.Until(() => store.PieceOwners().Count > 0);
         await using var runs = await OpenAsync(address, _method.Options with { Link = new Dam(0).Link });
         await runs.DeleteAsync("a", default);
         if (takenAgain)
@@ -114,8 +115,8 @@ public sealed class PostgresStoreTests(SharedPostgres postgres, ITestOutputHelpe
         dam.Open();
         await Eagerly.Until(async () => await client.ReceiveAsync(Eagerly.Timeout) is StoreFailed);
 
-        Assert.NotEmpty(store.PieceOwners());
         Assert.Equal(before, store.Heads());
+        Assert.NotEmpty(store.PieceOwners());
         await Eagerly.Until(() =>
         {
             store.Tidy();
