@@ -52,6 +52,6 @@ internal sealed record NodeSettings(MemberOptions Member, string Store, int Thre
         }
 
         var threads = given.One(ThreadsSetting)?.ToWhole(StoreFlags.MaxThreads) ?? Environment.ProcessorCount;
-        return new(member, given.One(StoreSetting)?.Text ?? StoreAddress.DefaultPath, threads, http);
+        return new(member, given.One(StoreSetting)?.Text.Trim() ?? StoreAddress.DefaultPath, threads, http);
     }
 }
