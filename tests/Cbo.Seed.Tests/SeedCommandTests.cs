@@ -57,8 +57,8 @@ public sealed class SeedCommandTests
     }
 
     [Fact]
-    public void The_seed_needs_no_web_framework() =>
-        Assert.DoesNotContain("AspNetCore", File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "cbo-seed.runtimeconfig.json")));
+    public void The_seed_needs_no_web_framework() => Assert.DoesNotContain(
+        "AspNetCore", File.ReadAllText(Path.Combine(AppContext.BaseDirectory, "cbo-seed.runtimeconfig.json")));
 
     private static async Task<(int Exit, string Said)> RunAsync(string arguments)
     {

@@ -1,29 +1,31 @@
+using System.Diagnostics.Metrics;
 using Microsoft.AspNetCore.Http;
 using Prometheus;
 
 namespace Cbo.Node.Api;
 
-/// <summary>The instruments of the meter "Cbo" and the process's own figures, in Prometheus's text format.</summary>
+/// <summary>
+/// The counters and gauges of cbo's meter, and the process's own figures, for Prometheus. The library's adapter would
+/// serve counters as gauges, and drop those that have been quiet for a while.
+/// </summary>
 internal sealed class NodeMetrics : IDisposable
 {
     private readonly CollectorRegistry _registry = Metrics.NewCustomRegistry();
-    private readonly IDisposable _listener;
+    private readonly MeterListener _listener = new();
+    private readonly MetricFactory _factory;
 
     public NodeMetrics(Backend backend)
     {
-        var factory = Metrics.WithCustomRegistry(_registry);
-        var ready = factory.CreateGauge("cbo_ready", "1 while the node can take work.");
+        _factory = Metrics.WithCustomRegistry(_registry);
+        var ready = _factory.CreateGauge("cbo_ready", "1 while the node can take work.");
         _registry.AddBeforeCollectCallback(() => ready.Set(backend.IsReady() ? 1 : 0));
+        _registry.AddBeforeCollectCallback(_listener.RecordObservableInstruments);
         DotNetStats.Register(_registry);
-        _listener = MeterAdapter.StartListening(new()
-        {
-            Registry = _registry,
-            MetricFactory = factory,
-            InstrumentFilterPredicate = instrument => instrument.Meter.Name == "Cbo",
 
-            // The longest allowed. By default a counter would vanish after five quiet minutes.
-            MetricsExpireAfter = TimeSpan.FromDays(1),
-        });
+        _listener.InstrumentPublished = Adopt;
+        _listener.SetMeasurementEventCallback<int>((source, value, tags, counter) => Record(source, value, tags, counter));
+        _listener.SetMeasurementEventCallback<long>((source, value, tags, counter) => Record(source, value, tags, counter));
+        _listener.Start();
     }
 
     public Task WriteAsync(HttpResponse response, CancellationToken cancellation)
@@ -33,4 +35,32 @@ internal sealed class NodeMetrics : IDisposable
     }
 
     public void Dispose() => _listener.Dispose();
+
+    private static string NameOf(Instrument instrument) =>
+        instrument.Name.Replace('.', '_') + (instrument.Unit == "By" ? "_bytes" : "");
+
+    private void Adopt(Instrument instrument, MeterListener listener)
+    {
+        if (instrument.Meter.Name != Actors.Hosting.Metrics.MeterName)
+            return;
+
+        var counter = instrument is Counter<long>
+            ? _factory.CreateCounter($"{NameOf(instrument)}_total", instrument.Description ?? "")
+            : null;
+        listener.EnableMeasurementEvents(instrument, counter);
+    }
+
+    private void Record(Instrument instrument, long value, ReadOnlySpan<KeyValuePair<string, object?>> tags, object? counter)
+    {
+        if (counter is Counter total)
+        {
+            total.Inc(value);
+            return;
+        }
+
+        var labels = tags.ToArray();
+        _factory.CreateGauge(NameOf(instrument), instrument.Description ?? "", Array.ConvertAll(labels, label => label.Key))
+            .WithLabels(Array.ConvertAll(labels, label => $"{label.Value}"))
+            .Set(value);
+    }
 }

@@ -125,7 +125,9 @@ public sealed class HttpApiTests : ApiSandbox
     {
         var url = await ServeAsync();
         using var meter = new Meter("Cbo");
-        meter.CreateCounter<long>("test.apples").Add(3);
+        meter.CreateCounter<long>("test.sent", "By").Add(3);
+        meter.CreateObservableGauge(
+            "test.runs", () => new Measurement<int>(2, KeyValuePair.Create<string, object?>("state", "odd")));
         (await Curl("GET", $"{url}/ready")).Exits(200);
 
         IsReady = false;
@@ -133,8 +135,9 @@ public sealed class HttpApiTests : ApiSandbox
         (await Curl("GET", $"{url}/health")).Exits(200);
         Assert.Contains("Retry-After", (await Curl("GET", $"{url}/ready")).Exits(503).Error);
         var metrics = (await Curl("GET", $"{url}/metrics")).Exits(200).Out;
-        Assert.All(["\ncbo_ready 0\n", "\ncbo_test_apples 3\n", "\nprocess_working_set_bytes "], line =>
-            Assert.Contains(line, metrics));
+        Assert.All(
+            ["\ncbo_ready 0\n", " counter\ntest_sent_bytes_total 3\n", "\ntest_runs{state=\"odd\"} 2\n", "\nprocess_cpu_seconds"],
+            line => Assert.Contains(line, metrics));
     }
 
     [Fact]

@@ -21,7 +21,7 @@ public sealed class LiveRunTests : Sandbox
     }
 
     [LinuxFact]
-    public async Task A_direct_run_into_a_pipe_loads_neither_akka_nor_spectre_and_stops_on_a_signal()
+    public async Task A_direct_run_into_a_pipe_loads_no_actors_web_server_or_drawing_and_stops_on_a_signal()
     {
         var run = Start(["solve", "rastrigin", .. Endless, .. Direct, "--threads", "1"]);
 
@@ -29,7 +29,7 @@ public sealed class LiveRunTests : Sandbox
         await run.WhileAliveAsync(() => Task.FromResult(run.ProcessorTime > TimeSpan.FromSeconds(1.5)), "the rounds");
 
         Assert.Contains("Cbo.Core.dll", run.MemoryMap);
-        Assert.DoesNotMatch(@"/(Akka|Spectre)[\w.]*\.dll", run.MemoryMap);
+        Assert.DoesNotMatch(@"/(Akka|Spectre|Microsoft\.AspNetCore|System\.Net\.Http)[\w.]*\.dll", run.MemoryMap);
         run.Send(Signal.Terminate);
         Assert.Contains("To start again", (await run.ExitAsync()).Exits(130).Error);
     }

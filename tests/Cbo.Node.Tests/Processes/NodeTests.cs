@@ -31,8 +31,7 @@ public sealed class NodeTests : ApiSandbox
     public async Task A_node_on_postgresql_reports_its_work_and_never_shows_the_password()
     {
         await using var database = await PostgresServer.StartAsync();
-        await using var node = new CboProcess(
-            Folder, [.. Node, "--http", "127.0.0.1:0", "--log", "debug"], new Dictionary<string, string> { ["CBO_STORE"] = database.Address });
+        var node = Start([.. Node, "--http", "127.0.0.1:0", "--log", "debug"], ("CBO_STORE", database.Address));
         var url = await UrlOf(node);
 
         var solved = (await Cbo(["solve", "rastrigin", .. Brief, "--json", "--cluster", url])).Exits(0);
@@ -42,7 +41,8 @@ public sealed class NodeTests : ApiSandbox
         var outage = (await Curl("GET", $"{url}/v1/runs")).Exits(503).Out;
 
         Assert.Matches(@"\ncbo_rounds_total [1-9]", metrics);
-        Assert.All([solved.Out, metrics, unknown, outage, node.Error], text => Assert.DoesNotContain(PostgresServer.Password, text));
+        Assert.All([solved.Out, metrics, unknown, outage, node.Error], text =>
+            Assert.DoesNotContain(PostgresServer.Password, text));
     }
 
     [Fact]
@@ -51,17 +51,6 @@ public sealed class NodeTests : ApiSandbox
         var taken = new Uri(await ServeAsync()).Authority;
 
         Assert.Contains($"can't be served at {taken}", (await Spawn([.. Node, "--http", taken])).Exits(1).Error);
-    }
-
-    [LinuxFact]
-    public async Task The_direct_engine_loads_neither_the_web_server_nor_akka()
-    {
-        var solving = Start(["solve", "rastrigin", .. Endless, .. Direct]);
-
-        await solving.WhileAliveAsync(() => Task.FromResult(solving.ProcessorTime > TimeSpan.FromSeconds(2)), "it computed");
-
-        Assert.Contains("Cbo.Core.dll", solving.MemoryMap);
-        Assert.DoesNotMatch(@"Microsoft\.AspNetCore\.[\w.]*dll|/Akka|System\.Net\.Http", solving.MemoryMap);
     }
 
     private static async Task<string> UrlOf(CboProcess node)
