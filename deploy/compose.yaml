@@ -1,7 +1,6 @@
 # PostgreSQL, a seed and two nodes, with the API on this machine's ports 7180 and 7181.
 #   export CBO_TOKEN=$(openssl rand -hex 24) POSTGRES_PASSWORD=$(openssl rand -hex 24)    # keep both
-#   docker compose -f deploy/compose.yaml up --wait
-name: cbo
+#   docker compose -p cbo -f deploy/compose.yaml up --wait
 
 x-image: &image
   build: { context: .., dockerfile: deploy/Dockerfile }
