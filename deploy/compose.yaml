@@ -33,7 +33,7 @@ x-node: &node
       - CMD
       - bash
       - -c
-      - exec 3<>/dev/tcp/127.0.0.1/7180 && printf 'GET /ready HTTP/1.0\r\n\r\n' >&3 && head -n 1 <&3 | grep -q ' 200 '
+      - exec 3<>/dev/tcp/127.0.0.1/7180 && printf 'GET /ready HTTP/1.0\r\nHost:localhost\r\n\r\n' >&3 && grep -q ^ready <&3
     interval: 5s
     start_period: 90s
 
