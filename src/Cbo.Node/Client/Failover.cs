@@ -71,9 +71,14 @@ internal sealed class Failover : IDisposable
             }
 
             var report = string.Join('\n', faults);
-            if (!_hasAnswered && !call.MayHaveArrived)
-                throw new RunFailedException($"No node answered:\n{report}\nCheck --cluster, and that the nodes are running.");
-            if (!(_hasAnswered || wasSlow) || Stopwatch.GetElapsedTime(started) > _access.Patience)
+            if (!_hasAnswered && !wasSlow)
+            {
+                var cause = $"No node answered:\n{report}\nCheck that the nodes are running, and that --cluster gives their "
+                    + "--http addresses, with https:// where they have --https.";
+                throw call.MayHaveArrived ? new UnavailableException(cause) : new RunFailedException(cause);
+            }
+
+            if (Stopwatch.GetElapsedTime(started) > _access.Patience)
                 throw new UnavailableException($"The cluster is not available:\n{report}");
             if (isFirstPass)
                 _access.Say($"Waiting for the cluster:\n{report}");

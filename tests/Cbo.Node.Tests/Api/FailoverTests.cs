@@ -50,6 +50,20 @@ public sealed class FailoverTests : ApiSandbox
     }
 
     [Fact]
+    public async Task A_run_without_news_keeps_its_stream_alive()
+    {
+        var id = (await (await RunsAsync()).SubmitAsync(Long, null, default)).Id;
+        var answers = 1;
+        var stalled = new MeddledRuns(await RunsAsync(), gone => Task.Delay(answers-- > 0 ? 0 : Timeout.Infinite, gone));
+        await using var client = new ClusterClient(new([new(await ServeAsync(runs: stalled))], _ => { }));
+        using var patience = new CancellationTokenSource(Eventually.Patience);
+
+        var heard = await client.FollowAsync(id, patience.Token).FirstAsync(patience.Token);
+
+        Assert.Equal(RunState.Running, heard.State);
+    }
+
+    [Fact]
     public async Task A_node_that_never_answers_is_passed_over()
     {
         var frozen = new MeddledRuns(await RunsAsync(), cancellation => Task.Delay(Timeout.Infinite, cancellation));

@@ -79,6 +79,7 @@ public sealed class SecurityTests : ApiSandbox
         (await Cbo(runs)).IsRefused("is not trusted");
         (await Cbo([.. runs, "--ca", PathOf("theirs/ca.crt")])).IsRefused("is not trusted");
         Assert.DoesNotContain(Log, line => line.Contains("Request starting"));
+        Assert.Contains("with https://", (await Cbo("runs", "--cluster", url.Replace("https", "http"))).Exits(1).Error);
         (await Cbo([.. runs, "--ca", PathOf("ours/ca.crt")])).Exits(0);
     }
 
