@@ -77,7 +77,14 @@ public sealed class SeedCommandTests
         public override void WriteLine(string? value) => _lines.Writer.TryWrite(value ?? "");
 
         /// <summary>The next line that holds the text.</summary>
-        public Task<string> AwaitAsync(string text) =>
-            _lines.Reader.ReadAllAsync().FirstAsync(line => line.Contains(text)).AsTask().WaitAsync(Patience);
+        public async Task<string> AwaitAsync(string text)
+        {
+            using var patience = new CancellationTokenSource(Patience);
+            while (true)
+            {
+                if (await _lines.Reader.ReadAsync(patience.Token) is var line && line.Contains(text))
+                    return line;
+            }
+        }
     }
 }

@@ -58,9 +58,10 @@ public sealed class FailoverTests : ApiSandbox
         await using var client = new ClusterClient(new([new(await ServeAsync(runs: stalled))], _ => { }));
         using var patience = new CancellationTokenSource(Eventually.Patience);
 
-        var heard = await client.FollowAsync(id, patience.Token).FirstAsync(patience.Token);
+        await using var statuses = client.FollowAsync(id, patience.Token).GetAsyncEnumerator();
 
-        Assert.Equal(RunState.Running, heard.State);
+        Assert.True(await statuses.MoveNextAsync());
+        Assert.Equal(RunState.Running, statuses.Current.State);
     }
 
     [Fact]

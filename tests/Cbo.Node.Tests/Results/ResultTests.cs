@@ -129,7 +129,7 @@ public sealed class ResultTests
         Assert.Equal(shown, Printable.Number(value, digits));
 
     private static RunResult ResultOf(Solution solution) =>
-        new("market", "Game", new(new("game", null), new() { Method = MethodKind.Adaptive }), solution, TimeSpan.FromSeconds(0.02));
+        new("market", "Game", new(new("game", null), new()), solution, TimeSpan.FromSeconds(0.02));
 
     private static JsonNode JsonOf(RunResult result) =>
         JsonNode.Parse(Json.Document(json => json.WriteResult(result, TimeSpan.Zero)))!;
