@@ -6,8 +6,8 @@ namespace Cbo.Adaptive;
 /// </summary>
 internal sealed class NewtonIteration
 {
-    private const int MaxProbes = 30, MaxPinnings = 10, MaxLineTrials = 30;
-    private const double ProbeLength = 1e-6;
+    private const int MaxProbes = 30, MaxPinnings = 15, MaxLineTrials = 30;
+    private const double ProbeLength = 3e-6;
 
     private readonly JointSpace _space;
     private readonly Response _start;
@@ -38,6 +38,8 @@ internal sealed class NewtonIteration
     /// </summary>
     public double Gain { get; private set; }
 
+    private bool IsLarge => _step.Length > MaxProbes;
+
     /// <summary>False if that response ended the iteration.</summary>
     public bool Hear(Response response)
     {
@@ -56,9 +58,9 @@ internal sealed class NewtonIteration
             foreach (var probe in SolveFreeCoordinates())
                 yield return probe;
 
-            var allowed = _space.StepBetween(_start.Point, _space.Advance(_start.Point, _step, 1));
-            var cut = allowed.Plus(-1, _step);
             var end = _space.Advance(_start.Point, _step, 1);
+            var allowed = _space.StepBetween(_start.Point, end);
+            var cut = allowed.Plus(-1, _step);
             var isSettled = pinning == MaxPinnings || !(Vectors.Length(cut) > 1e-3 * Vectors.Length(_step) / Math.Sqrt(Gain));
             _step = allowed;
             if (isSettled || Vectors.Length(_step) == 0)
@@ -69,6 +71,8 @@ internal sealed class NewtonIteration
             var share = Math.Min(1, ProbeShare(_step));
             yield return _space.Advance(_start.Point, _step, share);
             _rest = _start.Residual.Plus(1 / share, _heard.Residual.Plus(-1, _start.Residual));
+            if (Vectors.Length(Free(_rest)) < 0.3 * _start.Size)
+                yield break;
         }
     }
 
@@ -78,13 +82,17 @@ internal sealed class NewtonIteration
     private IEnumerable<double[]> SolveFreeCoordinates()
     {
         var known = new List<(double[] Move, double[] Change, double[] FreeChange)>();
-        var first = Vectors.Length(Free(_rest));
-        while (known.Count < MaxProbes && Free(_rest) is var rest && Vectors.Length(rest) > 0.02 * first / Math.Sqrt(Gain))
+        List<double> left = [Vectors.Length(Free(_rest))];
+        while (known.Count < MaxProbes && left[^1] > (IsLarge ? 0.1 : 0.02) * left[0] / Math.Sqrt(Gain))
         {
+            // In a large game, probes that achieve little are at the replies' noise, or held back by bounds that want pinning.
+            if (IsLarge && left.Count > 3 && left[^1] > 0.7 * left[^4])
+                yield break;
+
             // Where replies rotate, the residual stays put after a probe, and only the probe's own effect is a new direction.
-            var direction = known.Count > 0 && Math.Abs(Vectors.Dot(Unit(known[^1].Move), Unit(rest))) > 0.9
-                ? known[^1].FreeChange
-                : rest;
+            var rest = Free(_rest);
+            var isRepeat = known.Count > 0 && Math.Abs(Vectors.Dot(Unit(known[^1].Move), Unit(rest))) > 0.9;
+            var direction = isRepeat ? known[^1].FreeChange : rest;
             yield return _space.Advance(_start.Point, direction, ProbeShare(direction));
             var (move, change) = (_space.StepBetween(_start.Point, _heard.Point), _heard.Residual.Plus(-1, _start.Residual));
             var measured = Vectors.Length(change);
@@ -105,6 +113,7 @@ internal sealed class NewtonIteration
             known.Add((move, change, Free(change)));
             var amount = Vectors.Dot(rest, change);
             (_step, _rest) = (_step.Plus(-amount, move), _rest.Plus(-amount, change));
+            left.Add(Vectors.Length(Free(_rest)));
         }
     }
 
@@ -128,34 +137,29 @@ internal sealed class NewtonIteration
     }
 
     /// <summary>
-    /// Finds where the replies stop pointing along the step, by the Illinois method. The residual's size would be a poor
-    /// guide: in a market it levels off as soon as the firms are all priced out.
+    /// Finds where the replies stop pointing along the step. The residual's size would be a poor guide:
+    /// in a market it levels off as soon as the firms are all priced out.
     /// </summary>
     private IEnumerable<double[]> GoWhileRepliesAgree()
     {
         var first = Vectors.Dot(_start.Residual, _step);
-        var (low, high) = ((Share: 0.0, Pull: first), (Share: double.PositiveInfinity, Pull: double.NaN));
-        var (share, lastSide) = (1.0, 0);
+        var (bracket, share) = (new Bracket(first), 1.0);
         for (var trial = 0; trial < MaxLineTrials; trial++)
         {
             var last = _heard;
             yield return _space.Advance(_start.Point, _step, share);
-            var pull = _heard.IsDefined || !_start.IsDefined ? Vectors.Dot(_heard.Residual, _step) : double.NaN;
+            var pull = IsSingular(_heard) && _start.IsDefined ? double.NaN : Vectors.Dot(_heard.Residual, _step);
             var isFullStepGood = trial == 0 && ((pull > 0 && pull < 0.9 * first) || _heard.Size < 0.5 * _start.Size);
             if (!double.IsNaN(pull) && (isFullStepGood || Math.Abs(pull) < 0.1 * first || _heard.Point.SequenceEqual(last.Point)))
                 yield break;
-
-            var side = pull > 0 ? 1 : -1;
-            (low, high) = side > 0 ? ((share, pull), high) : (low, (share, pull));
-            if (side == lastSide)
-                (low.Pull, high.Pull) = side > 0 ? (low.Pull, high.Pull / 2) : (low.Pull / 2, high.Pull);
-            lastSide = side;
-
-            // With no bracket yet, go further; where an objective is undefined, as when nobody produces, stop just short.
-            share = double.IsInfinity(high.Share) ? 4 * share
-                : low.Share + ((high.Share - low.Share) * (double.IsNaN(high.Pull) ? 0.95 : low.Pull / (low.Pull - high.Pull)));
+            share = bracket.Next(share, pull);
         }
     }
+
+    /// <summary>Where nobody produces or bids, shares are undefined; close by, replies are tiny and yet gain much.</summary>
+    private bool IsSingular(Response response) =>
+        !response.IsDefined
+            || (Vectors.Length(response.Point) < 1e-4 * Vectors.Length(_start.Point) && response.Discontent > 1e-9);
 
     private double ProbeShare(double[] direction) => ProbeLength * _size / Vectors.Length(direction) / Math.Sqrt(Gain);
 

@@ -23,7 +23,9 @@ internal sealed class NewtonSearch : ProfileSearch
     {
         var response = responses[0];
         KeepIfBest(response);
-        if (IsExact || response.HasRunOff)
+
+        // Rivals amplify each other's rounding errors by the gain.
+        if (IsExact || Unrest < 1e-12 * _gain || response.HasRunOff)
             return false;
 
         _heard.Add(response);

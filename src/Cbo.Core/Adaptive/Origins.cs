@@ -8,6 +8,8 @@ namespace Cbo.Adaptive;
 /// <summary>The points that attempts start from: a profile, followed by the shared constraints' prices.</summary>
 internal static class Origins
 {
+    private const double StartRadius = 20;
+
     public static double[] For(Origin origin, AdaptiveMethod method, Candidate previous, Findings findings, NoiseKey key)
     {
         var from = origin == Origin.Best ? findings.Best! : previous;
@@ -23,12 +25,20 @@ internal static class Origins
         };
     }
 
-    /// <summary>Off the very middle, where symmetric games are often degenerate.</summary>
+    /// <summary>
+    /// In the part of each range nearest zero, so that a generous box starts where a snug one would, and off its very
+    /// middle, where symmetric games are often degenerate.
+    /// </summary>
     public static double[] Start(AdaptiveMethod method, NoiseKey key)
     {
         var dice = new Dice(key);
         var profile = method.Regions.Select((region, k) =>
-            region.Clamp(method.Game.Variables[k].Start ?? region.Middle + (dice.Signed() * region.Width / 4)));
+        {
+            var nearZero = Math.Clamp(0, region.From, region.To);
+            var radius = Math.Max(StartRadius, Math.Abs(nearZero));
+            var (from, to) = (Math.Max(region.From, nearZero - radius), Math.Min(region.To, nearZero + radius));
+            return region.Clamp(method.Game.Variables[k].Start ?? from + ((to - from) * (0.5 + (dice.Signed() / 4))));
+        });
         return [.. profile, .. new double[method.SharedCount]];
     }
 

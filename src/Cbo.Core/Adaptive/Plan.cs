@@ -15,7 +15,7 @@ internal enum Solver
 /// <summary>Where an attempt starts.</summary>
 internal enum Origin
 {
-    /// <summary>The variables' start values, or somewhere in the middle of their ranges.</summary>
+    /// <summary>The variables' start values, or somewhere moderate in their ranges.</summary>
     Start,
 
     /// <summary>Where the attempt before it ended.</summary>

@@ -14,7 +14,7 @@ internal readonly record struct Effort(int Passes, int Samples, int Basins, int 
 internal sealed class GlobalSearch
 {
     private const double LocalRadius = 1e-2;
-    private const int WideCrowd = 4;
+    private const int WideCrowd = 4, EdgeSteps = 20;
 
     private readonly Landscape _landscape;
     private readonly Dice _dice;
@@ -41,6 +41,13 @@ internal sealed class GlobalSearch
 
     /// <summary>The end of every descent, that from the start first.</summary>
     public IReadOnlyList<Move> Minima => _minima;
+
+    /// <summary>Looks for narrow dips by sheer number, descending only from samples that beat the best.</summary>
+    public void Comb(int passes, int samples)
+    {
+        for (var pass = 0; pass < passes; pass++)
+            Explore(new Effort(Passes: 1, samples, Basins: 0, WideSwarms: 0), Best.Point);
+    }
 
     private Move Descend(Move start, double radius, int crowd)
     {
@@ -73,6 +80,12 @@ internal sealed class GlobalSearch
         }
 
         _landscape.Evaluate(samples, costBlocks);
+        for (int edges = effort.Basins / 2, sample = 0; edges > 0 && sample < costs.Length; sample += Points.PerBlock + 1)
+        {
+            if (double.IsInfinity(costs[sample]) && edges-- > 0)
+                TryEdgeTowards(_landscape.MoveAt(samples, sample, costs[sample]).Point);
+        }
+
         var basinsLeft = effort.Basins;
         foreach (var sample in Ranking.Least(costs, effort.Basins == 0 ? 1 : costs.Length))
         {
@@ -117,6 +130,26 @@ internal sealed class GlobalSearch
 
         if (best.Cost < Best.Cost)
             Descend(best, LocalRadius / 8, crowd: 1);
+    }
+
+    /// <summary>
+    /// A cost often plunges just before it overflows or ceases to be defined, in a strip too thin for samples to hit.
+    /// </summary>
+    private void TryEdgeTowards(double[] undefined)
+    {
+        var edge = Best;
+        for (var step = 0; step < EdgeSteps && edge.IsPlayable; step++)
+        {
+            var way = undefined.Select((value, k) => (value - edge.Point[k]) / Points.PerBlock).ToArray();
+            var costs = _landscape.Along(edge.Point, way, Block.Indices + Block.One);
+            var lane = 0;
+            while (lane < Points.PerBlock - 1 && Move.IsPlayableCost(costs[lane]))
+                lane++;
+            (edge, undefined) = (lane == 0 ? edge : _landscape.MoveOnLastLine(lane - 1), _landscape.MoveOnLastLine(lane).Point);
+        }
+
+        if (IsClearlyBelow(edge.Cost, Best.Cost))
+            Descend(edge, radius: 1e-6, crowd: 1);
     }
 
     private static bool IsClearlyBelow(double cost, double bar) => cost + (100 * Move.Rounding(cost)) < bar;

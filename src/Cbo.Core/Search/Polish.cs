@@ -85,8 +85,14 @@ internal static class Polish
         landscape.Along(move.Point, direction, Vector512.Create(shift));
         var vertex = landscape.MoveOnLastLine(0);
         var loss = vertex.Cost - move.Cost - (4 * Move.Rounding(move.Cost));
-        if (loss <= 0 || loss <= Roughness.Between(landscape, move.Point, vertex.Point))
+        if (loss <= 0 || IsNoise(landscape, move.Point, direction, loss))
             move = vertex;
         return true;
     }
+
+    // Costs that cancel are coarse, and a single ladder often sees them take the same value twice.
+    private static bool IsNoise(Landscape landscape, double[] point, double[] direction, double loss) =>
+        loss <= Roughness.Along(landscape, point, direction, 1e-9)
+        || loss <= Roughness.Along(landscape, point, direction, -3.7e-9)
+        || loss <= Roughness.Along(landscape, point, direction, 7.3e-9);
 }

@@ -13,11 +13,12 @@ internal static class Roughness
     public static double Between(Landscape landscape, double[] point, double[] towards)
     {
         var direction = Direction(landscape, point, towards, out _);
-        var steps = Vector512.Create(1.0, 2, 3, 4, 5, 6, 7, 8);
-        var coarse = MedianBend(landscape.Along(point, direction, steps * 1e-9));
-        var fine = MedianBend(landscape.Along(point, direction, steps * 1e-12));
-        return Medians * Math.Min(coarse, fine);
+        return Math.Min(Along(landscape, point, direction, 1e-9), Along(landscape, point, direction, 1e-12));
     }
+
+    /// <summary>The noise at one scale.</summary>
+    public static double Along(Landscape landscape, double[] point, double[] direction, double step) =>
+        Medians * MedianBend(landscape.Along(point, direction, (Block.Indices + Block.One) * step));
 
     /// <summary>
     /// The way from one point to another, scaled so that a step of 1 moves no coordinate by more than its reach.

@@ -13,15 +13,18 @@ internal static class Scout
     private const int OctavesDown = 20, OctavesOut = 30;
 
     private static readonly Way[] Ways =
-        [Way.Range, Way.Nearby, Way.Range, Way.Landmarks, Way.Range, Way.Faces, Way.Nearby, Way.Beyond];
+        [Way.Range, Way.Nearby, Way.Range, Way.Landmarks, Way.Range, Way.Faces, Way.Around, Way.Beyond];
 
     private enum Way
     {
         /// <summary>Uniform over the search ranges.</summary>
         Range,
 
-        /// <summary>Around the incumbent, at some distance.</summary>
+        /// <summary>Around the incumbent, at some share of the range.</summary>
         Nearby,
+
+        /// <summary>Around the incumbent, at some multiple of its own size, whatever the range.</summary>
+        Around,
 
         /// <summary>At some distance from zero or from a bound.</summary>
         Landmarks,
@@ -62,6 +65,7 @@ internal static class Scout
     private static double Distance(Way way, Dice dice) => way switch
     {
         Way.Nearby or Way.Landmarks => dice.Magnitude(-(dice.Uniform() < 0.25 ? OctavesDown : OctavesDown * 3 / 5), 0),
+        Way.Around => dice.Magnitude(dice.Uniform() < 0.25 ? -OctavesDown : -1, 5),
         Way.Beyond => dice.Magnitude(0, dice.Uniform() < 0.25 ? OctavesOut : OctavesOut / 3),
         _ => 0,
     };
@@ -72,10 +76,9 @@ internal static class Scout
         switch (way)
         {
             case Way.Nearby:
-                // Far outside the range, nearby may mean the range's scale or the point's own.
-                var fromMiddle = Math.Abs(incumbent - region.Middle);
-                return incumbent
-                    + (dice.Signed() * distance * (fromMiddle > region.Width && dice.Below(2) == 0 ? fromMiddle : region.Width));
+                return incumbent + (dice.Signed() * distance * region.Width);
+            case Way.Around:
+                return incumbent + (dice.Signed() * distance * region.Reach(incumbent));
             case Way.Landmarks:
                 var landmark = dice.Below(6) switch { 0 => region.From, 1 => region.To, _ => region.Clamp(0) };
                 return region.Reflect(landmark, dice.Signed() * distance * region.Width);

@@ -42,19 +42,23 @@ internal readonly record struct Region(double Min, double Max, double From, doub
 
     /// <summary>
     /// Step lengths that suit a search from this point. Unlike <see cref="Reach"/>, a coordinate that happens to be
-    /// near zero takes its scale from how much of their ranges the others use.
+    /// near zero takes its scale from the others: how large they are, and how much of their ranges they use.
     /// </summary>
     public static double[] Scales(ReadOnlySpan<Region> regions, ReadOnlySpan<double> point)
     {
-        var used = NearZero;
+        var (used, largest) = (NearZero, 0.0);
         for (var k = 0; k < regions.Length; k++)
-            used = regions[k].Width > 0 ? Math.Max(used, Math.Min(1, Math.Abs(point[k]) / regions[k].Width)) : used;
+        {
+            if (regions[k].Width > 0)
+                (used, largest) = (Math.Max(used, Math.Abs(point[k]) / regions[k].Width), Math.Max(largest, Math.Abs(point[k])));
+        }
 
         var scales = new double[regions.Length];
         for (var k = 0; k < regions.Length; k++)
         {
             var (width, fromMiddle) = (regions[k].Width, Math.Abs(point[k] - regions[k].Middle));
-            scales[k] = Math.Min(Math.Max(width, fromMiddle), Math.Max(Math.Abs(point[k]), used * width));
+            var borrowed = Math.Min(Math.Min(1, used) * width, Math.Max(largest, NearZero * width));
+            scales[k] = Math.Min(Math.Max(width, fromMiddle), Math.Max(Math.Abs(point[k]), borrowed));
         }
 
         return scales;

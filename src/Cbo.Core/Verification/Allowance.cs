@@ -18,15 +18,33 @@ internal sealed class Allowance(Landscape landscape, CheckRound round, int playe
     public double Rounding(Move move) =>
         Move.Rounding(current.Cost)
         + Roughness.Between(landscape, current.Point, move.Point)
-        + Roughness.Between(landscape, move.Point, current.Point);
+        + Roughness.Between(landscape, move.Point, current.Point)
+        + (landscape.HasConstraints ? ConstraintRounding() : 0);
 
     public bool Covers(Move move, double gain)
     {
         var direction = Roughness.Direction(landscape, current.Point, move.Point, out var length);
         return gain <= ForOwnError(direction, length, gain)
-            || (length <= tolerance && gain <= tolerance * SteeperSide(direction))
+            || (IsNegligible(move, direction, length) && gain <= tolerance * SteeperSide(direction))
             || gain <= tolerance * RivalsStake(move);
     }
+
+    /// <summary>
+    /// Constraints are met only to rounding, and a search profits from that by the slope of the cost across them.
+    /// </summary>
+    private double ConstraintRounding()
+    {
+        var (along, across) = CostsOf(round.Situation, Step(k => 1), Step(k => k % 2 == 0 ? -1 : 1));
+        var slope = Math.Max(Math.Abs(along - current.Cost), Math.Abs(across - current.Cost)) / 1e-6;
+        return double.IsFinite(slope) ? 10 * Move.Rounding(slope) : 0;
+
+        double[] Step(Func<int, int> sign) =>
+            [.. current.Point.Select((value, k) => landscape.Regions[k].Clamp(value + (1e-6 * sign(k) * landscape.Scales[k])))];
+    }
+
+    /// <summary>Whether the move, or a part of it that gains as much, is shorter than the tolerance.</summary>
+    private bool IsNegligible(Move move, double[] direction, double length) =>
+        length <= tolerance || landscape.Along(current.Point, direction, Vector512.Create(tolerance))[0] <= move.Cost;
 
     /// <summary>The stake is what a step of one reach along the line of the move changes.</summary>
     private double ForOwnError(double[] direction, double length, double gain)

@@ -18,10 +18,12 @@ internal sealed class Verifier(Game game, Region[] regions, SolverSettings setti
     /// <summary>A constraint binds if its slack is below this share of its right-hand side.</summary>
     private const double Binding = 1e-10;
 
+    private const int SmallGame = 64;
+
     // Small games can afford a far finer search than the least that any player gets.
     private readonly Effort _effort = game.Variables.Count switch
     {
-        <= 64 => new(Passes: 3, Samples: 4096, Basins: 8, WideSwarms: 4),
+        <= SmallGame => new(Passes: 3, Samples: 4096, Basins: 8, WideSwarms: 4),
         <= 4096 => new(Passes: 2, Samples: 2048, Basins: 4, WideSwarms: 2),
         _ => new(Passes: 2, Samples: 512, Basins: 4, WideSwarms: 1),
     };
@@ -46,9 +48,14 @@ internal sealed class Verifier(Game game, Region[] regions, SolverSettings setti
         var landscape = new Landscape(problem, ownRegions, home, Horizon, ConstraintsOf(problem, round));
         var search = new GlobalSearch(landscape, landscape.Try(home), _effort, round.Key.With(index));
         var allowance = new Allowance(landscape, round, index, current, settings.Tolerance);
-        var (finding, regret, move) = double.IsFinite(current.Cost)
-            ? Judge(search, current, allowance, new Runaway(landscape, ownRegions.ToArray()))
-            : (Finding.Undefined, search.Best.IsPlayable ? double.PositiveInfinity : double.NaN, search.Best);
+        var runaway = new Runaway(landscape, ownRegions.ToArray());
+        var (finding, regret, move) = Judge(search, current, allowance, runaway);
+        if (finding == Finding.Content && game.Variables.Count <= SmallGame)
+        {
+            search.Comb(CombPasses(landscape, current), _effort.Samples);
+            (finding, regret, move) = Judge(search, current, allowance, runaway);
+        }
+
         return PlayerReport.Encode(finding, objective, regret, (landscape.Evaluations, landscape.Work), move.Point);
     }
 
@@ -63,6 +70,9 @@ internal sealed class Verifier(Game game, Region[] regions, SolverSettings setti
     private static (Finding Finding, double Regret, Move Move) Judge(
         GlobalSearch search, Move current, Allowance allowance, Runaway runaway)
     {
+        if (!double.IsFinite(current.Cost))
+            return (Finding.Undefined, search.Best.IsPlayable ? double.PositiveInfinity : double.NaN, search.Best);
+
         (Finding Finding, double Regret, Move Move) content = (Finding.Content, 0, current);
         foreach (var move in search.Minima.Where(move => move.IsPlayable).OrderBy(move => move.Cost))
         {
@@ -82,6 +92,14 @@ internal sealed class Verifier(Game game, Region[] regions, SolverSettings setti
         }
 
         return content;
+    }
+
+    /// <summary>A player on a plateau has nothing to lead it to a distant well, so it gets far more samples.</summary>
+    private static int CombPasses(Landscape landscape, Move current)
+    {
+        var around = landscape.Along(current.Point, landscape.Scales, Vector512.Create(1, -1, 0.3, -0.3, 0.1, -0.1, 0.01, -0.01));
+        var isOnPlateau = Vector512.EqualsAll(around, Vector512.Create(current.Cost));
+        return landscape.HasConstraints ? 1 : (isOnPlateau ? 256 : 16) / Math.Max(2, landscape.Dimension);
     }
 
     /// <summary>A constraint that binds, or is broken within the tolerance, stays just where the profile has it.</summary>

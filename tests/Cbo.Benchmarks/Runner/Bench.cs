@@ -58,9 +58,8 @@ internal sealed class Bench : IDisposable
 
     public Measurement Run(string program, IEnumerable<string> arguments, params (string Name, string Value)[] environment)
     {
-        var start = new ProcessStartInfo(
-            program, arguments)
-        { WorkingDirectory = Scratch, RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = Scratch };
+        start.RedirectStandardOutput = start.RedirectStandardError = true;
         foreach (var (name, value) in environment)
             start.Environment[name] = value;
 

@@ -32,17 +32,15 @@ internal sealed class LargeRun : IBenchmark
         yield return Figure.AtMost("Time on the actors, over direct", actors.SolveSeconds / two.SolveSeconds, 1.25, "times");
         yield return Figure.AtMost("Time as a game file, over built in", written.SolveSeconds / two.SolveSeconds, 1.5, "times");
         yield return Figure.AtMost("Time without AVX-512, over with", narrow.SolveSeconds / two.SolveSeconds, 1.7, "times");
-        yield return Figure.Holds(
-            "One fingerprint for all threads, engines and widths", new[] { two, actors, narrow }.All(run =>
-                run.Fingerprint == one.Fingerprint));
+        var fingerprints = new[] { one, two, actors, narrow }.Select(run => run.Fingerprint).Distinct();
+        yield return Figure.Holds("One fingerprint for all threads, engines and widths", fingerprints.Count() == 1);
     }
 
     private static double NumPySeconds(Bench bench)
     {
         // Debian's NumPy is for the system's Python, which need not be first on the path.
-        var python = Environment.GetEnvironmentVariable(
-            "PYTHON") ?? (File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3");
-        return (double)bench.Run(
-            python, [Path.Combine(Bench.Repository, "tests", "Cbo.Benchmarks", "numpy_baseline.py")]).Json["seconds"]!;
+        var python = File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3";
+        var script = Path.Combine(Bench.Repository, "tests", "Cbo.Benchmarks", "numpy_baseline.py");
+        return (double)bench.Run(Environment.GetEnvironmentVariable("PYTHON") ?? python, [script]).Json["seconds"]!;
     }
 }

@@ -27,8 +27,8 @@ internal sealed class Scaling : IBenchmark
         foreach (var (what, flag, size, rest) in dimensions)
         {
             var runs = Bench.Medians(3, run => run.SolveSeconds,
-                () => bench.Solve("oligopoly", $"{Direct} {rest} {flag}{size}"), () =>
-                    bench.Solve("oligopoly", $"{Direct} {rest} {flag}{10 * size}"));
+                () => bench.Solve("oligopoly", $"{Direct} {rest} {flag}{size}"),
+                () => bench.Solve("oligopoly", $"{Direct} {rest} {flag}{10 * size}"));
             yield return Figure.AtMost(
                 $"Time for ten times {size:N0} {what}", runs[1].SolveSeconds / runs[0].SolveSeconds, 12, "times");
             yield return Figure.AtMost(

@@ -19,8 +19,9 @@ internal sealed class SmallGames : IBenchmark
         yield return Figure.AtMost("Slowest not-found, whole process", runs.Except(solved).Max(run => run.WallSeconds), 10, "s");
 
         var market = Path.Combine(Bench.Repository, "examples", "cournot.toml");
-        var starts = Bench.Medians(9, run => run.WallSeconds, () => bench.Solve(market, "--engine direct"), () =>
-            bench.Solve(market, ""));
+        var starts = Bench.Medians(9, run => run.WallSeconds,
+            () => bench.Solve(market, "--engine direct"),
+            () => bench.Solve(market, ""));
         yield return Figure.AtMost("Five firms, whole process, direct", starts[0].WallSeconds, 0.5, "s");
         yield return Figure.AtMost("Five firms, whole process, on the actors", starts[1].WallSeconds, 2, "s");
     }

@@ -20,8 +20,10 @@ public class CorpusTests
         if (known.OnlyThese)
             Assert.InRange(known.ErrorOf(solution.Answer), 0, 1e-6);
         if (known.Prices is not null)
-            Assert.Equal(known.Prices, solution.Answer.SharedConstraints.Select(shared =>
-                shared.ShadowPrice!.Value), (a, b) => Math.Abs(a - b) < 1e-6);
+        {
+            var prices = solution.Answer.SharedConstraints.Select(shared => shared.ShadowPrice!.Value);
+            Assert.Equal(known.Prices, prices, (a, b) => Math.Abs(a - b) < 1e-6);
+        }
     }
 
     [Theory]

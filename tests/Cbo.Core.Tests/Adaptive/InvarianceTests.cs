@@ -11,7 +11,7 @@ public class InvarianceTests
     public static TheoryData<string> Games =>
     [
         "cournot-murphy-5", "bertrand-logit-calvano", "chq-rastrigin-4", "hqr-coupled-rastrigin", "bilinear-off-centre",
-        "nyz-unbounded-sextic", "moving-rastrigin-2", "nyz-unit-balls", "none-tullock-r3",
+        "nyz-unbounded-sextic", "moving-rastrigin-2", "nyz-unit-balls", "flat-tails", "narrow-basin-2d", "none-tullock-r3",
     ];
 
     [Theory]

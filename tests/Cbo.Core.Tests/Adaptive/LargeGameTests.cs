@@ -42,8 +42,9 @@ public class LargeGameTests
     {
         var margin = Root(margin => 60 - Costs.Sum(cost => Math.Max(0, margin - cost) / 3));
 
-        var solution = AssertSolves(Market("q[i]*(100 - supply - cost(i)) - q[i]^2", "'supply <= 60'"), Costs.Select(cost =>
-            Math.Max(0, margin - cost) / 3));
+        var solution = AssertSolves(
+            Market("q[i]*(100 - supply - cost(i)) - q[i]^2", "'supply <= 60'"),
+            Costs.Select(cost => Math.Max(0, margin - cost) / 3));
         Assert.Equal(40 - margin, solution.Answer.SharedConstraints[0].ShadowPrice!.Value, 1e-6);
     }
 

@@ -18,7 +18,7 @@ public class PublishedVarianceTests
     [InlineData(1000, 1e6, 10, 7, 1e-2, 10, 100, 930, 1100, 1400)]
     public void Rastrigin_quartiles_agree(
         long particles, double alpha, double lambda, double sigma, double dt, long steps, int runs, double lower,
-            double median, double upper)
+        double median, double upper)
     {
         const int Runs = 400;
         var settings =

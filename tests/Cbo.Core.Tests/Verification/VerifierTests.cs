@@ -30,6 +30,8 @@ public class VerifierTests
     [InlineData("min((x - 1e6)^2, (x - 1e6 - 1)^2 - 0.1)", "", 1e6, 0.1)] // a near basin, very far from the origin
     [InlineData("if(x > 0.5, x - 1, x)", "min = 0, max = 1", 0.5, 1)] // across a jump
     [InlineData("x*(1e7*x - 1)", "min = 0", 0, 2.5e-8)] // a parabola cut off by its bound
+    [InlineData("-exp(-(x - 15528)^2)", "min = -2e5, max = 2e5", 9e4, 1)] // a needle in a plateau
+    [InlineData("if(x > 3 - 1e-7, 0*sqrt(3 - x) - 1, x^2)", "min = -5, max = 5", 0, 1)] // at the edge of where it is defined
     [InlineData("-exp(-x^2)", "min = -1000, max = 1000", 900, 1)] // from a flat tail
     public void A_real_gain_is_found_and_never_excused(string cost, string variable, double at, double gain)
     {
