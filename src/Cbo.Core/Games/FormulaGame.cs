@@ -18,7 +18,7 @@ internal sealed class FormulaGame(
 {
     public GamePlan Plan { get; } = plan;
 
-    public override Situation At(ReadOnlySpan<double> profile) => new FormulaSituation(Plan, Plan.Tape.Evaluate(profile));
+    internal override Situation At(ReadOnlySpan<double> profile) => new FormulaSituation(Plan, Plan.Tape.Evaluate(profile));
 
     private sealed class FormulaSituation(GamePlan plan, double[] values) : Situation
     {

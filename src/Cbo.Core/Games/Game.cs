@@ -1,23 +1,36 @@
 namespace Cbo.Games;
 
 /// <summary>
-/// A game ready to be played. A profile is one value for each of <see cref="Variables"/>, in that order.
-/// Immutable, and safe to share between threads.
+/// A game ready to be played, from a file or a <see cref="GameBuilder"/>. Immutable, and safe to share between threads.
 /// </summary>
-internal abstract class Game(
-    string name, IReadOnlyList<Player> players, IReadOnlyList<Variable> variables, IReadOnlyList<Constraint> constraints)
+public abstract class Game
 {
-    public string Name { get; } = name;
+    internal Game(
+        string name, IReadOnlyList<Player> players, IReadOnlyList<Variable> variables, IReadOnlyList<Constraint> constraints) =>
+        (Name, Players, Variables, Constraints) = (name, players, variables, constraints);
 
-    public IReadOnlyList<Player> Players { get; } = players;
+    public string Name { get; }
 
-    public IReadOnlyList<Variable> Variables { get; } = variables;
+    internal IReadOnlyList<Player> Players { get; }
+
+    /// <summary>A profile is one value for each of these, in this order.</summary>
+    internal IReadOnlyList<Variable> Variables { get; }
 
     /// <summary>The shared constraints first, then each player's own, in player order.</summary>
-    public IReadOnlyList<Constraint> Constraints { get; } = constraints;
+    internal IReadOnlyList<Constraint> Constraints { get; }
+
+    /// <summary>Reads a game file, or makes a built-in game.</summary>
+    /// <param name="parameters">Replacements for the game's parameters, written as for <c>--set</c>.</param>
+    /// <exception cref="BadInputException">The file has a mistake, which the message places.</exception>
+    public static Game Load(string pathOrName, IReadOnlyDictionary<string, string>? parameters = null) =>
+        GameLoader.Compile(GameLoader.Read(pathOrName, parameters ?? new Dictionary<string, string>()));
+
+    /// <summary>Makes a game from the text of a game file that reads no CSV columns.</summary>
+    /// <inheritdoc cref="Load" path="/exception"/>
+    public static Game Parse(string text) => GameLoader.Compile(new GameSource("game", text));
 
     /// <summary>Does the work that all players share at this profile, such as market totals, once.</summary>
-    public abstract Situation At(ReadOnlySpan<double> profile);
+    internal abstract Situation At(ReadOnlySpan<double> profile);
 }
 
 /// <summary>A player, who owns the variables from <paramref name="Offset"/> on.</summary>

@@ -2,6 +2,7 @@ using Cbo.Formulas;
 using Cbo.Formulas.Graphs;
 using Cbo.Formulas.Programs;
 using Cbo.Formulas.Syntax;
+using Cbo.UserCode;
 
 namespace Cbo.Games;
 
@@ -31,7 +32,8 @@ internal sealed class GameCompiler
 
     public Datum ValueOf(string parameter) => _expander.Parameter((ParameterDefinition)_file.Definitions[parameter]);
 
-    public Game Compile()
+    /// <param name="code">Where the programs that the file names are looked for, once they are first asked.</param>
+    public Game Compile(LocalCode code)
     {
         foreach (var parameter in _file.Definitions.Values.OfType<ParameterDefinition>())
             _expander.Parameter(parameter);
@@ -66,7 +68,14 @@ internal sealed class GameCompiler
         int[] sides = [.. _constraintNodes];
         var inputs = plans.Select(plan => plan.Cost.Inputs).Concat(plans.Select(plan => plan.Excesses?.Inputs ?? []));
         var whole = new GamePlan(new Tape(_graph, [offsets, sides, .. inputs]), plans, offsets, sides);
-        return new FormulaGame(_file.Name, _roster.Players, _roster.Variables, _constraints, whole);
+        var game = new FormulaGame(_file.Name, _roster.Players, _roster.Variables, _constraints, whole);
+        if (_file.Players.All(player => player.Program is null))
+            return game;
+
+        string?[] programs = [.. _roster.Groups.SelectMany(group => Enumerable.Repeat(group.Entry.Program, group.Count))];
+        var parameters = _file.Definitions.Values.OfType<ParameterDefinition>().ToDictionary(each =>
+            each.Name, _expander.Parameter);
+        return new ProgramGame(game, programs, parameters, code);
     }
 
     private void ForEachPlayer(Action<Group, int> work)

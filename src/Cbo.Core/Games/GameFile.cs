@@ -24,7 +24,11 @@ internal sealed record PlayerEntry(
     IReadOnlyList<VariableEntry> Variables,
     Expr Objective,
     bool Maximizes,
-    IReadOnlyList<Condition> Constraints);
+    IReadOnlyList<Condition> Constraints)
+{
+    /// <summary>The external program that gives the objective, in which case the formula is a mere zero.</summary>
+    public string? Program { get; init; }
+}
 
 /// <param name="Label">The name as it was typed, for results.</param>
 internal sealed record VariableEntry(string Label, VariableDefinition Definition, Loop? Vector)

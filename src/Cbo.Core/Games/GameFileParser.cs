@@ -85,11 +85,26 @@ internal sealed class GameFileParser
         {
             (null, null) => throw table.At.Error($"The player '{Snippet.Brief(name)}' needs a formula to maximize or minimize."),
             ({ }, { } second) => throw second.At.Error("A player has maximize or minimize, not both."),
-            var (first, second) => Formula((first ?? second)!),
+            var (first, second) => (first ?? second)!,
         };
         var own = variables.Entries.Values.Select(variable => VariableOf(variable, group)).ToList();
+        var program = objective is TomlTable external ? ProgramOf(external) : null;
+        var formula = program is null ? Formula(objective) : new Literal(objective.At, 0);
         return new PlayerEntry(
-            name, (table["name"] ?? table).At, group, own, objective, table["maximize"] is not null, ConstraintsOf(table));
+            name, (table["name"] ?? table).At, group, own, formula, table["maximize"] is not null, ConstraintsOf(table))
+        {
+            Program = program,
+        };
+    }
+
+    private static string ProgramOf(TomlTable table)
+    {
+        table.AllowOnly("an objective", "program");
+        var name = Text(
+            table["program"] ?? throw table.At.Error("An external objective is written { program = \"name\" }."), "program");
+        return name.Text.Length > 0 && name.Text.All(letter => char.IsLetterOrDigit(letter) || letter is '_' or '-')
+            ? name.Text
+            : throw name.At.Error("A game file gives only a program's name. Its command comes from --program NAME=COMMAND.");
     }
 
     private VariableEntry VariableOf(TomlEntry entry, Loop? group)

@@ -4,6 +4,7 @@ using Cbo.Formulas.Graphs;
 using Cbo.Formulas.Syntax;
 using Cbo.Games.BuiltIn;
 using Cbo.Solving;
+using Cbo.UserCode;
 
 namespace Cbo.Games;
 
@@ -16,15 +17,17 @@ internal static class GameLoader
     public static IReadOnlyList<string> BuiltInNames { get; } = [.. BuiltInGame.All.Select(game => game.Name)];
 
     /// <summary>Reads the file and its CSV columns. Nothing else here touches the disk.</summary>
-    public static GameSource Read(string nameOrPath, IReadOnlyDictionary<string, string> overrides)
+    public static GameSource Read(string nameOrPath, IReadOnlyDictionary<string, string> overrides, LocalCode? code = null)
     {
-        if (BuiltInNames.Contains(nameOrPath))
-            return new GameSource(nameOrPath, null) { Overrides = overrides };
+        var plugins = (code ?? LocalCode.None).Offer.Builds;
+        if (BuiltInNames.Contains(nameOrPath) || plugins.ContainsKey(nameOrPath))
+            return new GameSource(
+                nameOrPath, null) { Overrides = overrides, PluginBuild = plugins.GetValueOrDefault(nameOrPath) };
         if (!Path.Exists(nameOrPath) && nameOrPath.AsSpan().IndexOfAny("./\\") < 0)
         {
             var hint = File.Exists($"{nameOrPath}.toml")
                 ? $" Did you mean '{nameOrPath}.toml'?"
-                : Spelling.HintOrChoices(nameOrPath, BuiltInNames);
+                : Spelling.HintOrChoices(nameOrPath, [.. BuiltInNames, .. plugins.Keys]);
             throw new BadInputException($"There is no file or built-in game '{nameOrPath}'.{hint}");
         }
 
@@ -33,8 +36,13 @@ internal static class GameLoader
         return source with { Columns = ReadColumns(Path.GetDirectoryName(nameOrPath) ?? "", columns) };
     }
 
-    public static Game Compile(GameSource source)
+    /// <summary>A game that names external programs compiles without them, so that a client can check it for a cluster.</summary>
+    public static Game Compile(GameSource source, LocalCode? code = null)
     {
+        code ??= LocalCode.None;
+        if (source.PluginBuild is not null)
+            return code.Create(source);
+
         var builtIn = source.Text is null ? BuiltInOf(source) : null;
         var file = WithOverrides(Parse(source), source.Overrides, builtIn?.Generated ?? []);
         var compiler = new GameCompiler(file);
@@ -45,7 +53,22 @@ internal static class GameLoader
         }
 
         builtIn?.Generate(new BuiltInParameters(builtIn.Name, compiler));
-        return compiler.Compile();
+        return compiler.Compile(code);
+    }
+
+    /// <summary>What every process that plays the game must offer. Ask before any work starts.</summary>
+    public static CodeNeeds NeedsOf(GameSource source) => source.PluginBuild is { } build
+        ? new(source.Origin, build, [])
+        : new(null, null, [.. Parse(source).Players.Select(player => player.Program).OfType<string>().Distinct()]);
+
+    /// <summary>The value of one <c>--set</c> that stands alone, with no file's names to refer to.</summary>
+    public static Datum Evaluate(string name, string text)
+    {
+        var value = Snippet.Labelled($"--set {Snippet.Brief($"{name}={text}")}", text);
+        var parameter = new ParameterDefinition(name, new Spot(value, 0), FormulaParser.ParseValue(value));
+        var definitions = new Dictionary<string, Definition> { [name] = parameter };
+        new NameChecker(definitions, []).Check(parameter);
+        return new GameCompiler(new GameFile(name, definitions, [], [], [], null)).ValueOf(name);
     }
 
     /// <summary>The default settings, with the file's <c>[solver]</c> table applied.</summary>
@@ -53,7 +76,8 @@ internal static class GameLoader
     {
         var settings = new SolverSettings();
         var given = new HashSet<string>();
-        foreach (var entry in Parse(source).Solver?.Entries.Values.AsEnumerable() ?? [])
+        var table = source.PluginBuild is null ? Parse(source).Solver : null;
+        foreach (var entry in table?.Entries.Values.AsEnumerable() ?? [])
         {
             var setting = SolverSetting.Find(entry.Name.Replace('_', '-'))
                 ?? throw entry.Unknown("[solver]", [.. SolverSetting.All.Select(known => known.Name)]);

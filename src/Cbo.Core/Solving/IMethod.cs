@@ -64,11 +64,3 @@ internal interface ICheckpointed
 
     void Load(Stream stream);
 }
-
-/// <param name="Done">Rounds finished.</param>
-/// <param name="Total">The most rounds that the run may take.</param>
-/// <param name="Latest">The newest measurements, if there are any yet.</param>
-internal readonly record struct Progress(long Done, long Total, HistoryRow? Latest);
-
-/// <summary>A failure that would recur on every retry. The message says what to do next, and is shown as it is.</summary>
-internal sealed class RunFailedException(string message) : Exception(message);

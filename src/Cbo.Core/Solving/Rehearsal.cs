@@ -28,7 +28,7 @@ internal static class Rehearsal
     private sealed class ToyGame() : Game(
         "toy", [new("one", 0, 1, false), new("two", 1, 2, false)], [new("x", 0, 4), new("y", 0, 4), new("z", 0, 4)], [])
     {
-        public override Situation At(ReadOnlySpan<double> profile) =>
+        internal override Situation At(ReadOnlySpan<double> profile) =>
             new ToySituation([1 + (profile[1] / 3), 1 + (profile[0] / 3)]);
     }
 

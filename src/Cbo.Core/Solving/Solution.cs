@@ -3,7 +3,7 @@ namespace Cbo.Solving;
 /// <summary>What a run found. It is complete in itself: showing it needs no game.</summary>
 /// <param name="Answer">The equilibrium, or else the best profile seen.</param>
 /// <param name="Fingerprint">A hash of the exact bits of the answer.</param>
-internal sealed record Solution(Verdict Verdict, Answer Answer, long Rounds, long Evaluations, string Fingerprint)
+public sealed record Solution(Verdict Verdict, Answer Answer, long Rounds, long Evaluations, string Fingerprint)
 {
     /// <summary>Why the verdict is not an equilibrium, in a sentence or two for the user.</summary>
     public string? Reason { get; init; }
@@ -18,35 +18,50 @@ internal sealed record Solution(Verdict Verdict, Answer Answer, long Rounds, lon
     public IReadOnlyList<HistoryRow> History { get; init; } = [];
 }
 
-internal enum Verdict
+public enum Verdict
 {
+    /// <summary>A global search found no player a move worth more than the tolerance.</summary>
     Equilibrium,
+
+    /// <summary>Nothing checked the answer.</summary>
     Unverified,
+
+    /// <summary>The answer is only the best profile seen.</summary>
     NotFound,
+
+    /// <summary>The swarms left the finite numbers.</summary>
     Diverged,
 }
 
 /// <summary>A profile, with what is known about it.</summary>
 /// <param name="SharedConstraints">Each constraint that binds all players.</param>
-internal sealed record Answer(IReadOnlyList<PlayerAnswer> Players, IReadOnlyList<ConstraintAnswer> SharedConstraints)
+public sealed record Answer(IReadOnlyList<PlayerAnswer> Players, IReadOnlyList<ConstraintAnswer> SharedConstraints)
 {
     /// <summary>The largest regret, or null if none was measured.</summary>
     public double? Regret => Players.Max(player => player.Check?.Regret);
+
+    /// <summary>The value of a variable, such as <c>"q[2]"</c>.</summary>
+    /// <exception cref="KeyNotFoundException">The game has no such variable.</exception>
+    public double this[string variable] =>
+        Players.SelectMany(player => player.Variables.Zip(player.Strategy)).FirstOrDefault(pair =>
+            pair.First == variable) is ({ }, var value)
+            ? value
+            : throw new KeyNotFoundException($"The game has no variable '{variable}'.");
 }
 
 /// <param name="Objective">In the user's sense: a maximizer's is not negated.</param>
 /// <param name="Check">Null if the profile was not verified.</param>
-internal sealed record PlayerAnswer(
+public sealed record PlayerAnswer(
     string Name, IReadOnlyList<string> Variables, IReadOnlyList<double> Strategy, double Objective, PlayerCheck? Check);
 
 /// <summary>What a global search of one player's moves found.</summary>
 /// <param name="Regret">What the player gains by <paramref name="BestMove"/>, in its objective's units.</param>
 /// <param name="WouldMove">Whether that gain is beyond the tolerance.</param>
-internal sealed record PlayerCheck(double Regret, IReadOnlyList<double> BestMove, bool WouldMove);
+public sealed record PlayerCheck(double Regret, IReadOnlyList<double> BestMove, bool WouldMove);
 
 /// <param name="Slack">How far the constraint is from binding; negative where it is broken.</param>
 /// <param name="ShadowPrice">What a player would gain for each unit by which the constraint were eased, where known.</param>
-internal sealed record ConstraintAnswer(string Text, double Slack, double? ShadowPrice);
+public sealed record ConstraintAnswer(string Text, double Slack, double? ShadowPrice);
 
 /// <summary>Measurements after one round. Null stands for what the method does not measure.</summary>
 /// <param name="Variance">The paper's V: the particles' mean squared distance from the known equilibrium, summed over
@@ -54,4 +69,4 @@ internal sealed record ConstraintAnswer(string Text, double Slack, double? Shado
 /// <param name="Residual">The sum of squares of the method's optimality condition.</param>
 /// <param name="Spread">The particles' mean squared distance from their swarm's mean, summed over players.</param>
 /// <param name="Regret">The largest gain that any player found.</param>
-internal sealed record HistoryRow(long Round, double? Variance, double? Residual, double? Spread, double? Regret);
+public sealed record HistoryRow(long Round, double? Variance, double? Residual, double? Spread, double? Regret);

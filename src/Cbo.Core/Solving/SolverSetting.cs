@@ -49,6 +49,16 @@ internal sealed record SolverSetting(
 
     public static SolverSetting? Find(string name) => All.FirstOrDefault(setting => setting.Name == name);
 
+    /// <summary>For settings that were made in code, and so never passed through <see cref="Write"/>.</summary>
+    public static void Check(SolverSettings settings)
+    {
+        foreach (var setting in All)
+        {
+            if (setting.Read(settings) is { } text)
+                setting.Write(settings, text);
+        }
+    }
+
     /// <exception cref="BadInputException">The text is not a value of this setting.</exception>
     public SolverSettings Write(SolverSettings settings, string text, SourcePlace? place = null) =>
         TryWrite(settings, text.Trim()) ?? throw new BadInputException($"{Name} must be {Expects}, not '{text}'.", place);

@@ -1,14 +1,16 @@
 namespace Cbo.Solving;
 
-/// <summary>How to solve. Each property has a name in <see cref="SolverSetting.All"/>, which also checks its values.</summary>
-internal sealed record SolverSettings
+/// <summary>How to solve. Each property matches a flag of <c>cbo solve</c>, and the defaults need no tuning.</summary>
+public sealed record SolverSettings
 {
     public MethodKind Method { get; init; } = MethodKind.Adaptive;
 
     public ulong Seed { get; init; }
 
+    /// <summary>Whether a global search checks the answer.</summary>
     public bool Verify { get; init; } = true;
 
+    /// <summary>The regret allowed, as a share of what the player has at stake.</summary>
     public double Tolerance { get; init; } = 1e-8;
 
     /// <summary>How many distinct equilibria to list, or null for one answer and no list.</summary>
@@ -16,6 +18,7 @@ internal sealed record SolverSettings
 
     public double? TimeLimitSeconds { get; init; }
 
+    /// <summary>In each player's swarm. This and the settings below are read by <see cref="MethodKind.Paper"/> alone.</summary>
     public long Particles { get; init; } = 2000;
 
     public long Steps { get; init; } = 2000;
@@ -31,13 +34,16 @@ internal sealed record SolverSettings
     public NoiseKind Noise { get; init; } = NoiseKind.Anisotropic;
 }
 
-internal enum MethodKind
+public enum MethodKind
 {
+    /// <summary>Picks its own constants, restarts when stuck, and stops when verified.</summary>
     Adaptive,
+
+    /// <summary>Algorithm 1 of Chenchene, Huang and Qiu (arXiv 2311.08270).</summary>
     Paper,
 }
 
-internal enum NoiseKind
+public enum NoiseKind
 {
     Anisotropic,
     Isotropic,

@@ -10,7 +10,7 @@ namespace Cbo.Tests.Solving;
 internal sealed class AlteredGame(Game game, double factor = 1, double offset = 0, Func<Variable, Variable>? alter = null)
     : Game(game.Name, game.Players, [.. game.Variables.Select(alter ?? (variable => variable))], game.Constraints)
 {
-    public override Situation At(ReadOnlySpan<double> profile)
+    internal override Situation At(ReadOnlySpan<double> profile)
     {
         for (var k = 0; k < profile.Length; k++)
             RequireInBounds(k, profile[k]);

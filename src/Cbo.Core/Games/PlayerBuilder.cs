@@ -1,0 +1,73 @@
+using Cbo.UserCode;
+
+namespace Cbo.Games;
+
+/// <summary>One player of a <see cref="GameBuilder"/>.</summary>
+public sealed class PlayerBuilder
+{
+    internal PlayerBuilder(string name) => Name = name;
+
+    internal string Name { get; }
+
+    internal List<Choice> Choices { get; } = [];
+
+    internal List<CodedConstraint> Constraints { get; } = [];
+
+    internal BatchFunction? Objective { get; private set; }
+
+    internal bool Maximizes { get; private set; }
+
+    /// <summary>Adds a number that this player chooses. No function is ever called with it outside its bounds.</summary>
+    /// <param name="name">Unique in the game.</param>
+    /// <param name="search">Where to start looking: a hint, not a bound.</param>
+    /// <exception cref="BadInputException">The bounds or the hint are empty.</exception>
+    public Choice AddVariable(
+        string name, double min = double.NegativeInfinity, double max =
+            double.PositiveInfinity, (double From, double To)? search = null)
+    {
+        ArgumentException.ThrowIfNullOrWhiteSpace(name);
+        if (!(min <= max) || min == double.PositiveInfinity || max == double.NegativeInfinity)
+            throw new BadInputException(
+                FormattableString.Invariant($"No number fits '{name}': its min is {min} and its max is {max}."));
+        if (search is var (from, to) && !(from < to && double.IsFinite(to - from)))
+            throw new BadInputException($"The search range of '{name}' must run from a lower number to a higher one.");
+
+        Choices.Add(new Choice(new Variable(name, min, max) { Search = search }));
+        return Choices[^1];
+    }
+
+    public PlayerBuilder Maximize(ProfileFunction objective) => Aim(OneByOne(objective), maximizes: true);
+
+    public PlayerBuilder Minimize(ProfileFunction objective) => Aim(OneByOne(objective), maximizes: false);
+
+    /// <summary>The fast path: the objective gets hundreds of moves at a time, as spans.</summary>
+    public PlayerBuilder Maximize(BatchFunction objective) => Aim(objective, maximizes: true);
+
+    /// <inheritdoc cref="Maximize(BatchFunction)"/>
+    public PlayerBuilder Minimize(BatchFunction objective) => Aim(objective, maximizes: false);
+
+    /// <summary>Adds a constraint that binds this player alone. It may involve rivals.</summary>
+    /// <param name="name">What messages call it.</param>
+    public PlayerBuilder Require(string name, ProfileFunction left, Relation relation, double right)
+    {
+        Constraints.Add(CodedConstraint.Checked(name, left, relation, right));
+        return this;
+    }
+
+    internal static BatchFunction OneByOne(ProfileFunction function)
+    {
+        ArgumentNullException.ThrowIfNull(function);
+        return (batch, values) =>
+        {
+            for (var move = 0; move < values.Length; move++)
+                values[move] = function(new Profile(batch, move));
+        };
+    }
+
+    private PlayerBuilder Aim(BatchFunction objective, bool maximizes)
+    {
+        ArgumentNullException.ThrowIfNull(objective);
+        (Objective, Maximizes) = (objective, maximizes);
+        return this;
+    }
+}
