@@ -9,10 +9,10 @@ namespace Cbo.Fault.Tests;
 /// </summary>
 public sealed class FaultTests(ITestOutputHelper output) : IAsyncLifetime
 {
-    /// <summary>Events by a writer that another had already replaced.</summary>
+    /// <summary>Nodes that wrote to a run again after another had taken it over.</summary>
     private const string StaleEvents = """
         SELECT count(*) FROM (SELECT count(*) AS events, max(sequence_number) - min(sequence_number) + 1 AS span
-            FROM cbo.journal GROUP BY persistence_id, writer_uuid) AS writers WHERE events <> span
+            FROM cbo.journal WHERE sequence_number > 1 GROUP BY persistence_id, writer_uuid) AS writers WHERE events <> span
         """;
 
     private readonly IReadOnlyList<LongRun> _runs = LongRuns.Both;

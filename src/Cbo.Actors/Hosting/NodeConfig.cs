@@ -58,6 +58,8 @@ internal static class NodeConfig
           journal.sql {
             # Keeps an event's tag in its own row.
             tag-write-mode = Csv
+            # The plug-in stamps events by node, so the filter would drop those of a barrier that returns to a node.
+            replay-filter.mode = off
             recovery-event-timeout = 2m
             circuit-breaker { call-timeout = 2m, reset-timeout = 2s }
           }

@@ -115,6 +115,19 @@ public sealed class StoreFaultTests : IDisposable
         Assert.Contains("is damaged", failure.Message, StringComparison.Ordinal);
     }
 
+    [Fact]
+    public async Task Events_count_even_if_their_node_wrote_before_another()
+    {
+        await _store.InterruptAsync(_method);
+        await using var runs = await _store.OpenAsync(_method.Options);
+        await runs.CancelAsync("a", default);
+        _store.Sql("UPDATE journal SET writer_uuid = CASE sequence_number WHEN 2 THEN 'second' ELSE 'first' END");
+
+        await runs.ResumeAsync("a", default);
+
+        Assert.Equal(_method.DirectFingerprint(), (await runs.SolutionOf("a")).Fingerprint);
+    }
+
     [Theory]
     [InlineData("DELETE FROM snapshot WHERE length(snapshot) > 100")]
     [InlineData("UPDATE snapshot SET snapshot = x'ffff'")]

@@ -1,0 +1,26 @@
+using Cbo.Benchmarks.Runner;
+using Cbo.Testing;
+
+namespace Cbo.Benchmarks.Cluster;
+
+/// <summary>Starts clusters of the published programs: PostgreSQL, a seed and one-thread nodes, all on this machine.</summary>
+internal static class Clusters
+{
+    public static async Task<ProcessCluster> StartClusterAsync(this Bench bench, int nodes)
+    {
+        var cluster = await ProcessCluster.StartAsync(new([bench.Program("Cbo.Node", "cbo")], [bench.Program("Cbo.Seed", "cbo-seed")]));
+        try
+        {
+            await cluster.AddNodesAsync(nodes);
+            return cluster;
+        }
+        catch
+        {
+            await cluster.DisposeAsync();
+            throw;
+        }
+    }
+
+    public static Measurement SolveOn(this Bench bench, ProcessCluster cluster, string game, string arguments) =>
+        bench.Solve(game, $"{arguments} --cluster {cluster.Nodes[0].Url}");
+}
