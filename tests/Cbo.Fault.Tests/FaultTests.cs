@@ -30,7 +30,7 @@ public sealed class FaultTests(ITestOutputHelper output) : IAsyncLifetime
     {
         output.WriteLine(_cluster?.Log ?? "");
         await (_cluster?.DisposeAsync() ?? ValueTask.CompletedTask);
-        await _network.DisposeAsync();
+        await _network.RemoveAsync();
         _folder.Delete(recursive: true);
     }
 
@@ -192,7 +192,8 @@ public sealed class FaultTests(ITestOutputHelper output) : IAsyncLifetime
 
     private Task RemovedAsync(MemberProcess member, MemberProcess witness) => UntilAsync(
         $"{member.Address} is removed",
-        async () => (await Cluster.GetAsync(witness, "members")).AsArray().All(each => (string)each!["address"]! != member.Address));
+        async () => (await Cluster.GetAsync(witness, "members")).AsArray()
+            .All(each => (string)each!["address"]! != member.Address));
 
     private Task TakenOverAsync() =>
         UntilAsync("both runs are in a new epoch", async () => await RunsWithAsync("res1", atLeast: 2) == _runs.Count);

@@ -5,7 +5,7 @@ using System.Runtime.InteropServices;
 namespace Cbo.Fault.Tests;
 
 /// <summary>Two network namespaces of the test's own, joined by one link. The machine's own network is not touched.</summary>
-internal sealed class SplitNetwork : IAsyncDisposable
+internal sealed class SplitNetwork
 {
     private const int NetworkNamespace = 0x40000000;
 
@@ -57,7 +57,9 @@ internal sealed class SplitNetwork : IAsyncDisposable
                     ? new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp)
                     : throw new Win32Exception(Marshal.GetLastPInvokeError());
             },
-            cancellation, TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously, TaskScheduler.Default);
+            cancellation,
+            TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously,
+            TaskScheduler.Default);
         try
         {
             await socket.ConnectAsync(context.DnsEndPoint, cancellation);
@@ -70,7 +72,7 @@ internal sealed class SplitNetwork : IAsyncDisposable
         }
     }
 
-    public async ValueTask DisposeAsync()
+    public async Task RemoveAsync()
     {
         foreach (var name in _created)
             await Programs.RunAsync("ip", "netns", "delete", name);

@@ -36,7 +36,8 @@ internal sealed class MemberProcess(string[] command, string address, string? ur
     /// <summary>Without the settings of whoever runs the tests, whose own store must never be touched.</summary>
     public static ProcessStartInfo StartInfo(string[] command)
     {
-        var start = new ProcessStartInfo(command[0], command[1..]) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(command[0], command[1..]);
+        start.RedirectStandardOutput = start.RedirectStandardError = true;
         foreach (var name in start.Environment.Keys.Where(name => name.StartsWith("CBO_", StringComparison.Ordinal)).ToList())
             start.Environment.Remove(name);
         return start;

@@ -27,7 +27,7 @@ internal sealed class ProcessCluster : IAsyncDisposable
     private ProcessCluster(ClusterSetup setup, PostgresServer database)
     {
         (_setup, Database) = (setup, database);
-        _http = new HttpClient(new SocketsHttpHandler { UseProxy = false, ConnectCallback = setup.Connect }) { Timeout = Patience };
+        _http = new(new SocketsHttpHandler { UseProxy = false, ConnectCallback = setup.Connect }) { Timeout = Patience };
         Seed = Start(setup.Seed, setup.Home, url: null);
     }
 

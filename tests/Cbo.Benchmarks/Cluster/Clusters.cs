@@ -8,7 +8,8 @@ internal static class Clusters
 {
     public static async Task<ProcessCluster> StartClusterAsync(this Bench bench, int nodes)
     {
-        var cluster = await ProcessCluster.StartAsync(new([bench.Program("Cbo.Node", "cbo")], [bench.Program("Cbo.Seed", "cbo-seed")]));
+        var setup = new ClusterSetup([bench.Program("Cbo.Node", "cbo")], [bench.Program("Cbo.Seed", "cbo-seed")]);
+        var cluster = await ProcessCluster.StartAsync(setup);
         try
         {
             await cluster.AddNodesAsync(nodes);

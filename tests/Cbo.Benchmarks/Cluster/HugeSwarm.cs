@@ -9,7 +9,7 @@ internal sealed class HugeSwarm : IBenchmark
     /// <summary>With five goods of eight bytes each.</summary>
     private const int Particles = 50_000_000;
 
-    private const int Steps = 100;
+    private const int Steps = 140;
 
     public string Name => "huge-swarm";
 
@@ -25,7 +25,8 @@ internal sealed class HugeSwarm : IBenchmark
         bench.SolveOn(cluster, "oligopoly", $"{flags} --name a --detach");
 
         await ProcessCluster.UntilAsync("there is a checkpoint or a result", async () =>
-            await cluster.MetricAsync(cluster.Nodes[1], "checkpoints") > 0 || (string)(await cluster.GetAsync(node, "runs/a"))["state"]! == "finished");
+            await cluster.MetricAsync(cluster.Nodes[1], "checkpoints") > 0
+            || (string)(await cluster.GetAsync(node, "runs/a"))["state"]! == "finished");
         var checkpoints = await cluster.MetricAsync(cluster.Nodes[1], "checkpoints");
         if (checkpoints > 0)
             await cluster.CancelAsync(node, "a");
@@ -33,7 +34,8 @@ internal sealed class HugeSwarm : IBenchmark
         return
         [
             Figure.Plain("Peak resident memory of a single process", alone.PeakMegabytes, "MB"),
-            .. cluster.Nodes.Select((each, index) => Figure.AtMost($"Peak resident memory of node {index + 1}", each.PeakBytes / 1e6, 1800, "MB")),
+            .. cluster.Nodes.Select((each, index) =>
+                Figure.AtMost($"Peak resident memory of node {index + 1}", each.PeakBytes / 1e6, 1800, "MB")),
             Figure.Holds("A checkpoint was written and loaded", checkpoints > 0),
             Figure.Holds("The single process's fingerprint", shared.Fingerprint == alone.Fingerprint),
             Figure.Plain($"Time in rounds, against {alone.SolveSeconds:G3} s in the single process", shared.SolveSeconds, "s"),
