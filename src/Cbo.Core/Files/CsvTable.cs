@@ -133,7 +133,8 @@ internal sealed class CsvTable
         return new BadInputException($"'{name}' has no column '{Snippet.Brief(column)}'.{hint}");
     }
 
-    private static string KeyOf(string name) => string.Concat(
+    /// <summary>The same for all the ways in which people spell one name.</summary>
+    public static string KeyOf(string name) => string.Concat(
         Letters.Plain(name).Where(c => !char.IsWhiteSpace(c) && c is not ('_' or '-' or '\u200B' or '\uFEFF'))
             .Select(c => c is 'İ' or 'ı' ? 'I' : char.ToUpperInvariant(c)));
 

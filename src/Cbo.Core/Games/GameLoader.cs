@@ -22,7 +22,8 @@ internal static class GameLoader
         var plugins = (code ?? LocalCode.None).Offer.Builds;
         if (BuiltInNames.Contains(nameOrPath) || plugins.ContainsKey(nameOrPath))
             return new GameSource(
-                nameOrPath, null) { Overrides = overrides, PluginBuild = plugins.GetValueOrDefault(nameOrPath) };
+                nameOrPath, null)
+            { Overrides = overrides, PluginBuild = plugins.GetValueOrDefault(nameOrPath) };
         if (!Path.Exists(nameOrPath) && nameOrPath.AsSpan().IndexOfAny("./\\") < 0)
         {
             var hint = File.Exists($"{nameOrPath}.toml")
@@ -44,7 +45,7 @@ internal static class GameLoader
             return code.Create(source);
 
         var builtIn = source.Text is null ? BuiltInOf(source) : null;
-        var file = WithOverrides(Parse(source), source.Overrides, builtIn?.Generated ?? []);
+        var file = WithOverrides(Parse(source), source.Overrides, GeneratedIn(source));
         var compiler = new GameCompiler(file);
         foreach (var column in file.Columns)
         {
@@ -70,6 +71,16 @@ internal static class GameLoader
         new NameChecker(definitions, []).Check(parameter);
         return new GameCompiler(new GameFile(name, definitions, [], [], [], null)).ValueOf(name);
     }
+
+    public static string NameOf(GameSource source) => Parse(source).Name;
+
+    /// <summary>The names that <c>--set</c> takes.</summary>
+    public static IReadOnlyList<string> ParametersOf(GameSource source) =>
+        [.. Parse(source).Definitions.Values.OfType<ParameterDefinition>().Select(each => each.Name).Except(GeneratedIn(source))];
+
+    /// <summary>Checks the syntax and the names in a parameter's value, without working it out.</summary>
+    public static void CheckValue(GameSource source, string parameter, string value) =>
+        WithOverrides(Parse(source), new Dictionary<string, string> { [parameter] = value }, GeneratedIn(source));
 
     /// <summary>The default settings, with the file's <c>[solver]</c> table applied.</summary>
     public static SolverSettings ReadSettings(GameSource source)
@@ -105,6 +116,8 @@ internal static class GameLoader
         LastParsed = new ParsedText(source.Origin, source.Text, file);
         return file;
     }
+
+    private static string[] GeneratedIn(GameSource source) => source.Text is null ? BuiltInOf(source).Generated : [];
 
     private static BuiltInGame BuiltInOf(GameSource source) =>
         BuiltInGame.All.FirstOrDefault(game => game.Name == source.Origin) ?? throw new BadInputException(

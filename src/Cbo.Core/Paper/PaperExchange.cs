@@ -41,8 +41,8 @@ internal sealed class PaperExchange : IExchange
     public Progress Progress => new(_step, _method.Settings.Steps, _history.Latest);
 
     // A step's row waits for its residual, which the players measure in the following round.
-    private bool WantsResidual =>
-        _phase == PaperPhase.Assess || (_phase is PaperPhase.Step or PaperPhase.Weigh && _step > 0 && _history.Keeps(_step));
+    private bool WantsResidual => _phase == PaperPhase.Assess
+        || (_method.MeasuresResidual && _phase is PaperPhase.Step or PaperPhase.Weigh && _step > 0 && _history.Keeps(_step));
 
     private long SwarmEvaluations => _step * _method.Settings.Particles * _game.Players.Count;
 

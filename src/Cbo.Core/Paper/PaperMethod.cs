@@ -34,6 +34,9 @@ internal sealed class PaperMethod : IMethod
 
     public Verifier Verifier { get; }
 
+    /// <summary>False leaves the residual out of the history, and changes nothing else.</summary>
+    public bool MeasuresResidual { get; init; } = true;
+
     public int PartCount => Layout.Slices.Count;
 
     public long StateBytes(int part)

@@ -9,6 +9,7 @@ internal enum NoisePurpose
     Verification = 2,
     Replies = 3,
     Restarts = 4,
+    Cells = 5,
 }
 
 internal static class NoisePurposes

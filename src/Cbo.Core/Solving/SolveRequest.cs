@@ -1,4 +1,5 @@
 using Cbo.Games;
+using Cbo.Sweeps;
 
 namespace Cbo.Solving;
 
@@ -7,6 +8,9 @@ internal sealed record SolveRequest(GameSource Game, SolverSettings Settings)
 {
     /// <summary>A profile to verify, in place of solving.</summary>
     public IReadOnlyList<double>? Profile { get; init; }
+
+    /// <summary>What to vary, which makes the run a sweep of many cells.</summary>
+    public Sweep? Sweep { get; init; }
 }
 
 /// <summary>A finished run.</summary>

@@ -1,0 +1,84 @@
+using Cbo.Solving;
+
+namespace Cbo.Sweeps;
+
+/// <summary>The numbers are stored.</summary>
+internal enum CellStatus : byte
+{
+    Equilibrium = 0,
+    Unverified = 1,
+    NotFound = 2,
+    Diverged = 3,
+
+    /// <summary>Where <c>cbo solve</c> would fail while running.</summary>
+    Failed = 4,
+
+    /// <summary>Where <c>cbo solve</c> would refuse the values.</summary>
+    Invalid = 5,
+}
+
+/// <summary>The names of a row's numbers. They differ between cells whose games differ in size.</summary>
+internal sealed record CellShape(string[] Variables, string[] Players)
+{
+    public static CellShape Empty { get; } = new([], []);
+
+    public bool Matches(CellShape other) =>
+        ReferenceEquals(this, other) || (Variables.SequenceEqual(other.Variables) && Players.SequenceEqual(other.Players));
+}
+
+/// <summary>What became of one cell and repeat. NaN stands for what was not measured.</summary>
+/// <param name="Index">The row's number in its <see cref="Grid"/>.</param>
+/// <param name="Reason">Why there is no equilibrium, or else empty.</param>
+internal sealed record CellRow(int Index, CellStatus Status, string Reason)
+{
+    private const int LongestReason = 2000;
+
+    public double Regret { get; init; } = double.NaN;
+
+    public double Variance { get; init; } = double.NaN;
+
+    public long Evaluations { get; init; }
+
+    public string Fingerprint { get; init; } = "";
+
+    public CellShape Shape { get; init; } = CellShape.Empty;
+
+    public double[] Strategies { get; init; } = [];
+
+    public double[] Objectives { get; init; } = [];
+
+    public IReadOnlyList<HistoryRow> History { get; init; } = [];
+
+    public static CellRow Of(int index, Solution solution, bool keepsHistory)
+    {
+        var players = solution.Answer.Players;
+        var status = solution.Verdict switch
+        {
+            Verdict.Equilibrium => CellStatus.Equilibrium,
+            Verdict.Unverified => CellStatus.Unverified,
+            Verdict.NotFound => CellStatus.NotFound,
+            _ => CellStatus.Diverged,
+        };
+        return new(index, status, status is CellStatus.Equilibrium or CellStatus.Unverified ? "" : Brief(solution.Reason ?? ""))
+        {
+            Regret = solution.Answer.Regret ?? double.NaN,
+            Variance = solution.Variance ?? double.NaN,
+            Evaluations = solution.Evaluations,
+            Fingerprint = solution.Fingerprint,
+            Shape = new([.. players.SelectMany(player => player.Variables)], [.. players.Select(player => player.Name)]),
+            Strategies = [.. players.SelectMany(player => player.Strategy)],
+            Objectives = [.. players.Select(player => player.Objective)],
+            History = keepsHistory ? solution.History : [],
+        };
+    }
+
+    /// <summary>The row of a cell that threw.</summary>
+    public static CellRow Of(int index, Exception error) => error switch
+    {
+        BadInputException => new(index, CellStatus.Invalid, Brief(error.Message)),
+        RunFailedException => new(index, CellStatus.Failed, Brief(error.Message)),
+        _ => new(index, CellStatus.Failed, Brief($"cbo did not expect this {error.GetType().Name}: {error.Message}")),
+    };
+
+    private static string Brief(string reason) => reason[..Math.Min(reason.Length, LongestReason)].ReplaceLineEndings(" ");
+}

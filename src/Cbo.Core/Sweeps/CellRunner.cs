@@ -1,0 +1,106 @@
+using System.Diagnostics;
+using Cbo.Formulas;
+using Cbo.Games;
+using Cbo.Paper;
+using Cbo.Solving;
+
+namespace Cbo.Sweeps;
+
+/// <summary>The rows that one turn at a stretch gave: the first few of it, or all.</summary>
+/// <param name="MetLarge">Whether the next row is a large cell, which needs every thread and checkpoints of its own.</param>
+internal sealed record Turn(RowBatch Batch, TimeSpan Time, bool MetLarge);
+
+/// <summary>Solves a sweep's cells whole, one after another. For one thread at a time.</summary>
+internal sealed class CellRunner(Grid grid)
+{
+    // A cell from about ten seconds of one core, or whose swarms would add up if each thread held its own.
+    private const double LargeMoves = 1e10, LargeBytes = 64e6, LargeVariables = 10_000;
+
+    private const int TurnBytes = 1 << 20;
+    private const int KeptVariables = 4000;
+    private static readonly TimeSpan TurnTime = TimeSpan.FromSeconds(1);
+
+    private readonly Dictionary<int, Game> _games = [];
+    private int _keptVariables;
+
+    /// <summary>Ends early, so that neither a crash nor the memory costs much, if the cells prove slow or wide.</summary>
+    public Turn Run(Stretch stretch, CancellationToken cancellation)
+    {
+        var (start, metLarge) = (Stopwatch.GetTimestamp(), false);
+        using var packer = new RowBatch.Packer(stretch.First);
+        for (var row = stretch.First; row < stretch.End && !metLarge; row++)
+        {
+            if (Solve(row, largeThreads: null, cancellation) is { } solved)
+                packer.Add(solved);
+            else
+                metLarge = true;
+            if (packer.Length >= TurnBytes || Stopwatch.GetElapsedTime(start) >= TurnTime)
+                break;
+        }
+
+        return new(packer.ToBatch(), Stopwatch.GetElapsedTime(start), metLarge);
+    }
+
+    public RowBatch RunLarge(int row, int threads, CancellationToken cancellation) =>
+        RowBatch.Of(Solve(row, threads, cancellation)!);
+
+    /// <summary>Refuses what the system would otherwise kill halfway, and the whole sweep with it.</summary>
+    public static void DemandMemory(IMethod method)
+    {
+        if (StateBytes(method) is var needed && needed > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
+            throw new BadInputException($"The swarms need {Limits.Text((long)(needed / 1e6))} MB, which is too much memory.");
+    }
+
+    private static double StateBytes(IMethod method) =>
+        Enumerable.Range(0, method.PartCount).Sum(part => (double)method.StateBytes(part));
+
+    private static bool IsLarge(Game game, SolverSettings settings)
+    {
+        var numbers = settings.Method == MethodKind.Paper ? (double)settings.Particles * game.Variables.Count : 0;
+        return game.Variables.Count >= LargeVariables ||
+         numbers * sizeof(double) >= LargeBytes || numbers * settings.Steps >= LargeMoves;
+    }
+
+    /// <summary>Null for a large cell, unless it is given threads.</summary>
+    private CellRow? Solve(int row, int? largeThreads, CancellationToken cancellation)
+    {
+        try
+        {
+            var (source, settings) = grid.RequestOf(row);
+            var game = GameOf(row, source);
+            var method = settings.Method == MethodKind.Paper
+                ? new PaperMethod(game, settings) { MeasuresResidual = grid.Sweep.KeepsHistory }
+                : Methods.Create(game, settings);
+            if (IsLarge(game, settings))
+            {
+                if (largeThreads is null)
+                    return null;
+                DemandMemory(method);
+            }
+
+            var (solution, _) = DirectEngine.Run(method, new(largeThreads ?? 1, settings.TimeLimitSeconds), cancellation);
+            return CellRow.Of(row, solution, grid.Sweep.KeepsHistory);
+        }
+        catch (Exception error) when (error is not (OperationCanceledException or OutOfMemoryException))
+        {
+            return CellRow.Of(row, error);
+        }
+    }
+
+    private Game GameOf(int row, GameSource source)
+    {
+        var key = grid.GameOf(row);
+        if (_games.TryGetValue(key, out var game))
+            return game;
+
+        if (_keptVariables > KeptVariables)
+        {
+            _games.Clear();
+            _keptVariables = 0;
+        }
+
+        _games[key] = game = GameLoader.Compile(source);
+        _keptVariables += game.Variables.Count;
+        return game;
+    }
+}

@@ -1,0 +1,201 @@
+using Cbo.Files;
+using Cbo.Formulas;
+using Cbo.Games;
+using Cbo.Solving;
+
+namespace Cbo.Sweeps;
+
+/// <summary>A name that takes different values in different cells.</summary>
+/// <param name="Setting">Null for a game's parameter.</param>
+/// <param name="Stride">How many cells in a row share a value.</param>
+internal sealed record Factor(string Name, SolverSetting? Setting, Levels Levels, int Stride)
+{
+    public const string SolverPrefix = "solver.";
+
+    public int LevelIn(int cell) => cell / Stride % Levels.Count;
+
+    public string ValueIn(int cell) => Levels[LevelIn(cell)];
+}
+
+/// <summary>
+/// The rows of a sweep: one for each cell and repeat, numbered from 0, with a cell's repeats together. Any row's request
+/// follows from its number alone. Safe to share between threads.
+/// </summary>
+internal sealed class Grid
+{
+    public const int MaxRows = 100_000_000;
+
+    private readonly Factor? _seeds;
+
+    /// <exception cref="BadInputException">A name or a range is wrong, or there are too many cells.</exception>
+    public Grid(SolveRequest request)
+    {
+        (Request, Sweep) = (request, request.Sweep ?? throw new ArgumentException("It is no sweep.", nameof(request)));
+        var (varied, cells) = (new List<Factor>(), 1.0);
+        foreach (var (name, values) in Sweep.Varied.Reverse())
+        {
+            var setting = SettingOf(name);
+            varied.Insert(0, new(name, setting, Parse(name, values, setting), (int)cells));
+            cells *= varied[0].Levels.Count;
+        }
+
+        var (labels, columns) = Sweep.Scenarios ?? new([], []);
+        if (Sweep.Scenarios is not null && (labels.Count == 0 || columns.Any(column => column.Values.Count != labels.Count)))
+            throw new BadInputException("There must be a scenario, and each must have a label and a value in every column.");
+        Scenario = labels.Count > 0 ? new("scenario", null, Levels.Of(labels), (int)cells) : null;
+        Axes = varied;
+        Factors = [.. columns.Select(c => new Factor(c.Name, SettingOf(c.Name), Levels.Of(c.Values), (int)cells)), .. varied];
+        Columns = Scenario is null ? Factors : [Scenario, .. Factors];
+
+        var rows = cells * Math.Max(1, labels.Count) * Sweep.Repeats;
+        Rows = rows > MaxRows ? throw TooMany(rows)
+            : rows >= 1 ? (int)rows
+            : throw new BadInputException("There are no repeats.");
+        _seeds = Factors.FirstOrDefault(factor => factor.Setting?.Name == "seed");
+        if (_seeds is not null && (Sweep.Repeats > 1 || Sweep.SameSeed))
+            throw new BadInputException("solver.seed gives each cell its seed, which leaves none to --repeats or --same-seed.");
+    }
+
+    public SolveRequest Request { get; }
+
+    public Sweep Sweep { get; }
+
+    public int Rows { get; }
+
+    /// <summary>The scenarios' labels, if there are scenarios.</summary>
+    public Factor? Scenario { get; }
+
+    /// <summary>The names that are crossed with each other.</summary>
+    public IReadOnlyList<Factor> Axes { get; }
+
+    /// <summary>The scenarios' columns, and then <see cref="Axes"/>.</summary>
+    public IReadOnlyList<Factor> Factors { get; }
+
+    /// <summary>What tells the cells of a table apart: the label and the factors.</summary>
+    public IReadOnlyList<Factor> Columns { get; }
+
+    public static BadInputException TooMany(double rows) => new(FormattableString.Invariant(
+        $"That makes {(rows < 1e15 ? Limits.Text((long)rows) : $"{rows:0.#e0}")} cells, more than the limit of {MaxRows:N0}."));
+
+    public int CellOf(int row) => row / Sweep.Repeats;
+
+    public int RepeatOf(int row) => row % Sweep.Repeats;
+
+    /// <summary>A derived seed has at most 15 digits, all of which a spreadsheet keeps.</summary>
+    public ulong SeedOf(int row) =>
+        _seeds is not null
+            ? _seeds.Setting!.TryWrite(Request.Settings, _seeds.ValueIn(CellOf(row)))?.Seed ?? 0
+            : NoisePurpose.Cells.Key(Request.Settings.Seed).With(RepeatOf(row))
+                .With(Sweep.SameSeed ? -1 : CellOf(row)).Bits >> 16;
+
+    /// <summary>What <c>cbo solve</c> would make of the row's values and seed.</summary>
+    /// <exception cref="BadInputException">A setting does not allow its value.</exception>
+    public SolveRequest RequestOf(int row)
+    {
+        var (settings, overrides) = (Request.Settings with { Seed = SeedOf(row) }, Request.Game.Overrides.ToDictionary());
+        foreach (var factor in Factors)
+        {
+            if (factor.Setting is { } setting)
+                settings = setting.Write(settings, factor.ValueIn(CellOf(row)));
+            else
+                overrides[factor.Name] = factor.ValueIn(CellOf(row));
+        }
+
+        return new(Request.Game with { Overrides = overrides }, settings);
+    }
+
+    /// <summary>Rows with the same number here have the same game.</summary>
+    public int GameOf(int row) =>
+        Factors.Where(factor => factor.Setting is null).DistinctBy(factor => (factor.Stride, factor.Levels.Count))
+            .Sum(factor => factor.LevelIn(CellOf(row)) * factor.Stride);
+
+    /// <summary>Refuses what would be a mistake in every cell. A value that is wrong for its own cell only makes a row.</summary>
+    public void Check()
+    {
+        var seen = new HashSet<string>();
+        foreach (var factor in Factors)
+        {
+            var name = factor.Setting is { } setting ? Factor.SolverPrefix + setting.Name : Letters.Plain(factor.Name);
+            if (!seen.Add(name))
+                throw new BadInputException($"'{Snippet.Brief(factor.Name)}' is varied twice.");
+            if (Request.Game.Overrides.Keys.Any(set => Letters.Plain(set) == name))
+                throw new BadInputException($"'{Snippet.Brief(factor.Name)}' is both varied and given by --set. Drop one.");
+            CheckValues(factor);
+        }
+
+        var hasEveryMethod = Factors.Any(factor => factor.Setting?.Name == "method");
+        if (!hasEveryMethod
+            && Factors.FirstOrDefault(f => f.Setting?.Method is { } only && only != Request.Settings.Method) is { } idle)
+        {
+            var method = idle.Setting!.Method.ToString()!.ToLowerInvariant();
+            throw new BadInputException($"{idle.Name} has no effect on this method. Drop it, or add --method {method}.");
+        }
+
+        // An error that the varied values do not change lies in the game itself.
+        if (Refusal(() => RequestOf(0)) is { } first && first.Message == Refusal(() => RequestOf(Rows - 1))?.Message
+            && first.Message == Refusal(() => Request)?.Message)
+        {
+            throw first;
+        }
+    }
+
+    private static BadInputException? Refusal(Func<SolveRequest> request)
+    {
+        try
+        {
+            var (source, settings) = request();
+            Methods.Create(GameLoader.Compile(source), settings);
+            return null;
+        }
+        catch (BadInputException refusal)
+        {
+            return refusal;
+        }
+    }
+
+    private static SolverSetting? SettingOf(string name)
+    {
+        if (!name.StartsWith(Factor.SolverPrefix, StringComparison.Ordinal))
+            return null;
+        var known = SolverSetting.All.Select(setting => Factor.SolverPrefix + setting.Name).ToList();
+        return SolverSetting.Find(name[Factor.SolverPrefix.Length..].Replace('_', '-'))
+            ?? throw new BadInputException($"There is no setting '{Snippet.Brief(name)}'.{Spelling.HintOrChoices(name, known)}");
+    }
+
+    private static Levels Parse(string name, string values, SolverSetting? setting)
+    {
+        try
+        {
+            return Levels.Parse(values, whole: setting is not null && setting.TryWrite(new(), "1.5") is null);
+        }
+        catch (BadInputException mistake)
+        {
+            throw new BadInputException($"--vary {Snippet.Brief($"{name}={values}")}: {mistake.Cause}");
+        }
+    }
+
+    private void CheckValues(Factor factor)
+    {
+        var levels = factor.Levels;
+        var words = Enumerable.Range(0, levels.Spacing == Spacing.Listed ? levels.Count : 0)
+            .Select(level => levels[level]).Where(value => Levels.Number(value) is null).Distinct();
+        if (factor.Setting is { } setting)
+        {
+            foreach (var word in setting.TryWrite(new(), "1") is null ? words.Append(levels[0]) : words)
+                setting.Write(Request.Settings, word);
+            return;
+        }
+
+        var parameters = GameLoader.ParametersOf(Request.Game);
+        if (!parameters.Contains(Letters.Plain(factor.Name)))
+        {
+            var hint = SolverSetting.Find(factor.Name) is null
+                ? Spelling.HintOrChoices(factor.Name, parameters)
+                : $" Did you mean '{Factor.SolverPrefix}{factor.Name}'?";
+            throw new BadInputException($"The game has no parameter '{Snippet.Brief(factor.Name)}' to vary.{hint}");
+        }
+
+        foreach (var word in words)
+            GameLoader.CheckValue(Request.Game, factor.Name, word);
+    }
+}

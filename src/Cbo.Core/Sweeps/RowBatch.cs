@@ -1,0 +1,121 @@
+using System.Runtime.InteropServices;
+using Cbo.Solving;
+
+namespace Cbo.Sweeps;
+
+/// <summary>Rows that follow each other.</summary>
+internal readonly record struct Stretch(int First, int Count)
+{
+    public int End => First + Count;
+}
+
+/// <summary>A stretch's rows, packed as they are stored and sent.</summary>
+internal sealed record RowBatch(Stretch Stretch, byte[] Bytes)
+{
+    /// <summary>Stores outlive programs: another layout needs another number, and this one must still be read.</summary>
+    private const byte Layout = 1;
+
+    public static RowBatch Of(CellRow row)
+    {
+        using var packer = new Packer(row.Index);
+        packer.Add(row);
+        return packer.ToBatch();
+    }
+
+    public IEnumerable<CellRow> Rows()
+    {
+        using var reader = new BinaryReader(new MemoryStream(Bytes));
+        if (reader.ReadByte() != Layout)
+            throw new RunFailedException("The sweep's cells were stored by a newer cbo. Upgrade cbo.");
+
+        var shape = CellShape.Empty;
+        for (var index = Stretch.First; index < Stretch.End; index++)
+        {
+            if (reader.ReadBoolean())
+                shape = new(Many(reader.ReadString), Many(reader.ReadString));
+            yield return new CellRow(index, (CellStatus)reader.ReadByte(), reader.ReadString())
+            {
+                Shape = shape,
+                Fingerprint = reader.ReadString(),
+                Evaluations = reader.Read7BitEncodedInt64(),
+                Regret = reader.ReadDouble(),
+                Variance = reader.ReadDouble(),
+                Strategies = Numbers(shape.Variables.Length),
+                Objectives = Numbers(shape.Players.Length),
+                History = Many(() => new HistoryRow(reader.Read7BitEncodedInt64(), Known(), Known(), Known(), Known())),
+            };
+        }
+
+        T[] Many<T>(Func<T> read) => [.. Enumerable.Range(0, reader.Read7BitEncodedInt()).Select(_ => read())];
+
+        double? Known() => reader.ReadBoolean() ? reader.ReadDouble() : null;
+
+        double[] Numbers(int count)
+        {
+            var numbers = new double[count];
+            reader.ReadExactly(MemoryMarshal.AsBytes(numbers.AsSpan()));
+            return numbers;
+        }
+    }
+
+    /// <summary>Takes rows in order. Names are written only where they change.</summary>
+    internal sealed class Packer : IDisposable
+    {
+        private readonly MemoryStream _bytes = new();
+        private readonly BinaryWriter _writer;
+        private CellShape _shape = CellShape.Empty;
+        private Stretch _stretch;
+
+        public Packer(int first)
+        {
+            (_writer, _stretch) = (new BinaryWriter(_bytes, new System.Text.UTF8Encoding()), new Stretch(first, 0));
+            _writer.Write(Layout);
+        }
+
+        public long Length => _bytes.Length;
+
+        public void Add(CellRow row)
+        {
+            var isNewShape = !row.Shape.Matches(_shape);
+            _writer.Write(isNewShape);
+            if (isNewShape)
+            {
+                Many(row.Shape.Variables, _writer.Write);
+                Many(row.Shape.Players, _writer.Write);
+            }
+
+            _writer.Write((byte)row.Status);
+            _writer.Write(row.Reason);
+            _writer.Write(row.Fingerprint);
+            _writer.Write7BitEncodedInt64(row.Evaluations);
+            _writer.Write(row.Regret);
+            _writer.Write(row.Variance);
+            _writer.Write(MemoryMarshal.AsBytes(row.Strategies.AsSpan()));
+            _writer.Write(MemoryMarshal.AsBytes(row.Objectives.AsSpan()));
+            Many(row.History, Write);
+            (_shape, _stretch) = (row.Shape, _stretch with { Count = _stretch.Count + 1 });
+        }
+
+        public RowBatch ToBatch() => new(_stretch, _bytes.ToArray());
+
+        public void Dispose() => _writer.Dispose();
+
+        private void Write(HistoryRow round)
+        {
+            _writer.Write7BitEncodedInt64(round.Round);
+            foreach (var value in (ReadOnlySpan<double?>)[round.Variance, round.Residual, round.Spread, round.Regret])
+            {
+                _writer.Write(value.HasValue);
+                if (value is { } known)
+                    _writer.Write(known);
+            }
+        }
+
+        private void Many<T>(IReadOnlyList<T> items, Action<T> write)
+        {
+            _writer.Write7BitEncodedInt(items.Count);
+            foreach (var item in items)
+                write(item);
+        }
+    }
+}
