@@ -1,6 +1,6 @@
 using Cbo.UserCode;
 
-namespace Cbo.Tests;
+namespace Cbo.Testing;
 
 /// <summary>A test that needs python3. It is skipped without it, except with CI=true, where it runs and fails.</summary>
 internal sealed class PythonFactAttribute : FactAttribute

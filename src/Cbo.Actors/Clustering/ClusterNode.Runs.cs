@@ -117,6 +117,7 @@ internal sealed partial class ClusterNode
 
             var job = record?.Submission ?? submission ?? throw _store.Unknown(id);
             JobQueue.RequireRoom(job.StateBytes, _regions.Seats);
+            _regions.DemandCodeFor(job.Request.ToRequest().Game);
             return async () =>
             {
                 await (record is null

@@ -33,9 +33,11 @@ internal sealed partial class ClusterNode : IRuns
     private ClusterNode(MemberOptions member, SqlStore store, int threads, NodeOptions options)
     {
         var identity = store.Create();
-        var (roles, role) = (Roles.OfNode(identity, threads, options.MemoryBytes), Roles.OfStore(identity));
+        var role = Roles.OfStore(identity);
+        string[] roles = [.. Roles.OfNode(identity, threads, options.MemoryBytes), .. Roles.OfCode(options.Code.Offer)];
         (_store, _membership) = (store, new Membership(member, roles, NodeConfig.For(store, threads)));
         var system = _membership.System;
+        options = options with { Who = ShardedRegions.Who(_membership.Cluster.SelfAddress) };
         _regions = new ShardedRegions(_membership, role);
         _node = new SolverNode(system, store, options, new MethodCache(options), _regions);
         _watch = new StoreWatch(_membership, store, role);

@@ -1,6 +1,8 @@
 using System.Globalization;
+using System.Text;
 using Akka.Cluster;
 using Cbo.Actors.Jobs;
+using Cbo.UserCode;
 using static System.FormattableString;
 
 namespace Cbo.Actors.Clustering;
@@ -11,12 +13,21 @@ internal static class Roles
     public const string Seed = "seed";
     public const string Node = "node";
 
-    private const string Store = "store-", Threads = "threads-", Memory = "memory-";
+    private const string Store = "store-", Threads = "threads-", Memory = "memory-", Plugin = "plugin-", Program = "program-";
 
     public static string OfStore(string identity) => Store + identity;
 
     public static string[] OfNode(string store, int threads, long memoryBytes) =>
         [Node, OfStore(store), Invariant($"{Threads}{threads}"), Invariant($"{Memory}{memoryBytes}")];
+
+    /// <summary>Names go in hexadecimal, since roles pass through configuration text.</summary>
+    public static IEnumerable<string> OfCode(CodeOffer code) =>
+        code.Builds.Select(game => $"{Plugin}{Hex(game.Key)}-{game.Value}")
+            .Concat(code.Programs.Select(name => Program + Hex(name)));
+
+    public static CodeOffer CodeOf(Member member) => new(
+        Values(member, Plugin).Select(game => game.Split('-')).ToDictionary(game => Text(game[0]), game => game[1]),
+        [.. Values(member, Program).Select(Text)]);
 
     public static string SeatId(Member member) => Invariant($"{member.UniqueAddress.Uid}");
 
@@ -24,7 +35,12 @@ internal static class Roles
     public static Seat SeatOf(Member member) => new(SeatId(member), (int)Number(member, Threads), Number(member, Memory));
 
     private static long Number(Member member, string prefix) =>
-        member.Roles.FirstOrDefault(role => role.StartsWith(prefix, StringComparison.Ordinal)) is { } found
-            ? long.Parse(found.AsSpan(prefix.Length), CultureInfo.InvariantCulture)
-            : 0;
+        Values(member, prefix).Select(number => long.Parse(number, CultureInfo.InvariantCulture)).FirstOrDefault();
+
+    private static IEnumerable<string> Values(Member member, string prefix) =>
+        member.Roles.Where(role => role.StartsWith(prefix, StringComparison.Ordinal)).Select(role => role[prefix.Length..]);
+
+    private static string Hex(string text) => Convert.ToHexString(Encoding.UTF8.GetBytes(text));
+
+    private static string Text(string hex) => Encoding.UTF8.GetString(Convert.FromHexString(hex));
 }

@@ -4,6 +4,7 @@ using Akka.Cluster;
 using Akka.Cluster.Sharding;
 using Cbo.Actors.Jobs;
 using Cbo.Actors.Protocol;
+using Cbo.Games;
 using Allocations = System.Collections.Immutable.IImmutableDictionary<
     Akka.Actor.IActorRef, System.Collections.Immutable.IImmutableList<string>>;
 using State = Akka.Cluster.MemberStatus;
@@ -28,6 +29,16 @@ internal sealed class ShardedRegions(Membership membership, string role) : ISeat
         [.. _cluster.State.Members.Where(member => member.Status == State.Up && member.HasRole(role)).Select(Roles.SeatOf)];
 
     public bool IncludesSelf => membership.HasQuorum;
+
+    public static string Who(Address node) => $"The node at {node.HostAndPort()}";
+
+    /// <exception cref="BadInputException">Some node lacks a plug-in or a program that the game needs.</exception>
+    public void DemandCodeFor(GameSource game)
+    {
+        var needs = GameLoader.NeedsOf(game);
+        foreach (var member in _cluster.State.Members.Where(member => member.Status == State.Up && member.HasRole(role)))
+            Roles.CodeOf(member).Demand(needs, Who(member.Address));
+    }
 
     /// <summary>Entities live on the node whose seat their <see cref="Muster"/> names.</summary>
     public IActorRef StartSeated(string name, Func<string, Props> entity) => Start(name, entity, new SeatExtractor(), AtSeat);

@@ -19,7 +19,7 @@ internal sealed class MethodCache(NodeOptions options)
     /// <exception cref="BadInputException">The game or the settings are wrong.</exception>
     public Submitted Submit(SolveRequest request)
     {
-        var stored = StoredRequest.From(request);
+        var stored = StoredRequest.From(request with { Game = options.Code.Pin(request.Game) });
         var (game, method) = Get(stored);
         return Submitted.Of(stored, game, method);
     }

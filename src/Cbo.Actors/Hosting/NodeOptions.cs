@@ -2,6 +2,7 @@ using Akka.Actor;
 using Cbo.Actors.Checkpoints;
 using Cbo.Games;
 using Cbo.Solving;
+using Cbo.UserCode;
 
 namespace Cbo.Actors.Hosting;
 
@@ -12,11 +13,13 @@ internal delegate void Link(IActorRef to, object message, IActorRef from);
 internal sealed record NodeOptions
 {
     /// <summary>Gives the game's name and the method, or throws <see cref="BadInputException"/>.</summary>
-    public Func<SolveRequest, (string Game, IMethod Method)> Build { get; init; } = request =>
-    {
-        var game = GameLoader.Compile(request.Game);
-        return (game.Name, Methods.Create(game, request.Settings, request.Profile));
-    };
+    public Func<SolveRequest, (string Game, IMethod Method)> Build { get => field ?? Compile; init; }
+
+    /// <summary>The plug-ins and programs that games may name. Whoever made it disposes it, after the node.</summary>
+    public LocalCode Code { get; init; } = LocalCode.None;
+
+    /// <summary>What messages call this process.</summary>
+    public string Who { get; init; } = CodeOffer.ThisProcess;
 
     public Link Link { get; init; } = (to, message, from) => to.Tell(message, from);
 
@@ -30,4 +33,14 @@ internal sealed record NodeOptions
 
     /// <summary>How long a request goes unanswered before it is sent again. Each repeat waits longer.</summary>
     public TimeSpan Patience { get; init; } = TimeSpan.FromSeconds(1);
+
+    /// <exception cref="BadInputException">The game needs a plug-in or a program that this process lacks.</exception>
+    public void DemandCodeFor(GameSource game) => Code.Offer.Demand(GameLoader.NeedsOf(game), Who);
+
+    private (string Game, IMethod Method) Compile(SolveRequest request)
+    {
+        DemandCodeFor(request.Game);
+        var game = GameLoader.Compile(request.Game, Code);
+        return (game.Name, Methods.Create(game, request.Settings, request.Profile));
+    }
 }

@@ -10,6 +10,8 @@ internal sealed partial class StoredRequest
         var stored = new StoredRequest { Origin = request.Game.Origin };
         if (request.Game.Text is { } text)
             stored.Text = text;
+        if (request.Game.PluginBuild is { } build)
+            stored.PluginBuild = build;
         if (request.Profile is { } profile)
             stored.Profile = new Numbers { Values = { profile } };
         foreach (var (name, value) in request.Game.Overrides)
@@ -29,6 +31,7 @@ internal sealed partial class StoredRequest
     {
         var game = new GameSource(Origin, HasText ? Text : null)
         {
+            PluginBuild = HasPluginBuild ? PluginBuild : null,
             Overrides = Overrides.ToDictionary(),
             Columns = Columns.ToDictionary(column => column.Key, column => column.Value.Values.ToArray()),
         };
@@ -45,6 +48,8 @@ internal sealed partial class StoredRequest
         // A game file is its text: the same file may be reached by another path.
         if (HasText != other.HasText || (HasText ? Text != other.Text : Origin != other.Origin))
             return "another game";
+        if (PluginBuild != other.PluginBuild)
+            return "another build of the plug-in";
         if (!Overrides.Equals(other.Overrides))
             return "other --set values";
         if (!Columns.Equals(other.Columns))

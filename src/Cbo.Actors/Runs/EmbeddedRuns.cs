@@ -152,6 +152,8 @@ internal sealed class EmbeddedRuns : IRuns
             if (Command(record) is null || (record is { End: null } && _store.IsLocked(id)))
                 return Status(id);
 
+            if (record is not null)
+                _options.DemandCodeFor(record.Submission.Request.ToRequest().Game);
             if (_store.TryLock(id) is { } taken)
             {
                 if (Hold(id, taken, Command) is { } held)

@@ -36,7 +36,8 @@ internal sealed class GivenSettings
     }
 
     private static GivenValue[] Values(Setting setting, string source, IEnumerable<string> texts) =>
-        [.. texts.SelectMany(text => setting.IsList ? text.Split(',') : [text]).Select(text => new GivenValue(source, text))];
+        [.. texts.SelectMany(text => setting.IsList ? text.Split(setting.Separator) : [text])
+            .Select(text => new GivenValue(source, text))];
 
     private static TomlTable Parse(string path)
     {

@@ -7,6 +7,9 @@ internal sealed record Setting(string Name, string? Takes, string Description)
     /// <summary>The flag may be repeated, a variable has commas between the values, and the file has a list.</summary>
     public bool IsList { get; init; }
 
+    /// <summary>What stands between the values of a list, where they may themselves hold commas.</summary>
+    public char Separator { get; init; } = ',';
+
     public string Flag => $"--{Name}";
 
     public string Variable => $"CBO_{Name.Replace('-', '_').ToUpperInvariant()}";

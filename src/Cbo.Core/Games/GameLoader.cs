@@ -19,11 +19,10 @@ internal static class GameLoader
     /// <summary>Reads the file and its CSV columns. Nothing else here touches the disk.</summary>
     public static GameSource Read(string nameOrPath, IReadOnlyDictionary<string, string> overrides, LocalCode? code = null)
     {
-        var plugins = (code ?? LocalCode.None).Offer.Builds;
+        code ??= LocalCode.None;
+        var plugins = code.Offer.Builds;
         if (BuiltInNames.Contains(nameOrPath) || plugins.ContainsKey(nameOrPath))
-            return new GameSource(
-                nameOrPath, null)
-            { Overrides = overrides, PluginBuild = plugins.GetValueOrDefault(nameOrPath) };
+            return code.Pin(new GameSource(nameOrPath, null) { Overrides = overrides });
         if (!Path.Exists(nameOrPath) && nameOrPath.AsSpan().IndexOfAny("./\\") < 0)
         {
             var hint = File.Exists($"{nameOrPath}.toml")
@@ -58,8 +57,8 @@ internal static class GameLoader
     }
 
     /// <summary>What every process that plays the game must offer. Ask before any work starts.</summary>
-    public static CodeNeeds NeedsOf(GameSource source) => source.PluginBuild is { } build
-        ? new(source.Origin, build, [])
+    public static CodeNeeds NeedsOf(GameSource source) => source.Text is null
+        ? new(source.PluginBuild is null ? null : source.Origin, source.PluginBuild, [])
         : new(null, null, [.. Parse(source).Players.Select(player => player.Program).OfType<string>().Distinct()]);
 
     /// <summary>The value of one <c>--set</c> that stands alone, with no file's names to refer to.</summary>
@@ -87,7 +86,7 @@ internal static class GameLoader
     {
         var settings = new SolverSettings();
         var given = new HashSet<string>();
-        var table = source.PluginBuild is null ? Parse(source).Solver : null;
+        var table = source.Text is null ? null : Parse(source).Solver;
         foreach (var entry in table?.Entries.Values.AsEnumerable() ?? [])
         {
             var setting = SolverSetting.Find(entry.Name.Replace('_', '-'))

@@ -22,8 +22,8 @@ public sealed class PlayerBuilder
     /// <param name="search">Where to start looking: a hint, not a bound.</param>
     /// <exception cref="BadInputException">The bounds or the hint are empty.</exception>
     public Choice AddVariable(
-        string name, double min = double.NegativeInfinity, double max =
-            double.PositiveInfinity, (double From, double To)? search = null)
+        string name, double min = double.NegativeInfinity, double max = double.PositiveInfinity,
+        (double From, double To)? search = null)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(name);
         if (!(min <= max) || min == double.PositiveInfinity || max == double.NegativeInfinity)

@@ -59,7 +59,7 @@ internal sealed class BatchCaller(Game game, double[] profile, int player)
     }
 
     private static bool IsUsers(Exception error) =>
-        error is not (RunFailedException or OperationCanceledException or OutOfMemoryException);
+        error is not (RunFailedException or ProgramStoppedException or OutOfMemoryException);
 
     private void Guarded(BatchFunction function, string? constraint, double[] columns, Span<double> results)
     {

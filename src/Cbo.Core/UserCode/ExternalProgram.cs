@@ -32,7 +32,7 @@ internal sealed partial class ExternalProgram : IDisposable
     public string Name { get; }
 
     /// <summary>Fills in the values. Gives null, or what went wrong in the last of <see cref="Tries"/> fresh processes.</summary>
-    /// <exception cref="OperationCanceledException">The program was disposed meanwhile.</exception>
+    /// <exception cref="ProgramStoppedException">The program was disposed meanwhile.</exception>
     public string? Ask(ReadOnlySpan<byte> request, Span<double> values)
     {
         string? failure = null;
@@ -43,7 +43,7 @@ internal sealed partial class ExternalProgram : IDisposable
             lock (_gate)
             {
                 if (_isDisposed)
-                    throw new OperationCanceledException();
+                    throw new ProgramStoppedException();
                 if (failure is null)
                 {
                     _idle.Push(process);
@@ -80,7 +80,7 @@ internal sealed partial class ExternalProgram : IDisposable
         lock (_gate)
         {
             if (_isDisposed)
-                throw new OperationCanceledException();
+                throw new ProgramStoppedException();
             if (!fresh && _idle.TryPop(out var idle))
                 return idle;
 
@@ -90,3 +90,6 @@ internal sealed partial class ExternalProgram : IDisposable
         }
     }
 }
+
+/// <summary>The process is shutting down. That is no fault of the program's, and must not fail the run.</summary>
+internal sealed class ProgramStoppedException() : OperationCanceledException("The program was stopped.");

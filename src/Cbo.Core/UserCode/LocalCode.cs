@@ -33,6 +33,11 @@ internal sealed class LocalCode : IDisposable
 
     public CodeOffer Offer { get; }
 
+    /// <summary>Ties a game that is only named to this process's build of it, if it is a plug-in's.</summary>
+    public GameSource Pin(GameSource source) => source is { Text: null, PluginBuild: null }
+        ? source with { PluginBuild = Offer.Builds.GetValueOrDefault(source.Origin) }
+        : source;
+
     /// <exception cref="BadInputException">The plug-in is missing or of another build, or it refuses the parameters.</exception>
     public Game Create(GameSource source)
     {
@@ -57,34 +62,4 @@ internal sealed class LocalCode : IDisposable
         foreach (var program in _programs.Values)
             program.Dispose();
     }
-}
-
-/// <summary>The user's code that a game can't be played without.</summary>
-/// <param name="Game">The name of a plug-in's game, if it is one.</param>
-internal sealed record CodeNeeds(string? Game, string? Build, IReadOnlyList<string> Programs);
-
-/// <summary>The user's code that one process has, in a form that it can tell others.</summary>
-/// <param name="Builds">The build of each plug-in game, by its name.</param>
-internal sealed record CodeOffer(IReadOnlyDictionary<string, string> Builds, IReadOnlyList<string> Programs)
-{
-    public const string ThisProcess = "This process";
-
-    /// <param name="who">The subject of the message, such as "The node at ...".</param>
-    /// <exception cref="BadInputException">Something is missing, or of another build.</exception>
-    public void Demand(CodeNeeds needs, string who)
-    {
-        if (needs.Game is { } game && !Builds.ContainsKey(game))
-            throw new BadInputException($"{who} has no plug-in with the game '{game}'. Start it with --plugin FILE.");
-        if (needs.Game is not null && Builds[needs.Game] is var build && build != needs.Build)
-        {
-            throw new BadInputException(
-                $"{who} has build {build} of the plug-in for '{needs.Game}', but the run needs build {needs.Build}. Use one file everywhere.");
-        }
-
-        if (needs.Programs.FirstOrDefault(program => !Programs.Contains(program)) is { } missing)
-            throw new BadInputException(NoProgram(who, missing) + Spelling.Hint(missing, Programs));
-    }
-
-    public static string NoProgram(string who, string name) =>
-        $"{who} has no program '{name}', which the game needs. Start it with --program {name}=COMMAND.";
 }

@@ -32,10 +32,13 @@ internal sealed class ProgramGame(
         json.WriteEndArray();
     }
 
-    private PlayerProblem ProblemOf(int player, PlayerProblem formula, double[] profile) => programs[player] is { } name
-        ? new ProgramProblem(formula, new BatchCaller(this, profile, player), (batch, values) =>
-            Ask(name, player, profile, batch, values))
-        : formula;
+    private PlayerProblem ProblemOf(int player, PlayerProblem formula, double[] profile)
+    {
+        if (programs[player] is not { } name)
+            return formula;
+        var caller = new BatchCaller(this, profile, player);
+        return new ProgramProblem(formula, caller, (batch, values) => Ask(name, player, profile, batch, values));
+    }
 
     private void Ask(string name, int player, double[] profile, Batch batch, Span<double> values)
     {

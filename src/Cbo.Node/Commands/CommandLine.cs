@@ -17,7 +17,7 @@ internal static class CommandLine
         // Without response files, a name that starts with @ is only a name.
         var parser = new ParserConfiguration { EnablePosixBundling = false, ResponseFileTokenReplacer = null };
         var parsed = Root().Parse(arguments is [] or ["help"] ? ["--help"] : arguments, parser);
-        var call = new Invocation(parsed, shell, started, interruption);
+        using var call = new Invocation(parsed, shell, started, interruption);
         try
         {
             if (parsed.Action is not (null or ParseErrorAction))

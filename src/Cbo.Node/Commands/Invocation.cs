@@ -3,16 +3,19 @@ using System.CommandLine.Parsing;
 using System.Diagnostics;
 using System.Text.Json;
 using Cbo.Actors.Settings;
+using Cbo.Node.Flags;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;
+using Cbo.UserCode;
 
 namespace Cbo.Node.Commands;
 
 /// <summary>One use of a command: what was typed, and where the answer goes.</summary>
 /// <param name="started">When the program began, as a <see cref="Stopwatch"/> timestamp.</param>
-internal sealed class Invocation(ParseResult parsed, Shell shell, long started, CancellationToken interruption)
+internal sealed class Invocation(ParseResult parsed, Shell shell, long started, CancellationToken interruption) : IDisposable
 {
     private bool _hasPrinted;
+    private LocalCode? _code;
 
     public Shell Shell => shell;
 
@@ -21,10 +24,18 @@ internal sealed class Invocation(ParseResult parsed, Shell shell, long started, 
 
     public TimeSpan Elapsed => Stopwatch.GetElapsedTime(started);
 
+    /// <summary>The plug-ins and programs that were given. The programs' processes end with this invocation.</summary>
+    public LocalCode Code =>
+        _code ??= CodeFlags.Load(Texts(CodeFlags.Plugin), Texts(CodeFlags.Program), Texts(CodeFlags.Timeout).LastOrDefault());
+
     public bool WantsJson => Has(CboCommand.JsonFlag);
 
     // Read from the tokens, so that it holds for a command line with mistakes in it too.
     public bool Has(string flag) => parsed.Tokens.Any(token => token.Type == TokenType.Option && token.Value == flag);
+
+    /// <summary>The values typed after a flag, which the command need not have.</summary>
+    public IEnumerable<string> Texts(string flag) => parsed.CommandResult.Children.OfType<OptionResult>()
+        .Where(given => given.Option.Name == flag).SelectMany(given => given.Tokens.Select(token => token.Value));
 
     public T? Value<T>(Option<T> option) => parsed.GetValue(option);
 
@@ -42,6 +53,8 @@ internal sealed class Invocation(ParseResult parsed, Shell shell, long started, 
             forPeople(Display.Of(shell));
         shell.Out.Flush();
     }
+
+    public void Dispose() => _code?.Dispose();
 
     public ExitCode Fail(Failure failure)
     {

@@ -15,12 +15,14 @@ internal sealed class NodeCommand : CboCommand
 
     public override async Task<ExitCode> RunAsync(Invocation call)
     {
-        var settings = NodeSettings.Read(call.Value(_flags), call.Shell.Say);
+        var given = call.Value(_flags);
+        var settings = NodeSettings.Read(given, call.Shell.Say);
+        using var code = NodeSettings.ReadCode(given);
         try
         {
             // The API closes first, so that its clients have moved on by the time the node hands over its players.
             await using var node = await ClusterNode.StartAsync(
-                settings.Member, settings.Store, settings.Threads, call.Interruption);
+                settings.Member, settings.Store, settings.Threads, new() { Code = code }, call.Interruption);
             var backend = new Backend(node, () => node.IsReady, node.MembersAsync);
             await using var api = await ApiServer.StartAsync(settings.Http, backend, settings.Member.Logs!, call.Interruption);
             throw new RunFailedException(await node.Stopped.WaitAsync(call.Interruption));

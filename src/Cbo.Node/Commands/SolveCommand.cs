@@ -27,7 +27,7 @@ internal sealed class SolveCommand : CboCommand
         var output = _out.Read(call);
         var source = _game.Read(call);
         var settings = _solver.Apply(call, GameLoader.ReadSettings(source));
-        var game = GameLoader.Compile(source);
+        var game = GameLoader.Compile(source, call.Code);
         var method = Methods.Create(game, settings);
         foreach (var warning in Methods.Warnings(settings))
             call.Shell.Say($"warning: {warning}");

@@ -48,7 +48,7 @@ internal sealed class VerifyCommand : CboCommand
         var output = _out.Read(call);
         var source = _game.Read(call, given.Overrides);
         var settings = _solver.Apply(call, GameLoader.ReadSettings(source)) with { Verify = true, Equilibria = null };
-        var game = GameLoader.Compile(source);
+        var game = GameLoader.Compile(source, call.Code);
         var request = new SolveRequest(source, settings) { Profile = given.For(game) };
         var method = Methods.Create(game, settings, request.Profile);
 

@@ -19,11 +19,14 @@ internal sealed record Submission
     [Description("The run's id. A repeat under the same name never runs twice.")]
     public string? Name { get; init; }
 
-    [Description("A built-in game or, with text, what messages should call the game file.")]
+    [Description("A built-in or plug-in game or, with text, what messages should call the game file.")]
     public string? Game { get; init; }
 
     [Description("The game file.")]
     public string? Text { get; init; }
+
+    [Description("For a plug-in's game, the build that the nodes must have. The default is the one that they have.")]
+    public string? Build { get; init; }
 
     [Description("Parameters to replace, each with a number, a list or a formula.")]
     public Dictionary<string, JsonElement>? Set { get; init; }
@@ -52,6 +55,7 @@ internal sealed record Submission
         {
             Overrides = (Set ?? []).ToDictionary(each => each.Key, each => TextOf(each.Value, $"set.{each.Key}")),
             Columns = Columns ?? [],
+            PluginBuild = Text is null ? Build : null,
         };
         var settings = Applied(GameLoader.ReadSettings(source));
         return Profile is null

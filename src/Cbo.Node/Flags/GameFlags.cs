@@ -48,7 +48,7 @@ internal sealed class GameFlags
         var game = call.Value(_game);
         try
         {
-            return GameLoader.Read(game, overrides);
+            return GameLoader.Read(game, overrides, call.Code);
         }
         catch (BadInputException error) when (!Path.Exists(game) && Example.Find(game) is { } example)
         {

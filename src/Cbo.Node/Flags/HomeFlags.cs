@@ -37,8 +37,8 @@ internal sealed class HomeFlags
         if (_store.NamesStore(call) || _cluster.Read(call) is not { } cluster)
             return ReadStore(call);
 
-        return _store.NamesThreads(call)
-            ? throw new BadInputException("--threads has no effect on a cluster, where each node has its own. Drop it.")
+        return (_store.NamesThreads(call) ? "--threads" : call.Has(CodeFlags.Program) ? CodeFlags.Program : null) is { } flag
+            ? throw new BadInputException($"{flag} has no effect on a cluster, where each node has its own. Drop it.")
             : cluster;
     }
 

@@ -21,8 +21,10 @@ internal sealed class StoreFlags
     public StoreFlags(Command command, bool computes)
     {
         command.Add(_store);
-        if (computes)
-            command.Add(_threads = new("--threads") { HelpName = "N", Description = "Compute threads. [default: every core]" });
+        if (!computes)
+            return;
+        command.Add(_threads = new("--threads") { HelpName = "N", Description = "Compute threads. [default: every core]" });
+        CodeFlags.AddTo(command);
     }
 
     public bool NamesStore(Invocation call) => call.Value(_store) is not null;
@@ -38,7 +40,7 @@ internal sealed class StoreFlags
             (_, { Length: > 0 } variable) => new StoreAddress(variable, StoreOrigin.Environment),
             _ => new StoreAddress(StoreAddress.DefaultPath, StoreOrigin.Default),
         };
-        return new(address, ReadThreads(call));
+        return new(address, ReadThreads(call), call.Code, CodeFlags.Typed(call));
     }
 
     private int ReadThreads(Invocation call)

@@ -13,6 +13,8 @@ internal static class RequestJson
         json.WriteString("name", name);
         json.WriteString("game", request.Game.Origin);
         json.WriteString("text", request.Game.Text);
+        if (request.Game.PluginBuild is { } build)
+            json.WriteString("build", build);
         json.WriteOverrides(request.Game);
         json.WriteStartObject("columns");
         foreach (var (parameter, numbers) in request.Game.Columns)

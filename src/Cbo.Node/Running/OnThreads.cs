@@ -1,6 +1,8 @@
+using Cbo.Games;
 using Cbo.Node.Commands;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
+using Cbo.UserCode;
 
 namespace Cbo.Node.Running;
 
@@ -10,10 +12,13 @@ internal sealed class OnThreads(int threads) : IEngine
     public async Task<ExitCode> RunAsync(Job job, ResultOutput output, Invocation call)
     {
         job.DemandLocalMemory();
+        call.Code.Offer.Demand(GameLoader.NeedsOf(job.Request.Game), CodeOffer.ThisProcess);
         var bar = new ProgressBar();
         var options = new DirectOptions(threads, job.Request.Settings.TimeLimitSeconds, bar.Report);
         var work = Task.Run(() => DirectEngine.Run(job.Method, options, call.Interruption));
-        var (solution, solveTime) = await bar.ShowDuringAsync(work, call.Shell);
+
+        // A thread may be waiting on a slow program, which is no reason to keep the user waiting.
+        var (solution, solveTime) = await bar.ShowDuringAsync(work.WaitAsync(call.Interruption), call.Shell);
         return output.Deliver(new(Run: null, job.Game.Name, job.Request, solution, solveTime), call);
     }
 }

@@ -1,21 +1,24 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Cbo.Actors.Runs;
+using Cbo.UserCode;
 
 namespace Cbo.Node.Running;
 
-/// <summary>A store, and the threads that compute its runs in this process.</summary>
-internal sealed record Store(StoreAddress Address, int Threads) : IRunHome
+/// <summary>A store, and the threads and code that compute its runs in this process.</summary>
+internal sealed record Store(StoreAddress Address, int Threads, LocalCode Code, string[] CodeFlags) : IRunHome
 {
     public IEnumerable<string> Flags => Address.Flags;
 
     public IEnumerable<string> ComputeFlags =>
-        Threads == Environment.ProcessorCount ? [] : ["--threads", Threads.ToString(CultureInfo.InvariantCulture)];
+        Threads == Environment.ProcessorCount
+            ? CodeFlags
+            : ["--threads", Threads.ToString(CultureInfo.InvariantCulture), .. CodeFlags];
 
     public IEngine Engine(string? name) => new OnActors(this, name);
 
     public async Task<IRuns> OpenAsync(CancellationToken cancellation) =>
-        await EmbeddedRuns.OpenAsync(new EmbeddedOptions(Address.Text, Threads), cancellation);
+        await EmbeddedRuns.OpenAsync(new EmbeddedOptions(Address.Text, Threads) { Node = new() { Code = Code } }, cancellation);
 }
 
 internal enum StoreOrigin

@@ -4,6 +4,7 @@ using Cbo.Actors.Settings;
 using Cbo.Node.Api;
 using Cbo.Node.Flags;
 using Cbo.Node.Running;
+using Cbo.UserCode;
 
 namespace Cbo.Node.Serving;
 
@@ -28,8 +29,18 @@ internal sealed record NodeSettings(MemberOptions Member, string Store, int Thre
     private static readonly Setting MaxBody =
         new("max-body", "MB", $"The largest submission. [default: {ApiOptions.UsualBodyMegabytes}]");
 
+    private static readonly Setting Plugin = new("plugin", "FILE", CodeFlags.PluginHelp) { IsList = true, Separator = '\n' };
+    private static readonly Setting Program = new(
+        "program", "NAME=COMMAND", CodeFlags.ProgramHelp) { IsList = true, Separator = '\n' };
+    private static readonly Setting ProgramTimeout = new("program-timeout", "SECONDS", CodeFlags.TimeoutHelp);
+
     public static IReadOnlyList<Setting> All { get; } =
-        [.. MemberSettings.All, StoreSetting, ThreadsSetting, HttpSetting, Https, Token, MaxBody];
+        [.. MemberSettings.All, StoreSetting, ThreadsSetting, HttpSetting, Https, Token, MaxBody, Plugin,
+            Program, ProgramTimeout];
+
+    public static LocalCode ReadCode(GivenSettings given) => CodeFlags.Load(
+        given.All(Plugin).Select(path => path.Text), given.All(Program).Select(each =>
+            each.Text), given.One(ProgramTimeout)?.Text);
 
     /// <param name="log">Takes each line of the log.</param>
     public static NodeSettings Read(GivenSettings given, Action<string> log)

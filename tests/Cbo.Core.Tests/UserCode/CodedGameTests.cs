@@ -79,7 +79,9 @@ public class CodedGameTests
 
         var failure = Assert.Throws<RunFailedException>(() => new GameSolver().Solve(game.Build()));
 
-        Assert.StartsWith("The objective of solo threw InvalidOperationException at x = 10, in the profile x = 10: The tank burst.", failure.Message);
+        Assert.StartsWith(
+            "The objective of solo threw InvalidOperationException at x = 10, in the profile x = 10: The tank burst.",
+            failure.Message);
         Assert.IsType<InvalidOperationException>(failure.InnerException);
     }
 

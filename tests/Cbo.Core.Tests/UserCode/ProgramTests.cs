@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Globalization;
 using Cbo.Games;
 using Cbo.Solving;
+using Cbo.Testing;
 using Cbo.Tests.Solving;
 using Cbo.UserCode;
 
@@ -93,7 +94,7 @@ public sealed class ProgramTests : IDisposable
 
         code.Dispose();
 
-        await Assert.ThrowsAsync<OperationCanceledException>(() => run);
+        await Assert.ThrowsAnyAsync<OperationCanceledException>(() => run);
         AssertAllGone(expected: 2);
     }
 

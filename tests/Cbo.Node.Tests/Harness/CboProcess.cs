@@ -2,6 +2,7 @@ using System.ComponentModel;
 using System.Diagnostics;
 using System.Runtime.InteropServices;
 using System.Text;
+using System.Text.RegularExpressions;
 
 namespace Cbo.Node.Tests.Harness;
 
@@ -67,6 +68,14 @@ internal sealed class CboProcess : IAsyncDisposable
         },
         () => $"{awaited}. The process said: {Error}");
 
+    /// <summary>Where a node serves its API, once it does.</summary>
+    public async Task<string> UrlAsync()
+    {
+        var announcement = new Regex(@"Serving the API at (\S+)\n");
+        await WhileAliveAsync(() => Task.FromResult(announcement.IsMatch(Error)), "it served the API");
+        return announcement.Match(Error).Groups[1].Value;
+    }
+
     public void Send(Signal signal)
     {
         if (Kill(_process.Id, (int)signal) != 0)
@@ -110,5 +119,6 @@ internal sealed class CboProcess : IAsyncDisposable
 public enum Signal
 {
     Interrupt = 2,
+    Kill = 9,
     Terminate = 15,
 }

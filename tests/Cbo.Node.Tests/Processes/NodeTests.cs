@@ -1,4 +1,3 @@
-using System.Text.RegularExpressions;
 using Cbo.Testing;
 
 namespace Cbo.Node.Tests.Processes;
@@ -15,7 +14,7 @@ public sealed class NodeTests : ApiSandbox
         (await Cbo("certs", "--out", Folder)).Exits(0);
         var settings = Save("node.toml", $"http = '127.0.0.1:0'\nhttps = true\ncerts = '.'\ntoken = '{Token}'\nlog = 'debug'");
         var node = Start([.. Node, "--config", settings]);
-        (Variables["CBO_CLUSTER"], Variables["CBO_TOKEN"], Variables["CBO_CA"]) = (await UrlOf(node), Token, PathOf("ca.crt"));
+        (Variables["CBO_CLUSTER"], Variables["CBO_TOKEN"], Variables["CBO_CA"]) = (await node.UrlAsync(), Token, PathOf("ca.crt"));
         string[] solve = ["solve", SaveExample("electricity"), "--json"];
 
         Assert.Equal((await Cbo([.. solve, .. Direct])).Fingerprint, (await Cbo(solve)).Fingerprint);
@@ -32,7 +31,7 @@ public sealed class NodeTests : ApiSandbox
     {
         await using var database = await PostgresServer.StartAsync();
         var node = Start([.. Node, "--http", "127.0.0.1:0", "--log", "debug"], ("CBO_STORE", database.Address));
-        var url = await UrlOf(node);
+        var url = await node.UrlAsync();
 
         var solved = (await Cbo(["solve", "rastrigin", .. Brief, "--json", "--cluster", url])).Exits(0);
         var metrics = (await Curl("GET", $"{url}/metrics")).Exits(200).Out;
@@ -51,12 +50,5 @@ public sealed class NodeTests : ApiSandbox
         var taken = new Uri(await ServeAsync()).Authority;
 
         Assert.Contains($"can't be served at {taken}", (await Spawn([.. Node, "--http", taken])).Exits(1).Error);
-    }
-
-    private static async Task<string> UrlOf(CboProcess node)
-    {
-        var announcement = new Regex(@"Serving the API at (\S+)\n");
-        await node.WhileAliveAsync(() => Task.FromResult(announcement.IsMatch(node.Error)), "it served the API");
-        return announcement.Match(node.Error).Groups[1].Value;
     }
 }
