@@ -31,7 +31,8 @@ internal sealed record NodeSettings(MemberOptions Member, string Store, int Thre
 
     private static readonly Setting Plugin = new("plugin", "FILE", CodeFlags.PluginHelp) { IsList = true, Separator = '\n' };
     private static readonly Setting Program = new(
-        "program", "NAME=COMMAND", CodeFlags.ProgramHelp) { IsList = true, Separator = '\n' };
+        "program", "NAME=COMMAND", CodeFlags.ProgramHelp)
+    { IsList = true, Separator = '\n' };
     private static readonly Setting ProgramTimeout = new("program-timeout", "SECONDS", CodeFlags.TimeoutHelp);
 
     public static IReadOnlyList<Setting> All { get; } =
