@@ -43,7 +43,7 @@ public abstract class NodeTestKit : TestKit
     private protected async Task<RunRecord> RunAsync(SolverNode node)
     {
         var live = new LiveRun(() => false);
-        Sys.ActorOf(Props.Create<RunKeeper>(node, Submission(), live).WithDeploy(Deploy.Local));
+        Sys.ActorOf(Props.Create<RunKeeper>(node, node.Barriers, Submission(), live).WithDeploy(Deploy.Local));
         await live.Ended.Task.WaitAsync(Eagerly.Timeout);
         return Record;
     }

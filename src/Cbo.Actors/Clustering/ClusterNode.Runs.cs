@@ -4,7 +4,9 @@ using Akka.Actor;
 using Cbo.Actors.Jobs;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Sweeps;
 using Cbo.Solving;
+using Cbo.Sweeps;
 using Google.Protobuf;
 
 namespace Cbo.Actors.Clustering;
@@ -52,6 +54,12 @@ internal sealed partial class ClusterNode
         return record.ToResult(await UsingStore(() => IsLive(record), cancellation));
     }
 
+    public Task<SweepInput> SweepAsync(string id, CancellationToken cancellation) =>
+        UsingStore(() => _store.InputOf(id), cancellation);
+
+    public Task<IReadOnlyList<RowBatch>> BatchesAsync(string id, Stretch after, CancellationToken cancellation) =>
+        UsingStore(() => _store.BatchesOf(id, after), cancellation);
+
     public async Task<RunStatus> CancelAsync(string id, CancellationToken cancellation)
     {
         await ChangeAsync(id, StepFor, cancellation);
@@ -71,7 +79,7 @@ internal sealed partial class ClusterNode
 
             return () =>
             {
-                _node.Barriers.Tell(new CancelRun { Run = id }, _scheduler);
+                _node.OwnersOf(record.Submission.IsSweep).Tell(new CancelRun { Run = id }, _scheduler);
                 return Task.CompletedTask;
             };
         }

@@ -39,7 +39,7 @@ internal sealed partial class ClusterNode : IRuns
         var system = _membership.System;
         options = options with { Who = ShardedRegions.Who(_membership.Cluster.SelfAddress) };
         _regions = new ShardedRegions(_membership, role);
-        _node = new SolverNode(system, store, options, new MethodCache(options), _regions);
+        _node = new SolverNode(system, store, options, new MethodCache(options), _regions) { Runs = this };
         _watch = new StoreWatch(_membership, store, role);
         var scheduler = Props.Create<Scheduler>(_node, _regions, () => IsReady, _board, _membership.Log);
         _scheduler = system.ActorOf(scheduler.WithDeploy(Deploy.Local), "scheduler");

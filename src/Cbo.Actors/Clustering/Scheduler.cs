@@ -97,7 +97,10 @@ internal sealed class Scheduler(
         try
         {
             return store.Find(id) is { End: null, OnCluster: true } run
-                ? new(new Job(id, run.Submission.StateBytes, Started: !run.IsQueued), run.ToStatus(live: true), head.Ordering)
+                ? new(
+                    new Job(id, run.Submission.StateBytes, Started: !run.IsQueued, run.Submission.IsSweep),
+                    run.ToStatus(live: true),
+                    head.Ordering)
                 : null;
         }
         catch (RunFailedException)
@@ -140,12 +143,14 @@ internal sealed class Scheduler(
 
         foreach (var (id, _) in _failedAt.Where(failure => Stopwatch.GetElapsedTime(failure.Value) > StoreBackoff))
             _failedAt.Remove(id);
-        var admitted = JobQueue.Admit(_jobs, seating.Seats);
+
+        // Sweeps queue apart, or they could take every slot and then wait for the runs of their own large cells.
+        var admitted = _jobs.GroupBy(job => job.IsSweep).SelectMany(kind => JobQueue.Admit([.. kind], seating.Seats)).ToHashSet();
         foreach (var job in _jobs.Where(job => !_failedAt.ContainsKey(job.Id)))
         {
             if (admitted.Contains(job.Id))
-                node.Barriers.Tell(new StartRun { Run = job.Id });
-            else if (job.Started)
+                node.OwnersOf(job.IsSweep).Tell(new StartRun { Run = job.Id });
+            else if (job is { Started: true, IsSweep: false })
                 node.Barriers.Tell(new SuspendRun { Run = job.Id });
         }
     }

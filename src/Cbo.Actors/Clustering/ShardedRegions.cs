@@ -40,7 +40,7 @@ internal sealed class ShardedRegions(Membership membership, string role) : ISeat
             Roles.CodeOf(member).Demand(needs, Who(member.Address));
     }
 
-    /// <summary>Entities live on the node whose seat their <see cref="Muster"/> names.</summary>
+    /// <summary>Entities live on the node whose seat their <see cref="ISeatedMessage"/> names.</summary>
     public IActorRef StartSeated(string name, Func<string, Props> entity) => Start(name, entity, new SeatExtractor(), AtSeat);
 
     /// <summary>Entities live wherever their shard was first needed, on the node that then had fewest.</summary>
@@ -86,12 +86,12 @@ internal sealed class ShardedRegions(Membership membership, string role) : ISeat
 
     private sealed class SeatExtractor : IMessageExtractor
     {
-        public string? EntityId(object message) => (message as Muster)?.EntityId;
+        public string? EntityId(object message) => (message as ISeatedMessage)?.EntityId;
 
         public object EntityMessage(object message) => message;
 
-        public string? ShardId(object message) => (message as Muster)?.Seat;
+        public string? ShardId(object message) => (message as ISeatedMessage)?.Seat;
 
-        public string ShardId(string entityId, object? messageHint = null) => (messageHint as Muster)?.Seat ?? "";
+        public string ShardId(string entityId, object? messageHint = null) => (messageHint as ISeatedMessage)?.Seat ?? "";
     }
 }

@@ -19,7 +19,11 @@ internal sealed class MethodCache(NodeOptions options)
     /// <exception cref="BadInputException">The game or the settings are wrong.</exception>
     public Submitted Submit(SolveRequest request)
     {
-        var stored = StoredRequest.From(request with { Game = options.Code.Pin(request.Game) });
+        request = request with { Game = options.Code.Pin(request.Game) };
+        if (request.Sweep is not null)
+            return Submitted.Of(options.GridOf(request));
+
+        var stored = StoredRequest.From(request);
         var (game, method) = Get(stored);
         return Submitted.Of(stored, game, method);
     }

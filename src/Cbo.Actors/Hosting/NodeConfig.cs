@@ -9,6 +9,7 @@ namespace Cbo.Actors.Hosting;
 internal static class NodeConfig
 {
     public const string ComputeDispatcher = "cbo.compute-dispatcher";
+    public const string CellDispatcher = "cbo.cell-dispatcher";
 
     /// <summary>For an actor system that is the solver's alone, inside a command whose output is the user's.</summary>
     public static Config Embedded => """
@@ -51,6 +52,9 @@ internal static class NodeConfig
           threads = {{threads}}
           throughput = 1000
         }
+
+        # On the same threads, each round of a run would wait for a whole batch of cells.
+        {{CellDispatcher}} = ${{{ComputeDispatcher}}}
 
         # A large checkpoint, another process's too, can keep the database busy for longer than the usual 10 s.
         akka.persistence {

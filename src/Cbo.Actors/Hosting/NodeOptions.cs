@@ -2,6 +2,7 @@ using Akka.Actor;
 using Cbo.Actors.Checkpoints;
 using Cbo.Games;
 using Cbo.Solving;
+using Cbo.Sweeps;
 using Cbo.UserCode;
 
 namespace Cbo.Actors.Hosting;
@@ -36,6 +37,13 @@ internal sealed record NodeOptions
 
     /// <exception cref="BadInputException">The game needs a plug-in or a program that this process lacks.</exception>
     public void DemandCodeFor(GameSource game) => Code.Offer.Demand(GameLoader.NeedsOf(game), Who);
+
+    /// <inheritdoc cref="DemandCodeFor" path="/exception"/>
+    public Grid GridOf(SolveRequest sweep)
+    {
+        DemandCodeFor(sweep.Game);
+        return new(sweep) { Code = Code };
+    }
 
     private (string Game, IMethod Method) Compile(SolveRequest request)
     {

@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using Akka.Actor;
 using Cbo.Actors.Barrier;
 using Cbo.Actors.Checkpoints;
@@ -6,6 +7,7 @@ using Cbo.Actors.Jobs;
 using Cbo.Actors.Players;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Storage;
+using Cbo.Actors.Sweeps;
 using Cbo.Solving;
 
 namespace Cbo.Actors.Hosting;
@@ -28,6 +30,10 @@ internal sealed class SolverNode : IDisposable
         Props Barrier(string run) => Computing(Props.Create<BarrierActor>(this, run));
         Players = cluster?.StartSeated("players", _ => player) ?? LocalRegion.Start(system, "players", _ => player);
         Barriers = cluster?.StartHashed("barriers", Barrier) ?? LocalRegion.Start(system, "barriers", Barrier);
+        var worker = Props.Create<SweepWorker>(this).WithDispatcher(NodeConfig.CellDispatcher);
+        Props Sweep(string run) => Props.Create<SweepActor>(this, run);
+        Workers = cluster?.StartSeated("workers", _ => worker) ?? LocalRegion.Start(system, "workers", _ => worker);
+        Sweeps = cluster?.StartHashed("sweeps", Sweep) ?? LocalRegion.Start(system, "sweeps", Sweep);
     }
 
     public SqlStore Store { get; }
@@ -49,14 +55,31 @@ internal sealed class SolverNode : IDisposable
 
     public IActorRef Players { get; }
 
+    public IActorRef Sweeps { get; }
+
+    public IActorRef Workers { get; }
+
+    /// <summary>Where a sweep submits its large cells.</summary>
+    [AllowNull]
+    public IRuns Runs { get => field ?? throw new InvalidOperationException("This node takes no runs."); init; }
+
     /// <summary>Always local: each node has its own relay for a run.</summary>
     public IActorRef Relays { get; }
 
     /// <summary>Set on disposal. Work that is queued on the compute threads is then skipped, so that they come free.</summary>
     public CancellationToken Stopping { get; }
 
+    /// <summary>The region of the actors that own such jobs.</summary>
+    public IActorRef OwnersOf(bool isSweep) => isSweep ? Sweeps : Barriers;
+
     /// <summary>Builds a run's method from its stored request, which may be far too large for a message.</summary>
     public (string Incarnation, IMethod Method) Load(string run, long epoch)
+    {
+        var record = Find(run, epoch);
+        return (record.Incarnation, Methods.MethodOf(record.Submission.Request));
+    }
+
+    public RunRecord Find(string run, long epoch)
     {
         RunRecord? record;
         try
@@ -70,7 +93,7 @@ internal sealed class SolverNode : IDisposable
 
         // An epoch from before the submission is that of a deleted run of the same name.
         return record is not null && epoch > record.Submission.UnixMicroseconds
-            ? (record.Incarnation, Methods.MethodOf(record.Submission.Request))
+            ? record
             : throw new StoreException($"Run '{run}' is not in this node's store.");
     }
 

@@ -2,7 +2,7 @@ namespace Cbo.Actors.Jobs;
 
 /// <summary>A job of the cluster's that has not ended.</summary>
 /// <param name="Started">False while it waits in the queue.</param>
-internal sealed record Job(string Id, long StateBytes, bool Started);
+internal sealed record Job(string Id, long StateBytes, bool Started, bool IsSweep = false);
 
 /// <summary>Decides which jobs run. Every node decides alike from the store and the membership, so none is in charge.</summary>
 internal static class JobQueue

@@ -20,6 +20,12 @@ internal interface IEntityMessage
     string EntityId { get; }
 }
 
+/// <summary>A message for an entity that lives on a chosen node.</summary>
+internal interface ISeatedMessage : IEntityMessage
+{
+    string Seat { get; }
+}
+
 internal sealed partial class StartRun : IEntityMessage
 {
     public string EntityId => Run;
@@ -35,7 +41,7 @@ internal sealed partial class SuspendRun : IEntityMessage
     public string EntityId => Run;
 }
 
-internal sealed partial class Muster : IEntityMessage
+internal sealed partial class Muster : ISeatedMessage
 {
     public string EntityId => FormattableString.Invariant($"{Run}:{Part}");
 }

@@ -34,6 +34,8 @@ internal sealed class ProtocolSerializer(ExtendedActorSystem system) : Serialize
         ("BE1", typeof(Beacon), Beacon.Parser),
         ("AL1", typeof(AskLoad), AskLoad.Parser),
         ("LO1", typeof(Load), Load.Parser),
+        ("DE1", typeof(Deal), Deal.Parser),
+        ("SE1", typeof(Settled), Settled.Parser),
     ];
 
     /// <summary>Bound one by one, so that other protobuf messages in the same actor system keep their own serializer.</summary>

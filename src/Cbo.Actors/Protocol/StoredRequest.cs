@@ -7,7 +7,7 @@ internal sealed partial class StoredRequest
 {
     public static StoredRequest From(SolveRequest request)
     {
-        var stored = new StoredRequest { Origin = request.Game.Origin };
+        var stored = new StoredRequest { Origin = request.Game.Origin, Sweep = StoredSweep.From(request.Sweep) };
         if (request.Game.Text is { } text)
             stored.Text = text;
         if (request.Game.PluginBuild is { } build)
@@ -35,7 +35,7 @@ internal sealed partial class StoredRequest
             Overrides = Overrides.ToDictionary(),
             Columns = Columns.ToDictionary(column => column.Key, column => column.Value.Values.ToArray()),
         };
-        return new SolveRequest(game, ToSettings()) { Profile = Profile?.Values.ToArray() };
+        return new SolveRequest(game, ToSettings()) { Profile = Profile?.Values.ToArray(), Sweep = Sweep?.ToSweep() };
     }
 
     public SolverSettings ToSettings() => Settings.Aggregate(new SolverSettings(), (settings, pair) =>
@@ -56,6 +56,8 @@ internal sealed partial class StoredRequest
             return "other numbers in a CSV column";
         if (!Equals(Profile, other.Profile))
             return "another profile to verify";
+        if (!Equals(Sweep, other.Sweep))
+            return Sweep is null ? "no sweep" : "another sweep";
 
         var (mine, theirs) = (ToSettings(), other.ToSettings());
         return SolverSetting.All.FirstOrDefault(setting => setting.Read(mine) != setting.Read(theirs)) is { } changed

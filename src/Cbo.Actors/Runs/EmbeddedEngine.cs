@@ -14,13 +14,14 @@ internal sealed class EmbeddedEngine : IAsyncDisposable
     private readonly ActorSystem _system;
     private readonly SolverNode _node;
 
-    public EmbeddedEngine(SqlStore store, int threads, NodeOptions options, MethodCache methods)
+    public EmbeddedEngine(SqlStore store, int threads, NodeOptions options, MethodCache methods, IRuns? runs = null)
     {
         _system = ActorSystem.Create("cbo", NodeConfig.Embedded.WithFallback(NodeConfig.For(store, threads)));
-        _node = new SolverNode(_system, store, options, methods);
+        _node = new SolverNode(_system, store, options, methods) { Runs = runs };
     }
 
-    public void Keep(IEntityMessage command, LiveRun live) => _system.ActorOf(Props.Create<RunKeeper>(_node, command, live));
+    public void Keep(IEntityMessage command, LiveRun live, bool isSweep = false) =>
+        _system.ActorOf(Props.Create<RunKeeper>(_node, _node.OwnersOf(isSweep), command, live));
 
     public async ValueTask DisposeAsync()
     {

@@ -3,7 +3,9 @@ using System.Runtime.CompilerServices;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Storage;
+using Cbo.Actors.Sweeps;
 using Cbo.Solving;
+using Cbo.Sweeps;
 
 namespace Cbo.Actors.Runs;
 
@@ -32,7 +34,7 @@ internal sealed class EmbeddedRuns : IRuns
     private EmbeddedRuns(SqlStore store, EmbeddedOptions options)
     {
         (_store, _options, _methods) = (store, options.Node, new MethodCache(options.Node));
-        _engine = new(() => new EmbeddedEngine(store, options.Threads, options.Node, _methods));
+        _engine = new(() => new EmbeddedEngine(store, options.Threads, options.Node, _methods, this));
     }
 
     public static Task<IRuns> OpenAsync(EmbeddedOptions options, CancellationToken cancellation)
@@ -80,6 +82,12 @@ internal sealed class EmbeddedRuns : IRuns
         var record = await Task.Run(() => _store.Get(id), cancellation);
         return record.ToResult(IsLive(record));
     }
+
+    public Task<SweepInput> SweepAsync(string id, CancellationToken cancellation) =>
+        Task.Run(() => _store.InputOf(id), cancellation);
+
+    public Task<IReadOnlyList<RowBatch>> BatchesAsync(string id, Stretch after, CancellationToken cancellation) =>
+        Task.Run(() => _store.BatchesOf(id, after), cancellation);
 
     public async Task<RunStatus> CancelAsync(string id, CancellationToken cancellation)
     {
@@ -172,12 +180,13 @@ internal sealed class EmbeddedRuns : IRuns
         HeldRun? held = null;
         try
         {
-            if (choose(_store.Find(id)) is not { } command)
+            var record = _store.Find(id);
+            if (choose(record) is not { } command)
                 return null;
 
             var runLock = _store.LockOf(id);
             var live = new LiveRun(() => runLock.CancelRequested);
-            _engine.Value.Keep(command, live);
+            _engine.Value.Keep(command, live, (record?.Submission ?? ((StartRun)command).Submission).IsSweep);
             return _held[id] = held = new HeldRun(live, taken);
         }
         finally

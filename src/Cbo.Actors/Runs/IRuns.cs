@@ -1,4 +1,6 @@
+using Cbo.Actors.Sweeps;
 using Cbo.Solving;
+using Cbo.Sweeps;
 
 namespace Cbo.Actors.Runs;
 
@@ -27,6 +29,12 @@ internal interface IRuns : IAsyncDisposable
 
     Task<RunResult> ResultAsync(string id, CancellationToken cancellation);
 
+    Task<SweepInput> SweepAsync(string id, CancellationToken cancellation);
+
+    /// <summary>A sweep's next few stored batches, in any state of the sweep. None means that there are no more.</summary>
+    /// <param name="after">The last batch's stretch, or the default to begin.</param>
+    Task<IReadOnlyList<RowBatch>> BatchesAsync(string id, Stretch after, CancellationToken cancellation);
+
     Task<RunStatus> CancelAsync(string id, CancellationToken cancellation);
 
     Task DeleteAsync(string id, CancellationToken cancellation);
@@ -35,6 +43,9 @@ internal interface IRuns : IAsyncDisposable
 internal sealed record RunStatus(
     string Id, string Game, MethodKind Method, DateTimeOffset Submitted, RunState State, Progress Progress)
 {
+    /// <summary>A sweep's progress is in cells, and it has no verdict.</summary>
+    public bool IsSweep { get; init; }
+
     /// <summary>Set once the run has finished.</summary>
     public Verdict? Verdict { get; init; }
 

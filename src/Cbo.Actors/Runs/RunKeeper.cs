@@ -38,7 +38,8 @@ internal sealed class LiveRun(Func<bool> cancelRequested)
 /// Sees one command through to the run's end. It repeats the command, which brings back a barrier that has stopped,
 /// and gives up on a store that keeps failing.
 /// </summary>
-internal sealed class RunKeeper(SolverNode node, IEntityMessage command, LiveRun live) : UntypedActor, IWithTimers
+internal sealed class RunKeeper(SolverNode node, IActorRef owners, IEntityMessage command, LiveRun live)
+    : UntypedActor, IWithTimers
 {
     private const int MaxStoreFailures = 3;
 
@@ -51,7 +52,7 @@ internal sealed class RunKeeper(SolverNode node, IEntityMessage command, LiveRun
     {
         Context.System.EventStream.Subscribe(Self, typeof(StoreFailed));
         Timers.StartPeriodicTimer(nameof(Tick), new Tick(), node.Options.Tick);
-        node.Barriers.Tell(command);
+        owners.Tell(command);
     }
 
     protected override void OnReceive(object message)
@@ -60,7 +61,7 @@ internal sealed class RunKeeper(SolverNode node, IEntityMessage command, LiveRun
         {
             case Tick:
                 var cancel = live.Accepted.Task.IsCompleted && live.CancelRequested;
-                node.Barriers.Tell(cancel ? new CancelRun { Run = command.EntityId } : command);
+                owners.Tell(cancel ? new CancelRun { Run = command.EntityId } : command);
                 break;
             case RunUpdate update:
                 live.Progress = update.Progress;

@@ -71,7 +71,8 @@ internal sealed record RunRecord(string Id, Submitted Submission)
         var submitted = UnixTime.ToDate(Submission.UnixMicroseconds);
         return new RunStatus(Id, Submission.Game, Submission.Request.ToSettings().Method, submitted, state, Progress.ToProgress())
         {
-            Verdict = (End as Finished)?.Solution.ToVerdict(),
+            IsSweep = Submission.IsSweep,
+            Verdict = (End as Finished)?.Solution?.ToVerdict(),
             Error = (End as Failed)?.Reason,
         };
     }
@@ -93,12 +94,13 @@ internal sealed record RunRecord(string Id, Submitted Submission)
     public BadInputException StillRunning() => new($"Run '{Id}' is still {(IsQueued ? "queued" : "running")}. Cancel it first.");
 
     /// <exception cref="BadInputException">The run has not finished.</exception>
-    public RunResult ToResult(bool live) => End is Finished finished
+    public RunResult ToResult(bool live) => End is Finished { Solution: not null } finished
         ? new RunResult(
             Id, Submission.Game, Submission.Request.ToRequest(), finished.Solution.ToSolution(),
             TimeSpan.FromSeconds(finished.SolveSeconds))
         : throw new BadInputException($"Run '{Id}' has no result: " + End switch
         {
+            Finished => "it is a sweep, which has cells.",
             Failed failed => $"it failed. {failed.Reason}",
             Cancelled => "it was cancelled. Resume it to go on.",
             _ when live => $"it is still {(IsQueued ? "queued" : "running")}. Resume it to follow it to the end.",

@@ -1,5 +1,6 @@
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Storage;
+using Cbo.Actors.Sweeps;
 using Cbo.Solving;
 
 namespace Cbo.Actors.Runs;
@@ -27,6 +28,8 @@ internal static class StoredRuns
 
         public void Delete(RunRecord run)
         {
+            foreach (var cell in store.CellRunsOf(run).Select(id => store.Find(id)).OfType<RunRecord>())
+                store.Delete(cell);
             store.DeleteEvents(RunId.ToPersistenceId(run.Id));
             store.DeletePieces(RunId.ToPersistenceId(run.Incarnation));
         }
@@ -41,7 +44,7 @@ internal static class StoredRuns
                     if (RunId.FromPersistenceId(owner) is not { } incarnation)
                         continue;
                     var run = store.Find(incarnation.Split('/')[0]);
-                    if (run?.Incarnation != incarnation || run.End is Finished)
+                    if (run?.Incarnation != incarnation || run is { End: Finished, Submission.IsSweep: false })
                         store.DeletePieces(owner);
                 }
 

@@ -84,6 +84,23 @@ internal abstract class SqlStore
     /// <summary>The persistence ids that have pieces.</summary>
     public IReadOnlyList<string> PieceOwners() => Query("SELECT DISTINCT persistence_id FROM snapshot", row => row.GetString(0));
 
+    /// <summary>In order of their keys.</summary>
+    public IReadOnlyList<(long Key, long Bytes)> PieceSizes(string persistenceId, long after, int count) => Query(
+        FormattableString.Invariant($"""
+            SELECT sequence_number, length(snapshot) FROM snapshot
+            WHERE persistence_id = @key AND sequence_number > {after} ORDER BY sequence_number LIMIT {count}
+            """),
+        row => (row.GetInt64(0), row.GetInt64(1)),
+        persistenceId);
+
+    public IReadOnlyList<(long Key, byte[] Bytes)> Pieces(string persistenceId, long after, long last) => Query(
+        FormattableString.Invariant($"""
+            SELECT sequence_number, snapshot FROM snapshot
+            WHERE persistence_id = @key AND sequence_number > {after} AND sequence_number <= {last} ORDER BY sequence_number
+            """),
+        row => (row.GetInt64(0), (byte[])row[1]),
+        persistenceId);
+
     public void DeletePieces(string persistenceId) => Execute("DELETE FROM snapshot WHERE persistence_id = @key", persistenceId);
 
     /// <summary>Akka.Persistence would keep the last event as a marker, and the name could not be used afresh.</summary>

@@ -71,11 +71,12 @@ internal static class GameLoader
         return new GameCompiler(new GameFile(name, definitions, [], [], [], null)).ValueOf(name);
     }
 
-    public static string NameOf(GameSource source) => Parse(source).Name;
+    public static string NameOf(GameSource source) => source.PluginBuild is null ? Parse(source).Name : source.Origin;
 
-    /// <summary>The names that <c>--set</c> takes.</summary>
-    public static IReadOnlyList<string> ParametersOf(GameSource source) =>
-        [.. Parse(source).Definitions.Values.OfType<ParameterDefinition>().Select(each => each.Name).Except(GeneratedIn(source))];
+    /// <summary>The names that <c>--set</c> takes. Null for a plug-in's game, which only tells them by refusing others.</summary>
+    public static IReadOnlyList<string>? ParametersOf(GameSource source) => source.PluginBuild is not null
+        ? null
+        : [.. Parse(source).Definitions.Values.OfType<ParameterDefinition>().Select(p => p.Name).Except(GeneratedIn(source))];
 
     /// <summary>Checks the syntax and the names in a parameter's value, without working it out.</summary>
     public static void CheckValue(GameSource source, string parameter, string value) =>

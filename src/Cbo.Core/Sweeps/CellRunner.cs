@@ -83,6 +83,8 @@ internal sealed class CellRunner(Grid grid)
         }
         catch (Exception error) when (error is not (OperationCanceledException or OutOfMemoryException))
         {
+            // A stop ends a game's external programs too, which is no failure of the cell.
+            cancellation.ThrowIfCancellationRequested();
             return CellRow.Of(row, error);
         }
     }
@@ -99,7 +101,7 @@ internal sealed class CellRunner(Grid grid)
             _keptVariables = 0;
         }
 
-        _games[key] = game = GameLoader.Compile(source);
+        _games[key] = game = GameLoader.Compile(source, grid.Code);
         _keptVariables += game.Variables.Count;
         return game;
     }

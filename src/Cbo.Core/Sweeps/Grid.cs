@@ -2,6 +2,7 @@ using Cbo.Files;
 using Cbo.Formulas;
 using Cbo.Games;
 using Cbo.Solving;
+using Cbo.UserCode;
 
 namespace Cbo.Sweeps;
 
@@ -61,6 +62,9 @@ internal sealed class Grid
     public Sweep Sweep { get; }
 
     public int Rows { get; }
+
+    /// <summary>The plug-ins and programs of this process, for a game that needs them.</summary>
+    public LocalCode? Code { get; init; }
 
     /// <summary>The scenarios' labels, if there are scenarios.</summary>
     public Factor? Scenario { get; }
@@ -133,18 +137,18 @@ internal sealed class Grid
 
         // An error that the varied values do not change lies in the game itself.
         if (Refusal(() => RequestOf(0)) is { } first && first.Message == Refusal(() => RequestOf(Rows - 1))?.Message
-            && first.Message == Refusal(() => Request)?.Message)
+            && (Request.Game.PluginBuild is not null || first.Message == Refusal(() => Request)?.Message))
         {
             throw first;
         }
     }
 
-    private static BadInputException? Refusal(Func<SolveRequest> request)
+    private BadInputException? Refusal(Func<SolveRequest> request)
     {
         try
         {
             var (source, settings) = request();
-            Methods.Create(GameLoader.Compile(source), settings);
+            Methods.Create(GameLoader.Compile(source, Code), settings);
             return null;
         }
         catch (BadInputException refusal)
@@ -186,7 +190,8 @@ internal sealed class Grid
             return;
         }
 
-        var parameters = GameLoader.ParametersOf(Request.Game);
+        if (GameLoader.ParametersOf(Request.Game) is not { } parameters)
+            return;
         if (!parameters.Contains(Letters.Plain(factor.Name)))
         {
             var hint = SolverSetting.Find(factor.Name) is null

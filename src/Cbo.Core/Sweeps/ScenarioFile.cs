@@ -12,9 +12,14 @@ internal static class ScenarioFile
 
     public static Scenarios Read(string path, GameSource game)
     {
-        string[] known =
-            [.. GameLoader.ParametersOf(game), .. SolverSetting.All.Select(s => Factor.SolverPrefix + s.Name), .. LabelNames];
-        var table = CsvTable.Read(path, known);
+        var parameters = GameLoader.ParametersOf(game);
+        string[] others = [.. LabelNames, .. SolverSetting.All.Select(setting => Factor.SolverPrefix + setting.Name)];
+        var table = CsvTable.Read(path, [.. parameters ?? [], .. others]);
+
+        // A plug-in's game is taken to have whatever parameters the file names.
+        var otherKeys = others.Select(CsvTable.KeyOf).Append("").ToHashSet();
+        parameters ??= [.. table.Header.Cells.Where(header => !otherKeys.Contains(CsvTable.KeyOf(header)))];
+        string[] known = [.. parameters, .. others];
         var (labels, columns) = ((string[]?)null, new List<ScenarioColumn>());
         foreach (var (index, header) in table.Header.Cells.Index())
         {
@@ -24,7 +29,7 @@ internal static class ScenarioFile
             var name = NameOf(table, index, known);
             if (columns.Any(column => column.Name == name))
                 throw table.Error(table.Header, index, $"Two columns are named '{name}'. Remove one.");
-            if (Array.IndexOf(known, name) < known.Length - LabelNames.Length)
+            if (parameters.Contains(name) || !LabelNames.Contains(name))
                 columns.Add(new(name, ValuesOf(table, index, name)));
             else
                 labels ??= [.. table.Rows.Select(row => row[index])];

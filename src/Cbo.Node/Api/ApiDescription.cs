@@ -48,6 +48,8 @@ internal static class ApiDescription
                 Query("name", "The run's id. A repeat under the same name never runs twice.", Text()),
                 Query("game", "A built-in game, or what messages should call the game file.", Text()),
                 Query("set", "NAME=VALUE, to replace a parameter.", new() { Type = JsonSchemaType.Array, Items = Text() }),
+                Query("vary", "NAME=VALUES, to make it a sweep.", new() { Type = JsonSchemaType.Array, Items = Text() }),
+                Query("repeats", "How often a sweep solves each cell.", Text()),
                 .. SolverSetting.All.Select(setting =>
                     Query(setting.Name, $"{setting.Description} Takes {setting.Expects}.", Text())),
             ];

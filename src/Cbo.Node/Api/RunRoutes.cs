@@ -11,7 +11,7 @@ using static Microsoft.AspNetCore.Http.StatusCodes;
 namespace Cbo.Node.Api;
 
 /// <param name="stopping">Set when the server begins to stop.</param>
-internal sealed class RunRoutes(IRuns runs, CancellationToken stopping)
+internal sealed partial class RunRoutes(IRuns runs, CancellationToken stopping)
 {
     public void Map(IEndpointRouteBuilder app)
     {
@@ -27,6 +27,7 @@ internal sealed class RunRoutes(IRuns runs, CancellationToken stopping)
         all.MapPost("{id}/cancel", CancelAsync).Describe<StatusDocument>("cancel", "Stop a run. It can still be resumed.");
         all.MapPost("{id}/resume", ResumeAsync).Describe<StatusDocument>("resume", "Go on from the last checkpoint.");
         all.MapDelete("{id}", DeleteAsync).Describe<DeletionDocument>("delete", "Remove a run that is not running.");
+        MapSweep(all.MapGroup("{id}/sweep"));
     }
 
     private static IResult Reply(RunStatus status) => Replies.Of(json => json.WriteStatus(status));

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Cbo.Files;
 using Cbo.Node.Documents;
+using Cbo.Node.Sweeps;
 using Microsoft.AspNetCore.Http;
 
 namespace Cbo.Node.Api;
@@ -25,7 +26,7 @@ internal static class Submissions
         };
         foreach (var (key, values) in request.Query)
         {
-            if (key != "set" && values.Count > 1)
+            if (key is not ("set" or "vary") && values.Count > 1)
                 throw new BadInputException($"The query gives '{Snippet.Brief(key)}' twice.");
             submission = values.Aggregate(submission, (sofar, value) => With(sofar, key, value ?? ""));
         }
@@ -56,6 +57,10 @@ internal static class Submissions
         "set" => value.Split('=', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } name, { Length: > 0 } text]
             ? submission with { Set = With(submission.Set, name, text) }
             : throw new BadInputException($"set takes NAME=VALUE, not '{Snippet.Brief(value)}'."),
+        "vary" => SweepCommand.ReadVaried(value) is var (varied, values) && submission.Sweep?.Vary?.ContainsKey(varied) != true
+            ? submission with { Sweep = (submission.Sweep ?? new()).Varying(varied, values) }
+            : throw new BadInputException($"'{Snippet.Brief(value)}' varies a name twice."),
+        "repeats" => submission with { Sweep = (submission.Sweep ?? new()) with { Repeats = SweepCommand.ReadRepeats(value) } },
         _ => submission with { Settings = With(submission.Settings, key.Replace('-', '_'), value) },
     };
 

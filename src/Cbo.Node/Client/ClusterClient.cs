@@ -5,9 +5,11 @@ using System.Text;
 using System.Text.Json;
 using Cbo.Actors.Clustering;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Sweeps;
 using Cbo.Node.Documents;
 using Cbo.Node.Results;
 using Cbo.Solving;
+using Cbo.Sweeps;
 
 namespace Cbo.Node.Client;
 
@@ -43,6 +45,16 @@ internal sealed class ClusterClient(ClusterAccess access) : IRuns
     public Task<RunResult> ResultAsync(string id, CancellationToken cancellation) =>
         AskAsync(
             new(HttpMethod.Get, $"{PathOf(id)}/result?full=true"), (ResultDocument result) => result.ToResult(), cancellation);
+
+    public Task<SweepInput> SweepAsync(string id, CancellationToken cancellation) =>
+        AskAsync(new(HttpMethod.Get, $"{PathOf(id)}/sweep/input"), (SweepInputDocument input) => input.ToInput(), cancellation);
+
+    public Task<IReadOnlyList<RowBatch>> BatchesAsync(string id, Stretch after, CancellationToken cancellation) =>
+        AskAsync<BatchDocument[], IReadOnlyList<RowBatch>>(
+            new(HttpMethod.Get,
+                FormattableString.Invariant($"{PathOf(id)}/sweep/batches?first={after.First}&count={after.Count}")),
+            all => Array.ConvertAll(all, batch => batch.ToBatch()),
+            cancellation);
 
     public async Task DeleteAsync(string id, CancellationToken cancellation)
     {

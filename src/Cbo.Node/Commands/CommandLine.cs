@@ -2,7 +2,9 @@ using System.CommandLine;
 using System.CommandLine.Invocation;
 using System.CommandLine.Parsing;
 using System.Diagnostics;
+using Cbo.Node.Reproduce;
 using Cbo.Node.Running;
+using Cbo.Node.Sweeps;
 using Cbo.Node.Terminal;
 
 namespace Cbo.Node.Commands;
@@ -17,7 +19,8 @@ internal static class CommandLine
         // Without response files, a name that starts with @ is only a name.
         var parser = new ParserConfiguration { EnablePosixBundling = false, ResponseFileTokenReplacer = null };
         var parsed = Root().Parse(arguments is [] or ["help"] ? ["--help"] : arguments, parser);
-        using var call = new Invocation(parsed, shell, started, interruption);
+        var again = Printable.Command(WithoutSecrets(arguments));
+        using var call = new Invocation(parsed, shell, started, interruption) { Again = again };
         try
         {
             if (parsed.Action is not (null or ParseErrorAction))
@@ -28,7 +31,6 @@ internal static class CommandLine
         }
         catch (OperationCanceledException) when (interruption.IsCancellationRequested)
         {
-            var again = Printable.Command(WithoutSecrets(arguments));
             return call.Fail(Failure.Interrupted($"Interrupted. To start again:\n  {again}"));
         }
         catch (Exception error)
@@ -41,9 +43,12 @@ internal static class CommandLine
     {
         new SolveCommand(),
         new VerifyCommand(),
+        new SweepCommand(),
+        new ReproduceCommand(),
         new RunsCommand(),
         new StatusCommand(),
         new ResultCommand(),
+        new ReportCommand(),
         new ResumeCommand(),
         new CancelCommand(),
         new DeleteCommand(),

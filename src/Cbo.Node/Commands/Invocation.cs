@@ -22,6 +22,9 @@ internal sealed class Invocation(ParseResult parsed, Shell shell, long started, 
     /// <summary>Set by Ctrl-C and SIGTERM.</summary>
     public CancellationToken Interruption => interruption;
 
+    /// <summary>The command as it could be typed again, without its secrets.</summary>
+    public required string Again { get; init; }
+
     public TimeSpan Elapsed => Stopwatch.GetElapsedTime(started);
 
     /// <summary>The plug-ins and programs that were given. The programs' processes end with this invocation.</summary>

@@ -60,10 +60,23 @@ internal sealed class ResultCommand : RunCommand
     private readonly OutFlag _out;
 
     public ResultCommand()
-        : base("result", "Show a finished run's result.") => _out = new(this);
+        : base("result", "Show a finished run's result, or what a sweep has found so far.") => _out = new(this);
 
     protected override async Task<ExitCode> RunAsync(StoredRun run, Invocation call) =>
-        _out.Read(call).Deliver(await run.Runs.ResultAsync(run.Id, call.Interruption), call);
+        await run.DeliverAsync(await run.Runs.StatusAsync(run.Id, call.Interruption), _out.Read(call), call);
+}
+
+internal sealed class ReportCommand : RunCommand
+{
+    private readonly OutFlag _out;
+
+    public ReportCommand()
+        : base("report", "Save a run's files, or a sweep's cells so far.") => _out = new(this);
+
+    protected override async Task<ExitCode> RunAsync(StoredRun run, Invocation call) =>
+        _out.Read(call) is { Folder: not null } output
+            ? await run.DeliverAsync(await run.Runs.StatusAsync(run.Id, call.Interruption), output, call)
+            : throw new BadInputException("cbo report needs --out DIR, the folder for the files.");
 }
 
 internal sealed class ResumeCommand : RunCommand

@@ -7,12 +7,13 @@ namespace Cbo.Node.Documents;
 internal sealed record StatusDocument(
     int Format,
     string Run,
+    [property: Description("solve or sweep.")] string Kind,
     string Game,
     string Method,
     DateTimeOffset Submitted,
     [property: Description("queued, running, interrupted, finished, failed or cancelled.")] string State,
-    [property: Description("Rounds finished.")] long Done,
-    [property: Description("The most rounds that the run may take.")] long Total,
+    [property: Description("Rounds finished, or a sweep's cells.")] long Done,
+    [property: Description("The most rounds that the run may take, or all of a sweep's cells.")] long Total,
     [property: Description("The verdict of a finished run.")] string? Status,
     double? Regret,
     [property: Description("The newest measurements.")] HistoryRow? Latest,
@@ -21,6 +22,7 @@ internal sealed record StatusDocument(
     public RunStatus ToStatus() => new(
         Run, Game, Document.Meaning<MethodKind>(Method), Submitted, Document.Meaning<RunState>(State), new(Done, Total, Latest))
     {
+        IsSweep = Kind == "sweep",
         Verdict = Status is null ? null : Document.Meaning<Verdict>(Status),
         Error = Error,
     };

@@ -40,6 +40,9 @@ internal sealed record Submission
     [Description("A value for each variable, in the game's order, to verify in place of solving.")]
     public double[]? Profile { get; init; }
 
+    [Description("What to vary, which makes the run a sweep.")]
+    public SweepDocument? Sweep { get; init; }
+
     public SolveRequest ToRequest()
     {
         if (Format != Json.Format)
@@ -58,8 +61,10 @@ internal sealed record Submission
             PluginBuild = Text is null ? Build : null,
         };
         var settings = Applied(GameLoader.ReadSettings(source));
+        if (Profile is not null && Sweep is not null)
+            throw new BadInputException("A submission takes a profile or a sweep, not both.");
         return Profile is null
-            ? new(source, settings)
+            ? new(source, settings) { Sweep = Sweep?.ToSweep() }
             : new(source, settings with { Verify = true, Equilibria = null }) { Profile = Profile };
     }
 

@@ -28,15 +28,22 @@ internal sealed class EngineFlags
         _home = new(command, computes: true);
     }
 
-    public IEngine Read(Invocation call)
+    public IEngine Read(Invocation call) => Choose(call) switch
+    {
+        (Store store, _, IsDirect: true) => new OnThreads(store.Threads),
+        var (home, name, _) => home.Engine(name),
+    };
+
+    /// <summary>The direct engine takes only the threads from its home.</summary>
+    public (IRunHome Home, string? Name, bool IsDirect) Choose(Invocation call)
     {
         var name = call.Value(_name);
         return call.Value(_engine)?.ToLowerInvariant() switch
         {
-            null or "actors" => _home.Read(call).Engine(name),
+            null or "actors" => (_home.Read(call), name, false),
             "direct" when name is not null => throw StoresNothing("--name"),
             "direct" when _home.Chosen(call) is { } flag => throw StoresNothing(flag),
-            "direct" => new OnThreads(_home.ReadStore(call).Threads),
+            "direct" => (_home.ReadStore(call), null, true),
             _ => throw new BadInputException($"--engine must be actors or direct, not '{call.Value(_engine)}'."),
         };
     }

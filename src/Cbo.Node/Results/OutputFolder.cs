@@ -6,6 +6,12 @@ namespace Cbo.Node.Results;
 
 internal sealed record OutputFile(string Name, string Text)
 {
+    /// <summary>A file that is no text, or too large to hold in memory.</summary>
+    public OutputFile(string name, Action<Stream> write)
+        : this(name, "") => Write = write;
+
+    public Action<Stream> Write { get; } = stream => stream.Write(Encoding.UTF8.GetBytes(Text));
+
     /// <summary>Whether only its owner may read it.</summary>
     public bool IsSecret { get; init; }
 }
@@ -73,7 +79,7 @@ internal sealed class OutputFolder
                 if (file.IsSecret && !OperatingSystem.IsWindows())
                     options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
                 using var stream = new FileStream(draft, options);
-                stream.Write(Encoding.UTF8.GetBytes(file.Text));
+                file.Write(stream);
                 stream.Flush(flushToDisk: true);
             }
 
@@ -82,10 +88,13 @@ internal sealed class OutputFolder
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {
-            foreach (var draft in drafts.Where(File.Exists))
-                File.Delete(draft);
             throw new RunFailedException(
                 $"The files could not be saved in '{Path}': {error.Message}\nMake room, or choose another --out.");
+        }
+        finally
+        {
+            foreach (var draft in drafts.Where(File.Exists))
+                File.Delete(draft);
         }
     }
 

@@ -1,6 +1,7 @@
 using System.Text.Json;
 using Cbo.Games;
 using Cbo.Solving;
+using Cbo.Sweeps;
 
 namespace Cbo.Node.Results;
 
@@ -23,6 +24,8 @@ internal static class RequestJson
         json.WriteSettings(request.Settings, SolverSetting.All);
         if (request.Profile is { } profile)
             WriteNumbers(json, "profile", profile);
+        if (request.Sweep is { } sweep)
+            WriteSweep(json, sweep);
         json.WriteEndObject();
     }
 
@@ -49,6 +52,34 @@ internal static class RequestJson
         }
 
         json.WriteEndObject();
+    }
+
+    private static void WriteSweep(Utf8JsonWriter json, Sweep sweep)
+    {
+        json.WriteStartObject("sweep");
+        json.WriteStartObject("vary");
+        foreach (var (name, values) in sweep.Varied)
+            json.WriteString(name, values);
+        json.WriteEndObject();
+        if (sweep.Scenarios is var (labels, columns))
+        {
+            WriteTexts(json, "labels", labels);
+            json.WriteStartObject("scenarios");
+            foreach (var (name, values) in columns)
+                WriteTexts(json, name, values);
+            json.WriteEndObject();
+        }
+
+        json.WriteNumber("repeats", sweep.Repeats);
+        json.WriteBoolean("same_seed", sweep.SameSeed);
+        json.WriteBoolean("history", sweep.KeepsHistory);
+        json.WriteEndObject();
+    }
+
+    private static void WriteTexts(Utf8JsonWriter json, string name, IEnumerable<string> texts)
+    {
+        json.WritePropertyName(name);
+        json.WriteArray(texts, (_, text) => json.WriteStringValue(text));
     }
 
     private static void WriteNumbers(Utf8JsonWriter json, string name, IEnumerable<double> numbers)

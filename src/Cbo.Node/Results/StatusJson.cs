@@ -11,6 +11,7 @@ internal static class StatusJson
     {
         json.WriteStartDocument();
         json.WriteString("run", run.Id);
+        json.WriteString("kind", run.IsSweep ? "sweep" : "solve");
         json.WriteString("game", run.Game);
         json.WriteString("method", run.Method.Word());
         json.WriteString("submitted", run.Submitted.UtcDateTime);

@@ -19,7 +19,7 @@ internal static class StatusView
             Column.OfText("run", runs.Select(run => run.Id)),
             Column.OfText("game", runs.Select(run => run.Game)),
             Column.OfText("state", runs.Select(run => run.State.Word())),
-            Column.OfText("outcome", runs.Select(run => run.Verdict?.Word() ?? Rounds(run))),
+            Column.OfText("outcome", runs.Select(run => run.Verdict?.Word() ?? Reached(run))),
             Column.OfText("submitted", runs.Select(Submitted))));
     }
 
@@ -33,7 +33,7 @@ internal static class StatusView
         };
         var outcome = run.Verdict is { } verdict
             ? $"{verdict.Word()} after {Printable.Count(run.Progress.Done, "round")}"
-            : Rounds(run);
+            : Reached(run);
         display.Line($"Run {run.Id}: {run.State.Word()}, {outcome}.", tone);
         display.Line($"{run.Game}, {run.Method.Word()} method, submitted {Submitted(run)}.");
         if (run.Error is { } error)
@@ -42,8 +42,9 @@ internal static class StatusView
             display.Line($"Next: {nextCommand}");
     }
 
-    private static string Rounds(RunStatus run) =>
-        $"round {Printable.Count(run.Progress.Done)} of {Printable.Count(run.Progress.Total)}";
+    private static string Reached(RunStatus run) => run.IsSweep
+        ? $"{Printable.Count(run.Progress.Done)} of {Printable.Count(run.Progress.Total, "cell")}"
+        : $"round {Printable.Count(run.Progress.Done)} of {Printable.Count(run.Progress.Total)}";
 
     private static string Submitted(RunStatus run) =>
         run.Submitted.ToLocalTime().ToString("yyyy-MM-dd HH:mm", CultureInfo.InvariantCulture);

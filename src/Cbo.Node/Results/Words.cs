@@ -1,4 +1,5 @@
 using Cbo.Solving;
+using Cbo.Sweeps;
 
 namespace Cbo.Node.Results;
 
@@ -6,6 +7,8 @@ namespace Cbo.Node.Results;
 internal static class Words
 {
     public static string Word(this Verdict verdict) => verdict == Verdict.NotFound ? "not-found" : Word((Enum)verdict);
+
+    public static string Word(this CellStatus status) => status == CellStatus.NotFound ? "not-found" : Word((Enum)status);
 
     public static string Word(this Enum value) => value.ToString().ToLowerInvariant();
 }

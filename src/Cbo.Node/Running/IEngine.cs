@@ -2,6 +2,7 @@ using Cbo.Games;
 using Cbo.Node.Commands;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
+using Cbo.Sweeps;
 
 namespace Cbo.Node.Running;
 
@@ -9,6 +10,8 @@ namespace Cbo.Node.Running;
 internal interface IEngine
 {
     Task<ExitCode> RunAsync(Job job, ResultOutput output, Invocation call);
+
+    Task<ExitCode> SweepAsync(Grid grid, ResultOutput output, Invocation call);
 }
 
 /// <summary>A request whose game has compiled and whose method has accepted it.</summary>

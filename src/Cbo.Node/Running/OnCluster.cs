@@ -2,18 +2,23 @@ using Cbo.Actors.Clustering;
 using Cbo.Actors.Runs;
 using Cbo.Node.Commands;
 using Cbo.Solving;
+using Cbo.Sweeps;
 
 namespace Cbo.Node.Running;
 
 /// <summary>The actors of a cluster.</summary>
 internal sealed class OnCluster(Cluster cluster, string? name) : IEngine
 {
-    public async Task<ExitCode> RunAsync(Job job, ResultOutput output, Invocation call)
+    public Task<ExitCode> RunAsync(Job job, ResultOutput output, Invocation call) => RunAsync(job.Request, output, call);
+
+    public Task<ExitCode> SweepAsync(Grid grid, ResultOutput output, Invocation call) => RunAsync(grid.Request, output, call);
+
+    private async Task<ExitCode> RunAsync(SolveRequest request, ResultOutput output, Invocation call)
     {
         // Chosen here, so that the user can be told it even if no answer comes.
         var id = name is null ? RunId.New() : RunId.Checked(name);
         await using var runs = await cluster.OpenAsync(call.Interruption);
-        var status = await SubmitAsync(runs, job.Request, id, call.Interruption);
+        var status = await SubmitAsync(runs, request, id, call.Interruption);
         return await new StoredRun(id, runs, cluster).FollowAsync(status, output, call);
     }
 

@@ -1,7 +1,9 @@
 using Cbo.Games;
 using Cbo.Node.Commands;
+using Cbo.Node.Sweeps;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
+using Cbo.Sweeps;
 using Cbo.UserCode;
 
 namespace Cbo.Node.Running;
@@ -20,5 +22,12 @@ internal sealed class OnThreads(int threads) : IEngine
         // A thread may be waiting on a slow program, which is no reason to keep the user waiting.
         var (solution, solveTime) = await bar.ShowDuringAsync(work.WaitAsync(call.Interruption), call.Shell);
         return output.Deliver(new(Run: null, job.Game.Name, job.Request, solution, solveTime), call);
+    }
+
+    public async Task<ExitCode> SweepAsync(Grid grid, ResultOutput output, Invocation call)
+    {
+        call.Code.Offer.Demand(GameLoader.NeedsOf(grid.Request.Game), CodeOffer.ThisProcess);
+        using var sweep = await SweepResult.ComputeAsync(grid, threads, call);
+        return output.Deliver(sweep, call);
     }
 }

@@ -2,6 +2,7 @@ using Cbo.Actors.Clustering;
 using Cbo.Actors.Runs;
 using Cbo.Node.Commands;
 using Cbo.Node.Results;
+using Cbo.Node.Sweeps;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
 
@@ -27,11 +28,10 @@ internal sealed record StoredRun(string Id, IRuns Runs, IRunHome Home)
             if (status.State is RunState.Queued or RunState.Running)
                 call.Shell.Say($"Run {Id} is {status.State.Word()}.");
 
-            var bar = new ProgressBar();
-            status = await bar.ShowDuringAsync(EndAsync(bar, call.Interruption), call.Shell);
+            status = await WaitAsync(status, call);
             return status.State switch
             {
-                RunState.Finished => output.Deliver(await Runs.ResultAsync(Id, call.Interruption), call),
+                RunState.Finished => await DeliverAsync(status, output, call),
                 RunState.Cancelled => throw new RunFailedException($"The run was cancelled. {HowToResume(output, call)}"),
                 _ => throw new RunFailedException($"Run {Id} failed. {status.Error}"),
             };
@@ -45,6 +45,22 @@ internal sealed record StoredRun(string Id, IRuns Runs, IRunHome Home)
         {
             throw new RunFailedException($"{outage.Message}\nThe run is not lost. {HowToResume(output, call)}");
         }
+    }
+
+    /// <summary>Shows the progress until the run has finished, failed or been cancelled.</summary>
+    public Task<RunStatus> WaitAsync(RunStatus status, Invocation call)
+    {
+        var bar = new ProgressBar { CountsCells = status.IsSweep };
+        return bar.ShowDuringAsync(EndAsync(bar, call.Interruption), call.Shell);
+    }
+
+    /// <summary>A sweep delivers the cells that it has, in whatever state it is.</summary>
+    public async Task<ExitCode> DeliverAsync(RunStatus status, ResultOutput output, Invocation call)
+    {
+        if (!status.IsSweep)
+            return output.Deliver(await Runs.ResultAsync(Id, call.Interruption), call);
+        using var sweep = await SweepResult.FetchAsync(Runs, Id, call.Interruption);
+        return output.Deliver(sweep, call);
     }
 
     /// <summary>The command that a user most likely wants next, if any.</summary>

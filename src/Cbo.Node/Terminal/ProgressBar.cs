@@ -9,29 +9,56 @@ internal sealed class ProgressBar
     // A run that ends sooner is spared the flicker, and the time it takes to load the library that draws.
     private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(400);
     private static readonly TimeSpan Frame = TimeSpan.FromMilliseconds(125);
+    private static readonly TimeSpan FirstLine = TimeSpan.FromSeconds(5), LongPause = TimeSpan.FromMinutes(2);
 
     private readonly Lock _gate = new();
+    private readonly Forecast _forecast = new(TimeProvider.System);
     private Progress _latest;
+
+    /// <summary>A sweep's cells take much the same time each, so the time left can be told. A log hears of it too.</summary>
+    public bool CountsCells { get; init; }
+
+    private Progress Latest
+    {
+        get
+        {
+            lock (_gate)
+                return _latest;
+        }
+    }
 
     /// <summary>Safe to call from any thread, as often as every round.</summary>
     public void Report(Progress progress)
     {
         lock (_gate)
+        {
             _latest = progress;
+            if (CountsCells)
+                _forecast.Note(progress.Done);
+        }
     }
 
     public async Task<T> ShowDuringAsync<T>(Task<T> work, Shell shell)
     {
         if (shell.ErrorIsTerminal && !await EndsWithinAsync(work, Patience))
             await DrawAsync(work, shell);
+        for (var pause = FirstLine; CountsCells && !await EndsWithinAsync(work, pause); pause *= pause < LongPause ? 2 : 1)
+            shell.Say(Describe(Latest));
         return await work;
     }
 
     private static async Task<bool> EndsWithinAsync(Task work, TimeSpan time) =>
         await Task.WhenAny(work, Task.Delay(time)) == work;
 
-    private static string Describe(Progress progress)
+    private string Describe(Progress progress)
     {
+        if (CountsCells)
+        {
+            lock (_gate)
+                return $"{Printable.Count(progress.Done)} of {Printable.Count(progress.Total, "cell")}"
+                    + _forecast.Left(progress.Total);
+        }
+
         var measured = progress.Latest switch
         {
             { Regret: { } regret } => $", regret {Printable.Number(regret, 2)}",
@@ -53,10 +80,7 @@ internal sealed class ProgressBar
                 var bar = context.AddTask("starting");
                 do
                 {
-                    Progress progress;
-                    lock (_gate)
-                        progress = _latest;
-                    if (progress.Total > 0)
+                    if (Latest is { Total: > 0 } progress)
                         (bar.MaxValue, bar.Value, bar.Description) = (progress.Total, progress.Done, Describe(progress));
                     context.Refresh();
                 }

@@ -1,5 +1,7 @@
 using Cbo.Actors.Runs;
+using Cbo.Actors.Sweeps;
 using Cbo.Solving;
+using Cbo.Sweeps;
 
 namespace Cbo.Node.Tests.Harness;
 
@@ -24,6 +26,12 @@ internal sealed class MeddledRuns(IRuns runs, Func<CancellationToken, Task> befo
 
     public Task<RunResult> ResultAsync(string id, CancellationToken cancellation) =>
         Meddle(runs.ResultAsync(id, cancellation), cancellation);
+
+    public Task<SweepInput> SweepAsync(string id, CancellationToken cancellation) =>
+        Meddle(runs.SweepAsync(id, cancellation), cancellation);
+
+    public Task<IReadOnlyList<RowBatch>> BatchesAsync(string id, Stretch after, CancellationToken cancellation) =>
+        Meddle(runs.BatchesAsync(id, after, cancellation), cancellation);
 
     public Task<RunStatus> CancelAsync(string id, CancellationToken cancellation) =>
         Meddle(runs.CancelAsync(id, cancellation), cancellation);

@@ -1,0 +1,100 @@
+using System.Diagnostics;
+using Akka.Actor;
+using Cbo.Actors.Hosting;
+using Cbo.Actors.Jobs;
+using Cbo.Actors.Protocol;
+using Cbo.Actors.Runs;
+using Cbo.Sweeps;
+
+namespace Cbo.Actors.Sweeps;
+
+/// <summary>A large cell has its row in the store, or else its run was cancelled.</summary>
+internal sealed record LargeEnded(long Epoch, bool IsStored) : IEpochMessage, ILocalMessage;
+
+/// <summary>One epoch of a sweep: which worker has which rows. Nodes may come and go within it.</summary>
+internal sealed class Shift(SolverNode node, IActorRef self, RunRecord record, IEnumerable<Stretch> stored) : IDisposable
+{
+    // While one worker waits for the store and for its next deal, the other has the thread.
+    private const int WorkersPerThread = 2;
+
+    private readonly Dealer _dealer = new((int)record.Submission.TotalRounds, stored);
+    private readonly Dictionary<(string Seat, int Worker), (Deal Deal, long Sent)> _dealt = [];
+    private readonly CancellationTokenSource _over = new();
+    private readonly long _began = Stopwatch.GetTimestamp();
+    private long _deals;
+
+    public long Epoch => record.Epoch;
+
+    public bool IsComplete => _dealer.IsComplete;
+
+    public TimeSpan Age => Stopwatch.GetElapsedTime(_began);
+
+    public StoredProgress Progress => new() { Done = _dealer.Done, Total = record.Submission.TotalRounds };
+
+    public double SolveSeconds => (record.Checkpoint?.SolveSeconds ?? 0) + Age.TotalSeconds;
+
+    /// <summary>The work on a large cell, if there is any.</summary>
+    public Task? Large { get; private set; }
+
+    private IReadOnlyList<Seat> Seats => node.Seating?.Seats ?? [new Seat("", node.Threads, MemoryBytes: 0)];
+
+    /// <summary>Gives every idle worker a stretch.</summary>
+    public void Deal()
+    {
+        if (_dealer.Large is { } row)
+        {
+            Large ??= Task.Run(() => LargeCells.SolveAsync(node, record, row, _over.Token))
+                .PipeTo(self, self, isStored => new LargeEnded(Epoch, isStored), failure => Fault.Of(failure, Epoch));
+        }
+
+        // The first worker of every seat comes before any second, so that a few slow cells are spread out.
+        var workers = Seats
+            .SelectMany(seat => Enumerable.Range(0, WorkersPerThread * seat.Threads).Select(worker => (seat.Id, worker)))
+            .OrderBy(each => each.worker).ToList();
+        foreach (var (seat, worker) in workers.Where(each => !_dealt.ContainsKey(each)))
+        {
+            if (_dealer.Deal(workers.Count) is not var (first, count))
+                break;
+            var deal = new Deal { Run = record.Id, Epoch = Epoch, Number = ++_deals, Seat = seat, Worker = worker };
+            (deal.First, deal.Count) = (first, count);
+            Send(deal);
+        }
+    }
+
+    /// <summary>Repeats the deals that have gone unanswered, and takes back those of nodes that are gone.</summary>
+    public void AskAgain()
+    {
+        var seats = Seats.Select(seat => seat.Id).ToHashSet();
+        foreach (var (key, (deal, sent)) in _dealt.ToList())
+        {
+            if (!seats.Contains(key.Seat) && _dealt.Remove(key))
+                _dealer.Return(deal.Stretch);
+            else if (Stopwatch.GetElapsedTime(sent) >= node.Options.Patience)
+                Send(deal);
+        }
+    }
+
+    /// <summary>Only the first answer to a deal that still stands counts.</summary>
+    public void Settle(Settled answer)
+    {
+        if (_dealt.Values.FirstOrDefault(each => each.Deal.Number == answer.Number).Deal is not { } deal)
+            return;
+        _dealt.Remove((deal.Seat, deal.Worker));
+        _dealer.Settle(deal.Stretch, answer.Done, TimeSpan.FromSeconds(answer.Seconds), answer.MetLarge);
+    }
+
+    public void SettleLarge()
+    {
+        _dealer.SettleLarge();
+        Large = null;
+    }
+
+    // Not disposed of, since the large cell's task may still be about to ask for the token. It holds no handle.
+    public void Dispose() => _over.Cancel();
+
+    private void Send(Deal deal)
+    {
+        _dealt[(deal.Seat, deal.Worker)] = (deal, Stopwatch.GetTimestamp());
+        node.Options.Link(node.Workers, deal, self);
+    }
+}

@@ -1,0 +1,81 @@
+using Cbo.Games;
+using Cbo.Node.Charts;
+using Cbo.Node.Results;
+using Cbo.Node.Sweeps;
+using Cbo.Paper;
+using Cbo.Solving;
+using static System.FormattableString;
+
+namespace Cbo.Node.Reproduce;
+
+/// <summary>Figure 1. It is one run of a few milliseconds, so it needs no sweep.</summary>
+internal sealed class SwarmsInMotion : IExhibit
+{
+    private const int CurvePoints = 700;
+
+    private static readonly long[] Steps = [0, 10, 70, 499];
+
+    private static readonly GameSource Source = new("rastrigin", null)
+    {
+        Overrides = new Dictionary<string, string> { ["shift"] = "[-2, 2, -1, 3]", ["spread"] = "10" },
+    };
+
+    private static readonly SolverSettings Settings =
+        Experiment.Algorithm1 with { Particles = 40, Dt = 1e-4, Sigma = 0.1, Lambda = 500.005, Alpha = 1e5, Steps = 500 };
+
+    public string Title => "Figure 1: the swarms in motion";
+
+    public IReadOnlyList<Experiment> Experiments => [];
+
+    public IEnumerable<Plate> Draw(IReadOnlyList<SweepResult> results, ulong seed)
+    {
+        var game = GameLoader.Compile(Source);
+        var known = game.Variables.Select(variable => variable.Equilibrium!.Value).ToArray();
+        var shots = Snapshots.Of(new PaperMethod(game, Settings with { Seed = seed }), Steps).ToList();
+        var panels = shots.SelectMany(shot => known.Select((_, player) => PanelOf(game, known, shot, player)));
+        yield return new(
+            "figure1",
+            new("Four swarms over their cost curves", known.Length, [.. panels]) { PanelSize = (310, 235) },
+            "Each row is a moment, and each column a player. The blue curve is the player's cost against the others' consensus "
+            + "points, and the dots on it are its 40 particles. The black curve is its cost against the equilibrium. The blue "
+            + "star is the consensus point, and the red star the equilibrium. The view closes in with the swarms.")
+        {
+            Findings = [.. shots.Select(shot => (Invariant($"V at step {shot.Step}"), VarianceOf(shot, known).Short()))],
+            Data = new("figure1.csv", Csv.Document(RowsOf(shots, known))),
+        };
+    }
+
+    private static double VarianceOf(Snapshot shot, double[] known) =>
+        known.Select((best, player) => shot.Swarms[player].Average(x => (x - best) * (x - best))).Sum();
+
+    private static Panel PanelOf(Game game, double[] known, Snapshot shot, int player)
+    {
+        var reach = Math.Max(1.1, 1.05 * shot.Swarms.Index().Max(swarm => swarm.Item.Max(x => Math.Abs(x - known[swarm.Index]))));
+        var (from, to) = (known[player] - reach, known[player] + reach);
+        var moves = Enumerable.Range(0, CurvePoints).Select(i => double.Lerp(from, to, i / (CurvePoints - 1.0))).ToArray();
+        IEnumerable<(double X, double Cost)> Along(double[] profile, params double[] points) =>
+            points.Zip(Snapshots.Costs(game, profile, player, points));
+
+        var top = Along(known, moves).Max(point => point.Cost);
+        return new Panel(
+                Invariant($"Player {player + 1}, step {shot.Step}"),
+                new("strategy") { Range = (from, to) },
+                new("cost") { Range = (-0.11 * top, 1.08 * top) })
+            .Line(Along(shot.Consensus, moves), new(Ink.Series[4]) { Weight = 2.4 })
+            .Line(Along(known, moves), new(Ink.Text) { Weight = 0.8 })
+            .Marks(Along(shot.Consensus, shot.Swarms[player]), new(Ink.Blue.Faded(0.8)) { Weight = 1.4 })
+            .Marks(Along(known, known[player]), new(Ink.Alarm) { Weight = 2.2 }, Mark.Star)
+            .Marks(Along(shot.Consensus, shot.Consensus[player]), new(Ink.Blue) { Weight = 1.2 }, Mark.Star);
+    }
+
+    private static IEnumerable<string[]> RowsOf(List<Snapshot> shots, double[] known) =>
+    [
+        ["step", "player", "particle", "position", "consensus", "equilibrium"],
+        .. from shot in shots
+           from swarm in shot.Swarms.Index()
+           from particle in swarm.Item.Index()
+           let player = swarm.Index
+           let numbers = new[] { shot.Step, player + 1, particle.Index + 1, particle.Item, shot.Consensus[player], known[player] }
+           select Array.ConvertAll(numbers, number => Csv.Number(number)),
+    ];
+}

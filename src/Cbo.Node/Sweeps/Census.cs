@@ -1,0 +1,86 @@
+using System.Security.Cryptography;
+using System.Text;
+using Cbo.Node.Results;
+using Cbo.Sweeps;
+
+namespace Cbo.Node.Sweeps;
+
+/// <summary>What one pass over a sweep's rows tells.</summary>
+internal sealed class Census
+{
+    private const int MostExamples = 20;
+
+    private readonly int[] _counts = new int[Enum.GetValues<CellStatus>().Length];
+    private readonly List<CellRow> _examples = [];
+
+    public int Rows => _counts.Sum();
+
+    /// <summary>Every variable of any cell, with its position.</summary>
+    public OrderedDictionary<string, int> Variables { get; } = [];
+
+    public OrderedDictionary<string, int> Players { get; } = [];
+
+    /// <summary>The first few rows that have a reason.</summary>
+    public IReadOnlyList<CellRow> Examples => _examples;
+
+    /// <summary>A hash of every row's status and fingerprint.</summary>
+    public string Fingerprint { get; private set; } = "";
+
+    /// <summary>Rows that were checked or tried, and gave no equilibrium.</summary>
+    public int Misses => Rows - this[CellStatus.Equilibrium] - this[CellStatus.Unverified];
+
+    public int this[CellStatus status] => _counts[(int)status];
+
+    public static Census Of(IEnumerable<CellRow> rows)
+    {
+        var (census, shape) = (new Census(), CellShape.Empty);
+        using var hash = SHA256.Create();
+        using (var hashed = new StreamWriter(new CryptoStream(Stream.Null, hash, CryptoStreamMode.Write), Encoding.ASCII))
+        {
+            foreach (var row in rows)
+            {
+                if (row.Shape != shape)
+                    census.Learn(shape = row.Shape);
+                census._counts[(int)row.Status]++;
+                if (row.Reason != "" && census._examples.Count < MostExamples)
+                    census._examples.Add(row with { Strategies = [], Objectives = [], History = [] });
+                hashed.Write($"{row.Status.Word()} {row.Fingerprint}\n");
+            }
+        }
+
+        census.Fingerprint = Convert.ToHexStringLower(hash.Hash.AsSpan(0, 16));
+        return census;
+    }
+
+    private void Learn(CellShape shape)
+    {
+        foreach (var name in shape.Variables)
+            Variables.TryAdd(name, Variables.Count);
+        foreach (var name in shape.Players)
+            Players.TryAdd(name, Players.Count);
+    }
+}
+
+/// <summary>Lays a row's strategies and then its objectives out in the census's order, with NaN for what it lacks.</summary>
+internal sealed class RowLayout(Census census)
+{
+    private readonly double[] _numbers = new double[census.Variables.Count + census.Players.Count];
+    private CellShape? _shape;
+    private int[] _places = [];
+
+    /// <summary>The array is used again for the next row.</summary>
+    public double[] NumbersOf(CellRow row)
+    {
+        if (row.Shape != _shape)
+        {
+            var (variables, players) = _shape = row.Shape;
+            var objectives = players.Select(name => census.Variables.Count + census.Players[name]);
+            _places = [.. variables.Select(name => census.Variables[name]), .. objectives];
+            Array.Fill(_numbers, double.NaN);
+        }
+
+        for (var k = 0; k < _places.Length; k++)
+            _numbers[_places[k]] = k < row.Strategies.Length ? row.Strategies[k] : row.Objectives[k - row.Strategies.Length];
+        return _numbers;
+    }
+}
