@@ -30,6 +30,7 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
     public BarrierActor(SolverNode node, string run)
     {
         (_node, _run) = (node, run);
+        JournalPluginId = NodeNames.In(Context.System).Journal;
 
         // The snapshots under this persistence id are checkpoints, not this actor's state.
         SnapshotPluginId = "akka.persistence.no-snapshot-store";

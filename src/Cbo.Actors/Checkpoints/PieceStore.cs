@@ -2,6 +2,7 @@ using System.Diagnostics;
 using System.Runtime.Serialization;
 using Akka.Actor;
 using Akka.Persistence;
+using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Storage;
@@ -21,7 +22,9 @@ internal sealed class PieceStore(ActorSystem system, SqlStore store)
     private static readonly TimeSpan Timeout = TimeSpan.FromMinutes(3);
 
     // Started on first use: most runs end before their first checkpoint.
-    private readonly Lazy<IActorRef> _snapshots = new(() => Persistence.Instance.Apply(system).SnapshotStoreFor(""));
+    private readonly Lazy<IActorRef> _snapshots =
+        new(() => Persistence.Instance.Apply(system).SnapshotStoreFor(NodeNames.In(system).Snapshots));
+
     private readonly object _gate = new();
     private Task<double> _lastWrite = Task.FromResult(0.0);
     private long _queuedBytes;

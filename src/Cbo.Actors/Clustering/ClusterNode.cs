@@ -30,7 +30,7 @@ internal sealed partial class ClusterNode : IRuns
     private readonly Meter _meter = new(Metrics.MeterName);
     private int _disposed;
 
-    private ClusterNode(MemberOptions member, SqlStore store, int threads, NodeOptions options)
+    public ClusterNode(MemberOptions member, SqlStore store, int threads, NodeOptions options)
     {
         var identity = store.Create();
         var role = Roles.OfStore(identity);
@@ -52,6 +52,8 @@ internal sealed partial class ClusterNode : IRuns
 
     /// <summary>Gives the reason once the member has been removed or refused. The program should then exit.</summary>
     public Task<string> Stopped => _membership.Stopped;
+
+    public Membership Membership => _membership;
 
     public bool IsReady => Trouble is null;
 

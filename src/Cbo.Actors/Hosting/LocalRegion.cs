@@ -3,23 +3,26 @@ using Cbo.Actors.Protocol;
 
 namespace Cbo.Actors.Hosting;
 
-/// <summary>Routes each <see cref="IEntityMessage"/> to its entity, which is a child of this actor.</summary>
-/// <param name="entity">Makes the entity of an id.</param>
-internal sealed class LocalRegion(Func<string, Props> entity) : UntypedActor
+/// <summary>Routes each <see cref="IEntityMessage"/> to its entity, which is a child of the region.</summary>
+internal static class LocalRegion
 {
-    public static IActorRef Start(IActorRefFactory parent, string name, Func<string, Props> entity) =>
-        parent.ActorOf(Props.Create<LocalRegion>(entity).WithDeploy(Deploy.Local), name);
+    /// <param name="entity">Makes the entity of an id.</param>
+    public static IActorRef Start(ActorSystem system, string name, Func<string, Props> entity) =>
+        system.ActorOf(Props.Create<Parent>(entity).WithDeploy(Deploy.Local), NodeNames.In(system).ActorPrefix + name);
 
-    protected override void OnReceive(object message)
+    private sealed class Parent(Func<string, Props> entity) : UntypedActor
     {
-        if (message is not IEntityMessage { EntityId: var id })
+        protected override void OnReceive(object message)
         {
-            Unhandled(message);
-            return;
-        }
+            if (message is not IEntityMessage { EntityId: var id })
+            {
+                Unhandled(message);
+                return;
+            }
 
-        var name = Uri.EscapeDataString(id);
-        var child = Context.Child(name);
-        (child.IsNobody() ? Context.ActorOf(entity(id), name) : child).Forward(message);
+            var name = Uri.EscapeDataString(id);
+            var child = Context.Child(name);
+            (child.IsNobody() ? Context.ActorOf(entity(id), name) : child).Forward(message);
+        }
     }
 }

@@ -5,7 +5,7 @@ using Cbo.Actors.Storage;
 
 namespace Cbo.Actors.Runs;
 
-/// <summary>An actor system of this process's own, with no open port.</summary>
+/// <summary>The solver in this process alone: in an actor system of its own with no open port, or in an application's.</summary>
 internal sealed class EmbeddedEngine : IAsyncDisposable
 {
     /// <summary>A player can't be interrupted within a round, and nothing is lost by leaving it behind.</summary>
@@ -13,10 +13,13 @@ internal sealed class EmbeddedEngine : IAsyncDisposable
 
     private readonly ActorSystem _system;
     private readonly SolverNode _node;
+    private readonly bool _isGuest;
 
-    public EmbeddedEngine(SqlStore store, int threads, NodeOptions options, MethodCache methods, IRuns? runs = null)
+    public EmbeddedEngine(
+        SqlStore store, int threads, NodeOptions options, MethodCache methods, IRuns? runs = null, ActorSystem? host = null)
     {
-        _system = ActorSystem.Create("cbo", NodeConfig.Embedded.WithFallback(NodeConfig.For(store, threads)));
+        _isGuest = host is not null;
+        _system = host ?? ActorSystem.Create("cbo", NodeConfig.Embedded.WithFallback(NodeConfig.For(store, threads)));
         _node = new SolverNode(_system, store, options, methods) { Runs = runs };
     }
 
@@ -26,6 +29,9 @@ internal sealed class EmbeddedEngine : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         _node.Dispose();
-        await _system.Terminate().WaitAsync(ShutdownWait).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        var stopped = _isGuest
+            ? Task.WhenAll(_node.Barriers.GracefulStop(ShutdownWait), _node.Sweeps.GracefulStop(ShutdownWait))
+            : _system.Terminate();
+        await stopped.WaitAsync(ShutdownWait).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 }

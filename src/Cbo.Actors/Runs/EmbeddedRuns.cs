@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using System.Runtime.CompilerServices;
+using Akka.Actor;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Storage;
@@ -14,6 +15,9 @@ namespace Cbo.Actors.Runs;
 internal sealed record EmbeddedOptions(string Store, int Threads)
 {
     public NodeOptions Node { get; init; } = new();
+
+    /// <summary>An application's actor system to run in, in place of one of the engine's own.</summary>
+    public ActorSystem? Host { get; init; }
 }
 
 /// <summary>
@@ -34,7 +38,7 @@ internal sealed class EmbeddedRuns : IRuns
     private EmbeddedRuns(SqlStore store, EmbeddedOptions options)
     {
         (_store, _options, _methods) = (store, options.Node, new MethodCache(options.Node));
-        _engine = new(() => new EmbeddedEngine(store, options.Threads, options.Node, _methods, this));
+        _engine = new(() => new EmbeddedEngine(store, options.Threads, options.Node, _methods, this, options.Host));
     }
 
     public static Task<IRuns> OpenAsync(EmbeddedOptions options, CancellationToken cancellation)

@@ -8,7 +8,7 @@ using static SQLitePCL.raw;
 namespace Cbo.Actors.Storage;
 
 /// <summary>A store in one SQLite file.</summary>
-internal sealed class SqliteStore(string path) : SqlStore
+internal class SqliteStore(string path) : SqlStore
 {
     /// <summary>No job can have this name.</summary>
     private const string NodeLock = "/node";

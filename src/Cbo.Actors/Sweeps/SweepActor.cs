@@ -27,6 +27,7 @@ internal sealed class SweepActor : UntypedPersistentActor, IWithTimers, IDisposa
     public SweepActor(SolverNode node, string run)
     {
         (_node, _run) = (node, run);
+        JournalPluginId = NodeNames.In(Context.System).Journal;
         SnapshotPluginId = "akka.persistence.no-snapshot-store";
     }
 
