@@ -124,19 +124,22 @@ public sealed class ClusterRunTests(SharedPostgres postgres, ITestOutputHelper o
         Assert.Equal(method.DirectFingerprint(), (await nodes[0].SolutionOf("a")).Fingerprint);
     }
 
-    [PostgresFact]
+    [Fact]
     public async Task A_run_that_keeps_crashing_fails_alone()
     {
         var sound = new HashingMethod();
         var broken = sound with { OnPlay = (_, round) => ArgumentOutOfRangeException.ThrowIfEqual(round, 1) };
-        var options = Running(sound) with { Build = request => ("Hashing", request.Settings.Seed == 0 ? sound : broken) };
-        var node = await ReadyNodeAsync(Member(), await Postgres.NewDatabaseAsync(), options);
+        NodeOptions = NodeOptions with { Build = request => ("Hashing", request.Settings.Seed == 0 ? sound : broken) };
+        await AddNodesAsync(1);
+        var doomed = await SubmitAsync(Request with { Settings = new SolverSettings { Seed = 1 } });
+        var bystander = await SubmitAsync(Request);
+        await bystander.StepToAsync(10);
 
-        await node.SubmitAsync(Request with { Settings = new SolverSettings { Seed = 1 } }, "broken", default);
-        await node.SubmitAsync(Request, "sound", default);
+        var failure = await Assert.ThrowsAsync<RunFailedException>(doomed.FinishAsync);
 
-        Assert.Matches("3 times in a row .ArgumentOutOfRange", (await node.EndOf("broken")).Error);
-        Assert.Equal(sound.DirectFingerprint(), (await node.SolutionOf("sound")).Fingerprint);
+        Assert.Matches("3 times in a row .ArgumentOutOfRange", failure.Message);
+        Assert.Equal(sound.DirectFingerprint(), (await bystander.FinishAsync()).Fingerprint);
+        Assert.Equal(0, bystander.Recoveries);
     }
 
     [Fact]

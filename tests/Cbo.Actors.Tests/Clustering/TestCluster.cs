@@ -2,7 +2,6 @@ using System.Net;
 using Cbo.Actors.Clustering;
 using Cbo.Actors.Hosting;
 using Cbo.Testing;
-using Microsoft.Extensions.Logging;
 using Xunit.Abstractions;
 
 namespace Cbo.Actors.Tests.Clustering;
@@ -25,17 +24,11 @@ public sealed class SharedPostgres : IAsyncLifetime
     internal async Task<string> SqlAsync(string database, string sql) => await (await _server.Value).SqlAsync(database, sql);
 }
 
-/// <summary>Members in this process, over loopback. They leave when the test ends.</summary>
+/// <summary>For tests that choose each member's options and store, which the kit's own cluster does not allow.</summary>
 public abstract class TestCluster(SharedPostgres postgres, ITestOutputHelper output)
-    : IClassFixture<SharedPostgres>, IAsyncLifetime
+    : ClusterTestKit(output), IClassFixture<SharedPostgres>
 {
-    private readonly List<IAsyncDisposable> _members = [];
-
     protected SharedPostgres Postgres => postgres;
-
-    public Task InitializeAsync() => Task.CompletedTask;
-
-    public Task DisposeAsync() => Task.WhenAll(_members.Select(member => member.DisposeAsync().AsTask()));
 
     /// <summary>A member's options, with a port of its own.</summary>
     private protected MemberOptions Member(params MemberOptions[] contacts)
@@ -43,7 +36,7 @@ public abstract class TestCluster(SharedPostgres postgres, ITestOutputHelper out
         var port = PostgresServer.FreePort();
         return new(new DnsEndPoint("127.0.0.1", port), [.. contacts.Select(contact => contact.Advertise ?? contact.Listen)])
         {
-            Logs = new OutputLog(output, port),
+            Logs = new OutputLog(Output, port),
         };
     }
 
@@ -53,64 +46,12 @@ public abstract class TestCluster(SharedPostgres postgres, ITestOutputHelper out
     private protected async Task<ClusterNode> StartNodeAsync(MemberOptions member, string store, NodeOptions? options = null) =>
         Keep(await ClusterNode.StartAsync(member, store, threads: 1, options ?? new(), default));
 
-    private protected async Task<ClusterNode> ReadyNodeAsync(MemberOptions member, string store, NodeOptions? options = null)
-    {
-        var node = await StartNodeAsync(member, store, options);
-        await Eagerly.Until(() => node.IsReady || node.Stopped.IsCompleted);
-        return node.Stopped.IsCompleted ? throw new InvalidOperationException(await node.Stopped) : node;
-    }
+    private protected async Task<ClusterNode> ReadyNodeAsync(MemberOptions member, string store, NodeOptions? options = null) =>
+        await ReadyAsync(await StartNodeAsync(member, store, options));
 
     private protected static Task PlayersAreAsync(ClusterNode node, params int[] counts) =>
         Eagerly.Until(async () => (await node.MembersAsync(default)).Select(member => member.Players).SequenceEqual(counts));
 
-    /// <summary>Times that suit a network, and checkpoints back to back.</summary>
-    private protected static NodeOptions Running(HashingMethod method, Link? link = null) => method.Options with
-    {
-        Link = link ?? method.Options.Link,
-        Tick = TimeSpan.FromMilliseconds(50),
-        Patience = TimeSpan.FromMilliseconds(100),
-    };
-
-    private T Keep<T>(T member)
-        where T : IAsyncDisposable
-    {
-        lock (_members)
-            _members.Add(member);
-        return member;
-    }
-}
-
-/// <summary>Writes a member's log to the test's output, and keeps it.</summary>
-internal sealed class OutputLog(ITestOutputHelper output, int port) : ILoggerFactory, ILogger
-{
-    private readonly System.Collections.Concurrent.ConcurrentQueue<string> _lines = new();
-
-    public bool Says(string words) => _lines.Any(line => line.Contains(words, StringComparison.Ordinal));
-
-    public void Log<TState>(
-        LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
-    {
-        _lines.Enqueue(formatter(state, exception));
-        try
-        {
-            output.WriteLine($"{DateTime.UtcNow:mm:ss.ff} {port}: {formatter(state, exception)}");
-        }
-        catch (InvalidOperationException)
-        {
-            // The test is over.
-        }
-    }
-
-    public bool IsEnabled(LogLevel logLevel) => true;
-
-    public IDisposable? BeginScope<TState>(TState state)
-        where TState : notnull => null;
-
-    public ILogger CreateLogger(string categoryName) => this;
-
-    public void AddProvider(ILoggerProvider provider) => throw new NotSupportedException();
-
-    public void Dispose()
-    {
-    }
+    private protected static NodeOptions Running(HashingMethod method, Link? link = null) =>
+        Eagerly.OnNetwork with { Build = method.Options.Build, Link = link ?? method.Options.Link };
 }

@@ -2,7 +2,7 @@ using Akka.Actor;
 using Cbo.Actors.Protocol;
 using Google.Protobuf;
 
-namespace Cbo.Actors.Tests;
+namespace Cbo.Actors.Testing;
 
 /// <summary>
 /// A bad network. It drops and repeats messages, and holds some back until up to 200 others have passed, which

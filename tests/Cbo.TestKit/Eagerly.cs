@@ -1,7 +1,8 @@
+using System.Diagnostics;
 using Cbo.Actors.Checkpoints;
 using Cbo.Actors.Hosting;
 
-namespace Cbo.Actors.Tests;
+namespace Cbo.Actors.Testing;
 
 internal static class Eagerly
 {
@@ -16,12 +17,20 @@ internal static class Eagerly
         Patience = TimeSpan.FromMilliseconds(10),
     };
 
+    /// <summary>The same, with times that suit a network.</summary>
+    public static NodeOptions OnNetwork { get; } =
+        Options with { Tick = TimeSpan.FromMilliseconds(50), Patience = TimeSpan.FromMilliseconds(100) };
+
     public static Task Until(Func<bool> condition) => Until(() => Task.FromResult(condition()));
 
     public static async Task Until(Func<Task<bool>> condition)
     {
-        using var timeout = new CancellationTokenSource(Timeout);
+        var waiting = Stopwatch.StartNew();
         while (!await condition())
-            await Task.Delay(10, timeout.Token);
+        {
+            if (waiting.Elapsed > Timeout)
+                throw new TimeoutException($"What the test waits for has not happened in {Timeout.TotalMinutes} minutes.");
+            await Task.Delay(10);
+        }
     }
 }
