@@ -42,7 +42,9 @@ public abstract class ClusterTestKit(ITestOutputHelper output) : TestKit(output:
     public virtual async Task DisposeAsync()
     {
         // Leaving would wait for a checkpoint, which a held run never reaches.
-        await Task.WhenAll(_alive.Keys.Select(SilenceAsync));
+        ClusterNode[] nodes = [.. _alive.Values];
+        _alive.Clear();
+        await Task.WhenAll(nodes.Select(KillAsync));
         await Task.WhenAll(_members.Select(member => member.DisposeAsync().AsTask()));
         if (_store.IsValueCreated)
             Directory.GetParent(_store.Value.Path)?.Delete(recursive: true);
@@ -65,18 +67,9 @@ public abstract class ClusterTestKit(ITestOutputHelper output) : TestKit(output:
     /// <summary>Cuts a node off and stops it, with no last checkpoint. Waits until the rest have removed it.</summary>
     protected async Task KillNodeAsync(int node)
     {
-        if (!_alive.TryGetValue(node, out var victim))
+        if (!_alive.TryRemove(node, out var victim))
             throw new ArgumentOutOfRangeException(nameof(node), node, "No live node has this number.");
-        var dead = victim.Membership.Cluster.SelfUniqueAddress;
-        await SilenceAsync(node);
-
-        // This spares the test the ten seconds in which a real cluster makes sure that a member is dead.
-        foreach (var survivor in _alive.Values)
-        {
-            survivor.Membership.Cluster.Down(dead.Address);
-            survivor.Membership.System.EventStream.Publish(new QuarantinedEvent(dead.Address, dead.Uid));
-        }
-
+        await KillAsync(victim);
         await SettleAsync();
     }
 
@@ -139,14 +132,22 @@ public abstract class ClusterTestKit(ITestOutputHelper output) : TestKit(output:
         IsReady(node) && node.Membership.Cluster.State.Members is var members && members.Count == _alive.Count
         && members.All(member => member.Status == Akka.Cluster.MemberStatus.Up)));
 
-    private async Task SilenceAsync(int number)
+    private async Task KillAsync(ClusterNode victim)
     {
-        if (!_alive.TryRemove(number, out var node))
-            return;
+        var (system, dead) = ((ExtendedActorSystem)victim.Membership.System, victim.Membership.Cluster.SelfUniqueAddress);
 
-        // Terminating the system would make it leave the cluster in good order.
-        var system = (ExtendedActorSystem)node.Membership.System;
+        // Or its barriers would try to recover, and wait for a snapshot store that has stopped.
+        victim.Solver.Dispose();
         await ((IRemoteActorRefProvider)system.Provider).Transport.Shutdown();
+
+        // This spares the test the ten seconds in which a real cluster makes sure that a member is dead.
+        foreach (var survivor in _alive.Values)
+        {
+            survivor.Membership.Cluster.Down(dead.Address);
+            survivor.Membership.System.EventStream.Publish(new QuarantinedEvent(dead.Address, dead.Uid));
+        }
+
+        // Terminating the system would make it try to leave the cluster in good order.
         system.Provider.Guardian.Stop();
         await system.WhenTerminated.WaitAsync(Eagerly.Timeout);
     }

@@ -55,6 +55,8 @@ internal sealed partial class ClusterNode : IRuns
 
     public Membership Membership => _membership;
 
+    public SolverNode Solver => _node;
+
     public bool IsReady => Trouble is null;
 
     private string? Trouble => _watch.Trouble ?? (_membership.HasQuorum ? null

@@ -99,7 +99,8 @@ internal sealed class SolverNode : IDisposable
 
     public void Dispose()
     {
-        _stopping.Cancel();
+        if (!Stopping.IsCancellationRequested)
+            _stopping.Cancel();
         _stopping.Dispose();
     }
 
