@@ -69,6 +69,7 @@ internal sealed class Panel
     {
         ItemsSource = points.Select(Place).Where(at => at.IsDefined()).ToList(),
         LineStyle = LineStyle.None,
+        Color = OxyColors.Transparent,
         Title = LabelOf(pen),
         MarkerType = mark switch { Mark.Dot => MarkerType.Circle, Mark.Cross => MarkerType.Cross, _ => MarkerType.Custom },
         MarkerOutline = StarOutline,
