@@ -9,12 +9,20 @@ internal sealed record CheckpointPace(TimeSpan Shortest, TimeSpan Longest, doubl
     private const double ShareOfAge = 0.25;
     private const double BytesPerSecond = 200e6;
 
+    // Checkpoints are this much rarer still, about 5% of the time, while that risks no more than the most loss.
+    private const double Thrift = 7;
+    private static readonly TimeSpan MostLoss = TimeSpan.FromSeconds(9);
+
     public static CheckpointPace Default { get; } = new(TimeSpan.FromSeconds(0.5), TimeSpan.FromSeconds(5), CostFactor: 3);
 
     /// <summary>Stands in for a measurement until the first checkpoint, so that a huge run does not begin with one.</summary>
     public static TimeSpan GuessCost(IMethod method) =>
         TimeSpan.FromSeconds(Enumerable.Range(0, method.PartCount).Sum(method.StateBytes) / BytesPerSecond);
 
-    public TimeSpan Pause(TimeSpan age, TimeSpan cost) => TimeSpan.FromTicks(
-        Math.Max(Math.Clamp((age * ShareOfAge).Ticks, Shortest.Ticks, Longest.Ticks), (cost * CostFactor).Ticks));
+    public TimeSpan Pause(TimeSpan age, TimeSpan cost)
+    {
+        var forAge = Math.Clamp((age * ShareOfAge).Ticks, Shortest.Ticks, Longest.Ticks);
+        var forThrift = Math.Min((cost * CostFactor * Thrift).Ticks, (MostLoss - cost).Ticks);
+        return TimeSpan.FromTicks(Math.Max(Math.Max(forAge, forThrift), (cost * CostFactor).Ticks));
+    }
 }

@@ -16,7 +16,15 @@ internal sealed class FormulaGame(
     string name, List<Player> players, List<Variable> variables, List<Constraint> constraints, GamePlan plan)
     : Game(name, players, variables, constraints)
 {
+    private const int MostCompiledAhead = 8;
+
     public GamePlan Plan { get; } = plan;
+
+    internal override void Expect(double evaluations)
+    {
+        foreach (var player in Plan.Players.Take(MostCompiledAhead))
+            player.Cost.Code.Expect(evaluations);
+    }
 
     internal override Situation At(ReadOnlySpan<double> profile) => new FormulaSituation(Plan, Plan.Tape.Evaluate(profile));
 

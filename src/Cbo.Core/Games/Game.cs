@@ -29,6 +29,13 @@ public abstract class Game
     /// <inheritdoc cref="Load" path="/exception"/>
     public static Game Parse(string text) => GameLoader.Compile(new GameSource("game", text));
 
+    /// <summary>
+    /// A notice that each player will be evaluated this often, for a game that can get ready. It changes no result.
+    /// </summary>
+    internal virtual void Expect(double evaluations)
+    {
+    }
+
     /// <summary>Does the work that all players share at this profile, such as market totals, once.</summary>
     internal abstract Situation At(ReadOnlySpan<double> profile);
 }

@@ -22,6 +22,7 @@ internal sealed class PaperMethod : IMethod
         Regions = Region.AllOf(game);
         Layout = new SliceLayout(game, settings.Particles);
         Verifier = new Verifier(game, Regions, settings);
+        game.Expect((double)settings.Particles * settings.Steps);
     }
 
     public Game Game { get; }

@@ -52,6 +52,11 @@ internal sealed class LaneCode : IEquatable<LaneCode>
 
     public bool IsCompiled => _kernel is not null;
 
+    private static bool PrefersHalves => Vector256.IsHardwareAccelerated && !Vector512.IsHardwareAccelerated;
+
+    private bool MayCompile =>
+        _isCompiling == 0 && _instructions.Length <= LongestCompiled && RuntimeFeature.IsDynamicCodeCompiled;
+
     /// <summary>The process's one copy of this shape, so that a sweep's many games compile it once.</summary>
     public static LaneCode Shared(Instruction[] instructions, int dimension)
     {
@@ -86,6 +91,14 @@ internal sealed class LaneCode : IEquatable<LaneCode>
         }
     }
 
+    /// <summary>Compiles now what is sure to prove hot, which spares compiling the interpreter's loops as well.</summary>
+    public void Expect(double points)
+    {
+        var work = points / Block.Count * _instructions.Length;
+        if (MayCompile && work > WorkBeforeCompiling && Interlocked.Exchange(ref _isCompiling, 1) == 0)
+            Compile(PrefersHalves);
+    }
+
     public void Compile(bool prefersHalves) => Volatile.Write(ref _kernel, KernelEmitter.Emit(this, prefersHalves));
 
     public bool Is(ReadOnlySpan<Instruction> instructions, int dimension) =>
@@ -104,19 +117,13 @@ internal sealed class LaneCode : IEquatable<LaneCode>
 
     private void CountWork(int blocks)
     {
-        if (_isCompiling != 0 || _instructions.Length > LongestCompiled || !RuntimeFeature.IsDynamicCodeCompiled)
+        if (!MayCompile)
             return;
 
-        // Threads may lose each other's counts, which only delays the switch. Solving goes on while the code compiles.
+        // Threads may lose each other's counts, which only delays the switch. Solving goes on while the code compiles,
+        // on a thread of its own, because the pool's may all be busy solving.
         _work += (long)(blocks + BlocksPerDispatch) * _instructions.Length;
         if (_work > WorkBeforeCompiling && Interlocked.Exchange(ref _isCompiling, 1) == 0)
-            CompileInBackground();
-    }
-
-    // On a thread of its own, because the pool's may all be busy solving.
-    private void CompileInBackground()
-    {
-        var prefersHalves = Vector256.IsHardwareAccelerated && !Vector512.IsHardwareAccelerated;
-        new Thread(() => Compile(prefersHalves)) { IsBackground = true, Name = "Formula compiler" }.Start();
+            new Thread(() => Compile(PrefersHalves)) { IsBackground = true, Name = "Formula compiler" }.Start();
     }
 }
