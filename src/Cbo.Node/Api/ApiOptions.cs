@@ -3,6 +3,7 @@ using System.Security.Cryptography.X509Certificates;
 using Cbo.Actors.Clustering;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Settings;
+using Cbo.UserCode;
 
 namespace Cbo.Node.Api;
 
@@ -22,4 +23,10 @@ internal sealed record ApiOptions(DnsEndPoint Address)
 
 /// <summary>What the API serves.</summary>
 internal sealed record Backend(
-    IRuns Runs, Func<bool> IsReady, Func<CancellationToken, Task<IReadOnlyList<MemberStatus>>> Members);
+    IRuns Runs, Func<bool> IsReady, Func<CancellationToken, Task<IReadOnlyList<MemberStatus>>> Members)
+{
+    public required Func<CancellationToken, Task<IReadOnlyList<Recovery>>> Recoveries { get; init; }
+
+    /// <summary>For the curves in reports.</summary>
+    public LocalCode Code { get; init; } = LocalCode.None;
+}

@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using Cbo.Actors.Settings;
+using Cbo.Node.Dashboard;
 using Cbo.Solving;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
@@ -97,8 +98,11 @@ internal sealed partial class ApiServer : IAsyncDisposable
     {
         _app.Use(new Failures(options, log).InvokeAsync);
         _app.Use(new Gate(options).InvokeAsync);
-        new RunRoutes(backend.Runs, _app.Lifetime.ApplicationStopping).Map(_app);
+        var runs = new RunRoutes(backend.Runs, _app.Lifetime.ApplicationStopping);
+        runs.Map(_app);
+        runs.MapResultFiles(_app, backend.Code);
         new NodeRoutes(backend, _metrics).Map(_app);
+        _app.MapDashboard();
         _app.MapOpenApi("/openapi.json").AllowAnonymous();
     }
 

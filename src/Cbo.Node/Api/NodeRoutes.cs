@@ -14,6 +14,8 @@ internal sealed class NodeRoutes(Backend backend, NodeMetrics metrics)
     {
         var node = app.MapGroup("").WithTags("cluster");
         node.MapGet("/v1/members", MembersAsync).Describe<MemberDocument[]>("members", "List the members and their players.");
+        node.MapGet("/v1/recoveries", RecoveriesAsync)
+            .Describe<RecoveryDocument[]>("recoveries", "List the latest recoveries from faults, newest first.");
         node.MapGet("/metrics", metrics.WriteAsync)
             .Describe<string>("metrics", "This node's metrics, for Prometheus.", mediaType: "text/plain");
         node.MapGet("/health", () => "alive\n")
@@ -32,5 +34,18 @@ internal sealed class NodeRoutes(Backend backend, NodeMetrics metrics)
     {
         var members = await backend.Members(cancellation);
         return Replies.Of(json => json.WriteMembers(members));
+    }
+
+    private async Task<IResult> RecoveriesAsync(CancellationToken cancellation)
+    {
+        var recoveries = await backend.Recoveries(cancellation);
+        return Replies.Of(json => json.WriteArray(recoveries, (_, recovery) =>
+        {
+            json.WriteStartDocument();
+            json.WriteString("time", recovery.Time.UtcDateTime);
+            json.WriteString("run", recovery.Run);
+            json.WriteString("cause", recovery.Cause);
+            json.WriteEndObject();
+        }));
     }
 }

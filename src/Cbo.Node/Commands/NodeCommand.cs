@@ -23,7 +23,11 @@ internal sealed class NodeCommand : CboCommand
             // The API closes first, so that its clients have moved on by the time the node hands over its players.
             await using var node = await ClusterNode.StartAsync(
                 settings.Member, settings.Store, settings.Threads, new() { Code = code }, call.Interruption);
-            var backend = new Backend(node, () => node.IsReady, node.MembersAsync);
+            var backend = new Backend(node, () => node.IsReady, node.MembersAsync)
+            {
+                Recoveries = node.RecoveriesAsync,
+                Code = code,
+            };
             await using var api = await ApiServer.StartAsync(settings.Http, backend, settings.Member.Logs!, call.Interruption);
             throw new RunFailedException(await node.Stopped.WaitAsync(call.Interruption));
         }

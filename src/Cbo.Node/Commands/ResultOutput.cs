@@ -1,3 +1,5 @@
+using Cbo.Node.Flags;
+using Cbo.Node.Reports;
 using Cbo.Node.Results;
 using Cbo.Solving;
 
@@ -11,7 +13,7 @@ internal sealed record ResultOutput(OutputFolder? Folder)
         var total = call.Elapsed;
         try
         {
-            Folder?.Write(ResultFiles.Of(result, total));
+            Folder?.Write([ReportOf(result, call), .. ResultFiles.Of(result, total)]);
         }
         finally
         {
@@ -21,4 +23,7 @@ internal sealed record ResultOutput(OutputFolder? Folder)
 
         return result.Solution.Verdict is Verdict.Equilibrium or Verdict.Unverified ? ExitCode.Success : ExitCode.NoEquilibrium;
     }
+
+    private static OutputFile ReportOf(RunResult result, Invocation call) =>
+        new(ResultFiles.Report, RunReport.Of(result, call.Code, CodeFlags.Typed(call), call.Interruption));
 }

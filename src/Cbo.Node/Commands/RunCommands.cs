@@ -60,7 +60,11 @@ internal sealed class ResultCommand : RunCommand
     private readonly OutFlag _out;
 
     public ResultCommand()
-        : base("result", "Show a finished run's result, or what a sweep has found so far.") => _out = new(this);
+        : base("result", "Show a finished run's result, or what a sweep has found so far.")
+    {
+        _out = new(this);
+        CodeFlags.AddTo(this);
+    }
 
     protected override async Task<ExitCode> RunAsync(StoredRun run, Invocation call) =>
         await run.DeliverAsync(await run.Runs.StatusAsync(run.Id, call.Interruption), _out.Read(call), call);
@@ -71,7 +75,11 @@ internal sealed class ReportCommand : RunCommand
     private readonly OutFlag _out;
 
     public ReportCommand()
-        : base("report", "Save a run's files, or a sweep's cells so far.") => _out = new(this);
+        : base("report", "Save a run's files, or a sweep's cells so far.")
+    {
+        _out = new(this);
+        CodeFlags.AddTo(this);
+    }
 
     protected override async Task<ExitCode> RunAsync(StoredRun run, Invocation call) =>
         _out.Read(call) is { Folder: not null } output

@@ -37,6 +37,8 @@ internal sealed record FailureDocument(int Format, string Status, string Error);
 
 internal sealed record DeletionDocument(int Format, string Run, bool Deleted);
 
+internal sealed record RecoveryDocument(int Format, DateTimeOffset Time, string Run, string Cause);
+
 internal sealed record MemberDocument(
     int Format, string Address, string Role, string State, bool Reachable, int Players, int Threads, long MemoryBytes)
 {

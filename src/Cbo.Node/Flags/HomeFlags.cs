@@ -37,7 +37,9 @@ internal sealed class HomeFlags
         if (_store.NamesStore(call) || _cluster.Read(call) is not { } cluster)
             return ReadStore(call);
 
-        return (_store.NamesThreads(call) ? "--threads" : call.Has(CodeFlags.Program) ? CodeFlags.Program : null) is { } flag
+        // With --out, a program draws the report's curves here.
+        var hasIdleProgram = call.Has(CodeFlags.Program) && !call.Has("--out");
+        return (_store.NamesThreads(call) ? "--threads" : hasIdleProgram ? CodeFlags.Program : null) is { } flag
             ? throw new BadInputException($"{flag} has no effect on a cluster, where each node has its own. Drop it.")
             : cluster;
     }

@@ -28,6 +28,11 @@ internal sealed class HtmlPage(string title, string subtitle)
         th,td{padding:4px 18px 4px 0;text-align:left;vertical-align:top;border-bottom:1px solid #e9ecef}
         th{font-weight:400;white-space:nowrap;position:sticky;top:0;background:#fff}
         .number{text-align:right;white-space:nowrap}
+        pre{font:13px/1.5 monospace,Arimo;background:#f4f6f8;padding:12px 14px;white-space:pre-wrap;overflow-wrap:anywhere}
+        summary,a{color:#0072b2;cursor:pointer}
+        .key{display:flex;flex-wrap:wrap;gap:4px 22px;font-size:14px}
+        .key svg{margin-right:5px;vertical-align:-2px}
+        details{margin:12px 0}
         @media print{.table{max-height:none} }
         """;
 
@@ -59,6 +64,28 @@ internal sealed class HtmlPage(string title, string subtitle)
 
     public HtmlPage Show(Figure figure, string caption) =>
         Add($"<figure>{figure.ToInlineSvg()}<figcaption>{Html.Text(caption)}</figcaption></figure>");
+
+    public HtmlPage Code(string text) =>
+        Add($"<pre>{string.Join('\n', text.Split('\n').Select(line => Html.Text(line.Replace("\t", "    "))))}</pre>");
+
+    /// <summary>A link that saves the text exactly as it is.</summary>
+    public HtmlPage Download(string name, string text)
+    {
+        var address = "data:application/octet-stream;base64," + Convert.ToBase64String(Encoding.UTF8.GetBytes(text));
+        return Add($"<p><a download=\"{Html.Text(name)}\" href=\"{address}\">Save {Html.Text(name)}</a></p>");
+    }
+
+    /// <summary>One legend for all the panels that follow.</summary>
+    public HtmlPage Key(IEnumerable<KeyEntry> entries) =>
+        Add($"<p class=\"key\">{string.Concat(entries.Select(entry => entry.ToHtml()))}</p>");
+
+    /// <summary>Hides what <paramref name="fill"/> adds, until the reader asks for it.</summary>
+    public HtmlPage Folded(string summary, Action fill)
+    {
+        Add($"<details><summary>{Html.Text(summary)}</summary>");
+        fill();
+        return Add("</details>");
+    }
 
     public override string ToString() => $"""
         <!doctype html>

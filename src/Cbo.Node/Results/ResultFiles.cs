@@ -5,19 +5,24 @@ namespace Cbo.Node.Results;
 /// <summary>What <c>--out</c> saves of a result.</summary>
 internal static class ResultFiles
 {
-    private const string Strategies = "strategies.csv";
-    private const string History = "history.csv";
+    public const string Report = "report.html";
+    public const string Strategies = "strategies.csv";
+    public const string History = "history.csv";
     private const string Result = "result.json";
 
-    public static IReadOnlyList<string> Names { get; } = [Strategies, History, Result];
+    public static IReadOnlyList<string> Names { get; } = [Report, Strategies, History, Result];
 
     /// <summary>The JSON comes last, so a script that waits for it finds the others too.</summary>
     public static IReadOnlyList<OutputFile> Of(RunResult result, TimeSpan total) =>
     [
-        new(Strategies, Csv.Document(StrategyRows(result.Solution))),
-        new(History, Csv.Document(HistoryRows(result.Solution))),
+        new(Strategies, StrategiesOf(result)),
+        new(History, HistoryOf(result)),
         new(Result, Json.Document(json => json.WriteResult(result, total))),
     ];
+
+    public static string StrategiesOf(RunResult result) => Csv.Document(StrategyRows(result.Solution));
+
+    public static string HistoryOf(RunResult result) => Csv.Document(HistoryRows(result.Solution));
 
     private static IEnumerable<string[]> StrategyRows(Solution solution)
     {

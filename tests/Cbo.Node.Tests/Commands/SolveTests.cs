@@ -79,7 +79,7 @@ public sealed class SolveTests : Sandbox
         var outcome = (await Cbo(solve)).Exits(0);
 
         var files = Directory.GetFileSystemEntries(PathOf("out/deep")).Select(Path.GetFileName).Order();
-        Assert.Equal(["history.csv", "result.json", "strategies.csv"], files);
+        Assert.Equal(["history.csv", "report.html", "result.json", "strategies.csv"], files);
         Assert.True(JsonNode.DeepEquals(outcome.Json, JsonNode.Parse(File.ReadAllText(PathOf("out/deep/result.json")))));
         var values = File.ReadLines(PathOf("out/deep/strategies.csv")).Skip(1).Select(line => line.Split(',')[^5]);
         Assert.Equal(outcome.Profile.Values, values.Select(value => double.Parse(value, CultureInfo.InvariantCulture)));

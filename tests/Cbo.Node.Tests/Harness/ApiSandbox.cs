@@ -23,6 +23,8 @@ public abstract class ApiSandbox : Sandbox
     /// <summary>All that the servers logged, down to the debug level.</summary>
     protected ConcurrentQueue<string> Log { get; } = [];
 
+    private protected ConcurrentStack<Recovery> Recoveries { get; } = [];
+
     protected bool IsReady { get; set; } = true;
 
     /// <summary>A port that this test holds and on which nothing listens.</summary>
@@ -55,7 +57,10 @@ public abstract class ApiSandbox : Sandbox
     private protected async Task<string> ServeAsync(ApiOptions? options = null, IRuns? runs = null)
     {
         var backend = new Backend(
-            runs ?? await RunsAsync(), () => IsReady, _ => Task.FromResult<IReadOnlyList<MemberStatus>>([Member]));
+            runs ?? await RunsAsync(), () => IsReady, _ => Task.FromResult<IReadOnlyList<MemberStatus>>([Member]))
+        {
+            Recoveries = _ => Task.FromResult<IReadOnlyList<Recovery>>([.. Recoveries]),
+        };
         var logs = new LineLog(LogLevel.Debug, Log.Enqueue);
         _servers.Add(await ApiServer.StartAsync(options ?? Loopback, backend, logs, CancellationToken.None));
         return _servers[^1].Url;

@@ -1,0 +1,75 @@
+using Cbo.Games;
+using Cbo.Node.Charts;
+using Cbo.Node.Pages;
+using Cbo.Node.Terminal;
+using Cbo.Solving;
+using Cbo.UserCode;
+
+namespace Cbo.Node.Reports;
+
+/// <summary>The part of a report that shows each player's objective along its own variables. It alone needs the game.</summary>
+internal static class Deviations
+{
+    private const int InView = 12, MostSlices = 120;
+    private const string Title = "What each player could do alone";
+
+    public static void ShowDeviations(this HtmlPage page, RunResult result, LocalCode code, CancellationToken cancellation)
+    {
+        page.Heading(Title);
+        var players = result.Solution.Answer.Players;
+        if (!players.All(player => player.Strategy.All(double.IsFinite)))
+        {
+            page.Paragraph("There are no curves, because the strategies are not all finite numbers.", Tone.Doubtful);
+            return;
+        }
+
+        List<Slice> slices;
+        try
+        {
+            slices = SlicesOf(result, code, cancellation);
+        }
+        catch (Exception error) when (error is BadInputException or RunFailedException or OperationCanceledException)
+        {
+            // Even Ctrl-C only gives up the curves: the answer's files are still worth saving.
+            page.Paragraph("The curves are left out, because the objectives could not be computed.", Tone.Doubtful)
+                .Code(error.Message);
+            return;
+        }
+
+        var variables = players.Sum(player => player.Variables.Count);
+        page.Paragraph("Each curve is a player's objective as one of its variables changes, with all others held at the answer.")
+            .Key(SlicePanel.KeyTo(slices))
+            .Show(FigureOf(slices.Take(InView)), variables > InView ? Standing.Describe(result.Solution.Answer, InView) : "");
+        if (slices.Count > InView)
+            page.Folded($"The other {slices.Count - InView}", () => page.Show(FigureOf(slices.Skip(InView)), ""));
+    }
+
+    /// <exception cref="BadInputException">The game needs code that this process lacks.</exception>
+    /// <exception cref="RunFailedException">That code fails.</exception>
+    public static List<Slice> SlicesOf(RunResult result, LocalCode code, CancellationToken cancellation)
+    {
+        var (source, answer) = (result.Request.Game, result.Solution.Answer);
+        var needs = GameLoader.NeedsOf(source);
+        code.Offer.Demand(needs, "The process that wrote this report");
+        var slicer = new Slicer(GameLoader.Compile(source, code), answer, triesInfeasible: needs is { Game: null, Programs: [] });
+
+        var all = answer.Players.SelectMany((player, at) => player.Variables.Select((_, index) => (Player: at, Index: index)));
+        var variables = all.Count();
+        var chosen = variables <= InView
+            ? all
+            : Standing.OfVariables(answer, InView).Take(variables <= MostSlices ? variables : InView);
+        return [.. chosen.Select(variable =>
+        {
+            cancellation.ThrowIfCancellationRequested();
+            return slicer.Cut(variable.Player, variable.Index);
+        })];
+    }
+
+    private static Figure FigureOf(IEnumerable<Slice> slices)
+    {
+        List<Panel> panels = [.. slices.Select(SlicePanel.Of)];
+        return panels.Count is 1 or 2 or 4
+            ? new(Title, 2, panels) { PanelSize = (520, 290) }
+            : new(Title, 3, panels) { PanelSize = (346, 240) };
+    }
+}

@@ -1,0 +1,89 @@
+using Cbo.Files;
+using Cbo.Node.Pages;
+using Cbo.Node.Results;
+using Cbo.Node.Terminal;
+using Cbo.Solving;
+using Cbo.UserCode;
+
+namespace Cbo.Node.Reports;
+
+/// <summary>A single run's report.html.</summary>
+internal static class RunReport
+{
+    private const int LongestTitle = 200, LongestReason = 2000, LongestInput = 200_000;
+
+    /// <param name="code">What this process has. If the game needs more, the report has no curves and says why.</param>
+    /// <param name="codeFlags">The flags that gave it that code, if the reader may see them.</param>
+    public static string Of(RunResult result, LocalCode code, IReadOnlyList<string> codeFlags, CancellationToken cancellation)
+    {
+        var players = result.Solution.Answer.Players;
+        var size = $"{Printable.Count(players.Count, "player")}, "
+            + Printable.Count(players.Sum(player => player.Variables.Count), "variable");
+        var page = new HtmlPage(Names.Short(result.Game, LongestTitle), size);
+        ShowVerdict(page, result);
+        page.ShowStrategies(result);
+        if (!result.ProfileWasGiven)
+            page.ShowConvergence(result);
+        page.ShowDeviations(result, code, cancellation);
+        ShowRerun(page, result, Rerun.Of(result, code.Offer, codeFlags));
+        return page.ToString();
+    }
+
+    private static void ShowVerdict(HtmlPage page, RunResult result)
+    {
+        var solution = result.Solution;
+        var (verdict, tone) = solution.Verdict switch
+        {
+            Verdict.Equilibrium => ("This is an equilibrium: no player found a way to gain by moving alone.", Tone.Good),
+            Verdict.Unverified => ("This answer is unverified: nothing has checked that it is an equilibrium.", Tone.Doubtful),
+            Verdict.NotFound when result.ProfileWasGiven => ("This profile is not an equilibrium.", Tone.Bad),
+            Verdict.NotFound => ("No equilibrium was found, though one may exist. This is the best profile seen.", Tone.Bad),
+            _ => ("The run diverged: the swarms left the finite numbers, so there is no answer.", Tone.Bad),
+        };
+        page.Paragraph(verdict, tone);
+
+        var players = solution.Answer.Players;
+        var movers = players.Count(player => player.Check is { WouldMove: true });
+        string?[] details =
+        [
+            solution.Reason is { } reason ? Snippet.Brief(reason, LongestReason) : null,
+            movers > 1 ? $"{Printable.Count(movers)} of {Printable.Count(players.Count)} players would move." : null,
+            solution is { Verdict: Verdict.Equilibrium, Answer.Regret: { } regret }
+                ? "The regret is what a player could still gain. A global search, which is no proof, puts the largest at "
+                    + $"{Printable.Number(regret, 2)}, within the tolerance."
+                : null,
+            solution.Equilibria is { Count: > 0 } all
+                ? $"Distinct equilibria found: {all.Count} of the {result.Settings.Equilibria} asked for."
+                : null,
+        ];
+        page.Paragraph(string.Join(' ', details.OfType<string>()));
+    }
+
+    private static void ShowRerun(HtmlPage page, RunResult result, Rerun rerun)
+    {
+        var (game, solution) = (result.Request.Game, result.Solution);
+        page.Heading("Repeat this run");
+        if (rerun.Command.Length <= LongestInput)
+            page.Code(rerun.Command).Paragraph(string.Join(' ', rerun.Notes));
+        else
+            page.Paragraph("The command is too long to show. result.json has the run's parameters and settings.");
+
+        if (game.Text is { Length: <= LongestInput } text)
+        {
+            var name = Rerun.NameOf(game);
+            page.Folded($"The game file, {name}, as it was", () => page.Download(Path.GetFileName(name), text).Code(text));
+        }
+
+        var method = result.ProfileWasGiven ? "a check of a given profile" : result.Settings.Method.Word();
+        var work = $"{Printable.Count(solution.Rounds, "round")}, {Printable.Count(solution.Evaluations, "evaluation")}, "
+            + $"{Printable.Number(result.SolveTime.TotalSeconds, 2)} s";
+        page.Facts(
+        [
+            .. result.Run is { } run ? [("run", run)] : Array.Empty<(string, string)>(),
+            ("method", method),
+            ("tolerance", Printable.Number(result.Settings.Tolerance, 6)),
+            ("work", work),
+            ("fingerprint", solution.Fingerprint),
+        ]);
+    }
+}

@@ -1,0 +1,145 @@
+using Cbo.Files;
+using Cbo.Node.Charts;
+using Cbo.Node.Pages;
+using Cbo.Node.Terminal;
+using Cbo.Solving;
+
+namespace Cbo.Node.Reports;
+
+/// <summary>The part of a report that gives the answer's numbers: all of them, or a summary and those that matter most.</summary>
+internal static class Strategies
+{
+    private const int ValueDigits = 7, RegretDigits = 3;
+    private const int Few = 12, OpenRows = 24, WholeRows = 120, ExcerptRows = 12;
+    private const int MostFamilies = 5, MostColumns = 8, MostPoints = 300, LongestConstraint = 200;
+
+    public static void ShowStrategies(this HtmlPage page, RunResult result)
+    {
+        var answer = result.Solution.Answer;
+        var all = answer.Players.SelectMany(player => player.Variables.Select((_, index) => new Row(player, index))).ToList();
+        page.Heading("Strategies and objectives");
+        if (all.Count > OpenRows && answer.Players.Count <= Few)
+            page.Show(TableOf(answer.Players));
+        ShowSummary(page, answer, all);
+
+        if (all.Count > WholeRows)
+        {
+            var excerpt = Standing.OfVariables(answer, ExcerptRows).Take(ExcerptRows);
+            page.Show(TableOf([.. excerpt.Select(at => new Row(answer.Players[at.Player], at.Index))]))
+                .Paragraph($"{Standing.Describe(answer, ExcerptRows)} strategies.csv has all.", Tone.Faint);
+        }
+        else if (all.Count > OpenRows)
+        {
+            page.Folded($"All {all.Count} variables", () => page.Show(TableOf(all)));
+        }
+        else
+        {
+            page.Show(TableOf(all));
+        }
+
+        ShowConstraints(page, answer.SharedConstraints);
+        if (result.Solution.Equilibria is { Count: > 1 } equilibria)
+            ShowEquilibria(page, equilibria);
+    }
+
+    private static Table TableOf(IReadOnlyList<PlayerAnswer> players) => new(
+        Column.OfText("player", players.Select(player => Names.Short(player.Name))),
+        Column.OfNumbers("variables", players.Select(player => (double?)player.Variables.Count), digits: 9),
+        Column.OfNumbers("objective", players.Select(player => (double?)player.Objective), ValueDigits),
+        Column.OfNumbers("regret", players.Select(player => player.Check?.Regret), RegretDigits));
+
+    private static Table TableOf(List<Row> rows)
+    {
+        List<PlayerAnswer?> leads =
+            [.. rows.Select((row, at) => at > 0 && ReferenceEquals(rows[at - 1].Player, row.Player) ? null : row.Player)];
+        return new(
+            Column.OfText("player", leads.Select(player => player is null ? null : Names.Short(player.Name))),
+            Column.OfText("variable", rows.Select(row => Names.Short(row.Name))),
+            Column.OfNumbers("value", rows.Select(row => (double?)row.Value), ValueDigits),
+            Column.OfNumbers("objective", leads.Select(player => player?.Objective), ValueDigits),
+            Column.OfNumbers("regret", leads.Select(player => player?.Check?.Regret), RegretDigits),
+            Column.OfNumbers("would move to", rows.Select(row => row.Destination), ValueDigits));
+    }
+
+    /// <summary>Variables of one name, such as q[1] to q[10000], are alike enough to be summed up together.</summary>
+    private static void ShowSummary(HtmlPage page, Answer answer, List<Row> all)
+    {
+        var families = all.GroupBy(row => row.Name.Split('[')[0], row => row.Value)
+            .OrderByDescending(family => family.Count()).Take(MostFamilies)
+            .Select(family => new Family(Names.Short(family.Key, 30), "variable", [.. family]))
+            .Append(new Family("objective", "player", [.. answer.Players.Select(player => player.Objective)]))
+            .Where(family => family.Values.Length > Few)
+            .ToList();
+        if (families.Count == 0)
+            return;
+
+        var sorted = families.ConvertAll(family => family.Values.Order().ToArray());
+        page.Show(new Table(
+            Column.OfText("summary of", families.Select(family => family.Name)),
+            Column.OfNumbers("count", sorted.Select(values => (double?)values.Length), digits: 9),
+            Of("least", values => values[0]),
+            Of("median", values => (values[(values.Length - 1) / 2] / 2) + (values[values.Length / 2] / 2)),
+            Of("greatest", values => values[^1]),
+            Of("sum", values => values.Sum())));
+        page.Show(new Figure("The answer's numbers", 2, [.. families.Select(PanelOf)]) { PanelSize = (520, 250) }, "");
+
+        Column Of(string header, Func<double[], double> measure) =>
+            Column.OfNumbers(header, sorted.Select(values => (double?)measure(values)), ValueDigits);
+    }
+
+    private static Panel PanelOf(Family family)
+    {
+        var (name, unit, values) = family;
+        if (values.Length <= MostPoints)
+        {
+            return new Panel(name, new($"{unit}s, in the game's order"), new(""))
+                .Marks(values.Select((value, at) => (at + 1.0, value)), new(Ink.Blue));
+        }
+
+        var sorted = values.Order().ToArray();
+        var ranks = Enumerable.Range(0, MostPoints + 1).Select(step => (int)((long)step * (sorted.Length - 1) / MostPoints));
+        return new Panel(name, new($"{unit}s, from the least to the greatest"), new(""))
+            .Line(ranks.Select(rank => (rank + 1.0, sorted[rank])), new(Ink.Blue) { Weight = 1.9 });
+    }
+
+    private static void ShowConstraints(HtmlPage page, IReadOnlyList<ConstraintAnswer> all)
+    {
+        if (all.Count == 0)
+            return;
+
+        var shown = all.Count > WholeRows ? [.. all.OrderBy(each => each.Slack).Take(ExcerptRows)] : all;
+        page.Show(new Table(
+            Column.OfText("shared constraint", shown.Select(constraint => Snippet.Brief(constraint.Text, LongestConstraint))),
+            Column.OfNumbers("slack", shown.Select(constraint => (double?)constraint.Slack), RegretDigits),
+            Column.OfNumbers("shadow price", shown.Select(constraint => constraint.ShadowPrice), ValueDigits)));
+        if (shown.Count < all.Count)
+            page.Paragraph($"The {shown.Count} tightest of {Printable.Count(all.Count)} constraints.", Tone.Faint);
+    }
+
+    private static void ShowEquilibria(HtmlPage page, IReadOnlyList<Answer> equilibria)
+    {
+        var names = equilibria[0].Players.SelectMany(player => player.Variables).Take(MostColumns);
+        var profiles = equilibria
+            .Select(answer => answer.Players.SelectMany(player => player.Strategy).Take(MostColumns).ToArray())
+            .ToList();
+        page.Heading("The equilibria found")
+            .Paragraph("The rest of this report shows the first. strategies.csv has every variable of each.")
+            .Show(new Table(
+            [
+                Column.OfNumbers("equilibrium", profiles.Select((_, at) => (double?)at + 1), digits: 9),
+                .. names.Select((name, k) =>
+                    Column.OfNumbers(Names.Short(name), profiles.Select(profile => (double?)profile[k]), ValueDigits)),
+            ]));
+    }
+
+    private sealed record Family(string Name, string Unit, double[] Values);
+
+    private sealed record Row(PlayerAnswer Player, int Index)
+    {
+        public string Name => Player.Variables[Index];
+
+        public double Value => Player.Strategy[Index];
+
+        public double? Destination => Player.Check is { WouldMove: true } check ? check.BestMove[Index] : null;
+    }
+}
