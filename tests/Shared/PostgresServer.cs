@@ -11,7 +11,7 @@ internal sealed class PostgresServer : IAsyncDisposable
     public const string Password = "hunter2-secret";
 
     private static readonly string? Programs = FindPrograms();
-    private static int _lastPort = 10_000 + Random.Shared.Next(20_000);
+    private static int LastPort = 10_000 + Random.Shared.Next(20_000);
 
     private readonly string _folder = Directory.CreateTempSubdirectory("cbo-postgres-").FullName;
     private readonly string[] _launcher;
@@ -58,7 +58,7 @@ internal sealed class PostgresServer : IAsyncDisposable
             using var socket = new Socket(AddressFamily.InterNetwork, SocketType.Stream, ProtocolType.Tcp);
             try
             {
-                var port = Interlocked.Increment(ref _lastPort);
+                var port = Interlocked.Increment(ref LastPort);
                 socket.Bind(new IPEndPoint(IPAddress.Loopback, port));
                 return port;
             }
