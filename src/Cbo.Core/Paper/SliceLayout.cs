@@ -30,8 +30,11 @@ internal sealed class SliceLayout
             var blocks = CeilingOf(particles, Points.PerBlock);
             var count = CeilingOf(blocks, Math.Max(1, numbers / dimension / Points.PerBlock));
             if (_slices.Count + count > MaxParts)
-                throw new BadInputException(
-                    $"Swarms of {particles} particles would make over {MaxParts} slices. Use fewer particles.");
+            {
+                var gigabytes = (double)particles * game.Variables.Count * sizeof(double) / 1e9;
+                throw new BadInputException(FormattableString.Invariant(
+                    $"The swarms need {gigabytes:N0} GB of memory, in over {MaxParts:N0} slices. Use fewer particles."));
+            }
 
             long StartOf(long slice) => Math.Min(particles, blocks * slice / count * Points.PerBlock);
             for (var index = 0; index < count; index++)

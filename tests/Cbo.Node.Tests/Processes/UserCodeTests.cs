@@ -64,6 +64,30 @@ public sealed class UserCodeTests : ApiSandbox
         Assert.Equal("failed", await StateOf("a"));
     }
 
+    [Fact]
+    public async Task A_plugins_game_is_swept_alike_on_both_engines_and_a_cell_that_throws_is_a_row()
+    {
+        string[] sweep = ["sweep", "chase", .. Plugin, "--vary", "limit=4,10", "--out"];
+        (await Cbo([.. sweep, PathOf("stored")])).Exits(0);
+        (await Cbo([.. sweep, PathOf("direct"), .. Direct])).Exits(0);
+
+        var rows = File.ReadAllLines(PathOf("stored/cells.csv"));
+        Assert.Equal(File.ReadAllLines(PathOf("direct/cells.csv")), rows);
+        Assert.Contains("The objective of hare threw", rows[1]);
+        Assert.Contains("equilibrium", rows[2]);
+    }
+
+    [PythonFact]
+    public async Task A_programs_game_is_swept_with_each_cells_parameters()
+    {
+        (await Cbo(["sweep", Fishery, .. Program, "--vary", "cost=0.3,5", "--out", Folder])).Exits(0);
+
+        // At the higher cost, fishing never pays.
+        var rows = File.ReadAllLines(PathOf("cells.csv"));
+        Assert.Matches(@"equilibrium.*,0\.\d+,0\.\d+", rows[1]);
+        Assert.Matches("equilibrium.*,0,0(,|$)", rows[2]);
+    }
+
     [LinuxFact]
     public async Task A_plugins_run_resumes_only_with_the_plugin()
     {
