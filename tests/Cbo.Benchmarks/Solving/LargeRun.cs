@@ -1,4 +1,5 @@
 using Cbo.Benchmarks.Runner;
+using MathNet.Numerics.Statistics;
 
 namespace Cbo.Benchmarks.Solving;
 
@@ -14,14 +15,20 @@ internal sealed class LargeRun : IBenchmark
     public IEnumerable<Figure> Measure(Bench bench)
     {
         var file = Path.Combine(Bench.Repository, "tests", "Cbo.Benchmarks", "games", "oligopoly.toml");
-        var numpy = Bench.Medians(3, seconds => seconds, () => NumPySeconds(bench))[0];
+        var numpyRuns = new List<double>();
         var runs = Bench.Medians(9, run => run.SolveSeconds,
-            () => bench.Solve("oligopoly", Direct + " --threads 1"),
+            () =>
+            {
+                // In turn with the others, since a shared machine's speed drifts.
+                numpyRuns.Add(NumPySeconds(bench));
+                return bench.Solve("oligopoly", Direct + " --threads 1");
+            },
             () => bench.Solve("oligopoly", Direct + " --threads 2"),
             () => bench.Solve("oligopoly", Flags + " --threads 2"),
             () => bench.Solve(file, Direct + " --threads 2"),
             () => bench.Solve("oligopoly", Direct + " --threads 2", ("DOTNET_EnableAVX512", "0")));
         var (one, two, actors, written, narrow) = (runs[0], runs[1], runs[2], runs[3], runs[4]);
+        var numpy = numpyRuns.Median();
 
         yield return Figure.Plain("NumPy", numpy, "s");
         yield return Figure.Plain("Direct engine, one thread", one.SolveSeconds, "s");
