@@ -17,7 +17,7 @@ internal sealed record CheckpointPace(TimeSpan Shortest, TimeSpan Longest, doubl
 
     /// <summary>Stands in for a measurement until the first checkpoint, so that a huge run does not begin with one.</summary>
     public static TimeSpan GuessCost(IMethod method) =>
-        TimeSpan.FromSeconds(Enumerable.Range(0, method.PartCount).Sum(method.StateBytes) / BytesPerSecond);
+        TimeSpan.FromSeconds(method.TotalStateBytes() / BytesPerSecond);
 
     public TimeSpan Pause(TimeSpan age, TimeSpan cost)
     {

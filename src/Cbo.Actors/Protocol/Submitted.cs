@@ -13,7 +13,7 @@ internal sealed partial class Submitted
         Game = game,
         UnixMicroseconds = UnixTime.Now,
         TotalRounds = method.CreateExchange().Progress.Total,
-        StateBytes = Enumerable.Range(0, method.PartCount).Sum(method.StateBytes),
+        StateBytes = method.TotalStateBytes(),
     };
 
     /// <summary>Ties an event to this submission, so that the store can refuse it once the job is deleted.</summary>

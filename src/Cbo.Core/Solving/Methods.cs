@@ -15,6 +15,9 @@ internal static class Methods
         : settings.Method == MethodKind.Paper ? new PaperMethod(game, settings)
         : new AdaptiveMethod(game, settings);
 
+    /// <summary>About how much all the parts keep between rounds.</summary>
+    public static long TotalStateBytes(this IMethod method) => Enumerable.Range(0, method.PartCount).Sum(method.StateBytes);
+
     /// <summary>Settings that are allowed, but unlikely to be what the user wants.</summary>
     public static IEnumerable<string> Warnings(SolverSettings settings)
     {

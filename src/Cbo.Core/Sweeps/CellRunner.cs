@@ -47,12 +47,9 @@ internal sealed class CellRunner(Grid grid)
     /// <summary>Refuses what the system would otherwise kill halfway, and the whole sweep with it.</summary>
     public static void DemandMemory(IMethod method)
     {
-        if (StateBytes(method) is var needed && needed > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
+        if (method.TotalStateBytes() is var needed && needed > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
             throw new BadInputException($"The swarms need {Limits.Text((long)(needed / 1e6))} MB, which is too much memory.");
     }
-
-    private static double StateBytes(IMethod method) =>
-        Enumerable.Range(0, method.PartCount).Sum(part => (double)method.StateBytes(part));
 
     private static bool IsLarge(Game game, SolverSettings settings)
     {

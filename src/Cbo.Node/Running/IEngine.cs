@@ -20,7 +20,7 @@ internal sealed record Job(SolveRequest Request, Game Game, IMethod Method)
     /// <summary>Refuses now what the system would otherwise kill halfway, without a word.</summary>
     public void DemandLocalMemory()
     {
-        var needed = Enumerable.Range(0, Method.PartCount).Sum(part => (double)Method.StateBytes(part));
+        var needed = Method.TotalStateBytes();
         var available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
         if (needed > available)
         {
