@@ -56,7 +56,7 @@ internal static class LargeCells
         try
         {
             if (node.Seating is null)
-                CellRunner.DemandMemory(node.Methods.MethodOf(StoredRequest.From(request)));
+                node.Methods.MethodOf(StoredRequest.From(request)).DemandLocalMemory();
 
             // Never cut short, or a cancel of the sweep might miss a run that is just being stored.
             status = await node.Runs.SubmitAsync(request, name, node.Stopping);

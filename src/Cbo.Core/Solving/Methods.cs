@@ -18,6 +18,19 @@ internal static class Methods
     /// <summary>About how much all the parts keep between rounds.</summary>
     public static long TotalStateBytes(this IMethod method) => Enumerable.Range(0, method.PartCount).Sum(method.StateBytes);
 
+    /// <summary>Refuses now what the system would otherwise kill halfway, without a word.</summary>
+    public static void DemandLocalMemory(this IMethod method)
+    {
+        var (needed, available) = (method.TotalStateBytes(), GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+        if (needed > available)
+        {
+            throw new BadInputException(
+                Invariant($"The swarms need {needed / 1e9:0.##} GB of memory, ")
+                + Invariant($"but this process can have only {available / 1e9:0.##} GB. ")
+                + "Use fewer particles, or a smaller game.");
+        }
+    }
+
     /// <summary>Settings that are allowed, but unlikely to be what the user wants.</summary>
     public static IEnumerable<string> Warnings(SolverSettings settings)
     {

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Cbo.Formulas;
 using Cbo.Games;
 using Cbo.Paper;
 using Cbo.Solving;
@@ -44,18 +43,11 @@ internal sealed class CellRunner(Grid grid)
     public RowBatch RunLarge(int row, int threads, CancellationToken cancellation) =>
         RowBatch.Of(Solve(row, threads, cancellation)!);
 
-    /// <summary>Refuses what the system would otherwise kill halfway, and the whole sweep with it.</summary>
-    public static void DemandMemory(IMethod method)
-    {
-        if (method.TotalStateBytes() is var needed && needed > GC.GetGCMemoryInfo().TotalAvailableMemoryBytes)
-            throw new BadInputException($"The swarms need {Limits.Text((long)(needed / 1e6))} MB, which is too much memory.");
-    }
-
     private static bool IsLarge(Game game, SolverSettings settings)
     {
         var numbers = settings.Method == MethodKind.Paper ? (double)settings.Particles * game.Variables.Count : 0;
-        return game.Variables.Count >= LargeVariables ||
-         numbers * sizeof(double) >= LargeBytes || numbers * settings.Steps >= LargeMoves;
+        return game.Variables.Count >= LargeVariables
+            || numbers * sizeof(double) >= LargeBytes || numbers * settings.Steps >= LargeMoves;
     }
 
     /// <summary>Null for a large cell, unless it is given threads.</summary>
@@ -72,7 +64,7 @@ internal sealed class CellRunner(Grid grid)
             {
                 if (largeThreads is null)
                     return null;
-                DemandMemory(method);
+                method.DemandLocalMemory();
             }
 
             var (solution, _) = DirectEngine.Run(method, new(largeThreads ?? 1, settings.TimeLimitSeconds), cancellation);

@@ -9,7 +9,7 @@ internal sealed class OnActors(Store store, string? name) : IEngine
 {
     public Task<ExitCode> RunAsync(Job job, ResultOutput output, Invocation call)
     {
-        job.DemandLocalMemory();
+        job.Method.DemandLocalMemory();
         return RunAsync(job.Request, output, call);
     }
 

@@ -13,7 +13,7 @@ internal sealed class OnThreads(int threads) : IEngine
 {
     public async Task<ExitCode> RunAsync(Job job, ResultOutput output, Invocation call)
     {
-        job.DemandLocalMemory();
+        job.Method.DemandLocalMemory();
         call.Code.Offer.Demand(GameLoader.NeedsOf(job.Request.Game), CodeOffer.ThisProcess);
         var bar = new ProgressBar();
         var options = new DirectOptions(threads, job.Request.Settings.TimeLimitSeconds, bar.Report);

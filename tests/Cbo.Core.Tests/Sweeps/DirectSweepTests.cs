@@ -44,7 +44,7 @@ public sealed class DirectSweepTests
         Assert.Equal((new Stretch(0, 1), true), (turn.Batch.Stretch, turn.MetLarge));
         Assert.Equal(Alone(grid, 1).Fingerprint, rows[1].Fingerprint);
         Assert.Equal(CellStatus.Unverified, rows[2].Status);
-        Assert.Contains("too much memory", rows[3].Reason);
+        Assert.Contains("GB of memory, but this process can have only", rows[3].Reason);
     }
 
     [Fact]
