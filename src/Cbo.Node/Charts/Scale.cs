@@ -22,8 +22,8 @@ internal sealed record Scale(string Title)
     public IReadOnlyList<string>? Names { get; init; }
 
     /// <summary>Where a value lies along the axis, or NaN if it can't be shown.</summary>
-    public double Place(double value) => !(Math.Abs(value) < Largest) || (IsLog && value <= 0) ? double.NaN
-        : IsLog ? Math.Log10(value) : value;
+    public double Place(double value) =>
+        !(Math.Abs(value) < Largest) || (IsLog && value <= 0) ? double.NaN : IsLog ? Math.Log10(value) : value;
 
     public Axis ToAxis(AxisPosition position)
     {

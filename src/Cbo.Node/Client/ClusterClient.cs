@@ -10,6 +10,7 @@ using Cbo.Node.Documents;
 using Cbo.Node.Results;
 using Cbo.Solving;
 using Cbo.Sweeps;
+using static System.FormattableString;
 
 namespace Cbo.Node.Client;
 
@@ -43,16 +44,14 @@ internal sealed class ClusterClient(ClusterAccess access) : IRuns
             new(HttpMethod.Get, "v1/members"), all => Array.ConvertAll(all, member => member.ToStatus()), cancellation);
 
     public Task<RunResult> ResultAsync(string id, CancellationToken cancellation) =>
-        AskAsync(
-            new(HttpMethod.Get, $"{PathOf(id)}/result?full=true"), (ResultDocument result) => result.ToResult(), cancellation);
+        AskAsync(new(HttpMethod.Get, $"{PathOf(id)}/result?full=true"), (ResultDocument full) => full.ToResult(), cancellation);
 
     public Task<SweepInput> SweepAsync(string id, CancellationToken cancellation) =>
         AskAsync(new(HttpMethod.Get, $"{PathOf(id)}/sweep/input"), (SweepInputDocument input) => input.ToInput(), cancellation);
 
     public Task<IReadOnlyList<RowBatch>> BatchesAsync(string id, Stretch after, CancellationToken cancellation) =>
         AskAsync<BatchDocument[], IReadOnlyList<RowBatch>>(
-            new(HttpMethod.Get,
-                FormattableString.Invariant($"{PathOf(id)}/sweep/batches?first={after.First}&count={after.Count}")),
+            new(HttpMethod.Get, Invariant($"{PathOf(id)}/sweep/batches?first={after.First}&count={after.Count}")),
             all => Array.ConvertAll(all, batch => batch.ToBatch()),
             cancellation);
 

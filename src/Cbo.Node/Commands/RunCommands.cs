@@ -55,12 +55,17 @@ internal sealed class StatusCommand() : RunCommand("status", "Show how far a run
         run.Print(await run.Runs.StatusAsync(run.Id, call.Interruption), call);
 }
 
-internal sealed class ResultCommand : RunCommand
+internal class ResultCommand : RunCommand
 {
     private readonly OutFlag _out;
 
     public ResultCommand()
-        : base("result", "Show a finished run's result, or what a sweep has found so far.")
+        : this("result", "Show a finished run's result, or what a sweep has found so far.")
+    {
+    }
+
+    protected ResultCommand(string name, string description)
+        : base(name, description)
     {
         _out = new(this);
         CodeFlags.AddTo(this);
@@ -70,21 +75,11 @@ internal sealed class ResultCommand : RunCommand
         await run.DeliverAsync(await run.Runs.StatusAsync(run.Id, call.Interruption), _out.Read(call), call);
 }
 
-internal sealed class ReportCommand : RunCommand
+internal sealed class ReportCommand() : ResultCommand("report", "Save a run's files, or a sweep's cells so far.")
 {
-    private readonly OutFlag _out;
-
-    public ReportCommand()
-        : base("report", "Save a run's files, or a sweep's cells so far.")
-    {
-        _out = new(this);
-        CodeFlags.AddTo(this);
-    }
-
-    protected override async Task<ExitCode> RunAsync(StoredRun run, Invocation call) =>
-        _out.Read(call) is { Folder: not null } output
-            ? await run.DeliverAsync(await run.Runs.StatusAsync(run.Id, call.Interruption), output, call)
-            : throw new BadInputException("cbo report needs --out DIR, the folder for the files.");
+    protected override Task<ExitCode> RunAsync(StoredRun run, Invocation call) => call.Has(OutFlag.Name)
+        ? base.RunAsync(run, call)
+        : throw new BadInputException("cbo report needs --out DIR, the folder for the files.");
 }
 
 internal sealed class ResumeCommand : RunCommand

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Cbo.Games;
 using Cbo.Node.Flags;
+using Cbo.Node.Results;
 using Cbo.Solving;
 
 namespace Cbo.Node.Commands;
@@ -30,7 +31,7 @@ internal sealed class VerifyCommand : CboCommand
         Add(_at);
         Add(_result);
         _game = new(this);
-        _solver = new(this, SolverSetting.All.Where(setting => setting.Name is "seed" or "tolerance" or "time-limit"));
+        _solver = new(this, SettingsInUse.ByCheck);
         _engine = new(this);
         _out = new(this);
         AddJsonFlag();

@@ -24,8 +24,7 @@ internal static class CodeFlags
 
     /// <summary>The flags as they were typed, for a command that must compute in the same way.</summary>
     public static string[] Typed(Invocation call) =>
-        [.. ((string[])[Plugin, Program, Timeout]).SelectMany(flag =>
-            call.Texts(flag).SelectMany(text => (string[])[flag, text]))];
+        [.. new[] { Plugin, Program, Timeout }.SelectMany(flag => call.Texts(flag).SelectMany(text => new[] { flag, text }))];
 
     public static LocalCode Load(IEnumerable<string> plugins, IEnumerable<string> programs, string? timeout)
     {

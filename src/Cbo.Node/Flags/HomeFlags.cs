@@ -38,7 +38,7 @@ internal sealed class HomeFlags
             return ReadStore(call);
 
         // With --out, a program draws the report's curves here.
-        var hasIdleProgram = call.Has(CodeFlags.Program) && !call.Has("--out");
+        var hasIdleProgram = call.Has(CodeFlags.Program) && !call.Has(OutFlag.Name);
         return (_store.NamesThreads(call) ? "--threads" : hasIdleProgram ? CodeFlags.Program : null) is { } flag
             ? throw new BadInputException($"{flag} has no effect on a cluster, where each node has its own. Drop it.")
             : cluster;

@@ -8,10 +8,12 @@ namespace Cbo.Node.Flags;
 /// <summary>Where a result is saved.</summary>
 internal sealed class OutFlag
 {
+    public const string Name = "--out";
+
     private readonly Option<string> _out;
 
     public OutFlag(Command command, string description = "Save the result's files in this folder.") =>
-        command.Add(_out = new("--out") { HelpName = "DIR", Description = description });
+        command.Add(_out = new(Name) { HelpName = "DIR", Description = description });
 
     public ResultOutput Read(Invocation call) => call.Value(_out) switch
     {

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Cbo.Games;
+using Cbo.Node.Results;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
 using Cbo.UserCode;
@@ -70,10 +71,7 @@ internal sealed partial record Rerun(IReadOnlyList<string> Arguments, IReadOnlyL
     private static void AddSettings(List<string> words, List<string> notes, RunResult result)
     {
         var (used, usual) = (result.Settings, GameLoader.ReadSettings(result.Request.Game));
-        var flags = SolverSetting.All.Where(setting => result.ProfileWasGiven
-            ? setting.Name is "seed" or "tolerance" or "time-limit"
-            : (setting.Method ?? used.Method) == used.Method);
-        foreach (var setting in flags)
+        foreach (var setting in result.ProfileWasGiven ? SettingsInUse.ByCheck : SettingsInUse.By(used.Method))
         {
             if (setting.Read(used) is not { } value || (value == setting.Read(usual) && setting.Name != "seed"))
                 continue;

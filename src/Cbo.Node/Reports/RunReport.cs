@@ -42,19 +42,14 @@ internal static class RunReport
         };
         page.Paragraph(verdict, tone);
 
-        var players = solution.Answer.Players;
-        var movers = players.Count(player => player.Check is { WouldMove: true });
         string?[] details =
         [
             solution.Reason is { } reason ? Snippet.Brief(reason, LongestReason) : null,
-            movers > 1 ? $"{Printable.Count(movers)} of {Printable.Count(players.Count)} players would move." : null,
             solution is { Verdict: Verdict.Equilibrium, Answer.Regret: { } regret }
                 ? "The regret is what a player could still gain. A global search, which is no proof, puts the largest at "
                     + $"{Printable.Number(regret, 2)}, within the tolerance."
                 : null,
-            solution.Equilibria is { Count: > 0 } all
-                ? $"Distinct equilibria found: {all.Count} of the {result.Settings.Equilibria} asked for."
-                : null,
+            .. AnswerParts.Counts(result),
         ];
         page.Paragraph(string.Join(' ', details.OfType<string>()));
     }
@@ -75,14 +70,12 @@ internal static class RunReport
         }
 
         var method = result.ProfileWasGiven ? "a check of a given profile" : result.Settings.Method.Word();
-        var work = $"{Printable.Count(solution.Rounds, "round")}, {Printable.Count(solution.Evaluations, "evaluation")}, "
-            + $"{Printable.Number(result.SolveTime.TotalSeconds, 2)} s";
         page.Facts(
         [
             .. result.Run is { } run ? [("run", run)] : Array.Empty<(string, string)>(),
             ("method", method),
             ("tolerance", Printable.Number(result.Settings.Tolerance, 6)),
-            ("work", work),
+            ("work", AnswerParts.Work(result)),
             ("fingerprint", solution.Fingerprint),
         ]);
     }

@@ -1,40 +1,41 @@
 using Cbo.Files;
 using Cbo.Node.Charts;
 using Cbo.Node.Pages;
+using Cbo.Node.Results;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
+using static Cbo.Node.Results.AnswerParts;
 
 namespace Cbo.Node.Reports;
 
 /// <summary>The part of a report that gives the answer's numbers: all of them, or a summary and those that matter most.</summary>
 internal static class Strategies
 {
-    private const int ValueDigits = 7, RegretDigits = 3;
-    private const int Few = 12, OpenRows = 24, WholeRows = 120, ExcerptRows = 12;
+    private const int Few = 12, OpenRows = 24, ExcerptRows = 12;
     private const int MostFamilies = 5, MostColumns = 8, MostPoints = 300, LongestConstraint = 200;
 
     public static void ShowStrategies(this HtmlPage page, RunResult result)
     {
         var answer = result.Solution.Answer;
-        var all = answer.Players.SelectMany(player => player.Variables.Select((_, index) => new Row(player, index))).ToList();
+        var all = Rows(answer.Players);
         page.Heading("Strategies and objectives");
         if (all.Count > OpenRows && answer.Players.Count <= Few)
-            page.Show(TableOf(answer.Players));
+            page.Show(PlayerTable(answer.Players));
         ShowSummary(page, answer, all);
 
         if (all.Count > WholeRows)
         {
             var excerpt = Standing.OfVariables(answer, ExcerptRows).Take(ExcerptRows);
-            page.Show(TableOf([.. excerpt.Select(at => new Row(answer.Players[at.Player], at.Index))]))
+            page.Show(VariableTable([.. excerpt.Select(at => new VariableRow(answer.Players[at.Player], at.Index))]))
                 .Paragraph($"{Standing.Describe(answer, ExcerptRows)} strategies.csv has all.", Tone.Faint);
         }
         else if (all.Count > OpenRows)
         {
-            page.Folded($"All {all.Count} variables", () => page.Show(TableOf(all)));
+            page.Folded($"All {all.Count} variables", () => page.Show(VariableTable(all)));
         }
         else
         {
-            page.Show(TableOf(all));
+            page.Show(VariableTable(all));
         }
 
         ShowConstraints(page, answer.SharedConstraints);
@@ -42,27 +43,16 @@ internal static class Strategies
             ShowEquilibria(page, equilibria);
     }
 
-    private static Table TableOf(IReadOnlyList<PlayerAnswer> players) => new(
+    private static Table PlayerTable(IReadOnlyList<PlayerAnswer> players) => new(
         Column.OfText("player", players.Select(player => Names.Short(player.Name))),
         Column.OfNumbers("variables", players.Select(player => (double?)player.Variables.Count), digits: 9),
         Column.OfNumbers("objective", players.Select(player => (double?)player.Objective), ValueDigits),
         Column.OfNumbers("regret", players.Select(player => player.Check?.Regret), RegretDigits));
 
-    private static Table TableOf(List<Row> rows)
-    {
-        List<PlayerAnswer?> leads =
-            [.. rows.Select((row, at) => at > 0 && ReferenceEquals(rows[at - 1].Player, row.Player) ? null : row.Player)];
-        return new(
-            Column.OfText("player", leads.Select(player => player is null ? null : Names.Short(player.Name))),
-            Column.OfText("variable", rows.Select(row => Names.Short(row.Name))),
-            Column.OfNumbers("value", rows.Select(row => (double?)row.Value), ValueDigits),
-            Column.OfNumbers("objective", leads.Select(player => player?.Objective), ValueDigits),
-            Column.OfNumbers("regret", leads.Select(player => player?.Check?.Regret), RegretDigits),
-            Column.OfNumbers("would move to", rows.Select(row => row.Destination), ValueDigits));
-    }
+    private static Table VariableTable(List<VariableRow> rows) => TableOf(rows, name => Names.Short(name));
 
     /// <summary>Variables of one name, such as q[1] to q[10000], are alike enough to be summed up together.</summary>
-    private static void ShowSummary(HtmlPage page, Answer answer, List<Row> all)
+    private static void ShowSummary(HtmlPage page, Answer answer, List<VariableRow> all)
     {
         var families = all.GroupBy(row => row.Name.Split('[')[0], row => row.Value)
             .OrderByDescending(family => family.Count()).Take(MostFamilies)
@@ -107,13 +97,10 @@ internal static class Strategies
         if (all.Count == 0)
             return;
 
-        var shown = all.Count > WholeRows ? [.. all.OrderBy(each => each.Slack).Take(ExcerptRows)] : all;
-        page.Show(new Table(
-            Column.OfText("shared constraint", shown.Select(constraint => Snippet.Brief(constraint.Text, LongestConstraint))),
-            Column.OfNumbers("slack", shown.Select(constraint => (double?)constraint.Slack), RegretDigits),
-            Column.OfNumbers("shadow price", shown.Select(constraint => constraint.ShadowPrice), ValueDigits)));
-        if (shown.Count < all.Count)
-            page.Paragraph($"The {shown.Count} tightest of {Printable.Count(all.Count)} constraints.", Tone.Faint);
+        var (table, note) = TableOf(all, text => Snippet.Brief(text, LongestConstraint), ExcerptRows);
+        page.Show(table);
+        if (note is not null)
+            page.Paragraph(note, Tone.Faint);
     }
 
     private static void ShowEquilibria(HtmlPage page, IReadOnlyList<Answer> equilibria)
@@ -133,13 +120,4 @@ internal static class Strategies
     }
 
     private sealed record Family(string Name, string Unit, double[] Values);
-
-    private sealed record Row(PlayerAnswer Player, int Index)
-    {
-        public string Name => Player.Variables[Index];
-
-        public double Value => Player.Strategy[Index];
-
-        public double? Destination => Player.Check is { WouldMove: true } check ? check.BestMove[Index] : null;
-    }
 }

@@ -40,14 +40,18 @@ internal sealed class DimensionStudy : IExhibit
             "Four firms, with λ = 5000.005, σ = 0.1 and dt = 1e-4. The colours span the paper's range, in which the natural "
             + "logarithm of V goes from −10 to 6.")
         {
-            Findings = [.. QuotedGoods.Select(goods => ($"{Limits.Text(goods)} goods",
-                $"median V {Median(particles, goods, 40, 60)} for N near 50, "
-                + $"and {Median(particles, goods, 400, 500)} for N from 400; "
-                + $"{Median(alpha, goods, 10, 100)} for α up to 100, {Median(alpha, goods, 1e3, 1e5)} from 1e3 to 1e5, "
-                + $"and {Median(alpha, goods, 1e8, 1e10)} from 1e8")),
-                ("Least V in either map", particles.Variances().Concat(alpha.Variances()).Min().Short())],
+            Findings =
+            [
+                .. QuotedGoods.Select(goods => ($"{Limits.Text(goods)} goods", Describe(particles, alpha, goods))),
+                ("Least V in either map", particles.Variances().Concat(alpha.Variances()).Min().Short()),
+            ],
         };
     }
+
+    private static string Describe(SweepResult particles, SweepResult alpha, double goods) =>
+        $"median V {Median(particles, goods, 40, 60)} for N near 50, and {Median(particles, goods, 400, 500)} for N from 400; "
+        + $"{Median(alpha, goods, 10, 100)} for α up to 100, {Median(alpha, goods, 1e3, 1e5)} from 1e3 to 1e5, "
+        + $"and {Median(alpha, goods, 1e8, 1e10)} from 1e8";
 
     private static string Median(SweepResult sweep, double goods, double from, double to) => sweep.Rows
         .Where(row => sweep.ValueOf(row) == goods && sweep.ValueOf(row, axis: 1) is var value && value >= from && value <= to)

@@ -24,8 +24,10 @@ internal sealed class MethodComparison : IExhibit
     public string Title => "One more: the adaptive method beside Algorithm 1";
 
     public IReadOnlyList<Experiment> Experiments { get; } =
-        [new("figure5", DimensionStudy.Game, DimensionStudy.Settings,
-            new([DimensionStudy.Goods]) { Scenarios = Methods, Repeats = Runs })];
+    [
+        new("figure5", DimensionStudy.Game, DimensionStudy.Settings,
+            new([DimensionStudy.Goods]) { Scenarios = Methods, Repeats = Runs }),
+    ];
 
     public IEnumerable<Plate> Draw(IReadOnlyList<SweepResult> results, ulong seed)
     {

@@ -15,8 +15,6 @@ namespace Cbo.Node.Reproduce;
 
 internal sealed class ReproduceCommand : CboCommand
 {
-    private const string Page = "report.html";
-
     private readonly Argument<string[]> _figures = new("FIGURE")
     {
         Description = "1 to 4 for the paper's figures, or 5 for the adaptive method beside the paper's. [default: all]",
@@ -68,8 +66,8 @@ internal sealed class ReproduceCommand : CboCommand
         }
 
         var plates = await Task.WhenAll(drawings);
-        folder.Write([new(Page, PageOf(exhibits.Zip(plates), seed))]);
-        var saved = Path.Combine(folder.Path, Page);
+        folder.Write([new(ResultFiles.Report, PageOf(exhibits.Zip(plates), seed))]);
+        var saved = Path.Combine(folder.Path, ResultFiles.Report);
         call.Print(
             json => WriteSummary(json, plates.SelectMany(some => some), saved, call.Elapsed),
             display => display.Line($"Done in {Printable.Number(call.Elapsed.TotalSeconds, 3)} s. The figures are in {saved}."));

@@ -121,8 +121,8 @@ internal sealed class SettingsStudy : IExhibit
                 var rate = some.Select(RateOf).Where(double.IsFinite).Median();
                 yield return ($"{symbol} from {from.Short()} to {to.Short()}",
                     $"median final V {some.Select(row => row.Variance).Median().Short()}; "
-                    + $"{some.Share(row => row.Variance < Arrived)} "
-                    + $"end below {Arrived.Short()}" + (double.IsNaN(rate) ? "" : $"; median rate {rate.Short()}"));
+                    + $"{some.Share(row => row.Variance < Arrived)} end below {Arrived.Short()}"
+                    + (double.IsNaN(rate) ? "" : $"; median rate {rate.Short()}"));
             }
         }
     }

@@ -33,7 +33,7 @@ internal static class ResultJson
         json.WriteNumber("evaluations", solution.Evaluations);
         json.WriteString("fingerprint", solution.Fingerprint);
         json.WriteOverrides(result.Request.Game);
-        json.WriteSettings(result.Settings, SolverSetting.All.Where(setting => (setting.Method ?? method) == method));
+        json.WriteSettings(result.Settings, SettingsInUse.By(method));
         json.WriteStartObject("seconds");
         json.WriteNumber("solve", result.SolveTime.TotalSeconds);
         json.WriteNumber("total", total.TotalSeconds);

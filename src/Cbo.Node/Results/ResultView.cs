@@ -1,16 +1,12 @@
 using Cbo.Node.Terminal;
 using Cbo.Solving;
+using static Cbo.Node.Results.AnswerParts;
 
 namespace Cbo.Node.Results;
 
 /// <summary>A result, for people.</summary>
 internal static class ResultView
 {
-    private const int ValueDigits = 7;
-    private const int RegretDigits = 3;
-
-    // A screen shows an answer whole up to this many variables, and beyond that an excerpt of about ExcerptRows.
-    private const int WholeRows = 120;
     private const int ExcerptRows = 20;
     private const int ExcerptRowsPerPlayer = 4;
 
@@ -54,78 +50,41 @@ internal static class ResultView
         display.Line(text, tone);
         if (solution.Reason is { } reason)
             display.Line(reason);
-        if (Movers(solution.Answer).Count() is > 1 and var movers)
-            display.Line($"{Printable.Count(movers)} of {Printable.Count(solution.Answer.Players.Count)} players would move.");
-        if (solution.Equilibria is { Count: > 0 } equilibria)
-            display.Line($"Distinct equilibria found: {equilibria.Count} of the {result.Settings.Equilibria} asked for.");
+        foreach (var remark in Counts(result))
+            display.Line(remark);
         if (solution.Variance is { } variance)
             display.Line($"Variance V about the known equilibrium: {Printable.Number(variance, RegretDigits)}.");
     }
 
     private static string Facts(RunResult result)
     {
-        string?[] facts =
-        [
-            result.ProfileWasGiven ? null : $"{result.Settings.Method.Word()} method",
-            $"seed {result.Settings.Seed}",
-            Printable.Count(result.Solution.Rounds, "round"),
-            Printable.Count(result.Solution.Evaluations, "evaluation"),
-            $"{Printable.Number(result.SolveTime.TotalSeconds, 2)} s",
-        ];
-        var line = string.Join(", ", facts.OfType<string>());
-        return char.ToUpperInvariant(line[0]) + line[1..];
+        var lead = result.ProfileWasGiven ? "Seed" : $"{result.Settings.Method} method, seed";
+        return $"{lead} {result.Settings.Seed}, {Work(result)}";
     }
 
     private static void ShowAnswer(Display display, Answer answer)
     {
         var variables = answer.Players.Sum(player => player.Variables.Count);
-        var rows = display.IsScreen && variables > WholeRows ? Excerpt(answer) : Rows(answer.Players, int.MaxValue);
-        display.Show(new(
-            Column.OfText("player", rows.Select(row => row.IsFirst || !display.IsScreen ? row.Player.Name : null)),
-            Column.OfText("variable", rows.Select(row => row.Player.Variables[row.Index])),
-            Column.OfNumbers("value", rows.Select(row => (double?)row.Player.Strategy[row.Index]), ValueDigits),
-            Column.OfNumbers("objective", rows.Select(row => row.IsFirst ? row.Player.Objective : (double?)null), ValueDigits),
-            Column.OfNumbers("regret", rows.Select(row => row.IsFirst ? row.Player.Check?.Regret : null), RegretDigits),
-            Column.OfNumbers("would move to", rows.Select(row => row.Destination), ValueDigits)));
+        var rows = display.IsScreen && variables > WholeRows ? Excerpt(answer) : Rows(answer.Players);
+        display.Show(TableOf(rows, name => name, repeatsPlayers: !display.IsScreen));
         if (rows.Count < variables)
             display.Line($"{rows.Count} of {Printable.Count(variables)} variables shown. For all, use --json, --out or a pipe.");
-
-        ShowConstraints(display, answer.SharedConstraints);
-    }
-
-    private static void ShowConstraints(Display display, IReadOnlyList<ConstraintAnswer> all)
-    {
-        if (all.Count == 0)
+        if (answer.SharedConstraints.Count == 0)
             return;
 
-        var shown = display.IsScreen && all.Count > WholeRows ? [.. all.OrderBy(each => each.Slack).Take(ExcerptRows)] : all;
+        var (constraints, note) = TableOf(answer.SharedConstraints, text => text, display.IsScreen ? ExcerptRows : null);
         display.Line();
-        display.Show(new(
-            Column.OfText("shared constraint", shown.Select(constraint => constraint.Text)),
-            Column.OfNumbers("slack", shown.Select(constraint => (double?)constraint.Slack), RegretDigits),
-            Column.OfNumbers("shadow price", shown.Select(constraint => constraint.ShadowPrice), ValueDigits)));
-        if (shown.Count < all.Count)
-            display.Line($"The {shown.Count} tightest of {Printable.Count(all.Count)} constraints shown.");
+        display.Show(constraints);
+        if (note is not null)
+            display.Line(note);
     }
 
     /// <summary>The first variables of the players who most want to move, and then of the first players.</summary>
-    private static List<Row> Excerpt(Answer answer)
+    private static List<VariableRow> Excerpt(Answer answer)
     {
         var rowsEach = Math.Max(ExcerptRowsPerPlayer, ExcerptRows / answer.Players.Count);
-        var players = Movers(answer).Concat(answer.Players.Where(player => player.Check is not { WouldMove: true }));
+        var byMoving = answer.Players.ToLookup(player => player.Check is { WouldMove: true });
+        var players = byMoving[true].OrderByDescending(player => player.Check!.Regret).Concat(byMoving[false]);
         return [.. Rows(players.Take(ExcerptRows), rowsEach).Take(ExcerptRows)];
-    }
-
-    private static List<Row> Rows(IEnumerable<PlayerAnswer> players, int rowsEach) =>
-        [.. players.SelectMany(player => player.Variables.Take(rowsEach).Select((_, index) => new Row(player, index)))];
-
-    private static IEnumerable<PlayerAnswer> Movers(Answer answer) =>
-        answer.Players.Where(player => player.Check is { WouldMove: true }).OrderByDescending(player => player.Check!.Regret);
-
-    private sealed record Row(PlayerAnswer Player, int Index)
-    {
-        public bool IsFirst => Index == 0;
-
-        public double? Destination => Player.Check is { WouldMove: true } check ? check.BestMove[Index] : null;
     }
 }

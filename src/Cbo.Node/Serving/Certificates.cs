@@ -32,8 +32,7 @@ internal static class Certificates
     {
         using var signer = authority.GetECDsaPrivateKey();
         if (signer is null || authority.NotAfter < DateTime.Now)
-            throw new BadInputException(
-                "That authority has expired, or is not from 'cbo certs'. Drop --authority to make a new one.");
+            throw new BadInputException("That authority has expired or is not from 'cbo certs'. Drop --authority to make one.");
 
         using var key = ECDsa.Create(ECCurve.NamedCurves.nistP256);
         var request = Request("cbo member", key, X509KeyUsageFlags.DigitalSignature);

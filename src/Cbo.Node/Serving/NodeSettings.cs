@@ -19,8 +19,10 @@ internal sealed record NodeSettings(MemberOptions Member, string Store, int Thre
         "store", "STORE", $"A postgres:// address, or a SQLite file for a lone node. [default: {StoreAddress.DefaultPath}]");
 
     private static readonly Setting ThreadsSetting = new("threads", "N", "Compute threads. [default: every core]");
+
     private static readonly Setting HttpSetting =
-        new("http", "HOST:PORT", $"Where to serve the API. [default: {UsualHttp.Written()}]");
+        new("http", "HOST:PORT", $"Where to serve the API and the dashboard. [default: {UsualHttp.Written()}]");
+
     private static readonly Setting Https = new("https", null, "Serve the API over TLS, with the certificate of --certs.");
 
     private static readonly Setting Token =
@@ -30,18 +32,21 @@ internal sealed record NodeSettings(MemberOptions Member, string Store, int Thre
         new("max-body", "MB", $"The largest submission. [default: {ApiOptions.UsualBodyMegabytes}]");
 
     private static readonly Setting Plugin = new("plugin", "FILE", CodeFlags.PluginHelp) { IsList = true, Separator = '\n' };
-    private static readonly Setting Program = new(
-        "program", "NAME=COMMAND", CodeFlags.ProgramHelp)
-    { IsList = true, Separator = '\n' };
+
+    private static readonly Setting Program =
+        new("program", "NAME=COMMAND", CodeFlags.ProgramHelp) { IsList = true, Separator = '\n' };
+
     private static readonly Setting ProgramTimeout = new("program-timeout", "SECONDS", CodeFlags.TimeoutHelp);
 
     public static IReadOnlyList<Setting> All { get; } =
-        [.. MemberSettings.All, StoreSetting, ThreadsSetting, HttpSetting, Https, Token, MaxBody, Plugin,
-            Program, ProgramTimeout];
+    [
+        .. MemberSettings.All, StoreSetting, ThreadsSetting, HttpSetting, Https, Token, MaxBody, Plugin, Program, ProgramTimeout,
+    ];
 
     public static LocalCode ReadCode(GivenSettings given) => CodeFlags.Load(
-        given.All(Plugin).Select(path => path.Text), given.All(Program).Select(each =>
-            each.Text), given.One(ProgramTimeout)?.Text);
+        given.All(Plugin).Select(path => path.Text),
+        given.All(Program).Select(assignment => assignment.Text),
+        given.One(ProgramTimeout)?.Text);
 
     /// <param name="log">Takes each line of the log.</param>
     public static NodeSettings Read(GivenSettings given, Action<string> log)

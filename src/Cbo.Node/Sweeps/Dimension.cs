@@ -28,8 +28,8 @@ internal sealed class Dimension
         var values = Enumerable.Range(0, Bins).Select(bin => (int)((bin + 0.5) * _levels / Bins))
             .Select(rank => levels[order?[rank] ?? rank]).ToList();
         var places = areNumbers ? values.ConvertAll(value => Levels.Number(value)!.Value) : [];
-        var isLog = levels.Spacing == Spacing.Logarithmic ||
-         (isListed && places is [> 0, _, _, ..] && places[^1] >= 100 * places[0]);
+        var isLog = levels.Spacing == Spacing.Logarithmic
+            || (isListed && places is [> 0, _, _, ..] && places[^1] >= 100 * places[0]);
         var scale = new Scale(name) { IsLog = isLog };
         if (areNumbers && (Bins == 1 || places[0] != places[^1]) && (!evenly || IsEven([.. places.Select(scale.Place)])))
             (Scale, Places) = (scale, places);

@@ -183,5 +183,5 @@ internal sealed class SweepCharts
         return crosses.Count > MostCrosses ? panel : panel.Marks(crosses, new(Ink.Alarm) { Weight = 1.3 }, Mark.Cross);
     }
 
-    private Field FieldOf(Tally tally) => new Field(_x.Places, _y!.Places, (column, row) => tally.Mean(column + (row * _x.Bins)));
+    private Field FieldOf(Tally tally) => new(_x.Places, _y!.Places, (column, row) => tally.Mean(column + (row * _x.Bins)));
 }

@@ -9,7 +9,7 @@ namespace Cbo.Node.Sweeps;
 /// <summary>A sweep's summary, for scripts and for people, and its files.</summary>
 internal static class SweepOutput
 {
-    public const string Cells = "cells.csv", History = "history.csv", Report = "report.html";
+    public const string Cells = "cells.csv", History = ResultFiles.History, Report = ResultFiles.Report;
 
     public static IReadOnlyList<string> FileNames { get; } = [Cells, History, Report];
 

@@ -86,11 +86,10 @@ internal static class SweepReport
         var seeds = grid.Sweep.SameSeed ? ", each with one seed for all cells" : "";
         yield return ("repeats", Printable.Count(grid.Sweep.Repeats) + seeds);
 
-        var hasEveryMethod = grid.Factors.Any(factor => factor.Setting?.Name == "method");
-        var used = SolverSetting.All.Except(grid.Factors.Select(factor => factor.Setting))
-            .Where(setting => hasEveryMethod || (setting!.Method ?? settings.Method) == settings.Method);
-        var given = used.Where(setting => setting!.Read(settings) is not null);
-        yield return ("settings", string.Join(", ", given.Select(setting => $"{setting!.Name} {setting.Read(settings)}")));
+        var varied = grid.Factors.Select(factor => factor.Setting).OfType<SolverSetting>().ToList();
+        var used = varied.Exists(setting => setting.Name == "method") ? SolverSetting.All : SettingsInUse.By(settings.Method);
+        var given = used.Except(varied).Where(setting => setting.Read(settings) is not null);
+        yield return ("settings", string.Join(", ", given.Select(setting => $"{setting.Name} {setting.Read(settings)}")));
         if (sweep.Run is { } run)
             yield return ("run", run);
         yield return ("fingerprint", sweep.Census.Fingerprint);

@@ -54,9 +54,9 @@ internal sealed class ProgressBar
     {
         if (CountsCells)
         {
+            var cells = $"{Printable.Count(progress.Done)} of {Printable.Count(progress.Total, "cell")}";
             lock (_gate)
-                return $"{Printable.Count(progress.Done)} of {Printable.Count(progress.Total, "cell")}"
-                    + _forecast.Left(progress.Total);
+                return cells + _forecast.Left(progress.Total);
         }
 
         var measured = progress.Latest switch
