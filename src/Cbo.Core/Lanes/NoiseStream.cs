@@ -1,4 +1,6 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using static System.Runtime.Intrinsics.Vector512;
 using Floats = System.Runtime.Intrinsics.Vector512<float>;
 using Words = System.Runtime.Intrinsics.Vector512<ulong>;
@@ -31,12 +33,15 @@ internal struct NoiseStream
     /// exact transform, and none lies beyond 6.55, where a true one would once in 17 billion.
     /// </summary>
     /// <param name="noise">Its length is a multiple of <see cref="GaussianBatch"/>.</param>
+    /// <param name="neededNext">Memory to bring into the cache meanwhile, which the arithmetic leaves idle.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void FillGaussian(Span<Block> noise)
+    public void FillGaussian(Span<Block> noise, Span<Block> neededNext = default)
     {
         var (a, b, c, d) = (_a, _b, _c, _d);
         for (var i = 0; i < noise.Length; i += GaussianBatch)
         {
+            if (i + GaussianBatch <= neededNext.Length)
+                Prefetch(neededNext.Slice(i, GaussianBatch));
             var radius = SignedRadius(Next(ref a, ref b, ref c, ref d).AsInt32());
 
             // The angle is t * pi / 2 with t in [-1, 1]; the radius's sign covers the other half of the circle.
@@ -54,6 +59,19 @@ internal struct NoiseStream
         }
 
         (_a, _b, _c, _d) = (a, b, c, d);
+    }
+
+    // Only a hint, so it does no harm if the collector moves the blocks.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static unsafe void Prefetch(Span<Block> batch)
+    {
+        if (!Sse.IsSupported)
+            return;
+        var first = (Block*)Unsafe.AsPointer(ref batch[0]);
+        Sse.Prefetch0(first);
+        Sse.Prefetch0(first + 1);
+        Sse.Prefetch0(first + 2);
+        Sse.Prefetch0(first + 3);
     }
 
     // sqrt(-2 ln u), with u from the upper 31 bits and the sign from the lowest.
@@ -82,14 +100,18 @@ internal struct NoiseStream
     private static Words Next(ref Words a, ref Words b, ref Words c, ref Words d)
     {
         var sum = a + d;
-        var result = ((sum << 23) | (sum >>> 41)) + a;
+        var result = RotateLeft(sum, 23) + a;
         var carried = b << 17;
         c ^= a;
         d ^= b;
         b ^= c;
         a ^= d;
         c ^= carried;
-        d = (d << 45) | (d >>> 19);
+        d = RotateLeft(d, 45);
         return result;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Words RotateLeft(Words x, [ConstantExpected] byte bits) =>
+        Avx512F.IsSupported ? Avx512F.RotateLeft(x, bits) : (x << bits) | (x >>> (64 - bits));
 }

@@ -123,7 +123,7 @@ internal sealed class SwarmSlice
         {
             var chunk = Particles.Slice(first * Dimension, Math.Min(_chunkBlocks, _blocks - first) * Dimension);
             var noise = scratch.Slice(sums.Length, chunk.Length + (-chunk.Length & (NoiseStream.GaussianBatch - 1)));
-            stream.FillGaussian(noise);
+            stream.FillGaussian(noise, neededNext: chunk);
             if (rule.IsIsotropic)
                 ScaleByDistance(noise, chunk, consensus);
             for (var k = 0; k < Dimension; k++)
