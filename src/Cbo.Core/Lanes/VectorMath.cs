@@ -1,5 +1,7 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.Intrinsics.X86;
 using static System.Runtime.Intrinsics.Vector512;
+using HalfBlock = System.Runtime.Intrinsics.Vector256<double>;
 
 namespace Cbo.Lanes;
 
@@ -81,11 +83,24 @@ internal static class VectorMath
 
     /// <summary>The lesser of the two. A NaN in <paramref name="x"/> is kept, on every instruction set.</summary>
     [MethodImpl(Inline)]
-    public static Block AtMost(Block x, Block limit) => ConditionalSelect(GreaterThan(x, limit), limit, x);
+    public static Block AtMost(Block x, Block limit) => Avx512F.IsSupported
+        ? Avx512F.Min(limit, x)
+        : Create(AtMost(x.GetLower(), limit.GetLower()), AtMost(x.GetUpper(), limit.GetUpper()));
 
     /// <summary>The greater of the two. A NaN in <paramref name="x"/> is kept, on every instruction set.</summary>
     [MethodImpl(Inline)]
-    public static Block AtLeast(Block x, Block limit) => ConditionalSelect(LessThan(x, limit), limit, x);
+    public static Block AtLeast(Block x, Block limit) => Avx512F.IsSupported
+        ? Avx512F.Max(limit, x)
+        : Create(AtLeast(x.GetLower(), limit.GetLower()), AtLeast(x.GetUpper(), limit.GetUpper()));
+
+    // The instructions give their second operand on a tie or a NaN, as the comparisons do.
+    [MethodImpl(Inline)]
+    public static HalfBlock AtMost(HalfBlock x, HalfBlock limit) =>
+        Avx.IsSupported ? Avx.Min(limit, x) : Vector256.ConditionalSelect(Vector256.GreaterThan(x, limit), limit, x);
+
+    [MethodImpl(Inline)]
+    public static HalfBlock AtLeast(HalfBlock x, HalfBlock limit) =>
+        Avx.IsSupported ? Avx.Max(limit, x) : Vector256.ConditionalSelect(Vector256.LessThan(x, limit), limit, x);
 
     /// <summary>Adds the lanes in one fixed order, which <see cref="Vector512.Sum"/> does not promise.</summary>
     [MethodImpl(Inline)]

@@ -5,11 +5,12 @@ namespace Cbo.Solving;
 /// <param name="OnProgress">Called after every round, on the thread that runs the engine.</param>
 internal sealed record DirectOptions(int Threads, double? TimeLimitSeconds = null, Action<Progress>? OnProgress = null);
 
+internal sealed record DirectResult(Solution Solution, TimeSpan SolveTime);
+
 /// <summary>Drives a method in a plain loop: no actors, and nothing stored.</summary>
 internal static class DirectEngine
 {
-    public static (Solution Solution, TimeSpan SolveTime) Run(
-        IMethod method, DirectOptions options, CancellationToken cancellation)
+    public static DirectResult Run(IMethod method, DirectOptions options, CancellationToken cancellation)
     {
         var exchange = method.CreateExchange();
         var players = Enumerable.Range(0, method.PartCount).Select(method.CreatePlayer).ToArray();
@@ -32,6 +33,6 @@ internal static class DirectEngine
             options.OnProgress?.Invoke(exchange.Progress);
         }
 
-        return (exchange.Solution, clock.Elapsed);
+        return new(exchange.Solution, clock.Elapsed);
     }
 }

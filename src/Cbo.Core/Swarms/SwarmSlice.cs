@@ -140,20 +140,21 @@ internal sealed class SwarmSlice
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Block Project(Block x, Block min, Block max) => VectorMath.AtMost(VectorMath.AtLeast(x, min), max);
 
-    /// <summary>Also sets each cost that is not finite to infinity, which gives its particle no weight.</summary>
+    /// <summary>Also sets each cost that is not finite to NaN, which gives its particle no weight.</summary>
     [MethodImpl(Hot)]
     private static double LeastFinite(Span<Block> costs)
     {
-        var infinity = Create(double.PositiveInfinity);
-        var least = infinity;
+        var least = Create(double.PositiveInfinity);
         foreach (ref var cost in costs)
         {
-            cost = ConditionalSelect(LessThan(Abs(cost), infinity), cost, infinity);
+            // Zero times an infinity is NaN, which no comparison picks.
+            cost = FusedMultiplyAdd(cost, Block.Zero, cost);
             least = VectorMath.AtMost(least, cost);
         }
 
-        least = VectorMath.AtMost(least, Shuffle(least, Create(4L, 5, 6, 7, 0, 1, 2, 3)));
-        return Math.Min(Math.Min(least[0], least[1]), Math.Min(least[2], least[3]));
+        var half = Vector256.Min(least.GetLower(), least.GetUpper());
+        var quarter = Vector128.Min(half.GetLower(), half.GetUpper());
+        return Math.Min(quarter[0], quarter[1]);
     }
 
     [MethodImpl(Hot)]

@@ -70,6 +70,23 @@ public class VectorMathTests
         Assert.All([sines[1], sines[2], sines[3], sines[4]], sine => Assert.InRange(sine, -1, 1));
     }
 
+    [Fact]
+    public void A_limit_keeps_the_number_on_a_tie_or_a_NaN_at_either_width()
+    {
+        double[] edges = [-0.0, .. Edges];
+        foreach (var (x, limit) in edges.SelectMany(x => edges.Select(limit => (x, limit))))
+        {
+            double[] plain = [x > limit ? limit : x, x < limit ? limit : x];
+            var (wide, wideLimit) = (Vector512.Create(x), Vector512.Create(limit));
+            var (half, halfLimit) = (Vector256.Create(x), Vector256.Create(limit));
+
+            Assert.Equal(Bits(plain), Bits(VectorMath.AtMost(wide, wideLimit)[7], VectorMath.AtLeast(wide, wideLimit)[7]));
+            Assert.Equal(Bits(plain), Bits(VectorMath.AtMost(half, halfLimit)[3], VectorMath.AtLeast(half, halfLimit)[3]));
+        }
+
+        static long[] Bits(params double[] numbers) => Array.ConvertAll(numbers, BitConverter.DoubleToInt64Bits);
+    }
+
     private static void AssertClose(double expected, double actual, int unitsInLastPlace, string what)
     {
         var unit = Math.BitIncrement(Math.Abs(expected)) - Math.Abs(expected);

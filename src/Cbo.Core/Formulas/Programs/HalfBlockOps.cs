@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Cbo.Lanes;
 using static System.Runtime.CompilerServices.MethodImplOptions;
 using HalfBlock = System.Runtime.Intrinsics.Vector256<double>;
 
@@ -41,10 +42,10 @@ internal static class HalfBlockOps
     public static HalfBlock Max(HalfBlock a, HalfBlock b) => Vector256.Max(a, b);
 
     [MethodImpl(AggressiveInlining)]
-    public static HalfBlock AtMost(HalfBlock a, HalfBlock b) => Vector256.ConditionalSelect(Vector256.GreaterThan(a, b), b, a);
+    public static HalfBlock AtMost(HalfBlock a, HalfBlock b) => VectorMath.AtMost(a, b);
 
     [MethodImpl(AggressiveInlining)]
-    public static HalfBlock AtLeast(HalfBlock a, HalfBlock b) => Vector256.ConditionalSelect(Vector256.LessThan(a, b), b, a);
+    public static HalfBlock AtLeast(HalfBlock a, HalfBlock b) => VectorMath.AtLeast(a, b);
 
     [MethodImpl(AggressiveInlining)]
     public static HalfBlock MultiplyAdd(HalfBlock a, HalfBlock b, HalfBlock c) => Vector256.FusedMultiplyAdd(a, b, c);
