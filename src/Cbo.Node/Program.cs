@@ -4,7 +4,8 @@ using Cbo.Node.Commands;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
 
-if (args is ["solve" or "verify", ..])
+// The arguments are only glanced at, since parsing them is part of the time to be used. A wrong guess costs a moment.
+if (args is ["solve" or "verify", ..] && !args.Contains("--cluster"))
     Rehearsal.Start(args.Contains("paper") ? MethodKind.Paper : MethodKind.Adaptive);
 
 // Not InvariantGlobalization, which would also turn off the Unicode normalization that names in formulas rely on.

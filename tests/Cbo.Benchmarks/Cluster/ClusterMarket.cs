@@ -1,5 +1,4 @@
 using Cbo.Benchmarks.Runner;
-using Cbo.Benchmarks.Solving;
 using Cbo.Testing;
 
 namespace Cbo.Benchmarks.Cluster;
@@ -41,7 +40,7 @@ internal sealed class ClusterMarket : IBenchmark
         async Task<(Measurement Run, double Seconds, double Bytes)> SolveAsync(string name, string flags)
         {
             var before = await SentAsync(cluster);
-            var run = bench.SolveOn(cluster, Markets.Game(name), flags);
+            var run = bench.SolveOn(cluster, Bench.Game(name), flags);
             var rounds = (double)run.Json["rounds"]!;
             return (run, run.SolveSeconds / rounds, (await SentAsync(cluster) - before) / rounds);
         }

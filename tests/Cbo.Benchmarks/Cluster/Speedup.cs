@@ -1,4 +1,5 @@
 using Cbo.Benchmarks.Runner;
+using MathNet.Numerics.Statistics;
 
 namespace Cbo.Benchmarks.Cluster;
 
@@ -6,8 +7,10 @@ namespace Cbo.Benchmarks.Cluster;
 internal sealed class Speedup : IBenchmark
 {
     private const string Paper = "--method paper --no-verify --dt 1e-4";
+    private const string Whole = Paper + " --particles 60000 --steps 150";
+    private const string Half = Paper + " --particles 30000 --steps 150 --engine direct --threads 1";
 
-    private static readonly string Costly = Path.Combine(Bench.Repository, "tests", "Cbo.Benchmarks", "Cluster", "costly.toml");
+    private static readonly string Game = Bench.Game("costly");
 
     public string Name => "two-nodes";
 
@@ -15,23 +18,43 @@ internal sealed class Speedup : IBenchmark
 
     private static async Task<Figure[]> MeasureAsync(Bench bench)
     {
+        // One node is timed before the second joins and after it leaves, since the machine's speed drifts.
         await using var cluster = await bench.StartClusterAsync(nodes: 1);
-        var one = Medians();
+        var one = Runs(3, beside: () => { });
         await cluster.AddNodesAsync(1);
-        var two = Medians();
+        var unconnected = new List<double>();
+        var two = Runs(5, beside: () => unconnected.Add(SlowerHalf(bench)));
+        cluster.Nodes[1].Terminate();
+        await cluster.Nodes[1].ExitAsync();
+        one.AddRange(Runs(3, beside: () => { }));
+
+        var (alone, together) = (one.Select(run => run.SolveSeconds).Median(), two.Select(run => run.SolveSeconds).Median());
         return
         [
-            Figure.AtLeast($"Two nodes over one ({one[0].SolveSeconds:G3} s), with a costly objective", Gain(0), 1.7, "times"),
-            Figure.Plain($"Two nodes over one ({one[1].SolveSeconds:G3} s), with a cheap objective", Gain(1), "times"),
-            Figure.Holds("The same fingerprints", one.Zip(two).All(runs => runs.First.Fingerprint == runs.Second.Fingerprint)),
+            Figure.AtLeast($"Speed of two nodes over one ({alone:G3} s)", alone / together, 1.7, "times"),
+            Figure.Plain("Of two unconnected processes, each with half the particles", alone / unconnected.Median(), "times"),
+            Figure.Holds("One fingerprint", one.Concat(two).DistinctBy(run => run.Fingerprint).Count() == 1),
         ];
 
-        double Gain(int game) => one[game].SolveSeconds / two[game].SolveSeconds;
+        // Nodes live for days, so a new one's first run, in which it compiles its code, is left out.
+        List<Measurement> Runs(int count, Action beside)
+        {
+            bench.SolveOn(cluster, Game, Paper + " --particles 60000 --steps 30");
+            var runs = new List<Measurement>();
+            while (runs.Count < count)
+            {
+                runs.Add(bench.SolveOn(cluster, Game, Whole));
+                beside();
+            }
 
-        Measurement[] Medians() => Bench.Medians(
-            3,
-            run => run.SolveSeconds,
-            () => bench.SolveOn(cluster, Costly, $"{Paper} --particles 60000 --steps 150"),
-            () => bench.SolveOn(cluster, "oligopoly", $"{Paper} --set goods=20 --particles 20000 --steps 1000"));
+            return runs;
+        }
+    }
+
+    /// <summary>What the machine allows. Its cores slow each other down, and on a shared host they differ in speed.</summary>
+    private static double SlowerHalf(Bench bench)
+    {
+        var other = Task.Run(() => bench.Solve(Game, Half));
+        return Math.Max(bench.Solve(Game, Half).SolveSeconds, other.Result.SolveSeconds);
     }
 }

@@ -26,6 +26,9 @@ internal sealed class Bench : IDisposable
 
     public string Scratch { get; } = Directory.CreateTempSubdirectory("cbo-bench-").FullName;
 
+    /// <summary>The path of one of the benchmarks' game files.</summary>
+    public static string Game(string name) => Path.Combine(Repository, "tests", "Cbo.Benchmarks", "games", name + ".toml");
+
     /// <summary>CBO_PUBLISHED names a folder of programs that are published already.</summary>
     public string Program(string project, string name)
     {

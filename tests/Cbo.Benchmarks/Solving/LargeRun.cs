@@ -14,7 +14,6 @@ internal sealed class LargeRun : IBenchmark
 
     public IEnumerable<Figure> Measure(Bench bench)
     {
-        var file = Path.Combine(Bench.Repository, "tests", "Cbo.Benchmarks", "games", "oligopoly.toml");
         var numpyRuns = new List<double>();
         var runs = Bench.Medians(9, run => run.SolveSeconds,
             () =>
@@ -25,7 +24,7 @@ internal sealed class LargeRun : IBenchmark
             },
             () => bench.Solve("oligopoly", Direct + " --threads 2"),
             () => bench.Solve("oligopoly", Flags + " --threads 2"),
-            () => bench.Solve(file, Direct + " --threads 2"),
+            () => bench.Solve(Bench.Game("oligopoly"), Direct + " --threads 2"),
             () => bench.Solve("oligopoly", Direct + " --threads 2", ("DOTNET_EnableAVX512", "0")));
         var (one, two, actors, written, narrow) = (runs[0], runs[1], runs[2], runs[3], runs[4]);
         var numpy = numpyRuns.Median();

@@ -7,15 +7,12 @@ internal sealed class Markets : IBenchmark
 {
     public string Name => "markets";
 
-    /// <summary>A file of tests/Cbo.Benchmarks/games. Its parameter n is the number of firms.</summary>
-    public static string Game(string name) => Path.Combine(Bench.Repository, "tests", "Cbo.Benchmarks", "games", name + ".toml");
-
     public IEnumerable<Figure> Measure(Bench bench)
     {
         foreach (var name in (string[])["linear-market", "isoelastic-market"])
         {
-            yield return Solved($"{name}, 1000 firms, on the actors", bench.Solve(Game(name), "--set n=1000"), 20);
-            yield return Solved($"{name}, 100,000 firms, direct", bench.Solve(Game(name), "--set n=100000 --engine direct"), 120);
+            yield return Solved($"{name}, 1000 firms, on the actors", bench.Solve(Bench.Game(name), "--set n=1000"), 20);
+            yield return Solved($"{name}, 100,000 firms, direct", bench.Solve(Bench.Game(name), "--set n=100000 --engine direct"), 120);
         }
 
         foreach (var (goods, target) in ((int, double)[])[(20, 1e-8), (100, 1e-6)])
