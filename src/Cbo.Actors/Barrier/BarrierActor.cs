@@ -1,5 +1,4 @@
 using Akka.Actor;
-using Akka.Persistence;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
@@ -9,51 +8,22 @@ using Google.Protobuf;
 namespace Cbo.Actors.Barrier;
 
 /// <summary>
-/// Owns one run and its journal. Every fault takes the same path: a new epoch, from the last checkpoint. It stops
-/// when the run ends or the store fails, and its relays and players stop with it.
+/// Owns one run. Every fault takes the same path: a new epoch, from the last checkpoint. Its relays and players stop with it.
 /// </summary>
-internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDisposable
+internal sealed class BarrierActor(SolverNode node, string run) : RunOwner(node, run), IDisposable
 {
     public const int MaxCrashes = 3;
 
-    /// <summary>Bounds a run that takes its nodes down with it, or whose checkpoints the store keeps refusing.</summary>
-    public const int MaxSetbacks = 10;
-
-    private readonly SolverNode _node;
-    private readonly string _run;
-    private readonly Clients _clients = new();
-    private RunRecord? _record;
     private IMethod? _method;
     private Epoch? _epoch;
-    private bool _ending;
 
-    public BarrierActor(SolverNode node, string run)
-    {
-        (_node, _run) = (node, run);
-        JournalPluginId = NodeNames.In(Context.System).Journal;
+    protected override bool IgnoresStart => _epoch is not null;
 
-        // The snapshots under this persistence id are checkpoints, not this actor's state.
-        SnapshotPluginId = "akka.persistence.no-snapshot-store";
-    }
-
-    public override string PersistenceId => RunId.ToPersistenceId(_run);
-
-    public ITimerScheduler Timers { get; set; } = null!;
-
-    private RunRecord Record => _record ?? throw new InvalidOperationException($"Run '{_run}' was never submitted.");
-
-    /// <summary>Whether the run is open, and neither a cluster nor a lone process has taken it from the other.</summary>
-    private bool IsOurs => _record is { End: null } && _record.OnCluster == (_node.Seating is not null);
+    protected override bool OwnsSweeps => false;
 
     public void Dispose() => DropEpoch();
 
-    protected override void OnRecover(object message)
-    {
-        if (message is IMessage stored)
-            _record = RunRecord.Apply(_record, _run, stored, LastSequenceNr);
-    }
-
-    protected override void OnCommand(object message)
+    protected override void Handle(object message)
     {
         switch (message)
         {
@@ -61,22 +31,14 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
                 Advance(_epoch, current);
                 break;
             case Enlisted stale:
-                _node.Options.Link(Sender, Fault.Lost(stale.Epoch), Self);
+                Node.Options.Link(Sender, Fault.Lost(stale.Epoch), Self);
                 break;
-            case StartRun start:
-                _clients.Add(Sender);
-                Start(start);
-                break;
-            case CancelRun:
-                _clients.Add(Sender);
-                Cancel();
-                break;
-            case SuspendRun when !_ending:
+            case SuspendRun when !IsEnding:
                 Suspend();
                 break;
             case Tick when _epoch is not null:
                 _epoch.AskAgain();
-                _clients.Tell(new RunUpdate { Run = _run, Progress = _epoch.Progress }, Self);
+                Report(_epoch.Progress);
                 FollowSeating(_epoch);
                 break;
             case Terminated stopped when _epoch?.Includes(stopped.ActorRef) == true:
@@ -93,35 +55,10 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
         }
     }
 
-    protected override void OnPersistFailure(Exception cause, object @event, long sequenceNr) =>
-        GiveUp(_node.Store.Explain(cause));
-
-    protected override void OnPersistRejected(Exception cause, object @event, long sequenceNr) =>
-        GiveUp(_node.Store.Explain(cause));
-
-    /// <summary>No client is known yet, so the reason goes to whoever on this node cares.</summary>
-    protected override void OnRecoveryFailure(Exception reason, object? message = null) =>
-        Context.System.EventStream.Publish(new StoreFailed { Run = _run, Reason = _node.Store.Explain(reason) });
-
-    private void Start(StartRun start)
-    {
-        if (_epoch is not null || _ending)
-            return;
-
-        if (_record is null && start.Submission is { } submission)
-            Store(submission, BeginEpoch);
-        else if (IsOurs)
-            Restart(new Resumed { Cause = Record.IsQueued ? "" : "The barrier's node stopped, or the store failed." });
-        else if (_record is { End: not Finished } && _record.Sequence == start.SeenSequence)
-            Restart(new Resumed());
-        else
-            Close();
-    }
-
-    private void Restart(Resumed resumed)
+    protected override void Restart(Resumed resumed)
     {
         DropEpoch();
-        if (_node.Seating is { } seating)
+        if (Node.Seating is { } seating)
         {
             // On a node that is leaving, the barrier waits for its shard to be handed over.
             if (!seating.IncludesSelf)
@@ -132,22 +69,31 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
                 Suspend();
                 return;
             }
-
-            if (resumed.IsSetback && Record.Setbacks + 1 >= MaxSetbacks)
-            {
-                Fail($"The run was set back {MaxSetbacks} times in a row ({resumed.Cause.TrimEnd('.')}).");
-                return;
-            }
         }
 
-        Resume(resumed, BeginEpoch);
+        if (IsOneSetbackTooMany(resumed))
+            Fail($"The run was set back {MaxSetbacks} times in a row ({resumed.Cause.TrimEnd('.')}).");
+        else
+            Resume(resumed, Begin);
     }
 
-    private void Resume(Resumed resumed, Action then)
+    protected override void Cancel() => End(new Cancelled());
+
+    protected override void Begin()
     {
-        (resumed.OnCluster, resumed.UnixMicroseconds) = (_node.Seating is not null, UnixTime.Now);
-        Metrics.Recoveries.Add(resumed.Cause.Length > 0 ? 1 : 0);
-        Store(resumed, then);
+        StartTicks();
+        try
+        {
+            _method ??= Node.Methods.MethodOf(Record.Submission.Request);
+            _epoch = new Epoch(Node, Context, Record, _method);
+            Report(_epoch.Progress);
+            if (_epoch.Begin() is { } finished)
+                End(finished);
+        }
+        catch (Exception e)
+        {
+            Recover(Fault.Of(e, Record.Epoch));
+        }
     }
 
     private void Suspend()
@@ -161,7 +107,7 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
 
     private void FollowSeating(Epoch epoch)
     {
-        if (_node.Seating is not { } seating || epoch.IsMoving || (seating.IncludesSelf && epoch.Placement.Suits(seating.Seats)))
+        if (Node.Seating is not { } seating || epoch.IsMoving || (seating.IncludesSelf && epoch.Placement.Suits(seating.Seats)))
             return;
 
         epoch.IsMoving = true;
@@ -170,31 +116,6 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
     }
 
     private void Move() => Restart(new Resumed { Planned = true, Cause = "The players moved, since a node joined or left." });
-
-    private void Cancel()
-    {
-        if (_record is { End: null })
-            End(new Cancelled());
-        else if (!_ending)
-            Close();
-    }
-
-    private void BeginEpoch()
-    {
-        Timers.StartPeriodicTimer(nameof(Tick), new Tick(), _node.Options.Tick);
-        try
-        {
-            _method ??= _node.Methods.MethodOf(Record.Submission.Request);
-            _epoch = new Epoch(_node, Context, Record, _method);
-            _clients.Tell(new RunUpdate { Run = _run, Progress = _epoch.Progress }, Self);
-            if (_epoch.Begin() is { } finished)
-                End(finished);
-        }
-        catch (Exception e)
-        {
-            Recover(Fault.Of(e, Record.Epoch));
-        }
-    }
 
     private void Advance(Epoch epoch, IEpochMessage message)
     {
@@ -223,11 +144,10 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
     }
 
     /// <summary>Rounds go on meanwhile. If the older checkpoint can't be deleted now, it goes with the next.</summary>
-    private void Commit(Epoch epoch, Checkpointed checkpoint) => PersistAsync(Record.Submission.Tag(checkpoint), tagged =>
+    private void Commit(Epoch epoch, Checkpointed checkpoint) => StoreAside(checkpoint, () =>
     {
-        Apply(checkpoint);
         Metrics.Checkpoints.Add(1);
-        _ = _node.Pieces.DeleteBefore(Record.Incarnation, checkpoint.Number);
+        _ = Node.Pieces.DeleteBefore(Record.Incarnation, checkpoint.Number);
         if (epoch.IsMoving)
             Self.Tell(new ReadyToMove(epoch.Number));
         else
@@ -239,7 +159,7 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
         DropEpoch();
 
         // Work that is cut short by a shutdown has not failed: the run stays interrupted.
-        if (_node.Stopping.IsCancellationRequested)
+        if (Node.Stopping.IsCancellationRequested)
             return;
 
         switch (fault.Kind)
@@ -267,41 +187,19 @@ internal sealed class BarrierActor : UntypedPersistentActor, IWithTimers, IDispo
     {
         var free = end is Finished && _epoch?.MayHaveCheckpoints == true;
         DropEpoch();
-        _ending = true;
+        IsEnding = true;
         Store(end, () =>
         {
-            var freed = free ? _node.Pieces.DeleteBefore(Record.Incarnation, Record.Sequence) : Task.CompletedTask;
+            var freed = free ? Node.Pieces.DeleteBefore(Record.Incarnation, Record.Sequence) : Task.CompletedTask;
             _ = freed.PipeTo(Self, Self, () => new CheckpointsFreed(), _ => new CheckpointsFreed());
         });
     }
-
-    private void Close()
-    {
-        _clients.Tell(new RunUpdate { Run = _run, Progress = _record?.Progress, Ended = true }, Self);
-        Context.Stop(Self);
-    }
-
-    private void GiveUp(string reason)
-    {
-        _clients.Tell(new StoreFailed { Run = _run, Reason = reason }, Self);
-        Context.Stop(Self);
-    }
-
-    private void Store(IMessage stored, Action then) => Persist((stored as Submitted ?? Record.Submission).Tag(stored), _ =>
-    {
-        Apply(stored);
-        then();
-    });
-
-    private void Apply(IMessage stored) => _record = RunRecord.Apply(_record, _run, stored, (_record?.Sequence ?? 0) + 1);
 
     private void DropEpoch()
     {
         _epoch?.Dispose();
         _epoch = null;
     }
-
-    private sealed record Tick : ILocalMessage;
 
     private sealed record ReadyToMove(long Epoch) : ILocalMessage;
 

@@ -72,6 +72,8 @@ internal sealed class Scheduler(
                 _failedAt[failure.Run] = Stopwatch.GetTimestamp();
                 break;
             case Tidy when isReady():
+                if (_jobs.Count == 0)
+                    node.Methods.Clear();
                 _ = Task.Run(() => node.Store.Tidy());
                 break;
         }

@@ -1,9 +1,9 @@
 using System.Diagnostics;
 using Akka.Actor;
 
-namespace Cbo.Actors.Barrier;
+namespace Cbo.Actors.Runs;
 
-/// <summary>Those who hear from a barrier. One on another node is forgotten once it stops asking: it may be dead.</summary>
+/// <summary>Those who hear from a run's owner. One on another node is forgotten once it stops asking: it may be dead.</summary>
 internal sealed class Clients
 {
     private static readonly TimeSpan Memory = TimeSpan.FromSeconds(10);
@@ -12,12 +12,12 @@ internal sealed class Clients
 
     public void Add(IActorRef client) => _lastHeard[client] = Stopwatch.GetTimestamp();
 
-    public void Tell(object message, IActorRef barrier)
+    public void Tell(object message, IActorRef owner)
     {
         foreach (var (client, heard) in _lastHeard)
         {
             if (client.Path.Address.HasLocalScope || Stopwatch.GetElapsedTime(heard) < Memory)
-                client.Tell(message, barrier);
+                client.Tell(message, owner);
             else
                 _lastHeard.Remove(client);
         }
