@@ -7,10 +7,14 @@ internal static class Spelling
     private const int MostChoices = 20;
 
     /// <summary>" Did you mean 'x'?" for the nearest of <paramref name="known"/>, or "" if none is near.</summary>
-    public static string Hint(string typed, IEnumerable<string> known)
+    public static string Hint(string typed, IEnumerable<string> known) =>
+        Nearest(typed, known) is { } nearest ? $" Did you mean '{nearest}'?" : "";
+
+    /// <summary>Null if none is near.</summary>
+    public static string? Nearest(string typed, IEnumerable<string> known)
     {
         if (typed.Length > LongestName)
-            return "";
+            return null;
 
         // Any two single letters are one slip apart, so there only the case may differ.
         var allowed = typed.Length == 1 ? 0 : Math.Min(3, (typed.Length + 2) / 3);
@@ -24,7 +28,7 @@ internal static class Spelling
                 (nearest, allowed) = (name, slips - 1);
         }
 
-        return nearest is null ? "" : $" Did you mean '{nearest}'?";
+        return nearest;
     }
 
     /// <summary>The <see cref="Hint"/>, or if no name is near, the first of the choices.</summary>

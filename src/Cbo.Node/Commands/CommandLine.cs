@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
-using System.CommandLine.Parsing;
 using System.Diagnostics;
 using Cbo.Node.Reproduce;
 using Cbo.Node.Running;
@@ -12,20 +11,23 @@ namespace Cbo.Node.Commands;
 /// <summary>Turns arguments into a command, and whatever becomes of that command into an exit code.</summary>
 internal static class CommandLine
 {
+    private const string Purpose = "Finds global Nash equilibria of continuous games, without derivatives.\n"
+        + "To begin, 'cbo example' lists games to try, and 'cbo help COMMAND' gives a command's flags.";
+
     public static async Task<ExitCode> RunAsync(IReadOnlyList<string> arguments, Shell shell, CancellationToken interruption)
     {
         var started = Stopwatch.GetTimestamp();
 
         // Without response files, a name that starts with @ is only a name.
         var parser = new ParserConfiguration { EnablePosixBundling = false, ResponseFileTokenReplacer = null };
-        var parsed = Root().Parse(arguments is [] or ["help"] ? ["--help"] : arguments, parser);
+        var parsed = Root().Parse(WithHelpAsFlag(arguments), parser);
         var again = Printable.Command(WithoutSecrets(arguments));
         using var call = new Invocation(parsed, shell, started, interruption) { Again = again };
         try
         {
             if (parsed.Action is not (null or ParseErrorAction))
                 return ShowHelpOrVersion(parsed, shell);
-            if (MistakeIn(parsed) is { } mistake)
+            if (new Mistakes(parsed).First() is { } mistake)
                 throw new BadInputException(mistake);
             return await ((CboCommand)parsed.CommandResult.Command).RunAsync(call);
         }
@@ -39,7 +41,15 @@ internal static class CommandLine
         }
     }
 
-    private static RootCommand Root() => new("Finds global Nash equilibria of continuous games, without derivatives.")
+    private static IReadOnlyList<string> WithHelpAsFlag(IReadOnlyList<string> arguments) => arguments switch
+    {
+        [] or ["help"] => ["--help"],
+        ["help", var command] => [command, "--help"],
+        ["version"] => ["--version"],
+        _ => arguments,
+    };
+
+    private static RootCommand Root() => new(Purpose)
     {
         new SolveCommand(),
         new VerifyCommand(),
@@ -69,43 +79,4 @@ internal static class CommandLine
         shell.Out.Flush();
         return (ExitCode)exit;
     }
-
-    private static string? MistakeIn(ParseResult parsed)
-    {
-        var command = parsed.CommandResult.Command;
-        if (command is RootCommand && parsed.UnmatchedTokens is [var word, ..] && !word.StartsWith('-'))
-            return $"There is no command '{word}'.{HintOrHelp(word, command.Subcommands.Select(known => known.Name))}";
-
-        // The parser takes a misspelt flag for the game, and a flag for the value that the flag before it lacks.
-        var flags = command.Options.Select(option => option.Name).ToList();
-        var tokens = parsed.Tokens.TakeWhile(token => token.Type != TokenType.DoubleDash).ToList();
-        var stray = Enumerable.Range(0, tokens.Count).FirstOrDefault(index => LooksLikeFlag(tokens, index), -1);
-        if (stray >= 0)
-        {
-            var flag = tokens[stray].Value.Split('=')[0];
-            return stray > 0 && flags.Contains(flag)
-                ? $"{tokens[stray - 1].Value} needs a value before {flag}.{Help()}"
-                : $"{Name()} has no flag {flag}.{HintOrHelp(flag, flags)}";
-        }
-
-        if (parsed.UnmatchedTokens is [var extra, ..])
-            return $"{Name()} did not expect '{StoreAddress.WithoutPassword(extra)}'.{Help()}";
-        return parsed.Errors switch
-        {
-            [] => null,
-            [{ SymbolResult: ArgumentResult { Parent: CommandResult } missing }, ..] =>
-                $"{Name()} needs {missing.Argument.Name}.{Help()}",
-            [var first, ..] => first.Message + Help(),
-        };
-
-        string Name() => command is RootCommand ? "cbo" : $"cbo {command.Name}";
-        string Help() => $" See '{Name()} --help'.";
-        string HintOrHelp(string typed, IEnumerable<string> known) =>
-            Spelling.Hint(typed, known) is { Length: > 0 } hint ? hint : Help();
-    }
-
-    /// <summary>After a flag, a single dash may begin an honest value.</summary>
-    private static bool LooksLikeFlag(List<Token> tokens, int index) =>
-        tokens[index] is { Type: TokenType.Argument, Value: ['-', var second, ..] }
-        && (second == '-' || (char.IsLetter(second) && (index == 0 || tokens[index - 1].Type != TokenType.Option)));
 }

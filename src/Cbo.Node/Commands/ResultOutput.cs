@@ -1,6 +1,7 @@
 using Cbo.Node.Flags;
 using Cbo.Node.Reports;
 using Cbo.Node.Results;
+using Cbo.Node.Terminal;
 using Cbo.Solving;
 
 namespace Cbo.Node.Commands;
@@ -21,6 +22,8 @@ internal sealed record ResultOutput(OutputFolder? Folder)
             call.Print(json => json.WriteResult(result, total), display => display.ShowResult(result));
         }
 
+        if (Folder is not null && !call.WantsJson)
+            call.Shell.Say($"Saved {Printable.List(ResultFiles.Names)} in {Folder.Path}.");
         return result.Solution.Verdict is Verdict.Equilibrium or Verdict.Unverified ? ExitCode.Success : ExitCode.NoEquilibrium;
     }
 

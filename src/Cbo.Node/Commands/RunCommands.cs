@@ -18,9 +18,11 @@ internal sealed class RunsCommand : CboCommand
 
     public override async Task<ExitCode> RunAsync(Invocation call)
     {
-        await using var runs = await _home.Read(call).OpenAsync(call.Interruption);
+        var home = _home.Read(call);
+        await using var runs = await home.OpenAsync(call.Interruption);
         var all = await runs.ListAsync(call.Interruption);
-        call.Print(json => json.WriteStatuses(all), display => display.ShowStatuses(all));
+        var place = home is Store store ? store.Address.ToString() : "the cluster";
+        call.Print(json => json.WriteStatuses(all), display => display.ShowStatuses(all, place));
         return ExitCode.Success;
     }
 }

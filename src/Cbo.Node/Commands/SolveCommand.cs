@@ -15,10 +15,10 @@ internal sealed class SolveCommand : CboCommand
         : base("solve", "Find an equilibrium of a game.")
     {
         _game = new(this);
-        _solver = new(this, SolverSetting.All);
-        _engine = new(this);
         _out = new(this);
         AddJsonFlag();
+        _solver = new(this, SolverSetting.All);
+        _engine = new(this);
     }
 
     public override async Task<ExitCode> RunAsync(Invocation call)

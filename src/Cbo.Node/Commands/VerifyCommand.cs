@@ -17,7 +17,7 @@ internal sealed class VerifyCommand : CboCommand
     private readonly Option<string> _result = new("--result")
     {
         HelpName = "FILE",
-        Description = "Take the profile from a result's JSON.",
+        Description = "Take the profile from a result's JSON, or from the folder that --out saved it in.",
     };
 
     private readonly GameFlags _game;
@@ -31,10 +31,10 @@ internal sealed class VerifyCommand : CboCommand
         Add(_at);
         Add(_result);
         _game = new(this);
-        _solver = new(this, SettingsInUse.ByCheck);
-        _engine = new(this);
         _out = new(this);
         AddJsonFlag();
+        _solver = new(this, SettingsInUse.ByCheck);
+        _engine = new(this);
     }
 
     public override async Task<ExitCode> RunAsync(Invocation call)
@@ -42,7 +42,7 @@ internal sealed class VerifyCommand : CboCommand
         var given = (call.Value(_at), call.Value(_result)) switch
         {
             ({ } text, null) => GivenProfile.Parse(text),
-            (null, { } path) => GivenProfile.ReadResult(path),
+            (null, { } path) => GivenProfile.ReadResult(Directory.Exists(path) ? Path.Combine(path, ResultFiles.Result) : path),
             _ => throw new BadInputException("Give the profile with either --at \"x=1,q[2]=3.5\" or --result FILE."),
         };
         var engine = _engine.Read(call);

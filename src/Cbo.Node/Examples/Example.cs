@@ -1,4 +1,5 @@
 using System.Text.Json;
+using Cbo.Games;
 using Cbo.Node.Results;
 
 namespace Cbo.Node.Examples;
@@ -28,8 +29,9 @@ internal sealed record Example(string Name, OutputFile Game, OutputFile? Data)
 
     public static Example? Find(string name) => All.FirstOrDefault(example => example.Name == name || example.Game.Name == name);
 
-    public static Example Named(string name) => Find(name) ?? throw new BadInputException(
-        $"There is no example '{name}'.{Spelling.Hint(name, All.Select(example => example.Name))} 'cbo example' lists them.");
+    public static Example Named(string name) => Find(name) ?? throw new BadInputException(GameLoader.BuiltInNames.Contains(name)
+        ? $"'{name}' is a built-in game, which has no file. To solve it: cbo solve {name}"
+        : $"There is no example '{name}'.{Spelling.Hint(name, All.Select(example => example.Name))} 'cbo example' lists them.");
 
     private static OutputFile? Read(string name)
     {

@@ -1,7 +1,9 @@
 using System.CommandLine;
 using Cbo.Node.Commands;
 using Cbo.Node.Results;
+using Cbo.Node.Terminal;
 using Cbo.Solving;
+using Cbo.Sweeps;
 
 namespace Cbo.Node.Flags;
 
@@ -52,11 +54,14 @@ internal sealed class SolverFlags
     {
         var scope = setting.Method is { } method ? $"For --method {method.Word()}. " : "";
         var usual = setting.Read(new SolverSettings());
-        var isChoice = usual is [var first, ..] && char.IsLetter(first);
+        var number = usual is null ? null : Levels.Number(usual);
+        var shown = number is { } value ? Printable.Number(value, digits: 7) : usual;
         var option = new Option<string>($"--{setting.Name}")
         {
-            HelpName = isChoice ? setting.Expects.Replace(" or ", "|") : "N",
-            Description = scope + setting.Description + (usual is null ? "" : $" [default: {usual}]"),
+            HelpName = usual is not null && number is null ? setting.Expects.Replace(" or ", "|")
+                : setting.Name == "time-limit" ? "SECONDS"
+                : "N",
+            Description = scope + setting.Description + (shown is null ? "" : $" [default: {shown}]"),
         };
         return new(setting, option, call => call.Value(option));
     }

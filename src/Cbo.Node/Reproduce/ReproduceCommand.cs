@@ -29,10 +29,15 @@ internal sealed class ReproduceCommand : CboCommand
         : base("reproduce", "Run the experiments of the paper behind cbo, and draw its figures.")
     {
         Add(_figures);
-        _solver = new(this, [SolverSetting.Find("seed")!]);
-        _engine = new(this);
         _out = new(this, "Save the data, the figures and a page of them all in this folder.");
         AddJsonFlag();
+        _solver = new(this, [SolverSetting.Find("seed")!]);
+        _engine = new(this);
+        foreach (var idle in Options.Where(option =>
+            option.Name is HomeFlags.DetachFlag or CodeFlags.Plugin or CodeFlags.Program or CodeFlags.Timeout))
+        {
+            idle.Hidden = true;
+        }
     }
 
     public override async Task<ExitCode> RunAsync(Invocation call)

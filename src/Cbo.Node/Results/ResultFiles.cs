@@ -8,7 +8,7 @@ internal static class ResultFiles
     public const string Report = "report.html";
     public const string Strategies = "strategies.csv";
     public const string History = "history.csv";
-    private const string Result = "result.json";
+    public const string Result = "result.json";
 
     public static IReadOnlyList<string> Names { get; } = [Report, Strategies, History, Result];
 

@@ -7,11 +7,11 @@ namespace Cbo.Node.Results;
 /// <summary>Stored runs, for people.</summary>
 internal static class StatusView
 {
-    public static void ShowStatuses(this Display display, IReadOnlyList<RunStatus> runs)
+    public static void ShowStatuses(this Display display, IReadOnlyList<RunStatus> runs, string place)
     {
         if (runs.Count == 0)
         {
-            display.Line("There are no runs in this store.");
+            display.Line($"There are no runs in {place}.");
             return;
         }
 

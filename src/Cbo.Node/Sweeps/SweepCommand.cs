@@ -52,10 +52,10 @@ internal sealed class SweepCommand : CboCommand
         _game = new(this);
         foreach (var option in (Option[])[_vary, _scenarios, _repeats, _sameSeed, _history])
             Add(option);
-        _solver = new(this, SolverSetting.All);
-        _engine = new(this);
         _out = new(this, "Save cells.csv and report.html in this folder.");
         AddJsonFlag();
+        _solver = new(this, SolverSetting.All);
+        _engine = new(this);
     }
 
     public override async Task<ExitCode> RunAsync(Invocation call)

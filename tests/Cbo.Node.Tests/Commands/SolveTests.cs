@@ -74,7 +74,8 @@ public sealed class SolveTests : Sandbox
     public async Task The_output_folder_holds_the_same_answer_as_standard_output()
     {
         string[] solve = ["solve", "oligopoly", .. Direct, .. Brief, "--out", PathOf("out/deep"), "--json"];
-        (await Cbo([.. solve, "--seed", "1"])).Exits(0);
+        var earlier = (await Cbo([.. solve[..^1], "--seed", "1"])).Exits(0);
+        Assert.Equal($"Saved report.html, strategies.csv, history.csv and result.json in {PathOf("out/deep")}.\n", earlier.Error);
 
         var outcome = (await Cbo(solve)).Exits(0);
 
@@ -126,5 +127,8 @@ public sealed class SolveTests : Sandbox
 
         var flags = "method seed equilibria tolerance time-limit no-verify particles steps dt sigma alpha noise".Split(' ');
         Assert.All(flags, flag => Assert.Contains($"--{flag} ", help));
+        Assert.Matches(@"--alpha <N> .*\[default: 1e10]", help);
+        Assert.Equal(help, (await Cbo("help", "solve")).Exits(0).Out);
+        Assert.Equal((await Cbo("--version")).Out, (await Cbo("version")).Exits(0).Out);
     }
 }

@@ -44,7 +44,7 @@ public sealed class StoredRunTests : Sandbox
         (await Cbo(["solve", "rastrigin", .. Brief, "--store", PathOf("other.db")])).Exits(0);
 
         Assert.Single((await Cbo("runs", "--json", "--store", PathOf("other.db"))).Json.AsArray());
-        Assert.Contains("no runs", (await Cbo("runs")).Exits(0).Out);
+        Assert.Contains($"no runs in {Store}.", (await Cbo("runs")).Exits(0).Out);
         Assert.False(File.Exists(Store));
     }
 

@@ -29,6 +29,7 @@ public sealed class VerifyTests : Sandbox
 
         Assert.Equal("equilibrium", verified.Text("status"));
         Assert.Equal(solved.Profile, verified.Profile);
+        Assert.Equal(solved.Profile, (await Cbo(["verify", game, .. Direct, "--result", Folder, "--json"])).Exits(0).Profile);
         (await Cbo([.. verify, "--set", "crowding=0.5"])).Exits(3);
     }
 
