@@ -88,6 +88,21 @@ public sealed class DashboardTests : ApiSandbox
         Assert.Empty(browser.Errors);
     }
 
+    [ChromiumFact]
+    public async Task A_result_shows_its_shadow_prices_and_says_that_it_has_more_equilibria()
+    {
+        var url = await ServeAsync();
+        (await Cbo("solve", SaveExample("location"), "--equilibria", "2", "--cluster", url, "--name", "two")).Exits(0);
+        (await Cbo("solve", SaveExample("river-basin"), "--cluster", url, "--name", "river")).Exits(0);
+        await using var browser = await Chromium.OpenAsync(url, Folder);
+
+        await browser.Shows("#answer", "Shared constraints");
+        Assert.Matches(@"pollution\(1\) <= limit\t\S+\t0\.574", await browser.TextOf("#answer"));
+        await browser.Click("#runs a[href='#two']");
+        await browser.Shows("#answer", "the first of 2 equilibria");
+        Assert.Empty(browser.Errors);
+    }
+
     private async Task<string> DownloadAsync(Chromium browser, string run, string file)
     {
         var path = PathOf($"{run}-{file}");

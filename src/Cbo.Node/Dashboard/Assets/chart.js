@@ -28,7 +28,7 @@ export function convergence(rows, note) {
   const charts = MEASURES
     .map(name => [name, rows.filter(row => typeof row[name] === 'number' && row[name] > 0)])
     .filter(([, known]) => known.length >= (rows.length > 1 ? 2 : 1))
-    .map(([name, known]) => chart(name, known, rows.at(-1)[name]));
+    .map(([name, known]) => chart(name, known, rows.findLast(row => row[name] !== null)[name]));
   return charts.length > 0
     && [html('h3', {}, 'Convergence'), html('div', { class: 'charts' }, charts), html('p', { class: 'faint' }, note)];
 }

@@ -70,7 +70,7 @@ function draw() {
   show(byId('verdict'), verdict.length > 0 && html('p', { class: `notice ${toneOf(run.status)}` }, verdict.join('\n')));
   show(byId('actions'), actions(run, input));
   show(byId('charts'), result ? convergence(result.history) : convergence(recorded(run), 'Measured since this page was opened.'));
-  show(byId('answer'), result && strategies(result.players), sweep && cells(sweep, input));
+  show(byId('answer'), result && answer(result), sweep && cells(sweep, input));
 }
 
 function actions(run, input) {
@@ -87,16 +87,27 @@ function actions(run, input) {
   ];
 }
 
+function answer(result) {
+  const found = result.equilibria?.length;
+  return [
+    strategies(result.players),
+    found > 1 && html('p', { class: 'faint' }, `This is the first of ${count(found)} equilibria found. strategies.csv has all.`),
+    result.constraints.length > 0 && constraints(result.constraints),
+  ];
+}
+
+const number = (value, digits) => html('td', { class: 'number' }, rounded(value, digits));
+const numberHeader = text => html('th', { class: 'number' }, text);
+
 function strategies(players) {
   const movers = players.filter(player => player.would_move).sort((a, b) => b.regret - a.regret);
   const rows = [...movers, ...players.filter(player => !player.would_move)]
     .flatMap(player => Object.keys(player.strategy).map((variable, index) => ({ player, variable, isFirst: index === 0 })));
-  const number = (value, digits) => html('td', { class: 'number' }, rounded(value, digits));
   const headers = ['value', 'objective', 'regret', ...movers.length > 0 ? ['would move to'] : []];
   return [
     html('h3', {}, 'Strategies'),
     html('div', { class: 'scroll' }, html('table', {},
-      html('tr', {}, html('th', {}, 'player'), html('th', {}, 'variable'), headers.map(h => html('th', { class: 'number' }, h))),
+      html('tr', {}, html('th', {}, 'player'), html('th', {}, 'variable'), headers.map(numberHeader)),
       rows.slice(0, MOST_ROWS).map(({ player, variable, isFirst }) => html('tr', {},
         html('td', { class: 'name' }, isFirst && player.name),
         html('td', { class: 'name' }, variable),
@@ -109,13 +120,25 @@ function strategies(players) {
   ];
 }
 
+function constraints(all) {
+  const rows = all.length > MOST_ROWS ? all.toSorted((a, b) => a.slack - b.slack).slice(0, MOST_ROWS) : all;
+  return [
+    html('h3', {}, 'Shared constraints'),
+    html('div', { class: 'scroll' }, html('table', {},
+      html('tr', {}, html('th', {}, 'constraint'), ['slack', 'shadow price'].map(numberHeader)),
+      rows.map(row => html('tr', {},
+        html('td', { class: 'name' }, row.constraint), number(row.slack, 3), number(row.shadow_price, 7))))),
+    rows.length < all.length && html('p', { class: 'faint' }, `The ${MOST_ROWS} tightest of ${count(all.length)}.`),
+  ];
+}
+
 function cells(sweep, input) {
   const varied = Object.keys(input.vary ?? {}).join(', ');
   return [
     html('h3', {}, `${count(sweep.done)} of ${counted(sweep.total, 'cell')}`, varied && ` over ${varied}`),
-    html('table', {}, Object.entries(sweep.cells).filter(([, number]) => number > 0).map(([status, number]) => html('tr', {},
+    html('table', {}, Object.entries(sweep.cells).filter(([, some]) => some > 0).map(([status, some]) => html('tr', {},
       html('td', {}, badge(status)),
-      html('td', {}, count(number), html('progress', { class: toneOf(status), value: number, max: sweep.total }))))),
+      html('td', {}, count(some), html('progress', { class: toneOf(status), value: some, max: sweep.total }))))),
   ];
 }
 
