@@ -56,7 +56,9 @@ internal sealed class Slicer(Game game, Answer answer, bool triesInfeasible)
             (from, to) = (Math.Max(from, -Closer * size), Math.Min(to, Closer * size));
 
         var (low, high) = (Math.Min(played, best), Math.Max(played, best));
-        var margin = (Math.Max(to, high) - Math.Min(from, low)) / 10;
+
+        // A mark at an open end needs room beyond it, or a peak would look like a slope.
+        var margin = (Math.Max(to, high) - Math.Min(from, low)) / 2;
         (from, to) = (low <= from ? low - margin : from, high >= to ? high + margin : to);
         (from, to) = (region.Clamp(from), region.Clamp(to));
 

@@ -47,6 +47,15 @@ public sealed class SliceTests
     }
 
     [Fact]
+    public void A_curve_goes_well_past_a_peak_on_an_open_side_and_never_past_a_bound()
+    {
+        var slice = SlicesAt("[[players]]\nvariables.q = { min = 0 }\nmaximize = 'q*(60 - q)'", new() { ["q"] = 30 })[0];
+
+        Assert.Equal(0, slice.Samples[0].Value);
+        Assert.Equal(45, slice.Samples[^1].Value, 1e-3);
+    }
+
+    [Fact]
     public void In_a_large_game_the_players_who_gain_most_lead_and_the_others_are_sampled()
     {
         var profile = Enumerable.Range(1, 130).ToDictionary(i => $"x[{i}]", i => i switch { 77 => 0.5, 101 => -0.9, _ => 0.0 });
