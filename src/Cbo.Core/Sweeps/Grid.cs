@@ -136,12 +136,15 @@ internal sealed class Grid
         }
 
         // An error that the varied values do not change lies in the game itself.
-        if (Refusal(() => RequestOf(0)) is { } first && first.Message == Refusal(() => RequestOf(Rows - 1))?.Message
+        if (RefusalOf(0) is { } first && first.Message == RefusalOf(Rows - 1)?.Message
             && (Request.Game.PluginBuild is not null || first.Message == Refusal(() => Request)?.Message))
         {
             throw first;
         }
     }
+
+    /// <summary>Why <c>cbo solve</c> would refuse the row's values, if it would.</summary>
+    public BadInputException? RefusalOf(int row) => Refusal(() => RequestOf(row));
 
     private BadInputException? Refusal(Func<SolveRequest> request)
     {
@@ -194,13 +197,24 @@ internal sealed class Grid
             return;
         if (!parameters.Contains(Letters.Plain(factor.Name)))
         {
-            var hint = SolverSetting.Find(factor.Name) is null
-                ? Spelling.HintOrChoices(factor.Name, parameters)
-                : $" Did you mean '{Factor.SolverPrefix}{factor.Name}'?";
+            var hint = SolverSetting.Find(factor.Name) is not null ? $" Did you mean '{Factor.SolverPrefix}{factor.Name}'?"
+                : factor.Name.Contains('[') ? " To vary one entry of a list, give that entry a parameter of its own."
+                : Spelling.HintOrChoices(factor.Name, parameters);
             throw new BadInputException($"The game has no parameter '{Snippet.Brief(factor.Name)}' to vary.{hint}");
         }
 
         foreach (var word in words)
-            GameLoader.CheckValue(Request.Game, factor.Name, word);
+        {
+            try
+            {
+                GameLoader.CheckValue(Request.Game, factor.Name, word);
+            }
+            catch (BadInputException mistake) when (Axes.Contains(factor))
+            {
+                // Its own message would blame a --set that nobody typed.
+                var cause = mistake.Cause.Replace($"--set {Snippet.Brief($"{factor.Name}={word}")}: ", "");
+                throw new BadInputException($"--vary {factor.Name} can't be '{Snippet.Brief(word)}'. {cause} {Levels.Forms}");
+            }
+        }
     }
 }

@@ -15,7 +15,7 @@ internal enum Spacing
 /// <summary>The values that one name takes, as <c>--set</c> or a flag would take them. A range is never spelt out.</summary>
 internal sealed class Levels(int count, Spacing spacing, Func<int, string> valueAt)
 {
-    private const string Forms = "Write 1,2,5 or 1..10 or lin:FROM:TO:COUNT or log:FROM:TO:COUNT.";
+    public const string Forms = "Write 1,2,5 or 1..10 or lin:FROM:TO:COUNT or log:FROM:TO:COUNT.";
 
     public int Count => count;
 
@@ -46,6 +46,10 @@ internal sealed class Levels(int count, Spacing spacing, Func<int, string> value
                 ? new(CountOf(last - first + 1), Spacing.Linear, index => Limits.Text(first + index))
                 : throw new BadInputException("FROM..TO takes two whole numbers, the smaller first.");
         }
+
+        // As a formula, 0-10 would quietly be the one value -10.
+        if (text.Split('-', '–') is [var low, var high] && Number(low) is not null && Number(high) is not null)
+            throw new BadInputException($"A dash makes no range. {Forms}");
 
         var values = Split(text);
         return values.Contains("") ? throw new BadInputException($"A value is missing. {Forms}") : Of(values);

@@ -7,6 +7,9 @@ namespace Cbo.Node.Sweeps;
 /// <summary>A varied name as a chart's axis, in increasing order. If its values are too many, neighbours share a bin.</summary>
 internal sealed class Dimension
 {
+    // Along so few tiles, a ruler's ticks would name values that no cell has.
+    private const int MostLabelledTiles = 8;
+
     private readonly Func<int, int> _levelOf;
     private readonly int _levels;
 
@@ -31,7 +34,8 @@ internal sealed class Dimension
         var isLog = levels.Spacing == Spacing.Logarithmic
             || (isListed && places is [> 0, _, _, ..] && places[^1] >= 100 * places[0]);
         var scale = new Scale(name) { IsLog = isLog };
-        if (areNumbers && (Bins == 1 || places[0] != places[^1]) && (!evenly || IsEven([.. places.Select(scale.Place)])))
+        var fitsScale = !evenly || (Bins > MostLabelledTiles && IsEven([.. places.Select(scale.Place)]));
+        if (areNumbers && (Bins == 1 || places[0] != places[^1]) && fitsScale)
             (Scale, Places) = (scale, places);
         else
             (Scale, Places) = (Named(name, values), [.. values.Select((_, bin) => (double)bin)]);

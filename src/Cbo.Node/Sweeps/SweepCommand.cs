@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Cbo.Files;
 using Cbo.Games;
 using Cbo.Node.Commands;
 using Cbo.Node.Flags;
@@ -10,6 +11,8 @@ namespace Cbo.Node.Sweeps;
 
 internal sealed class SweepCommand : CboCommand
 {
+    private const int MostCellsTried = 1000;
+
     private readonly Option<string[]> _vary = new("--vary")
     {
         HelpName = "NAME=VALUES",
@@ -84,6 +87,7 @@ internal sealed class SweepCommand : CboCommand
 
         if (output.Folder is null && !call.Has(HomeFlags.DetachFlag))
             throw new BadInputException("cbo sweep needs --out DIR, the folder for cells.csv and report.html.");
+        DemandValidCell(grid, call.Interruption);
         return await engine.SweepAsync(grid, output, call);
     }
 
@@ -97,4 +101,19 @@ internal sealed class SweepCommand : CboCommand
             ? (int)repeats
             : throw new BadInputException(
                 $"--repeats must be a whole number from 1 to {Printable.Count(Grid.MaxRows)}, not '{text}'.");
+
+    /// <summary>A list in place of a number, say, spoils every cell. The search ends at the first cell that is valid.</summary>
+    private static void DemandValidCell(Grid grid, CancellationToken interruption)
+    {
+        if (grid.CellOf(grid.Rows) > MostCellsTried || grid.RefusalOf(0) is not { } first)
+            return;
+        for (var row = grid.Sweep.Repeats; row < grid.Rows; row += grid.Sweep.Repeats)
+        {
+            interruption.ThrowIfCancellationRequested();
+            if (grid.RefusalOf(row) is null)
+                return;
+        }
+
+        throw new BadInputException($"No cell can be solved. The first has {Snippet.Brief(grid.Describe(0))}. {first.Message}");
+    }
 }

@@ -27,7 +27,7 @@ internal static class SweepReport
 
         if (census.Examples is [_, ..] examples)
         {
-            page.Heading("Why cells have no equilibrium").Show(new(
+            page.Heading("Why no equilibrium was found").Show(new(
                 Column.OfNumbers("cell", examples.Select(row => (double?)grid.CellOf(row.Index) + 1), digits: 9),
                 Column.OfText("values", examples.Select(row => Snippet.Brief(grid.Describe(row.Index), LongestValues))),
                 Column.OfText("status", examples.Select(row => row.Status.Word())),

@@ -40,9 +40,8 @@ public sealed class SweepTests : ApiSandbox
         Assert.Equal((3, ""), (Number(rows[2]["q[2]"]), rows[2]["q[3]"]));
         Assert.Equal((1.5, 2.25), (Number(rows[11]["q[3]"]), Number(rows[11]["objective(firm[3])"])));
 
-        var alone = await Cbo(
-            ["solve", Game, "--set", "cost=4", "--set", "n=3", "--seed", rows[11]["seed"], "--json", .. Direct]);
-        Assert.Equal(rows[11]["fingerprint"], alone.Fingerprint);
+        string[] alone = ["solve", Game, "--set", "cost=4", "--set", "n=3", "--seed", rows[11]["seed"], "--json", .. Direct];
+        Assert.Equal(rows[11]["fingerprint"], (await Cbo(alone)).Fingerprint);
     }
 
     [Fact]
@@ -140,6 +139,11 @@ public sealed class SweepTests : ApiSandbox
     [InlineData("--vary solver.alpha=1,2", "--method paper")]
     [InlineData("--vary solver.tolerance=1,2 --tolerance 3", "--tolerance has no effect")]
     [InlineData("--vary solver.seed=1,2 --repeats 2", "solver.seed")]
+    [InlineData("--vary cost=[0,5,10]", "No cell can be solved. The first has cost = [0,5,10]. ")]
+    [InlineData("--vary n=-1,0 --repeats 2", "No cell can be solved. The first has n = -1. ")]
+    [InlineData("--vary cost=0-10", "--vary cost=0-10: A dash makes no range. Write 1,2,5 or 1..10")]
+    [InlineData("--vary cost=0,5,...,20", "error: --vary cost can't be '...'. Expected a number")]
+    [InlineData("--vary cost[1]=0,5", "give that entry a parameter of its own")]
     [InlineData("--repeats 0", "--repeats must be")]
     public async Task Bad_input_is_refused_before_anything_is_stored(string flags, string cause)
     {
@@ -162,6 +166,14 @@ public sealed class SweepTests : ApiSandbox
         Assert.All(new[] { ">q[2]</text>", ">firm[2]</text>", ">status</text>" }, text => Assert.Contains(text, page));
         Assert.Contains("stroke=\"#d7191c\"", page);
         Assert.DoesNotMatch("(src|href)=\"(?!data:)", page);
+    }
+
+    [Fact]
+    public async Task A_map_of_few_values_labels_its_tiles_with_them()
+    {
+        await Sweep("out", [Game, "--vary", "cost=1.25,3.75", "--vary", "n=2,3", .. Direct]);
+
+        Assert.All(new[] { ">1.25</text>", ">3.75</text>" }, label => Assert.Contains(label, Text("out", "report.html")));
     }
 
     private static double Number(string cell) => Math.Round(CsvNumber.Parse(cell, '.')!.Value, 4);
