@@ -83,7 +83,7 @@ internal sealed class Mistakes(ParseResult parsed)
         var meant = known.Find(name => name == bare)
             ?? Spelling.Nearest(bare, known)
             ?? known.Find(name => bare.StartsWith(name, StringComparison.Ordinal) && name.Length > 2)
-            ?? known.Find(name => name.StartsWith(bare, StringComparison.Ordinal));
+            ?? known.Find(name => name.StartsWith(bare, StringComparison.Ordinal) && bare != "");
         return meant is not null ? $" Did you mean '--{meant}'?"
             : hasValue && Find(_command, Set) is not null ? $" If it is a parameter of the game, write {Set} {bare}=VALUE."
             : Help;
