@@ -2,6 +2,7 @@ using Cbo.Actors.Hosting;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Storage;
 using Cbo.Solving;
+using Cbo.Sweeps;
 using Microsoft.Data.Sqlite;
 
 namespace Cbo.Actors.Tests;
@@ -67,5 +68,13 @@ internal static class Following
     {
         await runs.EndOf(id);
         return (await runs.ResultAsync(id, default)).Solution;
+    }
+
+    public static async Task<List<RowBatch>> AllBatchesOf(this IRuns runs, string id)
+    {
+        var batches = new List<RowBatch>();
+        while (await runs.BatchesAsync(id, batches.LastOrDefault()?.Stretch ?? default, default) is [_, ..] more)
+            batches.AddRange(more);
+        return batches;
     }
 }

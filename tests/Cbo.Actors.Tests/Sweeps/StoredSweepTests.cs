@@ -143,11 +143,6 @@ public sealed class StoredSweepTests : IDisposable
     }
 
     /// <summary>As they are stored, so a row that was done twice comes twice.</summary>
-    private static async Task<List<string>> RowsOf(IRuns runs)
-    {
-        var batches = new List<RowBatch>();
-        while (await runs.BatchesAsync("a", batches.LastOrDefault()?.Stretch ?? default, default) is [_, ..] more)
-            batches.AddRange(more);
-        return [.. batches.SelectMany(batch => batch.Rows()).Select(Summary)];
-    }
+    private static async Task<List<string>> RowsOf(IRuns runs) =>
+        [.. (await runs.AllBatchesOf("a")).SelectMany(batch => batch.Rows()).Select(Summary)];
 }
