@@ -47,16 +47,16 @@ internal sealed class Budget
     /// <summary>Runs like pieces of work, and gives up as soon as their pace shows that they can't all fit.</summary>
     public void Repeat(int count, Spot at, Action<int> work)
     {
-        long afterFirst = 0;
+        long previous = 0, sample = 0;
         for (var done = 0; done < count; done++)
         {
+            var before = _spent;
             work(done);
 
-            // The first also pays for all that the others share, so it says little about them.
-            if (done == 0)
-                afterFirst = _spent;
-            var sample = _spent - afterFirst;
-            if (sample > StepsBeforeForecast && _spent + (sample / done * (count - 1 - done)) > Limits.GameSteps)
+            // A piece may also pay for what the others share, as the first does, so only the lesser of two neighbours counts.
+            var cost = done == 0 ? 0 : _spent - before;
+            (sample, previous) = (sample + Math.Min(cost, previous), cost);
+            if (sample > StepsBeforeForecast && _spent + (sample / (done - 1) * (count - 1 - done)) > Limits.GameSteps)
                 throw GameTooLarge(at);
         }
     }

@@ -10,6 +10,7 @@ namespace Cbo.Games;
 internal sealed class GameCompiler
 {
     private const int StepsPerConstraint = 10;
+    private const int CharactersPerStep = 4;
 
     private readonly GameFile _file;
     private readonly Budget _budget = new();
@@ -19,6 +20,7 @@ internal sealed class GameCompiler
     private readonly List<Constraint> _constraints = [];
     private readonly List<Term> _excesses = [];
     private readonly List<int> _constraintNodes = [];
+    private int _listed;
 
     public GameCompiler(GameFile file)
     {
@@ -35,34 +37,36 @@ internal sealed class GameCompiler
     /// <param name="code">Where the programs that the file names are looked for, once they are first asked.</param>
     public Game Compile(LocalCode code)
     {
-        foreach (var parameter in _file.Definitions.Values.OfType<ParameterDefinition>())
+        var parameters = _file.Definitions.Values.OfType<ParameterDefinition>();
+        foreach (var parameter in parameters)
             _expander.Parameter(parameter);
         _roster.Enrol(_file.Players);
 
-        var costs = new Term[_roster.Players.Count];
-        var candidates = new List<int>?[costs.Length];
-        foreach (var condition in _file.Constraints)
-            AddConstraints(condition, 0, null, null, candidates);
-        ForEachPlayer((group, player) =>
-        {
-            var scope = group.ScopeOf(player - group.FirstPlayer);
-            var objective = _expander.Expand(group.Entry.Objective, scope);
-            costs[player] = group.Entry.Maximizes ? _graph.Apply(Op.Negate, objective) : objective;
-            foreach (var condition in group.Entry.Constraints)
-                AddConstraints(condition, 0, scope, player, candidates);
-        });
+        Group[] groups = [.. _roster.Groups.SelectMany(group => Enumerable.Repeat(group, group.Count))];
 
+        // Constraints are listed before any is written out, so that too many are refused before they take much memory.
+        var shared = RulesOf(_file.Constraints, null);
+        var own = new Rule[groups.Length][];
+        ForEachPlayer(groups, (entry, player, scope) => own[player] = RulesOf(entry.Constraints, scope));
+
+        var candidates = new List<int>?[groups.Length];
+        AddConstraints(shared, null, candidates);
+
+        // Each player is finished before the next, so that the first few show the pace of all the work.
         var extractor = new ProgramExtractor(_graph, _budget);
-        var plans = new PlayerPlan[costs.Length];
-        var offsets = new int[costs.Length];
-        ForEachPlayer((group, player) =>
+        var (plans, offsets) = (new PlayerPlan[groups.Length], new int[groups.Length]);
+        ForEachPlayer(groups, (entry, player, scope) =>
         {
+            var objective = _expander.Expand(entry.Objective, scope);
+            var cost = entry.Maximizes ? _graph.Apply(Op.Negate, objective) : objective;
+            AddConstraints(own[player], player, candidates);
+
             var (_, first, dimension, _) = _roster.Players[player];
-            _budget.Begin(group.Entry.Objective.At);
-            var (cost, offset) = extractor.Cost(player, first, dimension, costs[player]);
+            _budget.Begin(entry.Objective.At);
+            var (program, offset) = extractor.Cost(player, first, dimension, cost);
             var affected = candidates[player];
             var excesses = affected is null ? null : extractor.Constraints(player, first, dimension, affected, _excesses);
-            (plans[player], offsets[player]) = (new PlayerPlan(cost, excesses, affected?.ToArray() ?? []), _graph.NodeOf(offset));
+            (plans[player], offsets[player]) = (new(program, excesses, affected?.ToArray() ?? []), _graph.NodeOf(offset));
         });
 
         int[] sides = [.. _constraintNodes];
@@ -72,48 +76,67 @@ internal sealed class GameCompiler
         if (_file.Players.All(player => player.Program is null))
             return game;
 
-        string?[] programs = [.. _roster.Groups.SelectMany(group => Enumerable.Repeat(group.Entry.Program, group.Count))];
-        var parameters = _file.Definitions.Values.OfType<ParameterDefinition>().ToDictionary(each =>
-            each.Name, _expander.Parameter);
-        return new ProgramGame(game, programs, parameters, code);
+        var values = parameters.ToDictionary(parameter => parameter.Name, _expander.Parameter);
+        return new ProgramGame(game, Array.ConvertAll(groups, group => group.Entry.Program), values, code);
     }
 
-    private void ForEachPlayer(Action<Group, int> work)
+    /// <summary>A group's members are paced together, and so are single players in a row, as a script writes them.</summary>
+    /// <param name="groups">Each player's group.</param>
+    private void ForEachPlayer(Group[] groups, Action<PlayerEntry, int, Scope?> work)
     {
-        foreach (var group in _roster.Groups)
-            _budget.Repeat(group.Count, group.Entry.Objective.At, member => work(group, group.FirstPlayer + member));
-    }
-
-    /// <param name="candidates">For each player, the constraints that its move may affect.</param>
-    private void AddConstraints(Condition condition, int loopsEntered, Scope? scope, int? owner, List<int>?[] candidates)
-    {
-        if (loopsEntered == condition.Loops.Count)
+        for (int first = 0, end; first < groups.Length; first = end)
         {
-            AddConstraint(condition, scope, owner, candidates);
-            return;
+            end = first + groups[first].Count;
+            while (groups[first].Count == 1 && end < groups.Length && groups[end].Count == 1)
+                end++;
+            _budget.Repeat(end - first, groups[first].Entry.Objective.At, k =>
+            {
+                var (group, player) = (groups[first + k], first + k);
+                work(group.Entry, player, group.ScopeOf(player - group.FirstPlayer));
+            });
+        }
+    }
+
+    private Rule[] RulesOf(IReadOnlyList<Condition> conditions, Scope? scope) =>
+        conditions.Count == 0 ? [] : [.. conditions.Select(condition => Listed(new Rule(condition, []), 0, scope))];
+
+    private Rule Listed(Rule rule, int loopsEntered, Scope? scope)
+    {
+        if (loopsEntered == rule.Condition.Loops.Count)
+        {
+            if (++_listed > Limits.Constraints)
+                throw Limits.Passed(rule.Condition.Test.At, "The game has more constraints", Limits.Constraints);
+            rule.Scopes.Add(scope);
+            return rule;
         }
 
-        var loop = condition.Loops[loopsEntered];
+        var loop = rule.Condition.Loops[loopsEntered];
         var (first, count) = _expander.RangeOf(loop, scope);
         _budget.Repeat(count, loop.At, k =>
         {
             var inner = new Scope(loop.Index, first + k, scope);
             if (loop.Filter is null || _expander.Number(loop.Filter, inner, "The 'if' of a constraint") != 0)
-                AddConstraints(condition, loopsEntered + 1, inner, owner, candidates);
+                Listed(rule, loopsEntered + 1, inner);
         });
+        return rule;
+    }
+
+    /// <param name="candidates">For each player, the constraints that its move may affect.</param>
+    private void AddConstraints(Rule[] rules, int? owner, List<int>?[] candidates)
+    {
+        foreach (var (condition, scopes) in rules)
+            _budget.Repeat(scopes.Count, condition.Test.At, k => AddConstraint(condition, scopes[k], owner, candidates));
     }
 
     private void AddConstraint(Condition condition, Scope? scope, int? owner, List<int>?[] candidates)
     {
         var test = condition.Test;
-        if (_constraints.Count == Limits.Constraints)
-            throw Limits.Passed(test.At, "The game has more constraints", Limits.Constraints);
-
         var (left, right) = (_expander.Expand(test.Parts[0], scope), _expander.Expand(test.Parts[1], scope));
         var (more, less) = test.Sign == '≥' ? (right, left) : (left, right);
         var excess = _graph.Apply(Op.Add, more, _graph.Apply(Op.Negate, less));
         var node = _graph.NodeOf(excess);
-        _budget.Spend(StepsPerConstraint);
+        var text = condition.Text + Scope.Describe(scope);
+        _budget.Spend(StepsPerConstraint + (text.Length / CharactersPerStep));
 
         var owners = owner is { } only ? Owners.Only(only) : _graph.OwnersOf(node);
         foreach (var player in owners.All())
@@ -122,8 +145,11 @@ internal sealed class GameCompiler
             (candidates[player] ??= []).Add(_constraints.Count);
         }
 
-        _constraints.Add(new Constraint(condition.Text + Scope.Describe(scope), owner, test.Sign == '≡'));
+        _constraints.Add(new Constraint(text, owner, test.Sign == '≡'));
         _excesses.Add(excess);
         _constraintNodes.AddRange(node, _graph.NodeOf(right));
     }
+
+    /// <summary>A constraint as it was written, with its indexes for each time that it applies.</summary>
+    private sealed record Rule(Condition Condition, List<Scope?> Scopes);
 }

@@ -36,10 +36,11 @@ internal sealed class Grid
         foreach (var (name, values) in Sweep.Varied.Reverse())
         {
             var setting = SettingOf(name);
-            varied.Insert(0, new(name, setting, Parse(name, values, setting), (int)cells));
-            cells *= varied[0].Levels.Count;
+            varied.Add(new(name, setting, Parse(name, values, setting), (int)cells));
+            cells *= varied[^1].Levels.Count;
         }
 
+        varied.Reverse();
         var (labels, columns) = Sweep.Scenarios ?? new([], []);
         if (Sweep.Scenarios is not null && (labels.Count == 0 || columns.Any(column => column.Values.Count != labels.Count)))
             throw new BadInputException("There must be a scenario, and each must have a label and a value in every column.");
@@ -49,9 +50,9 @@ internal sealed class Grid
         Columns = Scenario is null ? Factors : [Scenario, .. Factors];
 
         var rows = cells * Math.Max(1, labels.Count) * Sweep.Repeats;
-        Rows = rows > MaxRows ? throw TooMany(rows)
-            : rows >= 1 ? (int)rows
-            : throw new BadInputException("There are no repeats.");
+        if (Sweep.Repeats < 1)
+            throw new BadInputException("There are no repeats.");
+        Rows = rows <= MaxRows ? (int)rows : throw TooMany(rows);
         _seeds = Factors.FirstOrDefault(factor => factor.Setting?.Name == "seed");
         if (_seeds is not null && (Sweep.Repeats > 1 || Sweep.SameSeed))
             throw new BadInputException("solver.seed gives each cell its seed, which leaves none to --repeats or --same-seed.");
@@ -78,19 +79,20 @@ internal sealed class Grid
     /// <summary>What tells the cells of a table apart: the label and the factors.</summary>
     public IReadOnlyList<Factor> Columns { get; }
 
-    public static BadInputException TooMany(double rows) => new(FormattableString.Invariant(
-        $"That makes {(rows < 1e15 ? Limits.Text((long)rows) : $"{rows:0.#e0}")} cells, more than the limit of {MaxRows:N0}."));
+    public static BadInputException TooMany(double rows)
+    {
+        var count = rows <= 1e15 ? Limits.Text((long)rows) : "over 1e15";
+        return new($"That makes {count} cells, more than the limit of {Limits.Text(MaxRows)}.");
+    }
 
     public int CellOf(int row) => row / Sweep.Repeats;
 
     public int RepeatOf(int row) => row % Sweep.Repeats;
 
     /// <summary>A derived seed has at most 15 digits, all of which a spreadsheet keeps.</summary>
-    public ulong SeedOf(int row) =>
-        _seeds is not null
-            ? _seeds.Setting!.TryWrite(Request.Settings, _seeds.ValueIn(CellOf(row)))?.Seed ?? 0
-            : NoisePurpose.Cells.Key(Request.Settings.Seed).With(RepeatOf(row))
-                .With(Sweep.SameSeed ? -1 : CellOf(row)).Bits >> 16;
+    public ulong SeedOf(int row) => _seeds is not null
+        ? _seeds.Setting!.TryWrite(Request.Settings, _seeds.ValueIn(CellOf(row)))?.Seed ?? 0
+        : NoisePurpose.Cells.Key(Request.Settings.Seed).With(RepeatOf(row)).With(Sweep.SameSeed ? -1 : CellOf(row)).Bits >> 16;
 
     /// <summary>What <c>cbo solve</c> would make of the row's values and seed.</summary>
     /// <exception cref="BadInputException">A setting does not allow its value.</exception>
@@ -135,16 +137,21 @@ internal sealed class Grid
             throw new BadInputException($"{idle.Name} has no effect on this method. Drop it, or add --method {method}.");
         }
 
-        // An error that the varied values do not change lies in the game itself.
-        if (RefusalOf(0) is { } first && first.Message == RefusalOf(Rows - 1)?.Message
-            && (Request.Game.PluginBuild is not null || first.Message == Refusal(() => Request)?.Message))
-        {
+        if (RefusalOf(0) is { } first && IsInTheGameItself(first))
             throw first;
-        }
     }
 
     /// <summary>Why <c>cbo solve</c> would refuse the row's values, if it would.</summary>
     public BadInputException? RefusalOf(int row) => Refusal(() => RequestOf(row));
+
+    /// <summary>Whether neither the last cell's values nor the game's own change the first cell's error.</summary>
+    private bool IsInTheGameItself(BadInputException error)
+    {
+        // Side by side, since an error may take long to reach.
+        var last = Task.Run(() => RefusalOf(Rows - 1));
+        var own = Request.Game.PluginBuild is null ? Refusal(() => Request) : error;
+        return last.GetAwaiter().GetResult()?.Message == error.Message && own?.Message == error.Message;
+    }
 
     private BadInputException? Refusal(Func<SolveRequest> request)
     {

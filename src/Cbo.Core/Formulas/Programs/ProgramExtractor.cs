@@ -21,7 +21,7 @@ internal sealed class ProgramExtractor(Graph graph, Budget budget)
     private readonly Stack<int> _pending = [];
 
     // For each node: the extraction that last visited it, and its place in _own then.
-    private readonly (int Visit, int Place)[] _marks = new (int, int)[graph.Count];
+    private (int Visit, int Place)[] _marks = [];
     private int _visit;
     private int _player;
 
@@ -55,6 +55,8 @@ internal sealed class ProgramExtractor(Graph graph, Budget budget)
     private void Start(int player)
     {
         (_player, _visit) = (player, _visit + 1);
+        if (_marks.Length < graph.Count)
+            _marks = new (int, int)[graph.Count + (graph.Count / 2)];
         _own.Clear();
         _inputs.Clear();
     }
