@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 
 namespace Cbo.Files;
 
@@ -10,7 +11,7 @@ internal static class CsvNumber
     {
         foreach (var cell in cells)
         {
-            if (cell.AsSpan().ContainsAny('.', ',') && Parse(cell, '.').HasValue != Parse(cell, ',').HasValue)
+            if (cell.AsSpan().ContainsAny(".,．，") && Parse(cell, '.').HasValue != Parse(cell, ',').HasValue)
                 return Parse(cell, '.').HasValue ? '.' : ',';
         }
 
@@ -19,7 +20,11 @@ internal static class CsvNumber
 
     public static double? Parse(string cell, char decimalMark)
     {
-        var text = cell.Replace('−', '-').Replace('–', '-');
+        // Most cells need none of the tidying below.
+        if (decimalMark == '.' && Plain(cell) is { } number)
+            return number;
+
+        var text = (Ascii.IsValid(cell) ? cell : string.Concat(cell.Select(Letters.Narrow))).Replace('−', '-').Replace('–', '-');
         var end = text.AsSpan().IndexOfAny(decimalMark, 'e', 'E') is >= 0 and var found ? found : text.Length;
         var groups = text[..end].Split(decimalMark == '.' ? ',' : '.', ' ', '\u00A0', '\u202F', '\u2009', '\'', '’');
         if (groups.Length > 1 && !AreThousands(groups))
@@ -27,11 +32,14 @@ internal static class CsvNumber
         if (decimalMark == ',' && text.AsSpan(end).Contains('.'))
             return null;
 
-        var plain = string.Concat(groups) + text[end..].Replace(decimalMark, '.');
-        return double.TryParse(plain, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
+        return Plain(string.Concat(groups) + text[end..].Replace(decimalMark, '.'));
+    }
+
+    /// <summary>A finite number as programs write it, or null.</summary>
+    public static double? Plain(string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && double.IsFinite(value)
             ? value
             : null;
-    }
 
     private static bool AreThousands(string[] groups) =>
         groups[0].TrimStart('-', '+') is [not '0', ..] and { Length: <= 3 } && groups[1..].All(group => group.Length == 3);

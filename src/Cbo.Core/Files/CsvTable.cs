@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using CsvHelper;
 using CsvHelper.Configuration;
 
@@ -20,12 +21,19 @@ internal sealed record CsvRow(int Line, string[] Cells)
 internal sealed class CsvTable
 {
     public const int MaxMegabytes = 32;
+    public const int MaxCells = 10_000_000;
+
+    /// <summary>As many as a spreadsheet has.</summary>
+    public const int MaxRows = 1 << 20;
 
     // How far down the header may be.
     private const int HeaderRows = 100;
 
     // With one column any delimiter fits. The comma comes last, so that it is then read as part of a number.
     private static readonly string[] Delimiters = ["\t", ";", "|", ","];
+
+    private static readonly string[] Totals =
+        ["TOTAL", "TOTALS", "GRANDTOTAL", "SUM", "SUMME", "GESAMT", "SOMME", "SUMA", "TOTALE", "TOPLAM", "ИТОГО", "合计", "合計"];
 
     private readonly string _delimiter;
 
@@ -39,11 +47,9 @@ internal sealed class CsvTable
     public IReadOnlyList<CsvRow> Rows { get; }
 
     /// <param name="expected">Column names, of which the header has at least one.</param>
-    public static CsvTable Read(string path, IReadOnlyList<string> expected) =>
-        Parse(path, TextFile.Read(path, MaxMegabytes), expected);
-
     public static CsvTable Parse(string name, string text, IReadOnlyList<string> expected)
     {
+        CheckSize(name, text);
         var keys = expected.Select(KeyOf).ToHashSet();
         var tops = Delimiters.Select(d => (Delimiter: d, Rows: Split(name, text, d).Take(HeaderRows).ToList())).ToList();
         var (delimiter, header) = tops.Select(top => (top.Delimiter, Header: HeaderAmong(top.Rows, keys)))
@@ -72,6 +78,11 @@ internal sealed class CsvTable
         };
     }
 
+    /// <exception cref="BadInputException">The cell is in a code page that is not known.</exception>
+    public string Text(CsvRow row, int column) => row[column].Contains(CodePage.Unreadable)
+        ? throw Error(row, column, $"The letters in row {row.Line} can't be read. {CodePage.Advice}")
+        : row[column];
+
     /// <exception cref="BadInputException">A cell is empty, is no number, or could be either of two numbers.</exception>
     public double[] Numbers(int column)
     {
@@ -80,7 +91,7 @@ internal sealed class CsvTable
         var usualMark = _delimiter == ";" ? ',' : '.';
         return [.. Rows.Select(row =>
         {
-            var cell = row[column];
+            var cell = Text(row, column);
             if (shownMark is null && cell.Contains(usualMark == ',' ? '.' : ',') && CsvNumber.Parse(cell, '.') is not null)
                 throw Refusal(row, "could have decimals or thousands. Write it with no thousands mark, or with one more decimal");
             return CsvNumber.Parse(cell, shownMark ?? usualMark) ?? throw Refusal(row, cell switch
@@ -102,11 +113,20 @@ internal sealed class CsvTable
     public BadInputException Error(CsvRow row, int column, string cause) =>
         new(cause, new SourcePlace(Name, row.Line, column + 1));
 
+    /// <summary>Counts line ends and delimiters, which takes no memory, before any row is made.</summary>
+    private static void CheckSize(string name, string text)
+    {
+        var rows = text.AsSpan().TrimEnd('\n').Count('\n') + 1;
+        var (what, limit) = rows > MaxRows ? ("rows", MaxRows) : ("cells", MaxCells);
+        if (rows > MaxRows || rows + Delimiters.Max(delimiter => text.AsSpan().Count(delimiter)) > MaxCells)
+            throw new BadInputException(FormattableString.Invariant($"'{name}' has more {what} than the limit of {limit:N0}."));
+    }
+
     private void CheckRows()
     {
         if (Rows.Count == 0)
             throw Error(Header, 0, "There are no rows below the header.");
-        if (Rows is [_, .., var last] && KeyOf(last[0]).TrimEnd(':') is "TOTAL" or "TOTALS" or "GRANDTOTAL" or "SUM" or "SUMME")
+        if (Rows is [_, .., var last] && Totals.Contains(KeyOf(last[0]).TrimEnd(':')))
             throw Error(last, 0, $"Row {last.Line} looks like a total, which would be read as data. Remove it, or rename it.");
         if (Rows.FirstOrDefault(row => row.Width > Header.Cells.Length) is { } wide)
         {
@@ -127,9 +147,9 @@ internal sealed class CsvTable
     private static BadInputException NoColumn(string name, string column, CsvRow header)
     {
         var names = header.Cells.Where(cell => cell.Length > 0).Select(cell => Snippet.Brief(cell)).ToList();
-        var hint = Spelling.HintOrChoices(column, names);
-        if (!names.Append(column).All(text => text.All(char.IsAscii)))
-            hint += " If letters look wrong, save the file as UTF-8.";
+        var hint = names.Exists(text => text.Contains(CodePage.Unreadable)) ? "" : Spelling.HintOrChoices(column, names);
+        if (!names.Append(column).All(text => Ascii.IsValid(text)))
+            hint += $" Its letters may have been misread. {CodePage.Advice}";
         return new BadInputException($"'{name}' has no column '{Snippet.Brief(column)}'.{hint}");
     }
 

@@ -16,9 +16,6 @@ internal sealed class Snippet(string text, Func<int, string, BadInputException> 
         return new BadInputException(cause, new SourcePlace(name, before.Count('\n') + 1, column));
     });
 
-    /// <summary>Text from outside any file, such as a flag's value, which errors name by <paramref name="label"/>.</summary>
-    public static Snippet Labelled(string label, string text) => new(text, (_, cause) => new($"{label}: {cause}"));
-
     /// <summary>The user's text as a message may show it: on one line, short, and without control characters.</summary>
     public static string Brief(string text, int longest = 60) =>
         string.Concat(text.Take(longest).Select(c => char.IsControl(c) ? ' ' : c)) + (text.Length > longest ? "..." : "");

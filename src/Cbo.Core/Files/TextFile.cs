@@ -6,12 +6,9 @@ namespace Cbo.Files;
 /// <summary>The one place where a user's file becomes text, however an editor or a spreadsheet saved it.</summary>
 internal static class TextFile
 {
-    private const int Megabyte = 1 << 20;
-    private const int WesternCodePage = 1252;
-
     /// <summary>The file's text, with every line ended by a line feed.</summary>
     /// <exception cref="BadInputException">The file can't be read, is too large or is not text.</exception>
-    public static string Read(string path, int maxMegabytes)
+    public static string Read(string path, int maxMegabytes, CodePage? codePage = null)
     {
         try
         {
@@ -24,12 +21,11 @@ internal static class TextFile
             var chunk = new byte[1 << 16];
             while (file.Read(chunk) is > 0 and var count)
             {
-                if ((file.CanSeek && file.Length > maxMegabytes * Megabyte) || bytes.Length + count > maxMegabytes * Megabyte)
-                    throw new BadInputException($"'{path}' is larger than the limit of {maxMegabytes} MB.");
+                CheckSize(path, Math.Max(file.CanSeek ? file.Length : 0, bytes.Length + count), maxMegabytes);
                 bytes.Write(chunk, 0, count);
             }
 
-            return Decode(bytes.GetBuffer().AsSpan(0, (int)bytes.Length), path);
+            return Decode(bytes.GetBuffer().AsSpan(0, (int)bytes.Length), path, codePage);
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException)
         {
@@ -41,12 +37,19 @@ internal static class TextFile
         }
     }
 
-    public static string Decode(ReadOnlySpan<byte> bytes, string name)
+    public static void CheckSize(string name, long bytes, int maxMegabytes)
+    {
+        if (bytes > (long)maxMegabytes << 20)
+            throw new BadInputException($"'{name}' is larger than the limit of {maxMegabytes} MB.");
+    }
+
+    public static string Decode(ReadOnlySpan<byte> bytes, string name, CodePage? codePage = null)
     {
         if (bytes is [(byte)'P', (byte)'K', 3, 4, ..] or [0xD0, 0xCF, 0x11, 0xE0, ..])
             throw new BadInputException($"'{name}' is a workbook or an archive, not text. Save it as plain text or CSV.");
 
-        var text = (EncodingOf(bytes)?.GetString(bytes) ?? DecodeLegacy(bytes)).TrimStart('\uFEFF').TrimEnd('\0', '\u001A');
+        var text = EncodingOf(bytes)?.GetString(bytes) ?? (codePage ?? new()).Decode(bytes, name);
+        text = text.TrimStart('\uFEFF').TrimEnd('\0', '\u001A');
         if (text.Contains('\0'))
             throw new BadInputException($"'{name}' is not a text file. Save it as UTF-8.");
         return text.Contains('\r') ? text.Replace("\r\r\n", "\n").Replace("\r\n", "\n").Replace('\r', '\n') : text;
@@ -60,26 +63,6 @@ internal static class TextFile
         [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
         _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : null,
     };
-
-    /// <summary>
-    /// Keeps what is valid UTF-8, and reads the rest as Western Windows text. Code pages agree on digits and operators,
-    /// so a wrong guess can garble a name but not a number.
-    /// </summary>
-    private static string DecodeLegacy(ReadOnlySpan<byte> bytes)
-    {
-        var western = CodePagesEncodingProvider.Instance.GetEncoding(WesternCodePage)!;
-        var chars = new char[bytes.Length];
-        var length = 0;
-        while (true)
-        {
-            Utf8.ToUtf16(bytes, chars.AsSpan(length), out var read, out var written, replaceInvalidSequences: false);
-            length += written;
-            if (read == bytes.Length)
-                return new string(chars, 0, length);
-            length += western.GetChars(bytes.Slice(read, 1), chars.AsSpan(length));
-            bytes = bytes[(read + 1)..];
-        }
-    }
 
     private static IEnumerable<string> Neighbours(string path)
     {

@@ -10,12 +10,16 @@ namespace Cbo.Files;
 /// </summary>
 internal sealed class TomlReader
 {
-    private const int MaxValues = 1_000_000;
-    private const int MaxDepth = 32;
+    public const int MaxValues = 1_000_000;
+    public const int MaxKeys = 200_000;
+    public const int MaxDepth = 32;
+
+    private const string UnreadableLetters = $"These letters can't be read. {CodePage.Advice}";
 
     private readonly Snippet _file;
     private readonly TomlParser _parser;
     private int _values;
+    private int _keys;
 
     private TomlReader(Snippet file)
     {
@@ -71,6 +75,12 @@ internal sealed class TomlReader
     private static BadInputException Invalid(Snippet file, int offset, string message)
     {
         offset = offset < 0 ? file.Text.Length : Math.Min(offset, file.Text.Length);
+
+        // The second byte of a Chinese or Japanese character may pass for a backslash or a bracket.
+        var lineStart = file.Text.AsSpan(0, offset).LastIndexOf('\n') + 1;
+        if (file.Text.AsSpan(lineStart..offset).IndexOf(CodePage.Unreadable) is >= 0 and var lost)
+            return file.Error(lineStart + lost, UnreadableLetters);
+
         var hint = file.Text.AsSpan(offset) switch
         {
             ['“' or '”' or '„' or '‘' or '’', ..] => " Use straight quotes.",
@@ -96,7 +106,9 @@ internal sealed class TomlReader
     {
         while (Next() != TomlParseEventKind.EndTable)
         {
-            var key = Key();
+            var key = Readable(Key());
+            if (++_keys > MaxKeys)
+                throw key.Error(0, "The file has more keys than the limit of 200,000. Write like players as one group.");
             Next();
             var earlier = table[key.Text];
             var value = Value(new Spot(key, 0), earlier, depth + 1);
@@ -132,7 +144,7 @@ internal sealed class TomlReader
             case (_, not null):
                 throw Repeated(key);
             case (TomlParseEventKind.String, _):
-                return new TomlString(at, Quoted(_parser.GetString()));
+                return new TomlString(at, Readable(Quoted(_parser.GetString())));
             case (TomlParseEventKind.Integer, _):
                 return new TomlScalar(at, current.GetInt64().ToString(CultureInfo.InvariantCulture), current.GetInt64());
             case (TomlParseEventKind.Float, _):
@@ -147,6 +159,9 @@ internal sealed class TomlReader
         item is TomlTable { Entries.Count: > 0 } table ? table with { At = table.Entries.GetAt(0).Value.At } : item;
 
     private static BadInputException Repeated(Spot key) => key.Error($"'{Snippet.Brief(key.Snippet.Text)}' is given twice.");
+
+    private static Snippet Readable(Snippet text) =>
+        text.Text.IndexOf(CodePage.Unreadable) is >= 0 and var lost ? throw text.Error(lost, UnreadableLetters) : text;
 
     private string Written() => _file.Text.Substring(Offset, _parser.Current.Span!.Value.Length);
 

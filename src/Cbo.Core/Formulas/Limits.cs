@@ -13,8 +13,17 @@ internal static class Limits
     public const int RangeLength = 1_000_000;
     public const int LargestIndex = 1_000_000_000;
 
+    /// <summary>Of all the formulas in a file, or in all the <c>--set</c> values. This bounds the time to parse them.</summary>
+    public const int Symbols = 1_000_000;
+
+    /// <summary>A name is repeated for each member of a group, and looked up at each use.</summary>
+    public const int NameLength = 200;
+
     /// <summary>Levels of brackets in one formula.</summary>
     public const int Nesting = 100;
+
+    /// <summary>The arguments of a formula, or the <c>for</c>s in a row. Each use of a name searches them.</summary>
+    public const int Locals = 100;
 
     /// <summary>Levels through all the named formulas and ranges that a formula uses. This bounds the stack.</summary>
     public const int Depth = 500;
@@ -27,6 +36,9 @@ internal static class Limits
 
     public static BadInputException Passed(Spot at, string excess, long limit) =>
         at.Error($"{excess} than the limit of {Text(limit)}.");
+
+    public static string CheckedName(Spot at, string name) =>
+        name.Length <= NameLength ? name : throw Passed(at, "This name has more characters", NameLength);
 
     public static string Text(long count) => count.ToString("N0", CultureInfo.InvariantCulture);
 

@@ -29,9 +29,7 @@ public abstract class Game
     /// <inheritdoc cref="Load" path="/exception"/>
     public static Game Parse(string text) => GameLoader.Compile(new GameSource("game", text));
 
-    /// <summary>
-    /// A notice that each player will be evaluated this often, for a game that can get ready. It changes no result.
-    /// </summary>
+    /// <summary>Lets a game get ready for this many evaluations of each player. It changes no result.</summary>
     internal virtual void Expect(double evaluations)
     {
     }
@@ -57,6 +55,11 @@ internal sealed record Variable(string Name, double Min = double.NegativeInfinit
 
     /// <summary>A known answer. Only the variance V may read it, never a method's search.</summary>
     public double? Equilibrium { get; init; }
+
+    public static string? FaultInBounds(string name, double min, double max) =>
+        min <= max && min < double.PositiveInfinity && max > double.NegativeInfinity
+            ? null
+            : FormattableString.Invariant($"No number fits '{name}': its min is {min} and its max is {max}.");
 }
 
 /// <summary>A condition on the profile. Its excess must be at most zero, or zero for an equality.</summary>

@@ -43,8 +43,11 @@ public sealed class GameBuilder(string name)
         foreach (var player in _players)
         {
             if (player.Choices.Count == 0 || player.Objective is null)
+            {
                 throw new BadInputException(
                     $"The player '{player.Name}' needs a variable, and something to maximize or minimize.");
+            }
+
             players.Add(new Player(player.Name, variables.Count, player.Choices.Count, player.Maximizes));
             foreach (var choice in player.Choices)
             {
@@ -53,8 +56,7 @@ public sealed class GameBuilder(string name)
             }
         }
 
-        var own = _players.SelectMany((player, index) =>
-            player.Constraints.Select(constraint => constraint with { Owner = index }));
+        var own = _players.SelectMany((player, index) => player.Constraints.Select(each => each with { Owner = index }));
         return new CodedGame(name, players, variables, [.. _players.Select(player => player.Objective!)], [.. _shared, .. own]);
     }
 

@@ -14,10 +14,9 @@ internal sealed class GameFileParser
     /// <param name="generated">Parameters that the text uses and a built-in game supplies.</param>
     public static GameFile Parse(string origin, string text, params string[] generated)
     {
-        if (text.Length > Limits.FileMegabytes << 20)
-            throw new BadInputException($"'{origin}' is larger than the limit of {Limits.FileMegabytes} MB.");
-
+        TextFile.CheckSize(origin, text.Length, Limits.FileMegabytes);
         var root = TomlReader.Read(origin, text);
+        FormulaText.CheckSize(TextsIn(root));
         var parser = new GameFileParser();
         foreach (var name in generated)
             parser.Define(new ParameterDefinition(name, root.At, null));
@@ -25,6 +24,15 @@ internal sealed class GameFileParser
         CheckNames(file);
         return file;
     }
+
+    private static IEnumerable<Snippet> TextsIn(TomlNode node) => node switch
+    {
+        TomlString text => [text.Content],
+        TomlArray list => list.Items.Where(item => item is not TomlScalar).SelectMany(TextsIn),
+        TomlTable table => table.Entries.Values.SelectMany(
+            entry => entry.Name.Contains('(') ? TextsIn(entry.Value).Prepend(entry.Key) : TextsIn(entry.Value)),
+        _ => [],
+    };
 
     private GameFile FileOf(TomlTable root, string defaultName)
     {
@@ -66,6 +74,8 @@ internal sealed class GameFileParser
         if (FormulaParser.ParseFormula(entry.Key) is not Call call || !call.Parts.All(part => part is Reference { Parts: [] }))
             throw entry.At.Error("A formula's arguments are plain names, as in \"spend(j)\".");
         string[] arguments = [.. call.Parts.Select(part => ((Reference)part).Name)];
+        if (arguments.Length > Limits.Locals)
+            throw Limits.Passed(entry.At, "This formula has more arguments", Limits.Locals);
         if (arguments.Distinct().Count() < arguments.Length)
             throw entry.At.Error($"Two arguments of '{call.Name}' have the same name.");
         return new FormulaDefinition(call.Name, entry.At, arguments, Formula(entry.Value));
@@ -75,7 +85,7 @@ internal sealed class GameFileParser
     {
         table.AllowOnly("[[players]]", "name", "for", "variables", "maximize", "minimize", "constraints");
         var group = LoopOf(table);
-        var name = table["name"] is { } given ? Text(given, "name").Text : $"player{number}";
+        var name = table["name"] is { } given ? Limits.CheckedName(given.At, Text(given, "name").Text) : $"player{number}";
         if (string.IsNullOrWhiteSpace(name))
             throw table["name"]!.At.Error("A player's name can't be blank.");
         if (table["variables"] is not TomlTable { Entries.Count: > 0 } variables)
@@ -100,8 +110,8 @@ internal sealed class GameFileParser
     private static string ProgramOf(TomlTable table)
     {
         table.AllowOnly("an objective", "program");
-        var name = Text(
-            table["program"] ?? throw table.At.Error("An external objective is written { program = \"name\" }."), "program");
+        var given = table["program"] ?? throw table.At.Error("An external objective is written { program = \"name\" }.");
+        var name = Text(given, "program");
         return name.Text.Length > 0 && name.Text.All(letter => char.IsLetterOrDigit(letter) || letter is '_' or '-')
             ? name.Text
             : throw name.At.Error("A game file gives only a program's name. Its command comes from --program NAME=COMMAND.");
@@ -172,7 +182,7 @@ internal sealed class GameFileParser
         if (entry is { Name: "constraints", Value: TomlArray })
             throw entry.At.Error("Shared constraints go at the top of the file, above the first [table].");
         return entry.Name is [var first, ..] && FormulaText.StartsName(first) && entry.Name.All(FormulaText.ContinuesName)
-            ? Letters.Plain(entry.Name)
+            ? Letters.Plain(Limits.CheckedName(entry.At, entry.Name))
             : throw entry.At.Error($"'{Snippet.Brief(entry.Name)}' can't be a name: use a letter, then letters, digits or _.");
     }
 

@@ -17,7 +17,8 @@ internal static class GameLoader
     public static IReadOnlyList<string> BuiltInNames { get; } = [.. BuiltInGame.All.Select(game => game.Name)];
 
     /// <summary>Reads the file and its CSV columns. Nothing else here touches the disk.</summary>
-    public static GameSource Read(string nameOrPath, IReadOnlyDictionary<string, string> overrides, LocalCode? code = null)
+    public static GameSource Read(
+        string nameOrPath, IReadOnlyDictionary<string, string> overrides, LocalCode? code = null, CodePage? codePage = null)
     {
         code ??= LocalCode.None;
         var plugins = code.Offer.Builds;
@@ -31,9 +32,12 @@ internal static class GameLoader
             throw new BadInputException($"There is no file or built-in game '{nameOrPath}'.{hint}");
         }
 
-        var source = new GameSource(nameOrPath, TextFile.Read(nameOrPath, Limits.FileMegabytes)) { Overrides = overrides };
+        var text = TextFile.Read(nameOrPath, Limits.FileMegabytes, codePage);
+        var source = new GameSource(nameOrPath, text) { Overrides = overrides };
         var columns = Parse(source).Columns.Where(column => !overrides.Keys.Any(name => Letters.Plain(name) == column.Parameter));
-        return source with { Columns = ReadColumns(Path.GetDirectoryName(nameOrPath) ?? "", columns) };
+
+        // A wrong guess at a table's code page needs no warning: a column is then not found, and digits are the same.
+        return source with { Columns = ReadColumns(Path.GetDirectoryName(nameOrPath) ?? "", columns, new(codePage?.Encoding)) };
     }
 
     /// <summary>A game that names external programs compiles without them, so that a client can check it for a cluster.</summary>
@@ -64,7 +68,8 @@ internal static class GameLoader
     /// <summary>The value of one <c>--set</c> that stands alone, with no file's names to refer to.</summary>
     public static Datum Evaluate(string name, string text)
     {
-        var value = Snippet.Labelled($"--set {Snippet.Brief($"{name}={text}")}", text);
+        var value = SetValue(name, text);
+        FormulaText.CheckSize([value]);
         var parameter = new ParameterDefinition(name, new Spot(value, 0), FormulaParser.ParseValue(value));
         var definitions = new Dictionary<string, Definition> { [name] = parameter };
         new NameChecker(definitions, []).Check(parameter);
@@ -123,7 +128,7 @@ internal static class GameLoader
         BuiltInGame.All.FirstOrDefault(game => game.Name == source.Origin) ?? throw new BadInputException(
             $"There is no built-in game '{Snippet.Brief(source.Origin)}'.{Spelling.HintOrChoices(source.Origin, BuiltInNames)}");
 
-    private static Dictionary<string, double[]> ReadColumns(string folder, IEnumerable<ColumnEntry> entries)
+    private static Dictionary<string, double[]> ReadColumns(string folder, IEnumerable<ColumnEntry> entries, CodePage codePage)
     {
         var columns = new Dictionary<string, double[]>();
         foreach (var sharing in entries.GroupBy(entry => entry.File.Text))
@@ -131,7 +136,7 @@ internal static class GameLoader
             // A game written on Windows should open anywhere.
             var path = Path.Combine(folder, sharing.Key.Replace('\\', '/'));
             var first = sharing.First();
-            var text = Locating(first.File.At, () => TextFile.Read(path, CsvTable.MaxMegabytes));
+            var text = Locating(first.File.At, () => TextFile.Read(path, CsvTable.MaxMegabytes, codePage));
             var table = Locating(first.Column.At, () => CsvTable.Parse(path, text, [.. sharing.Select(e => e.Column.Text)]));
             foreach (var entry in sharing)
                 columns[entry.Parameter] = Locating(entry.Column.At, () => table.Numbers(table.IndexOf(entry.Column.Text)));
@@ -145,12 +150,12 @@ internal static class GameLoader
         if (overrides.Count == 0)
             return file;
 
+        FormulaText.CheckSize(overrides.Select(pair => SetValue(pair.Key, pair.Value)));
         var visible = file.Definitions.Where(pair => !generated.Contains(pair.Key)).ToDictionary();
         var replaced = new List<Definition>();
         foreach (var (typed, text) in overrides)
         {
-            var name = Letters.Plain(typed);
-            var value = Snippet.Labelled($"--set {Snippet.Brief($"{typed}={text}")}", text);
+            var (name, value) = (Letters.Plain(typed), SetValue(typed, text));
             if (visible.GetValueOrDefault(name) is not ParameterDefinition)
                 throw value.Error(0, NoParameter(name, visible.Values));
             replaced.Add(visible[name] = new ParameterDefinition(name, new Spot(value, 0), FormulaParser.ParseValue(value)));
@@ -163,6 +168,9 @@ internal static class GameLoader
         var columns = file.Columns.Where(column => visible[column.Parameter] is ParameterDefinition { Value: null });
         return file with { Definitions = visible, Columns = [.. columns] };
     }
+
+    private static Snippet SetValue(string name, string text) =>
+        new(text, (_, cause) => new($"--set {Snippet.Brief($"{name}={text}")}: {cause}"));
 
     private static string NoParameter(string name, IEnumerable<Definition> definitions)
     {

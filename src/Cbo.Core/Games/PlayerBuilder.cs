@@ -26,9 +26,8 @@ public sealed class PlayerBuilder
         (double From, double To)? search = null)
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(name);
-        if (!(min <= max) || min == double.PositiveInfinity || max == double.NegativeInfinity)
-            throw new BadInputException(
-                FormattableString.Invariant($"No number fits '{name}': its min is {min} and its max is {max}."));
+        if (Variable.FaultInBounds(name, min, max) is { } fault)
+            throw new BadInputException(fault);
         if (search is var (from, to) && !(from < to && double.IsFinite(to - from)))
             throw new BadInputException($"The search range of '{name}' must run from a lower number to a higher one.");
 

@@ -47,8 +47,7 @@ public readonly ref struct Batch
     private readonly int _dimension;
     private readonly int _stride;
 
-    /// <param name="columns">The player's first variable in every move, then its second, and so on, each <paramref
-    /// name="stride"/> apart.</param>
+    /// <param name="columns">The player's first variable in every move, then its second, and so on, a stride apart.</param>
     internal Batch(ReadOnlySpan<double> profile, Player? player, ReadOnlySpan<double> columns, int stride, int count)
     {
         _profile = profile;

@@ -29,15 +29,14 @@ internal sealed class Roster(Expander expander, Graph graph, Budget budget)
             var group = new Group(entry, players, first, count);
             if ((players += count) > Limits.Players)
                 throw Limits.Passed(entry.Group?.To.At ?? entry.At, "The game has more players", Limits.Players);
-            for (var member = 0; member < count; member++)
+            budget.Repeat(count, entry.At, member =>
             {
                 foreach (var variable in entry.Variables)
                 {
                     if ((variables += RangeOf(variable, group.ScopeOf(member)).Count) > Limits.Variables)
                         throw Limits.Passed(variable.Definition.At, "The game has more variables", Limits.Variables);
                 }
-            }
-
+            });
             Groups.Add(group);
         }
 
@@ -93,11 +92,8 @@ internal sealed class Roster(Expander expander, Graph graph, Budget budget)
     {
         var min = entry.Min is null ? double.NegativeInfinity : expander.Number(entry.Min, scope, "A bound");
         var max = entry.Max is null ? double.PositiveInfinity : expander.Number(entry.Max, scope, "A bound");
-        if (min > max || min == double.PositiveInfinity || max == double.NegativeInfinity)
-        {
-            throw (entry.Min ?? entry.Max)!.At.Error(
-                $"No number fits '{name}': its min is {Limits.Text(min)} and its max is {Limits.Text(max)}.");
-        }
+        if (Variable.FaultInBounds(name, min, max) is { } fault)
+            throw (entry.Min ?? entry.Max)!.At.Error(fault);
 
         var (from, to) = (Finite(entry.SearchFrom, "search"), Finite(entry.SearchTo, "search"));
         if (from > to || (from is not null && from == to && min < max))

@@ -3,9 +3,7 @@ namespace Cbo.Games;
 /// <summary>A game with a profile filled in. Immutable, and safe to share between threads.</summary>
 internal abstract class Situation
 {
-    /// <summary>
-    /// The player's own problem, with the rivals held at this profile. Its cost does not grow with their number.
-    /// </summary>
+    /// <summary>The player's problem, with the rivals held at this profile. Its cost does not grow with their number.</summary>
     public abstract PlayerProblem ProblemOf(int player);
 
     /// <summary>One of <see cref="Game.Constraints"/> at this profile.</summary>

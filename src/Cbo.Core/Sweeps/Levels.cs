@@ -56,10 +56,7 @@ internal sealed class Levels(int count, Spacing spacing, Func<int, string> value
     }
 
     /// <summary>Null for a word, a list or a formula.</summary>
-    public static double? Number(string value) =>
-        double.TryParse(value, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number)
-            ? number
-            : null;
+    public static double? Number(string value) => CsvNumber.Plain(value);
 
     private static Levels Linear(double from, double to, int count, bool whole) => new(count, Spacing.Linear, index =>
     {

@@ -10,11 +10,11 @@ internal static class ScenarioFile
 {
     private static readonly string[] LabelNames = ["scenario", "name", "label"];
 
-    public static Scenarios Read(string path, GameSource game)
+    public static Scenarios Read(string path, GameSource game, CodePage codePage)
     {
         var parameters = GameLoader.ParametersOf(game);
         string[] others = [.. LabelNames, .. SolverSetting.All.Select(setting => Factor.SolverPrefix + setting.Name)];
-        var table = CsvTable.Read(path, [.. parameters ?? [], .. others]);
+        var table = CsvTable.Parse(path, TextFile.Read(path, CsvTable.MaxMegabytes, codePage), [.. parameters ?? [], .. others]);
 
         // A plug-in's game is taken to have whatever parameters the file names.
         var otherKeys = others.Select(CsvTable.KeyOf).Append("").ToHashSet();
@@ -32,7 +32,7 @@ internal static class ScenarioFile
             if (parameters.Contains(name) || !LabelNames.Contains(name))
                 columns.Add(new(name, ValuesOf(table, index, name)));
             else
-                labels ??= [.. table.Rows.Select(row => row[index])];
+                labels ??= [.. table.Rows.Select(row => table.Text(row, index))];
         }
 
         return columns.Count > 0
@@ -46,7 +46,7 @@ internal static class ScenarioFile
     /// <summary>A column that was passed over would leave the user believing that it had been varied.</summary>
     private static string NameOf(CsvTable table, int column, string[] known)
     {
-        var header = table.Header[column];
+        var header = table.Text(table.Header, column);
         string[] alike = known.Contains(header)
             ? [header]
             : [.. known.Where(name => CsvTable.KeyOf(name) == CsvTable.KeyOf(header)).Distinct()];
@@ -66,11 +66,14 @@ internal static class ScenarioFile
             ? SolverSetting.Find(name[Factor.SolverPrefix.Length..])
             : null;
 
-        // Words are no numbers, and a seed may have more digits than a number holds.
+        // Words are no numbers, and a seed may have more digits than a number holds. Some programs write 7 as 7.0.
         if (setting is not null && (setting.Name == "seed" || setting.TryWrite(new(), "1") is null))
         {
             return [.. table.Rows.Select(row =>
-                setting.Read(setting.Write(new(), row[column], new SourcePlace(table.Name, row.Line, column + 1)))!)];
+            {
+                var text = row[column] is [.. var whole, '.' or ',', '0'] ? whole : row[column];
+                return setting.Read(setting.Write(new(), text, new SourcePlace(table.Name, row.Line, column + 1)))!;
+            })];
         }
 
         return table.Rows.All(row => row[column].StartsWith('['))

@@ -14,13 +14,12 @@ internal sealed record CodeOffer(IReadOnlyDictionary<string, string> Builds, IRe
     /// <exception cref="BadInputException">Something is missing, or of another build.</exception>
     public void Demand(CodeNeeds needs, string who)
     {
-        if (needs.Game is { } game && !Builds.ContainsKey(game))
-            throw new BadInputException($"{who} has no plug-in with the game '{game}'. Start it with --plugin FILE.");
-        if (needs.Game is not null && Builds[needs.Game] is var build && build != needs.Build)
+        if (needs.Game is { } game && Builds.GetValueOrDefault(game) is var build && build != needs.Build)
         {
-            throw new BadInputException(
-                $"{who} has build {build} of the plug-in for '{needs.Game}', but the run needs build {needs.Build}. "
-                + "Use one file everywhere.");
+            throw new BadInputException(build is null
+                ? $"{who} has no plug-in with the game '{game}'. Start it with --plugin FILE."
+                : $"{who} has build {build} of the plug-in for '{game}', but the run needs build {needs.Build}. "
+                    + "Use one file everywhere.");
         }
 
         if (needs.Programs.FirstOrDefault(program => !Programs.Contains(program)) is { } missing)

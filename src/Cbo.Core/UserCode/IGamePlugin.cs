@@ -12,10 +12,7 @@ public interface IGamePlugin
     /// <summary>What stands in place of a game file, as in <c>cbo solve NAME</c>.</summary>
     string Name { get; }
 
-    /// <summary>
-    /// Builds the game. It is called on every node, and for every cell of a sweep, and must give the same game each
-    /// time.
-    /// </summary>
+    /// <summary>Is called on every node, and for every cell of a sweep, and must give the same game each time.</summary>
     Game Create(GameParameters parameters);
 }
 

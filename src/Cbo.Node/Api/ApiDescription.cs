@@ -9,6 +9,7 @@ using Microsoft.AspNetCore.OpenApi;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Microsoft.OpenApi;
+using static Microsoft.AspNetCore.Http.StatusCodes;
 
 namespace Cbo.Node.Api;
 
@@ -27,8 +28,7 @@ internal static class ApiDescription
         .AddOpenApi(api => api.AddDocumentTransformer(DescribeApi).AddOperationTransformer(DescribeAccessAsync));
 
     public static RouteHandlerBuilder Describe<T>(
-        this RouteHandlerBuilder route, string name, string summary,
-        int code = StatusCodes.Status200OK, string? mediaType = null) =>
+        this RouteHandlerBuilder route, string name, string summary, int code = Status200OK, string? mediaType = null) =>
         route.WithName(name).WithSummary(summary).Produces<T>(code, mediaType);
 
     public static void TakesSubmission(this RouteHandlerBuilder route) => route.AddOpenApiOperationTransformer(
@@ -48,6 +48,7 @@ internal static class ApiDescription
                 Query("name", "The run's id. A repeat under the same name never runs twice.", Text()),
                 Query("game", "A built-in game, or what messages should call the game file.", Text()),
                 Query("set", "NAME=VALUE, to replace a parameter.", new() { Type = JsonSchemaType.Array, Items = Text() }),
+                Query("encoding", "The code page of a body that is not Unicode.", Text()),
                 Query("vary", "NAME=VALUES, to make it a sweep.", new() { Type = JsonSchemaType.Array, Items = Text() }),
                 Query("repeats", "How often a sweep solves each cell.", Text()),
                 .. SolverSetting.All.Select(setting =>

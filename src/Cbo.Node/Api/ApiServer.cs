@@ -98,7 +98,7 @@ internal sealed partial class ApiServer : IAsyncDisposable
     {
         _app.Use(new Failures(options, log).InvokeAsync);
         _app.Use(new Gate(options).InvokeAsync);
-        var runs = new RunRoutes(backend.Runs, _app.Lifetime.ApplicationStopping);
+        var runs = new RunRoutes(backend.Runs, new SemaphoreSlim(options.SubmissionsAtOnce), _app.Lifetime.ApplicationStopping);
         runs.Map(_app);
         runs.MapResultFiles(_app, backend.Code);
         new NodeRoutes(backend, _metrics).Map(_app);

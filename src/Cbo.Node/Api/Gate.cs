@@ -1,6 +1,7 @@
 using Cbo.Actors.Settings;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.Http;
+using static Microsoft.AspNetCore.Http.StatusCodes;
 
 namespace Cbo.Node.Api;
 
@@ -25,7 +26,7 @@ internal sealed class Gate(ApiOptions options)
             return;
 
         context.Response.Headers.WWWAuthenticate = "Bearer";
-        throw new Refusal(StatusCodes.Status401Unauthorized, offered == ""
+        throw new Refusal(Status401Unauthorized, offered == ""
             ? "This node needs a token. Set CBO_TOKEN, or send the header 'Authorization: Bearer TOKEN'."
             : "The token is wrong. It must be the one that this node was started with.");
     }
@@ -34,11 +35,10 @@ internal sealed class Gate(ApiOptions options)
     private void RefuseOtherSites(HttpRequest request)
     {
         if (options.IsLoopback && !Addresses.IsLoopback(request.Host.Host))
-            throw new Refusal(
-                StatusCodes.Status403Forbidden, "Without a token, this node answers only as localhost or 127.0.0.1.");
+            throw new Refusal(Status403Forbidden, "Without a token, this node answers only as localhost or 127.0.0.1.");
 
         var ownOrigin = $"{request.Scheme}://{request.Host}";
         if (request.Headers.Origin.Any(origin => !ownOrigin.Equals(origin, StringComparison.OrdinalIgnoreCase)))
-            throw new Refusal(StatusCodes.Status403Forbidden, "Pages of another origin may not use this node.");
+            throw new Refusal(Status403Forbidden, "Pages of another origin may not use this node.");
     }
 }

@@ -10,8 +10,9 @@ using static Microsoft.AspNetCore.Http.StatusCodes;
 
 namespace Cbo.Node.Api;
 
+/// <param name="intake">Has a place for each submission that may be in hand.</param>
 /// <param name="stopping">Set when the server begins to stop.</param>
-internal sealed partial class RunRoutes(IRuns runs, CancellationToken stopping)
+internal sealed partial class RunRoutes(IRuns runs, SemaphoreSlim intake, CancellationToken stopping)
 {
     public void Map(IEndpointRouteBuilder app)
     {
@@ -34,10 +35,18 @@ internal sealed partial class RunRoutes(IRuns runs, CancellationToken stopping)
 
     private async Task<IResult> SubmitAsync(HttpRequest request, CancellationToken cancellation)
     {
-        var submission = await Submissions.ReadAsync(request, cancellation);
-        var status = await runs.SubmitAsync(submission.ToRequest(), submission.Name, cancellation);
-        request.HttpContext.Response.Headers.Location = $"/v1/runs/{Uri.EscapeDataString(status.Id)}";
-        return Replies.Of(json => json.WriteStatus(status), Status202Accepted);
+        await intake.WaitAsync(cancellation);
+        try
+        {
+            var submission = await Submissions.ReadAsync(request, cancellation);
+            var status = await runs.SubmitAsync(submission.ToRequest(), submission.Name, cancellation);
+            request.HttpContext.Response.Headers.Location = $"/v1/runs/{Uri.EscapeDataString(status.Id)}";
+            return Replies.Of(json => json.WriteStatus(status), Status202Accepted);
+        }
+        finally
+        {
+            intake.Release();
+        }
     }
 
     private async Task<IResult> ListAsync(CancellationToken cancellation)

@@ -1,5 +1,8 @@
+using System.Text;
 using System.Text.Json;
+using System.Text.Unicode;
 using Cbo.Files;
+using Cbo.Formulas;
 using Cbo.Node.Documents;
 using Cbo.Node.Sweeps;
 using Microsoft.AspNetCore.Http;
@@ -10,20 +13,19 @@ namespace Cbo.Node.Api;
 internal static class Submissions
 {
     private const string BodyName = "game.toml";
+    private const string EncodingKey = "encoding";
+
+    /// <summary>The bytes that may come before the first character, in any Unicode encoding.</summary>
+    private static ReadOnlySpan<byte> MarksAndSpaces =>
+        [0xEF, 0xBB, 0xBF, 0xFE, 0xFF, 0, (byte)' ', (byte)'\t', (byte)'\r', (byte)'\n'];
 
     public static async Task<Submission> ReadAsync(HttpRequest request, CancellationToken cancellation)
     {
-        using var body = new MemoryStream();
+        using var body = new MemoryStream((int)Math.Min(request.ContentLength ?? 0, ApiOptions.UsualBodyMegabytes << 20));
         await request.Body.CopyToAsync(body, cancellation);
-        var text = TextFile.Decode(body.GetBuffer().AsSpan(0, (int)body.Length), BodyName);
-
-        // Not by the content type, which curl gives as a form's. No game file begins with a brace.
-        var submission = text.AsSpan().TrimStart() switch
-        {
-            [] => new Submission(),
-            ['{', ..] => Parse(text),
-            _ => new Submission { Text = text },
-        };
+        var reply = request.HttpContext.Response;
+        var codePage = CodePage.Of(request.Query[EncodingKey].FirstOrDefault(), text => reply.Headers["Cbo-Warning"] = text);
+        var submission = Parse(body.GetBuffer().AsSpan(0, (int)body.Length), codePage);
         foreach (var (key, values) in request.Query)
         {
             if (key is not ("set" or "vary") && values.Count > 1)
@@ -34,24 +36,23 @@ internal static class Submissions
         return submission is { Game: null, Text: not null } ? submission with { Game = BodyName } : submission;
     }
 
-    private static Submission Parse(string text)
+    /// <summary>Not by the content type, which curl gives as a form's. No game file begins with a brace.</summary>
+    private static Submission Parse(ReadOnlySpan<byte> body, CodePage codePage)
     {
-        try
-        {
-            return JsonSerializer.Deserialize<Submission>(text, Document.Strict)!;
-        }
-        catch (JsonException error)
-        {
-            var place = new SourcePlace("submission", (int)(error.LineNumber ?? 0) + 1, (int)(error.BytePositionInLine ?? 0) + 1);
-            throw new BadInputException(
-                $"{Snippet.Brief(error.Path ?? "$")} is malformed, repeated, unknown or of the wrong type. "
-                + "/openapi.json describes the fields.",
-                place);
-        }
+        // Plain JSON is read in place, since its text would take twice the body's memory again.
+        if (body is [(byte)'{', not 0, ..] && Utf8.IsValid(body))
+            return SubmissionJson.Parse(body);
+        if (body.TrimStart(MarksAndSpaces) is [(byte)'{', ..])
+            return SubmissionJson.Parse(Encoding.UTF8.GetBytes(TextFile.Decode(body, BodyName, codePage)));
+
+        TextFile.CheckSize(BodyName, body.Length, Limits.FileMegabytes);
+        var text = TextFile.Decode(body, BodyName, codePage);
+        return new Submission { Text = string.IsNullOrWhiteSpace(text) ? null : text };
     }
 
     private static Submission With(Submission submission, string key, string value) => key switch
     {
+        EncodingKey => submission,
         "name" => submission with { Name = value },
         "game" => submission with { Game = value },
         "set" => value.Split('=', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } name, { Length: > 0 } text]

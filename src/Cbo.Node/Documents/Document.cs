@@ -31,6 +31,9 @@ internal static class Document
     public static T Meaning<T>(string word)
         where T : struct, Enum =>
         Enum.TryParse<T>(word.Replace("-", ""), ignoreCase: true, out var value) ? value : throw new JsonException();
+
+    public static SourcePlace PlaceIn(this JsonException error, string file) =>
+        new(file, (int)(error.LineNumber ?? 0) + 1, (int)(error.BytePositionInLine ?? 0) + 1);
 }
 
 internal sealed record FailureDocument(int Format, string Status, string Error);

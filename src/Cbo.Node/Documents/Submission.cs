@@ -1,8 +1,6 @@
 using System.ComponentModel;
-using System.Text;
 using System.Text.Json;
 using Cbo.Files;
-using Cbo.Formulas;
 using Cbo.Games;
 using Cbo.Node.Results;
 using Cbo.Solving;
@@ -49,8 +47,6 @@ internal sealed record Submission
             throw new BadInputException($"The submission has format {Format}, but this cbo knows only format {Json.Format}.");
         if (Game is not { Length: > 0 and <= LongestGameName })
             throw new BadInputException("Send a game file as the body, or name a built-in game, as in ?game=rastrigin.");
-        if (Text is not null && Encoding.UTF8.GetByteCount(Text) > Limits.FileMegabytes << 20)
-            throw new BadInputException($"The game file is larger than the limit of {Limits.FileMegabytes} MB.");
         if (Columns?.FirstOrDefault(each => each.Value is not [_, ..] || !each.Value.All(double.IsFinite)).Key is { } faulty)
             throw new BadInputException($"The column '{Snippet.Brief(faulty)}' must be a list of finite numbers.");
 

@@ -7,7 +7,7 @@ using Cbo.Node.Examples;
 
 namespace Cbo.Node.Flags;
 
-/// <summary>Which game: its name or file, and <c>--set</c>.</summary>
+/// <summary>Which game: its name or file, <c>--set</c>, and the code page of its files.</summary>
 internal sealed class GameFlags
 {
     private readonly Argument<string> _game = new("GAME")
@@ -21,11 +21,21 @@ internal sealed class GameFlags
         Description = "Replace one of the game's parameters. May be repeated.",
     };
 
+    private readonly Option<string> _encoding = new("--encoding")
+    {
+        HelpName = "NAME",
+        Description = "The code page of files that are not Unicode, such as windows-1251, gbk or shift_jis.",
+    };
+
     public GameFlags(Command command)
     {
         command.Add(_game);
         command.Add(_set);
+        command.Add(_encoding);
     }
+
+    public CodePage ReadCodePage(Invocation call) =>
+        CodePage.Of(call.Value(_encoding), warning => call.Shell.Say($"warning: {warning}"));
 
     /// <param name="recorded">Values of an earlier run, which hold unless <c>--set</c> replaces them.</param>
     public GameSource Read(Invocation call, IReadOnlyDictionary<string, string>? recorded = null)
@@ -45,10 +55,10 @@ internal sealed class GameFlags
                 overrides.Add(name, value);
         }
 
-        var game = call.Value(_game);
+        var (game, codePage) = (call.Value(_game), ReadCodePage(call));
         try
         {
-            return GameLoader.Read(game, overrides, call.Code);
+            return GameLoader.Read(game, overrides, call.Code, codePage);
         }
         catch (BadInputException error) when (!Path.Exists(game) && Example.Find(game) is { } example)
         {

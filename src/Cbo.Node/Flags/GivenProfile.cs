@@ -1,7 +1,7 @@
-using System.Globalization;
 using System.Text.Json;
 using Cbo.Files;
 using Cbo.Games;
+using Cbo.Node.Documents;
 using Cbo.Node.Terminal;
 
 namespace Cbo.Node.Flags;
@@ -29,10 +29,9 @@ internal sealed record GivenProfile(string Origin, IReadOnlyList<(string Name, d
                 Overrides = result.RootElement.TryGetProperty("set", out var set) ? OverridesOf(set, path) : null,
             };
         }
-        catch (JsonException error)
+        catch (JsonException e)
         {
-            var place = new SourcePlace(path, (int)(error.LineNumber ?? 0) + 1, (int)(error.BytePositionInLine ?? 0) + 1);
-            throw new BadInputException("This is not JSON. --result takes a file written by --json or --out.", place);
+            throw new BadInputException("This is not JSON. --result takes a file written by --json or --out.", e.PlaceIn(path));
         }
         catch (Exception error) when (error is KeyNotFoundException or InvalidOperationException)
         {
@@ -94,8 +93,7 @@ internal sealed record GivenProfile(string Origin, IReadOnlyList<(string Name, d
         }
 
         // Numbers pasted from a paper come with the typographic minus sign.
-        return double.TryParse(text.Replace('\u2212', '-'), NumberStyles.Float, CultureInfo.InvariantCulture, out var value)
-            && double.IsFinite(value)
+        return CsvNumber.Plain(text.Replace('\u2212', '-')) is { } value
             ? (name, value)
             : throw new BadInputException($"--at: {name} must be a finite number, not '{text}'.");
     }

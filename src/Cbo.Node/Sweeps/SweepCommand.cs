@@ -68,7 +68,7 @@ internal sealed class SweepCommand : CboCommand
         var source = _game.Read(call);
         var sweep = new Sweep([.. (call.Value(_vary) ?? []).Select(ReadVaried)])
         {
-            Scenarios = call.Value(_scenarios) is { } path ? ScenarioFile.Read(path, source) : null,
+            Scenarios = call.Value(_scenarios) is { } path ? ScenarioFile.Read(path, source, _game.ReadCodePage(call)) : null,
             Repeats = ReadRepeats(call.Value(_repeats) ?? "1"),
             SameSeed = call.Value(_sameSeed),
             KeepsHistory = call.Value(_history),

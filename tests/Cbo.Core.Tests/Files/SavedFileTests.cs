@@ -2,7 +2,9 @@ using System.Globalization;
 using System.Text;
 using Cbo.Files;
 using Cbo.Games;
+using Cbo.Sweeps;
 using Cbo.Tests.Games;
+using static Cbo.Testing.OutsizeGames;
 
 namespace Cbo.Tests.Files;
 
@@ -60,6 +62,7 @@ public sealed class SavedFileTests : IDisposable
     [InlineData("firm,unit cost\n\"A,\nInc\",\"1.5\"\nB, -2 \nC,\"1,200.25\"")]
     [InlineData("Costs, by firm, 2024\n\nfirm,unit cost,\nA,1.5,\n,,\nB,-2,\n\nC,1200.25,\n\n")]
     [InlineData("Unit cost\nfirm, Unit_COST \nA,1.5\nB,-2\nC,1200.25")]
+    [InlineData("firm,unit cost\nA,１．５\nB,－２\nC,１２００．２５")]
     [InlineData("unit cost\n1,5\n\n-2\n1200,25")]
     public void A_spreadsheets_habits_change_nothing(string csv) => Assert.Equal(Costs, Read(csv).Columns["coût"]);
 
@@ -75,6 +78,7 @@ public sealed class SavedFileTests : IDisposable
     [InlineData("firm;unit cost\nA;1.5\nB;2,5\n", "firms.csv:3:2: '2,5' in row 3 of column 'unit cost' has another decimal mark")]
     [InlineData("unit cost,firm\n1,\"A\n2,B\n3,C\n", "firms.csv:2:1: A quote in this row is never closed.")]
     [InlineData("firm,unit cost\nA,1\nB,2\nTotal,3\n", "firms.csv:4:1: Row 4 looks like a total")]
+    [InlineData("firm;unit cost\nA;1\nB;2\nGesamt:;3\n", "firms.csv:4:1: Row 4 looks like a total")]
     [InlineData("Unit Cost,UNIT COST\n1,2\n", "Two columns")]
     [InlineData("firm,unit cost\n", "no rows")]
     [InlineData("", "is empty")]
@@ -82,6 +86,17 @@ public sealed class SavedFileTests : IDisposable
     [InlineData("PK\u0003\u0004", "workbook")]
     public void A_doubtful_table_is_refused_with_the_cause(string csv, string message) =>
         Assert.Contains(message, Assert.Throws<BadInputException>(() => Read(csv)).Message);
+
+    [Fact]
+    public void A_scenarios_seed_keeps_all_its_digits_and_may_end_in_a_zero_decimal()
+    {
+        var path = Path.Combine(_folder.FullName, "plans.csv");
+        File.WriteAllText(path, "solver.seed\n7.0\n18446744073709551615\n");
+
+        var seeds = Assert.Single(ScenarioFile.Read(path, new("rastrigin", null), new()).Columns);
+
+        Assert.Equal(["7", "18446744073709551615"], seeds.Values);
+    }
 
     [Fact]
     public void A_stray_legacy_byte_does_not_spoil_the_rest() =>
@@ -111,6 +126,12 @@ public sealed class SavedFileTests : IDisposable
     [Fact]
     public void A_file_past_the_size_limit_is_refused() =>
         Assert.Contains("limit of 8 MB", Assert.Throws<BadInputException>(() => Read(Clean, new string('#', 9 << 20))).Message);
+
+    [Theory]
+    [InlineData("1\n", CsvTable.MaxRows, "more rows than the limit of 1,048,576")]
+    [InlineData(";", CsvTable.MaxCells, "more cells than the limit of 10,000,000")]
+    public void A_table_past_a_limit_is_refused(string piece, int count, string cause) =>
+        Assert.Contains(cause, Assert.Throws<BadInputException>(() => Read("unit cost\n" + Many(piece, count))).Message);
 
     [Fact]
     public void Headers_that_differ_only_in_a_Greek_letter_are_different_tables()

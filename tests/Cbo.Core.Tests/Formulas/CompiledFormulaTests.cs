@@ -2,6 +2,7 @@ using System.Runtime.InteropServices;
 using Cbo.Formulas.Graphs;
 using Cbo.Formulas.Programs;
 using Cbo.Games;
+using Cbo.Testing;
 using Cbo.Tests.Games;
 using CsCheck;
 

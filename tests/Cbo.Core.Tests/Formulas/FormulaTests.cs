@@ -49,6 +49,7 @@ public class FormulaTests
     [InlineData("twice + gap(x, 1)", 12)]
     [InlineData("if(x > 0, 1, log(-x))", 1)]
     [InlineData("α × x − coût ÷ 2\u00A0+ y·x²\n  + (x ≥ y) + y⁻¹", 14.5)]
+    [InlineData("２＊（x＋y）", 10)]
     [InlineData("cou\u0302t * 𝑥", 21)]
     public void A_formula_has_its_mathematical_value(string formula, double expected) =>
         Assert.Equal(expected, Play.Compile(Play.Duel(formula, Names)).Cost(0, 3, 2), 1e-12);

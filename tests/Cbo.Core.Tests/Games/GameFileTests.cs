@@ -77,6 +77,11 @@ public class GameFileTests
     }
 
     [Fact]
+    public void A_constraint_may_be_pasted_in_a_papers_italics() => Assert.Equal(
+        "𝑥[𝑖, ℎ] ≥ 0 (i = 1, h = 1)",
+        Play.Compile(Market.Replace("x[i, h] >= q[i]/h for h", "𝑥[𝑖, ℎ] ≥ 0 𝑓𝑜𝑟 ℎ")).Constraints[1].Text);
+
+    [Fact]
     public void A_player_sees_the_constraints_that_its_move_affects()
     {
         var situation = Play.Compile(Market).At(Profile);

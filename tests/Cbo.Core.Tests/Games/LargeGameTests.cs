@@ -1,11 +1,14 @@
 using Cbo.Games;
-using Cbo.Tests.Formulas;
+using Cbo.Testing;
 using CsCheck;
+using static Cbo.Testing.OutsizeGames;
 
 namespace Cbo.Tests.Games;
 
 public class LargeGameTests
 {
+    public static TheoryData<string> Outsize => [.. All.Select(game => game.Name)];
+
     [Theory]
     [InlineData("sum(q[j] for j in 1..n)")]
     [InlineData("q[i] + sum(q[j] for j in 1..n if j != i)")]
@@ -57,43 +60,34 @@ public class LargeGameTests
     public void Formulas_that_use_the_one_before_twice_are_written_out_once() =>
         Assert.Equal(Math.ScaleB(3, 60), Play.Compile(Market("f60", 1, Ladder("f0 = 'q[1]'", "fK = 'fJ + fJ'", 60))).Cost(0, 3));
 
-    [Theory]
-    [InlineData("long range", "The limit is 1,000,000,000")]
-    [InlineData("shorter range", "more indexes than the limit")]
-    [InlineData("nested ranges", "this formula passes the limit")]
-    [InlineData("doubling", "this formula passes the limit")]
-    [InlineData("brackets", "nested more deeply")]
-    [InlineData("tower", "more levels than the limit")]
-    [InlineData("lists", "nested more deeply")]
-    [InlineData("dotted keys", "nested more deeply")]
-    [InlineData("ladder", "more levels than the limit")]
-    [InlineData("ladder upside down", "more levels than the limit")]
-    [InlineData("ladder of sums", "more levels than the limit")]
-    [InlineData("players", "more players than the limit")]
-    [InlineData("variables", "more variables than the limit")]
-    [InlineData("all pairs", "the game passes the limit")]
-    public void A_game_past_a_limit_is_refused_with_a_place_even_on_a_small_stack(string kind, string cause)
+    [Fact]
+    public void Work_that_the_second_player_does_for_all_is_not_taken_for_everyones_pace()
     {
-        var text = kind switch
+        var game = Play.Compile(Market("if(i == 1, q[i], q[i]*sum(abs(q[j] - j) for j in 1..n))", 100_000));
+
+        Assert.Equal(2 * (5_000_050_000 - 2), game.Cost(1, [0, 2, .. new double[99_998]]));
+    }
+
+    [Theory]
+    [MemberData(nameof(Outsize))]
+    public void A_game_past_a_limit_is_refused_with_a_place_before_much_work_even_on_a_small_stack(string name)
+    {
+        var (_, cause, text) = All.Single(game => game.Name == name);
+        var (file, allocated) = (text(), 0L);
+
+        var error = Assert.IsType<BadInputException>(OnSmallStack(() =>
         {
-            "long range" => Market("sum(j for j in 1..1e12)", 1),
-            "shorter range" => Market("sum(j for j in 1..1e7)", 1),
-            "nested ranges" => Market("sum(sum(j*k for j in 1..1e6) for k in 1..1e6)", 1),
-            "doubling" => Market("f60(q[i])", 1, Ladder("'f0(t)' = 't'", "'fK(t)' = 'fJ(t + 1) + fJ(2*t)'", 60)),
-            "brackets" => Market(new string('(', 100_000) + "1" + new string(')', 100_000), 1),
-            "tower" => Market(string.Join('^', Enumerable.Repeat("n", 10_000)), 1),
-            "lists" => "a = " + new string('[', 100_000) + new string(']', 100_000),
-            "dotted keys" => string.Join('.', Enumerable.Repeat("a", 100_000)) + " = 1",
-            "ladder" => Market("f2000", 1, Ladder("f0 = 1", "fK = 'fJ'", 2000)),
-            "ladder upside down" => Market("1", 1, Ladder("f2000 = 1", "fJ = 'fK'", 2000)),
-            "ladder of sums" => Market("f500", 1, Ladder("f0 = 1", "fK = 'sum(fJ for j in 1..1)'", 500)),
-            "players" => Market("1", 300_000),
-            "variables" => Market("1", 2000).Replace("{}", "{ for = 'h in 1..n' }"),
-            _ => Market("sum((q[i] - q[j])^2 for j in 1..n)", 20_000),
-        };
+            try
+            {
+                Play.Compile(file);
+            }
+            finally
+            {
+                allocated = GC.GetAllocatedBytesForCurrentThread();
+            }
+        }));
 
-        var error = Assert.IsType<BadInputException>(OnSmallStack(() => Play.Compile(text)));
-
+        Assert.InRange(allocated, 0, 500_000_000);
         Assert.NotNull(error.Place);
         Assert.Contains(cause, error.Cause);
     }
@@ -101,7 +95,7 @@ public class LargeGameTests
     [Fact]
     public void Brackets_up_to_the_limit_fit_a_small_stack()
     {
-        var formula = string.Concat(Enumerable.Repeat("abs(1 + ", 99)) + "q[i]" + new string(')', 99);
+        var formula = Many("abs(1 + ", 99) + "q[i]" + Many(")", 99);
 
         Assert.Null(OnSmallStack(() => Assert.Equal(100, Play.Compile(Market(formula, 1)).Cost(0, 1))));
     }
@@ -139,20 +133,6 @@ public class LargeGameTests
 
         Assert.True(games > 50 && errors > 50, $"{games} games and {errors} errors");
     }
-
-    private static string Market(string cost, int firms, string formulas = "") => $$"""
-        parameters.n = {{firms}}
-        [formulas]
-        {{formulas}}
-        [[players]]
-        for = "i in 1..n"
-        variables.q = {}
-        minimize = "{{cost}}"
-        """;
-
-    /// <summary>Formulas in which K stands for each level and J for the one below.</summary>
-    private static string Ladder(string bottom, string rung, int levels) => string.Join(
-        '\n', Enumerable.Range(1, levels).Select(k => rung.Replace("K", $"{k}").Replace("J", $"{k - 1}")).Prepend(bottom));
 
     private static Exception? OnSmallStack(Action action)
     {

@@ -46,6 +46,7 @@ internal sealed partial class Expander(IReadOnlyDictionary<string, Definition> d
             Comparison comparison => Compare(comparison, scope),
             Junction junction => Test(junction, scope),
             Reduction reduction => Reduce(reduction, scope),
+            Mean mean => graph.Apply(Op.Divide, Expand(mean.Parts[0], scope), Expand(mean.Count, scope)),
             _ => throw new UnreachableException(),
         };
         budget.Ascend();

@@ -18,7 +18,8 @@ internal static class FormulaParser
     private static readonly Deferred<Expr> Formula = Deferred<Expr>();
     private static readonly Deferred<Expr> Value = Deferred<Expr>();
     private static readonly Parser<Token> Word = Tokens(Terms.Identifier(FormulaText.StartsName, FormulaText.ContinuesName));
-    private static readonly Parser<Token> Name = Word.When((_, word) => word.Text == "if" || !Functions.IsKeyword(word.Text));
+    private static readonly Parser<Token> Name = Word.When(
+        (_, word) => Limits.CheckedName(word.At, word.Text) == "if" || !Functions.IsKeyword(word.Text));
     private static readonly Parser<Loop> Range;
     private static readonly Parser<IReadOnlyList<Loop>> Loops;
 
@@ -35,7 +36,9 @@ internal static class FormulaParser
             .And(arithmetic.ElseError(Operand))
             .And(ZeroOrMany(Keyword("if").SkipAnd(formula), 1))
             .Then(x => new Loop(x.Item1.At, x.Item1.Text, x.Item2, x.Item3, x.Item4 is [var filter] ? filter : null));
-        Loops = ZeroOrMany(Keyword("for").SkipAnd(Range));
+        Loops = ZeroOrMany(Keyword("for").SkipAnd(Range), Limits.Locals + 1).Then(loops => loops.Count > Limits.Locals
+            ? throw Limits.Passed(loops[^1].At, "There are more 'for's in a row here", Limits.Locals)
+            : loops);
 
         var close = Symbol(")").ElseError("an operator or ')'");
         var closeList = Symbol("]").ElseError("an operator or ']'");
@@ -75,10 +78,9 @@ internal static class FormulaParser
 
     public static Condition ParseCondition(Snippet text)
     {
-        var (test, loops) = Parse(Formula.And(Loops), text);
+        var ((test, end), loops) = Parse(Formula.Then((context, test) => (test, context.Scanner.Cursor.Offset)).And(Loops), text);
         if (test is not Comparison comparison || comparison.Sign is not ('≤' or '≥' or '≡'))
             throw test.At.Error("A constraint compares two sides with <=, >= or ==.");
-        var end = loops is [var first, ..] ? text.Text.AsSpan(0, first.At.Offset).LastIndexOf("for") : text.Text.Length;
         var words = text.Text[..end].Split(default(char[]), StringSplitOptions.RemoveEmptyEntries);
         return new Condition(string.Join(' ', words), comparison, loops);
     }
@@ -107,8 +109,7 @@ internal static class FormulaParser
     private static Parser<Token> Tokens(Parser<TextSpan> parser) => parser.Then((context, span) =>
     {
         var text = span.Span.TrimStart(' ');
-        var start = span.Offset + span.Length - text.Length;
-        return new Token(SpotOf(context, start), Letters.Plain(text.ToString()));
+        return new Token(SpotOf(context, span.Offset + span.Length - text.Length), Letters.Plain(text.ToString()));
     });
 
     private static Parser<Token> Symbol(string choices) => Terms.Pattern(choices.Contains, 1, 1)

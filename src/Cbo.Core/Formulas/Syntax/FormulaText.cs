@@ -11,10 +11,26 @@ internal static class FormulaText
     public static bool ContinuesName(char c) => StartsName(c) || c is (>= '0' and <= '9') or (>= '₀' and <= '₉')
         || char.GetUnicodeCategory(c) == UnicodeCategory.NonSpacingMark;
 
+    /// <summary>Counts names, numbers and signs, so that formulas too long to parse quickly are refused unparsed.</summary>
+    public static void CheckSize(IEnumerable<Snippet> formulas)
+    {
+        var symbols = 0;
+        foreach (var formula in formulas)
+        {
+            var wasInWord = false;
+            foreach (var c in formula.Text)
+            {
+                var isInWord = char.IsLetterOrDigit(c) || c is '.' or '_';
+                if (!char.IsWhiteSpace(c) && !(isInWord && wasInWord) && ++symbols > Limits.Symbols)
+                    throw Limits.Passed(new Spot(formula, 0), "With this one, the formulas have more symbols", Limits.Symbols);
+                wasInWord = isInWord;
+            }
+        }
+    }
+
     /// <summary>The text with one character for each operator, however it was typed or pasted, and no offset moved.</summary>
     public static string Simplify(Snippet formula)
     {
-        CheckBrackets(formula);
         var chars = formula.Text.ToCharArray();
         for (var i = 0; i < chars.Length; i++)
         {
@@ -26,10 +42,11 @@ internal static class FormulaText
                 '⩽' or '≦' => '≤',
                 '⩾' or '≧' => '≥',
                 var c when char.IsWhiteSpace(c) || char.GetUnicodeCategory(c) == UnicodeCategory.Format => ' ',
-                var c => c,
+                var c => Letters.Narrow(c),
             };
         }
 
+        CheckBrackets(formula, chars);
         return new string(chars).Replace("**", "^ ").Replace("..", "‥ ")
             .Replace("<=", "≤ ").Replace(">=", "≥ ").Replace("==", "≡ ").Replace("!=", "≠ ");
     }
@@ -78,9 +95,8 @@ internal static class FormulaText
     }
 
     /// <summary>Points at the bracket at fault, and bounds the parser's recursion.</summary>
-    private static void CheckBrackets(Snippet formula)
+    private static void CheckBrackets(Snippet formula, char[] text)
     {
-        var text = formula.Text;
         var open = new Stack<int>();
         for (var i = 0; i < text.Length; i++)
         {

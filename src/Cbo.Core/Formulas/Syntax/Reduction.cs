@@ -37,7 +37,7 @@ internal sealed class Reduction : Expr
     public static Expr Of(Spot at, string function, Expr body, IReadOnlyList<Loop> loops)
     {
         if (function == "mean")
-            return new Product([Of(at, "sum", body, loops), Of(at, "sum", new Literal(at, 1), loops)], [false, true]);
+            return new Mean(Of(at, "sum", body, loops), Of(at, "sum", new Literal(at, 1), loops));
 
         var op = function switch
         {
@@ -60,6 +60,12 @@ internal sealed class Reduction : Expr
         var mirrored = test.Sign switch { '<' => '>', '>' => '<', '≤' => '≥', '≥' => '≤', var same => same };
         return Fits(right, left) ? (mirrored, left) : null;
     }
+}
+
+/// <param name="count">Has the sum's own ranges. It is no part, or a walk over nested means would double at each level.</param>
+internal sealed class Mean(Expr sum, Expr count) : Expr(sum.At, [sum])
+{
+    public Expr Count { get; } = count;
 }
 
 /// <summary>What is reduced at each index. Where its <see cref="Names"/> have equal values, so has it.</summary>

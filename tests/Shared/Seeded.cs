@@ -1,6 +1,6 @@
 using CsCheck;
 
-namespace Cbo.Tests.Formulas;
+namespace Cbo.Testing;
 
 internal static class Seeded
 {
