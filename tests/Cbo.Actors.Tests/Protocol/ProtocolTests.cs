@@ -2,7 +2,7 @@ using System.Runtime.Serialization;
 using Cbo.Actors.Protocol;
 using Cbo.Games;
 using Cbo.Solving;
-using Google.Protobuf;
+using static Cbo.Actors.Tests.Protocol.RoundTripTests;
 
 namespace Cbo.Actors.Tests.Protocol;
 
@@ -20,25 +20,8 @@ public sealed class ProtocolTests
     };
 
     [Fact]
-    public void Every_kind_of_message_comes_back_as_itself()
-    {
-        foreach (var type in ProtocolSerializer.Types)
-            Assert.IsType(type, RoundTrip((IMessage)Activator.CreateInstance(type)!));
-    }
-
-    [Fact]
     public void An_unknown_manifest_is_refused() =>
         Assert.Throws<SerializationException>(() => ProtocolSerializer.Parse([], "System.String"));
-
-    [Fact]
-    public void A_request_comes_back_whole()
-    {
-        foreach (var request in new[] { Request, HashingMethod.Request })
-        {
-            var stored = RoundTrip(new Submitted { Request = StoredRequest.From(request) }).Request;
-            Assert.Equivalent(request, stored.ToRequest(), strict: true);
-        }
-    }
 
     [Fact]
     public void Requests_differ_by_what_changes_the_run_and_not_by_the_files_path()
@@ -55,29 +38,6 @@ public sealed class ProtocolTests
             Difference(Request.Game with { Columns = new Dictionary<string, double[]> { ["cost"] = [1, 0.3] } }));
     }
 
-    [Fact]
-    public void A_solution_comes_back_whole_and_keeps_zero_apart_from_missing()
-    {
-        var answer = new Answer(
-            [new("a", ["x", "y"], [1, double.NaN], 0, new PlayerCheck(0.5, [2, 3], true)), new("b", ["z"], [4], -1, null)],
-            [new("x <= 1", 0.25, 0), new("y <= 1", 1, null)]);
-        var bare = new Solution(Verdict.Diverged, answer, 7, 8, "f00");
-        var full = bare with
-        {
-            Verdict = Verdict.NotFound,
-            Reason = "Why.",
-            Variance = 0,
-            Equilibria = [answer],
-            History = [new(1, 0, null, double.PositiveInfinity, null), new(2, null, 3, null, 4)],
-        };
-
-        foreach (var solution in new[] { bare, bare with { Equilibria = [] }, full })
-        {
-            var stored = RoundTrip(new Finished { Solution = StoredSolution.From(solution) }).Solution;
-            Assert.Equivalent(solution, stored.ToSolution(), strict: true);
-        }
-    }
-
     [Theory]
     [InlineData(0)]
     [InlineData(Chunk.MaxValues)]
@@ -91,12 +51,8 @@ public sealed class ProtocolTests
         random.Shuffle(arrivals);
         var joiner = new ChunkJoiner();
 
-        var vectors = arrivals.Select(chunk => joiner.Add(RoundTrip(new Reports { Chunk = chunk }).Chunk)).OfType<double[]>();
+        var vectors = arrivals.Select(chunk => joiner.Add(Sent(new Reports { Chunk = chunk }).Chunk)).OfType<double[]>();
 
         Assert.Equal(bits, Assert.Single(vectors.ToArray()).Select(BitConverter.DoubleToInt64Bits));
     }
-
-    private static T RoundTrip<T>(T message)
-        where T : IMessage =>
-        (T)ProtocolSerializer.Parse(message.ToByteArray(), ProtocolSerializer.ManifestOf(message.GetType()));
 }
