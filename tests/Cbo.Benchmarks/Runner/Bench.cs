@@ -59,7 +59,13 @@ internal sealed class Bench : IDisposable
         return [.. runs.Select((_, index) => rounds.Select(round => round[index]).OrderBy(by).ElementAt(repeats / 2))];
     }
 
-    public Measurement Run(string program, IEnumerable<string> arguments, params (string Name, string Value)[] environment)
+    /// <summary>Exit 3 is an answer too: no equilibrium was found.</summary>
+    public Measurement Run(string program, IEnumerable<string> arguments, params (string Name, string Value)[] environment) =>
+        Run(program, arguments, environment, exits: [0, 3]);
+
+    public Measurement Refusal(string program, IEnumerable<string> arguments) => Run(program, arguments, [], exits: [2]);
+
+    private Measurement Run(string program, IEnumerable<string> arguments, (string Name, string Value)[] environment, int[] exits)
     {
         var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = Scratch };
         start.RedirectStandardOutput = start.RedirectStandardError = true;
@@ -74,8 +80,7 @@ internal sealed class Bench : IDisposable
             peak = Math.Max(peak, PeakBytes(process));
         var seconds = clock.Elapsed.TotalSeconds;
 
-        // Exit 3 is an answer too: no equilibrium was found.
-        return process.ExitCode is 0 or 3
+        return exits.Contains(process.ExitCode)
             ? new Measurement(output.Result, seconds, peak / 1e6)
             : throw new InvalidOperationException(
                 $"{program} {string.Join(' ', start.ArgumentList)} failed:\n{error.Result}{output.Result}");
