@@ -50,7 +50,7 @@ internal sealed class PostgresServer : IAsyncDisposable
         }
     }
 
-    /// <summary>From below the range that the system hands to outgoing connections, so that it stays free over a restart.</summary>
+    /// <summary>From below the range of outgoing connections' ports, so that it stays free over a restart.</summary>
     public static int FreePort()
     {
         while (true)
@@ -118,7 +118,8 @@ internal sealed class PostgresServer : IAsyncDisposable
         if (Environment.IsPrivilegedProcess)
             await ExecuteAsync(["chown", "-R", "nobody", _folder]);
         await RunAsync(
-            "initdb", "-D", Data, "-U", "cbo", "--pwfile", passwordFile, "-A", "scram-sha-256", "-E", "UTF8", "--no-locale", "-N");
+            "initdb", "-D", Data, "-U", "cbo", "--pwfile", passwordFile,
+            "-A", "scram-sha-256", "-E", "UTF8", "--no-locale", "-N");
         await File.AppendAllTextAsync(Path.Combine(Data, "pg_hba.conf"), "host all all samenet scram-sha-256\n");
         await File.AppendAllTextAsync(
             Path.Combine(Data, "postgresql.conf"),

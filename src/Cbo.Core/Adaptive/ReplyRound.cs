@@ -68,13 +68,13 @@ internal sealed class ReplyRound : IRound
     private (HardConstraint[] Hard, PricedConstraint[] Priced) SplitConstraints(PlayerProblem problem, int trial)
     {
         var (hard, priced) = (new List<HardConstraint>(), new List<PricedConstraint>());
+        var prices = _call.Points[trial].AsSpan(_method.Regions.Length);
         for (var slot = 0; slot < problem.Constraints.Length; slot++)
         {
             var index = problem.Constraints[slot];
             var (_, owner, isEquality) = _method.Game.Constraints[index];
             if (owner is null)
-                priced.Add(new PricedConstraint(
-                    slot, isEquality, _call.Points[trial][_method.Regions.Length + index], _call.Gauge.Stiffness[index]));
+                priced.Add(new PricedConstraint(slot, isEquality, prices[index], _call.Gauge.Stiffness[index]));
             else
                 hard.Add(new HardConstraint(slot, isEquality, Target: 0, _situations[trial].ValueOf(index).Right));
         }

@@ -25,6 +25,8 @@ internal struct NoiseStream
             (Create<ulong>(state), Create<ulong>(state[8..]), Create<ulong>(state[16..]), Create<ulong>(state[24..]));
     }
 
+    public static int InWholeBatches(int blocks) => blocks + (-blocks & (GaussianBatch - 1));
+
     /// <summary>Numbers in [0, 1).</summary>
     public Block NextUniform() => ((Next(ref _a, ref _b, ref _c, ref _d) >>> 12).AsDouble() | Block.One) - Block.One;
 

@@ -25,8 +25,11 @@ internal static class Descent
 
         var best = SwarmDescent.From(landscape, start, radius, crowd, dice.NextKey());
         for (var restart = 0; restart < MaxRestarts && BetterNeighbour(landscape, best) is { } neighbour; restart++)
-            best = SwarmDescent.From(
-                landscape, neighbour, landscape.Distance(best.Point, neighbour.Point), crowd, dice.NextKey());
+        {
+            var distance = landscape.Distance(best.Point, neighbour.Point);
+            best = SwarmDescent.From(landscape, neighbour, distance, crowd, dice.NextKey());
+        }
+
         return Polish.Apply(landscape, best);
     }
 

@@ -28,9 +28,10 @@ internal static class Roughness
     {
         length = 0;
         for (var k = 0; k < from.Length; k++)
-            length = to[k] == from[k]
-                ? length
-                : Math.Max(length, Math.Abs(to[k] - from[k]) / landscape.Regions[k].Reach(from[k]));
+        {
+            if (to[k] != from[k])
+                length = Math.Max(length, Math.Abs(to[k] - from[k]) / landscape.Regions[k].Reach(from[k]));
+        }
 
         var direction = new double[from.Length];
         for (var k = 0; k < from.Length && length > 0; k++)

@@ -38,8 +38,7 @@ internal sealed class ShapedSwarm
         _rates = SwarmRates.For(_dimension, Count);
         _stream = new NoiseStream(key);
         var size = _blocks * _dimension;
-        (Particles, _steps, _noise) =
-            (new Block[size], new Block[size], new Block[size + (-size & (NoiseStream.GaussianBatch - 1))]);
+        (Particles, _steps, _noise) = (new Block[size], new Block[size], new Block[NoiseStream.InWholeBatches(size)]);
         (_weights, _shapeWeights, _path) = (new Block[_blocks], new Block[_blocks], new double[_dimension]);
         (_rankedCosts, _order) = (new double[Count], new int[Count]);
     }
@@ -203,8 +202,11 @@ internal sealed class ShapedSwarm
         {
             var sum = Block.Zero;
             for (var block = 0; block < _blocks; block++)
-                sum = Vector512.FusedMultiplyAdd(
-                    _shapeWeights[block] * _noise[(block * _dimension) + k], _noise[(block * _dimension) + k], sum);
+            {
+                var draw = _noise[(block * _dimension) + k];
+                sum = Vector512.FusedMultiplyAdd(_shapeWeights[block] * draw, draw, sum);
+            }
+
             _widths[k] *= Math.Max(0.5, 1 + (_rates.Axes / 2 * (VectorMath.SumLanes(sum) - _rates.WeightSum)));
         }
     }

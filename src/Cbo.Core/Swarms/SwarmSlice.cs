@@ -122,7 +122,7 @@ internal sealed class SwarmSlice
         for (var first = 0; first < _blocks; first += _chunkBlocks)
         {
             var chunk = Particles.Slice(first * Dimension, Math.Min(_chunkBlocks, _blocks - first) * Dimension);
-            var noise = scratch.Slice(sums.Length, chunk.Length + (-chunk.Length & (NoiseStream.GaussianBatch - 1)));
+            var noise = scratch.Slice(sums.Length, NoiseStream.InWholeBatches(chunk.Length));
             stream.FillGaussian(noise, neededNext: chunk);
             if (rule.IsIsotropic)
                 ScaleByDistance(noise, chunk, consensus);

@@ -15,13 +15,14 @@ internal sealed class VerifyMethod : IMethod
     public VerifyMethod(Game game, SolverSettings settings, IReadOnlyList<double> profile)
     {
         if (profile.Count != game.Variables.Count)
-            throw new BadInputException(
-                $"The profile has {profile.Count} values, but the game has {game.Variables.Count} variables.");
+            throw new BadInputException($"The profile has {profile.Count} values, for {game.Variables.Count} variables.");
         foreach (var (variable, value) in game.Variables.Zip(profile))
         {
             if (!double.IsFinite(value) || value < variable.Min || value > variable.Max)
+            {
                 throw new BadInputException(
                     Invariant($"{variable.Name} = {value} is outside its bounds, {variable.Min} to {variable.Max}."));
+            }
         }
 
         (_game, _verifier, _profile) = (game, new Verifier(game, Region.AllOf(game), settings), [.. profile]);

@@ -4,7 +4,7 @@ using Cbo.Solving;
 
 namespace Cbo.Benchmarks.Cluster;
 
-/// <summary>A round's time on one, two and four nodes, beside <see cref="RoundModel"/>, and that model's larger clusters.</summary>
+/// <summary>Checks <see cref="RoundModel"/> against rounds on two and four nodes, and applies it to larger clusters.</summary>
 internal sealed class Rounds : IBenchmark
 {
     private static readonly Load[] Loads =
@@ -28,8 +28,8 @@ internal sealed class Rounds : IBenchmark
             yield return Figure.Plain($"{load.What}: one node, {1000 * model.Serial:G2} ms of it serial", 1000 * alone, "ms");
             foreach (var nodes in (int[])[2, 4])
             {
-                var predicted = model.Predict(nodes, Math.Min(nodes, Environment.ProcessorCount), trip);
-                yield return Figure.Plain($"{nodes} nodes (model: {1000 * predicted:G3} ms)", 1000 * measured[nodes][index], "ms");
+                var predicted = 1000 * model.Predict(nodes, Math.Min(nodes, Environment.ProcessorCount), trip);
+                yield return Figure.Plain($"{nodes} nodes (model: {predicted:G3} ms)", 1000 * measured[nodes][index], "ms");
             }
 
             foreach (var machines in (int[])[10, 100])
@@ -64,6 +64,8 @@ internal sealed class Rounds : IBenchmark
         public SolverSettings Settings => new() { Method = MethodKind.Paper, Dt = 1e-4, Particles = Particles, Steps = Steps };
 
         /// <summary>A step takes two rounds where a swarm is cut into slices. One more scatters, and one assesses.</summary>
-        public long Rounds => 2 + (Steps * (Methods.Create(GameLoader.Compile(Source), Settings).PartCount > Players.Count ? 2 : 1));
+        public long Rounds => 2 + (IsSliced ? 2 * Steps : Steps);
+
+        private bool IsSliced => Methods.Create(GameLoader.Compile(Source), Settings).PartCount > Players.Count;
     }
 }

@@ -11,8 +11,14 @@ internal sealed class Markets : IBenchmark
     {
         foreach (var name in (string[])["linear-market", "isoelastic-market"])
         {
-            yield return Solved($"{name}, 1000 firms, on the actors", bench.Solve(Bench.Game(name), "--set n=1000"), 20);
-            yield return Solved($"{name}, 100,000 firms, direct", bench.Solve(Bench.Game(name), "--set n=100000 --engine direct"), 120);
+            var game = Bench.Game(name);
+            yield return Solved($"{name}, 1000 firms, on the actors", bench.Solve(game, "--set n=1000"), 20);
+            var tenth = bench.Solve(game, "--set n=10000 --engine direct");
+            var whole = bench.Solve(game, "--set n=100000 --engine direct");
+            yield return Solved($"{name}, 100,000 firms, direct", whole, 120);
+            yield return Figure.AtMost(
+                $"Time, over 10,000 firms' ({tenth.Json["rounds"]} rounds)", whole.WallSeconds / tenth.WallSeconds, 12, "times");
+            yield return Figure.AtMost("Memory, over theirs", whole.PeakMegabytes / tenth.PeakMegabytes, 12, "times");
         }
 
         foreach (var (goods, target) in ((int, double)[])[(20, 1e-8), (100, 1e-6)])

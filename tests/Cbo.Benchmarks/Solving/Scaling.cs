@@ -1,4 +1,5 @@
 using Cbo.Benchmarks.Runner;
+using Microsoft.Data.Sqlite;
 
 namespace Cbo.Benchmarks.Solving;
 
@@ -20,7 +21,10 @@ internal sealed class Scaling : IBenchmark
 
         (string What, string Flag, int Size, string Others)[] dimensions =
         [
+            // The swarms take 1.6 MB, 16 MB, 160 MB and 1.6 GB, so the first two steps each leave a level of the cache.
+            ("particles", "--particles ", 10_000, "--steps 2000"),
             ("particles", "--particles ", 100_000, "--steps 200"),
+            ("particles", "--particles ", 1_000_000, "--steps 40"),
             ("players", "--set players=", 100, "--particles 1000 --steps 500"),
             ("steps", "--steps ", 2000, "--particles 10000"),
         ];
@@ -35,10 +39,18 @@ internal sealed class Scaling : IBenchmark
                 $"Memory for ten times {size:N0} {what}", runs[1].PeakMegabytes / runs[0].PeakMegabytes, 12, "times");
         }
 
-        // Long enough for several checkpoints.
         const double Megabytes = 4 * 5 * 3e6 * sizeof(double) / 1e6;
-        var stored = bench.Solve("oligopoly", Paper + " --particles 3e6 --steps 500");
+        var stored = bench.Solve("oligopoly", Paper + " --particles 3e6 --steps 800 --store scaling.db");
         yield return Figure.AtMost(
             $"Peak memory on the actors, with {Megabytes} MB of particles", stored.PeakMegabytes, (1.5 * Megabytes) + 300, "MB");
+        yield return Figure.AtLeast("Its checkpoints", CheckpointsIn(Path.Combine(bench.Scratch, "scaling.db")), 1, "");
+    }
+
+    private static long CheckpointsIn(string store)
+    {
+        using var connection = new SqliteConnection(new SqliteConnectionStringBuilder { DataSource = store }.ToString());
+        connection.Open();
+        using var count = new SqliteCommand("SELECT count(*) FROM journal WHERE manifest = 'chk1'", connection);
+        return (long)count.ExecuteScalar()!;
     }
 }
