@@ -205,15 +205,7 @@ internal sealed class Epoch : IDisposable
     private void SendRequests()
     {
         if (!_roster.IsComplete)
-        {
-            var (run, checkpoint) = (_origin.Id, _origin.Checkpoint?.Number ?? 0);
-            foreach (var part in _roster.Missing)
-            {
-                var seat = Placement[part];
-                Send(_node.Players, new Muster { Run = run, Part = part, Epoch = Number, Checkpoint = checkpoint, Seat = seat });
-            }
-        }
-
+            MusterMissing();
         foreach (var relay in _awaited.Keys)
         {
             foreach (var chunk in _broadcast)
@@ -221,6 +213,17 @@ internal sealed class Epoch : IDisposable
         }
 
         _silence.Restart();
+    }
+
+    private void MusterMissing()
+    {
+        var checkpoint = _origin.Checkpoint?.Number ?? 0;
+        foreach (var seat in _roster.Missing.GroupBy(part => Placement[part]))
+        {
+            var muster = new Muster { Run = _origin.Id, Epoch = Number, Checkpoint = checkpoint, Seat = seat.Key };
+            foreach (var parts in seat.Chunk(Chunk.MaxValues))
+                Send(_node.Players, muster.For(parts[0], parts[1..]));
+        }
     }
 
     private void Send(IActorRef to, object message) => _node.Options.Link(to, message, _barrier);

@@ -15,8 +15,6 @@ internal sealed class Crew(SolverNode node, IActorContext context, long epoch, I
     /// <summary>Workers take actors in turn, so this bounds how many plays a cancel or another run must wait behind.</summary>
     private const int MaxPlayingPerThread = 16;
 
-    private const int MaxPartsPerMessage = 10_000;
-
     private readonly CancellationTokenSource _abandon = CancellationTokenSource.CreateLinkedTokenSource(node.Stopping);
     private readonly List<IActorRef> _players = [];
     private readonly Dictionary<int, (IActorRef Player, bool Ready)> _parts = [];
@@ -86,7 +84,7 @@ internal sealed class Crew(SolverNode node, IActorContext context, long epoch, I
                 Announce(ready.Part);
                 break;
             case SendEnlisted:
-                foreach (var parts in _unannounced.Chunk(MaxPartsPerMessage))
+                foreach (var parts in _unannounced.Chunk(Chunk.MaxValues))
                     Send(new Enlisted { Epoch = epoch, Parts = { parts } });
                 _unannounced.Clear();
                 break;

@@ -29,6 +29,8 @@ internal sealed class PlayerActor(SolverNode node) : UntypedActor
                 if (_duty is null)
                     SetReceiveTimeout(UnclaimedLife);
                 node.Relays.Tell(new Enlist(muster, Sender));
+                foreach (var companion in muster.Companions)
+                    node.Players.Tell(muster.For(companion), Sender);
                 break;
             case Prepare prepare:
                 SetReceiveTimeout(null);

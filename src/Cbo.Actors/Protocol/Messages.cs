@@ -44,6 +44,9 @@ internal sealed partial class SuspendRun : IEntityMessage
 internal sealed partial class Muster : ISeatedMessage
 {
     public string EntityId => FormattableString.Invariant($"{Run}:{Part}");
+
+    public Muster For(int part, params IEnumerable<int> companions) =>
+        new() { Run = Run, Epoch = Epoch, Checkpoint = Checkpoint, Seat = Seat, Part = part, Companions = { companions } };
 }
 
 internal sealed partial class Broadcast : IEpochMessage;

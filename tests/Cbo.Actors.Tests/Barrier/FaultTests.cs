@@ -37,6 +37,22 @@ public sealed class FaultTests : NodeTestKit
         Assert.Equal(method.DirectFingerprint(), FingerprintOf(record));
     }
 
+    [Fact]
+    public async Task A_crowd_is_mustered_in_a_few_messages()
+    {
+        var (method, musters) = (new HashingMethod(PartCount: Chunk.MaxValues + 2, Rounds: 2) { StateWords = 0 }, 0);
+        void Link(IActorRef to, object message, IActorRef from)
+        {
+            Interlocked.Add(ref musters, message is Muster ? 1 : 0);
+            to.Tell(message, from);
+        }
+
+        var record = await RunAsync(StartNode(method.Options with { Link = Link, Patience = TimeSpan.FromDays(1) }));
+
+        Assert.Equal(method.DirectFingerprint(), FingerprintOf(record));
+        Assert.Equal(2, musters);
+    }
+
     [Theory]
     [InlineData(5, "/user/players/a%3A2")]
     [InlineData(6, "/user/relays/a")]
