@@ -49,7 +49,7 @@ public class FormulaTests
     [InlineData("twice + gap(x, 1)", 12)]
     [InlineData("if(x > 0, 1, log(-x))", 1)]
     [InlineData("α × x − coût ÷ 2\u00A0+ y·x²\n  + (x ≥ y) + y⁻¹", 14.5)]
-    [InlineData("２＊（x＋y）", 10)]
+    [InlineData("２＊（x＋y）— 1", 9)]
     [InlineData("cou\u0302t * 𝑥", 21)]
     public void A_formula_has_its_mathematical_value(string formula, double expected) =>
         Assert.Equal(expected, Play.Compile(Play.Duel(formula, Names)).Cost(0, 3, 2), 1e-12);
@@ -108,6 +108,9 @@ public class FormulaTests
     [InlineData("x y", "4:18", "write x*y")]
     [InlineData("2(x + 1)", "4:17", "write 2*(")]
     [InlineData("x(y + 1)", "4:16", "x*(...)")]
+    [InlineData("1 + αx", "4:20", "write α*x")]
+    [InlineData("[x + 1]^2", "4:16", "Group with round")]
+    [InlineData("√x", "4:16", "sqrt(x)")]
     [InlineData("x +", "4:19", "the formula ends")]
     [InlineData("x + * y", "4:20", "not '*'")]
     [InlineData("", "4:16", "empty")]

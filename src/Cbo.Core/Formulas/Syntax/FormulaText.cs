@@ -36,7 +36,7 @@ internal static class FormulaText
         {
             chars[i] = chars[i] switch
             {
-                '−' or '–' or '‐' or '‑' => '-',
+                '−' or '–' or '—' or '‐' or '‑' => '-',
                 '×' or '·' or '⋅' or '∗' or '∙' => '*',
                 '÷' or '∕' or '⁄' => '/',
                 '⩽' or '≦' => '≤',
@@ -69,6 +69,9 @@ internal static class FormulaText
             ['&' or '|' or '!', ..] => " Write and, or, not and abs(x) as words.",
             [',', >= '0' and <= '9', ..] => " Write decimals with a point, and lists in square brackets.",
             ['{' or '\\', ..] => " Formulas are not LaTeX: use round brackets and plain names.",
+            ['[', ..] => " Square brackets hold indexes. Group with round ones.",
+            ['√', ..] => " Write sqrt(x).",
+            ['∑' or '∏', ..] => " Write sum(x[j] for j in 1..n), or prod(...).",
             [var next, ..] when (next == '(' || ContinuesName(next)) && !Functions.IsKeyword(word)
                 && before is [.., var last] && (last is ')' or ']' || ContinuesName(last))
                 && !Functions.IsKeyword(WordBefore(before)) && expected != "'in'" =>

@@ -135,9 +135,12 @@ internal sealed class NameChecker(IReadOnlyDictionary<string, Definition> defini
     {
         if (Functions.All.Contains(name))
             return $"'{name}' is a function: write {name}(...).";
+        bool IsKnown(string part) => locals.Contains(part) || definitions.ContainsKey(part);
+        var joint = Enumerable.Range(1, name.Length - 1).FirstOrDefault(k => IsKnown(name[..k]) && IsKnown(name[k..]));
         var hint = _path is [.., FormulaDefinition formula] && groupIndexes.Contains(name)
             ? $" Pass it as an argument: \"{formula.Name}({string.Join(", ", [.. formula.Arguments, name])})\" = ..."
             : name == "e" ? " For Euler's number, write exp(1)."
+            : joint > 0 ? $" To multiply, write {name[..joint]}*{name[joint..]}. For an index, use square brackets."
             : Spelling.Hint(name, [.. locals, .. definitions.Keys, "pi"]);
         return $"Unknown name '{Snippet.Brief(name)}'.{hint}";
     }
