@@ -5,11 +5,17 @@ namespace Cbo.Formulas;
 
 /// <summary>
 /// Counts the work of writing a game out, so that one which explodes is refused early. A step is one visit to a piece of a
-/// formula; what takes memory costs a few more. No clock is read: every machine accepts the same games.
+/// formula; what takes memory costs a few more. No clock is read: every machine with the memory accepts the same games.
 /// </summary>
 internal sealed class Budget
 {
     private const int StepsBeforeForecast = 2_000_000;
+    private const int BytesPerStep = 12;
+
+    private static readonly long Memory = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
+    // Running out of memory could fail any other thread of a node.
+    private static readonly long MostSteps = Math.Min(Limits.GameSteps, Memory / BytesPerStep);
 
     private long _spent;
     private long _allowance = Limits.FormulaSteps;
@@ -23,14 +29,14 @@ internal sealed class Budget
     public void Begin(Spot formula)
     {
         if (_depth == 0)
-            (_formula, _stop) = (formula, Math.Min(_spent + _allowance, Limits.GameSteps));
+            (_formula, _stop) = (formula, Math.Min(_spent + _allowance, MostSteps));
     }
 
     public void Spend(int steps)
     {
         if ((_spent += steps) <= _stop)
             return;
-        throw _stop == Limits.GameSteps
+        throw _stop == MostSteps
             ? GameTooLarge(_formula)
             : _formula.Error($"Written out, this formula passes the limit of {Limits.Text(_allowance)} steps. "
                 + "Look for nested long ranges, or formulas that double at each level.");
@@ -56,7 +62,7 @@ internal sealed class Budget
             // A piece may also pay for what the others share, as the first does, so only the lesser of two neighbours counts.
             var cost = done == 0 ? 0 : _spent - before;
             (sample, previous) = (sample + Math.Min(cost, previous), cost);
-            if (sample > StepsBeforeForecast && _spent + (sample / (done - 1) * (count - 1 - done)) > Limits.GameSteps)
+            if (sample > StepsBeforeForecast && _spent + (sample / (done - 1) * (count - 1 - done)) > MostSteps)
                 throw GameTooLarge(at);
         }
     }
@@ -68,7 +74,10 @@ internal sealed class Budget
             throw Limits.Passed(at, "Counting the formulas that it uses, this formula has more levels", Limits.Depth);
     }
 
-    private static BadInputException GameTooLarge(Spot at) =>
-        at.Error($"Written out for all players, the game passes the limit of {Limits.Text(Limits.GameSteps)} steps. "
+    private static BadInputException GameTooLarge(Spot at)
+    {
+        var reason = MostSteps < Limits.GameSteps ? $", which is what fits in {Limits.Text(Memory >> 20)} MB of memory" : "";
+        return at.Error($"Written out for all players, the game passes the limit of {Limits.Text(MostSteps)} steps{reason}. "
             + "A sum is shared between players only if its body does not use the player's index.");
+    }
 }

@@ -19,7 +19,8 @@ internal sealed record ApiOptions(DnsEndPoint Address)
     public int MaxBodyMegabytes { get; init; } = UsualBodyMegabytes;
 
     /// <summary>The rest wait unread. Checking the largest game takes 2 GB, and half the memory is left to the runs.</summary>
-    public int SubmissionsAtOnce { get; init; } = (int)Math.Clamp(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 32, 1, 4);
+    public int SubmissionsAtOnce { get; init; } =
+        (int)Math.Clamp(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 32, 1, Math.Min(Environment.ProcessorCount, 4));
 
     public bool IsLoopback => Addresses.IsLoopback(Address.Host);
 }

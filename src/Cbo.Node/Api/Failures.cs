@@ -61,6 +61,8 @@ internal sealed partial class Failures(ApiOptions options, ILogger log)
                 return (Status503ServiceUnavailable, "The node is stopping.");
             case RunFailedException:
                 return (Status500InternalServerError, error.Message);
+            case OutOfMemoryException:
+                return (Status500InternalServerError, "The node's memory ran out. Try again when it has less in hand.");
             default:
                 // Nobody has checked this message for secrets, so the client does not get it.
                 LogUnexpected(log, error);

@@ -32,6 +32,14 @@ public sealed class SubmissionTests : ApiSandbox
     }
 
     [Fact]
+    public async Task A_game_that_the_memory_could_not_hold_is_refused_before_it_runs_out()
+    {
+        string[] solve = ["solve", "oligopoly", "--set", "players=300", "--set", "goods=500", .. Direct];
+
+        (await Spawn(solve, ("DOTNET_GCHeapHardLimit", "10000000"))).IsRefused("fits in 256 MB of memory");
+    }
+
+    [Fact]
     public async Task Submissions_take_turns_and_other_requests_pass_them()
     {
         var inHand = Channel.CreateUnbounded<TaskCompletionSource>();
