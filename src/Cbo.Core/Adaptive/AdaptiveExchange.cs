@@ -40,7 +40,11 @@ internal sealed class AdaptiveExchange : IExchange
 
     public Solution? Solution { get; private set; }
 
-    public Progress Progress => new(_done.Rounds, Solution?.Rounds ?? _doneAtLastFind.Rounds + Budget.Rounds, _history.Latest);
+    public Progress Progress => new(_done.Rounds, Solution?.Rounds ?? _doneAtLastFind.Rounds + Budget.Rounds, Latest);
+
+    /// <summary>At the end, the regret that the check found: the last replies may have been to another profile.</summary>
+    private HistoryRow? Latest =>
+        Solution?.Answer.Regret is { } regret && _history.Latest is { } last ? last with { Regret = regret } : _history.Latest;
 
     private Plan Plan => Plan.For(_game, _done.Attempts);
 

@@ -54,6 +54,17 @@ public class HonestyTests
     }
 
     [Fact]
+    public void The_last_progress_has_the_checked_regret_and_not_that_of_the_last_trial()
+    {
+        var (method, last) = (Methods.Create(Corpus.Load("none-tullock-r3"), new SolverSettings()), default(Progress));
+
+        var (solution, _) = DirectEngine.Run(method, new DirectOptions(1, OnProgress: progress => last = progress), default);
+
+        Assert.Equal(solution.Answer.Regret, last.Latest!.Regret);
+        Assert.NotEqual(solution.History[^1].Regret, last.Latest.Regret);
+    }
+
+    [Fact]
     public void A_known_equilibrium_is_never_used_to_solve()
     {
         var game = Solver.Load("oligopoly");
