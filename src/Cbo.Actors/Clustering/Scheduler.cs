@@ -73,7 +73,7 @@ internal sealed class Scheduler(
                 break;
             case Tidy when isReady():
                 if (_jobs.Count == 0)
-                    node.Methods.Clear();
+                    node.Rest();
                 _ = Task.Run(() => node.Store.Tidy());
                 break;
         }

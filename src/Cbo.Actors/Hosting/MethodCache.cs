@@ -16,7 +16,6 @@ internal sealed class MethodCache(NodeOptions options)
 
     public IMethod MethodOf(StoredRequest request) => Get(request).Method;
 
-    /// <summary>A large game takes gigabytes, which an idle node should give back.</summary>
     public void Clear() => _built.Clear();
 
     /// <exception cref="BadInputException">The game or the settings are wrong.</exception>

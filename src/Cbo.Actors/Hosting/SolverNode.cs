@@ -97,6 +97,13 @@ internal sealed class SolverNode : IDisposable
             : throw new StoreException($"Run '{run}' is not in this node's store.");
     }
 
+    /// <summary>Gives back the memory of compiled games, which can be gigabytes. An idle node would never collect it.</summary>
+    public void Rest()
+    {
+        Methods.Clear();
+        Workload.CollectIfLarge(GC.GetTotalMemory(forceFullCollection: false));
+    }
+
     public void Dispose()
     {
         if (!Stopping.IsCancellationRequested)

@@ -20,10 +20,13 @@ internal sealed class Workload
     /// <summary>Left to itself, the collector would keep a dropped swarm until the next had been loaded beside it.</summary>
     public void Dropped(long stateBytes)
     {
-        if (Interlocked.Add(ref _droppedBytes, stateBytes) >= CollectAfterBytes
-            && Interlocked.Exchange(ref _droppedBytes, 0) >= CollectAfterBytes)
-        {
+        if (Interlocked.Add(ref _droppedBytes, stateBytes) >= CollectAfterBytes)
+            CollectIfLarge(Interlocked.Exchange(ref _droppedBytes, 0));
+    }
+
+    public static void CollectIfLarge(long unusedBytes)
+    {
+        if (unusedBytes >= CollectAfterBytes)
             GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
-        }
     }
 }
