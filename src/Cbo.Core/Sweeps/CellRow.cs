@@ -18,12 +18,13 @@ internal enum CellStatus : byte
 }
 
 /// <summary>The names of a row's numbers. They differ between cells whose games differ in size.</summary>
-internal sealed record CellShape(string[] Variables, string[] Players)
+internal sealed record CellShape(string[] Variables, string[] Players, string[] SharedConstraints)
 {
-    public static CellShape Empty { get; } = new([], []);
+    public static CellShape Empty { get; } = new([], [], []);
 
-    public bool Matches(CellShape other) =>
-        ReferenceEquals(this, other) || (Variables.SequenceEqual(other.Variables) && Players.SequenceEqual(other.Players));
+    public bool Matches(CellShape other) => ReferenceEquals(this, other)
+        || (Variables.SequenceEqual(other.Variables) && Players.SequenceEqual(other.Players)
+            && SharedConstraints.SequenceEqual(other.SharedConstraints));
 }
 
 /// <summary>What became of one cell and repeat. NaN stands for what was not measured.</summary>
@@ -47,11 +48,13 @@ internal sealed record CellRow(int Index, CellStatus Status, string Reason)
 
     public double[] Objectives { get; init; } = [];
 
+    public double[] ShadowPrices { get; init; } = [];
+
     public IReadOnlyList<HistoryRow> History { get; init; } = [];
 
     public static CellRow Of(int index, Solution solution, bool keepsHistory)
     {
-        var players = solution.Answer.Players;
+        var (players, constraints) = solution.Answer;
         var status = solution.Verdict switch
         {
             Verdict.Equilibrium => CellStatus.Equilibrium,
@@ -65,9 +68,13 @@ internal sealed record CellRow(int Index, CellStatus Status, string Reason)
             Variance = solution.Variance ?? double.NaN,
             Evaluations = solution.Evaluations,
             Fingerprint = solution.Fingerprint,
-            Shape = new([.. players.SelectMany(player => player.Variables)], [.. players.Select(player => player.Name)]),
+            Shape = new(
+                [.. players.SelectMany(player => player.Variables)],
+                [.. players.Select(player => player.Name)],
+                [.. constraints.Select(constraint => constraint.Text)]),
             Strategies = [.. players.SelectMany(player => player.Strategy)],
             Objectives = [.. players.Select(player => player.Objective)],
+            ShadowPrices = [.. constraints.Select(constraint => constraint.ShadowPrice ?? double.NaN)],
             History = keepsHistory ? solution.History : [],
         };
     }

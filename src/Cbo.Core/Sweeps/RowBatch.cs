@@ -12,8 +12,8 @@ internal readonly record struct Stretch(int First, int Count)
 /// <summary>A stretch's rows, packed as they are stored and sent.</summary>
 internal sealed record RowBatch(Stretch Stretch, byte[] Bytes)
 {
-    /// <summary>Stores outlive programs: another layout needs another number, and this one must still be read.</summary>
-    private const byte Layout = 1;
+    /// <summary>Stores outlive programs, so every earlier layout must still be read. The first had no constraints.</summary>
+    private const byte Layout = 2;
 
     public static RowBatch Of(CellRow row)
     {
@@ -25,14 +25,15 @@ internal sealed record RowBatch(Stretch Stretch, byte[] Bytes)
     public IEnumerable<CellRow> Rows()
     {
         using var reader = new BinaryReader(new MemoryStream(Bytes));
-        if (reader.ReadByte() != Layout)
+        var layout = reader.ReadByte();
+        if (layout > Layout)
             throw new RunFailedException("The sweep's cells were stored by a newer cbo. Upgrade cbo.");
 
         var shape = CellShape.Empty;
         for (var index = Stretch.First; index < Stretch.End; index++)
         {
             if (reader.ReadBoolean())
-                shape = new(Many(reader.ReadString), Many(reader.ReadString));
+                shape = new(Many(reader.ReadString), Many(reader.ReadString), layout == 1 ? [] : Many(reader.ReadString));
             yield return new CellRow(index, (CellStatus)reader.ReadByte(), reader.ReadString())
             {
                 Shape = shape,
@@ -42,6 +43,7 @@ internal sealed record RowBatch(Stretch Stretch, byte[] Bytes)
                 Variance = reader.ReadDouble(),
                 Strategies = Numbers(shape.Variables.Length),
                 Objectives = Numbers(shape.Players.Length),
+                ShadowPrices = Numbers(shape.SharedConstraints.Length),
                 History = Many(() => new HistoryRow(reader.Read7BitEncodedInt64(), Known(), Known(), Known(), Known())),
             };
         }
@@ -82,6 +84,7 @@ internal sealed record RowBatch(Stretch Stretch, byte[] Bytes)
             {
                 Many(row.Shape.Variables, _writer.Write);
                 Many(row.Shape.Players, _writer.Write);
+                Many(row.Shape.SharedConstraints, _writer.Write);
             }
 
             _writer.Write((byte)row.Status);
@@ -92,6 +95,7 @@ internal sealed record RowBatch(Stretch Stretch, byte[] Bytes)
             _writer.Write(row.Variance);
             _writer.Write(MemoryMarshal.AsBytes(row.Strategies.AsSpan()));
             _writer.Write(MemoryMarshal.AsBytes(row.Objectives.AsSpan()));
+            _writer.Write(MemoryMarshal.AsBytes(row.ShadowPrices.AsSpan()));
             Many(row.History, Write);
             (_shape, _stretch) = (row.Shape, _stretch with { Count = _stretch.Count + 1 });
         }

@@ -20,6 +20,8 @@ internal sealed class Census
 
     public OrderedDictionary<string, int> Players { get; } = [];
 
+    public OrderedDictionary<string, int> SharedConstraints { get; } = [];
+
     /// <summary>The first few rows that have a reason.</summary>
     public IReadOnlyList<CellRow> Examples => _examples;
 
@@ -28,6 +30,11 @@ internal sealed class Census
 
     /// <summary>Rows that were checked or tried, and gave no equilibrium.</summary>
     public int Misses => Rows - this[CellStatus.Equilibrium] - this[CellStatus.Unverified];
+
+    /// <summary>Where the objectives begin among a row's numbers, after the strategies.</summary>
+    public int FirstObjective => Variables.Count;
+
+    public int FirstPrice => FirstObjective + Players.Count;
 
     public int this[CellStatus status] => _counts[(int)status];
 
@@ -43,7 +50,7 @@ internal sealed class Census
                     census.Learn(shape = row.Shape);
                 census._counts[(int)row.Status]++;
                 if (row.Reason != "" && census._examples.Count < MostExamples)
-                    census._examples.Add(row with { Strategies = [], Objectives = [], History = [] });
+                    census._examples.Add(row with { Strategies = [], Objectives = [], ShadowPrices = [], History = [] });
                 hashed.Write($"{row.Status.Word()} {row.Fingerprint}\n");
             }
         }
@@ -58,13 +65,15 @@ internal sealed class Census
             Variables.TryAdd(name, Variables.Count);
         foreach (var name in shape.Players)
             Players.TryAdd(name, Players.Count);
+        foreach (var text in shape.SharedConstraints)
+            SharedConstraints.TryAdd(text, SharedConstraints.Count);
     }
 }
 
-/// <summary>Lays a row's strategies and then its objectives out in the census's order, with NaN for what it lacks.</summary>
+/// <summary>Lays a row's strategies, objectives and prices out in the census's order, with NaN for what it lacks.</summary>
 internal sealed class RowLayout(Census census)
 {
-    private readonly double[] _numbers = new double[census.Variables.Count + census.Players.Count];
+    private readonly double[] _numbers = new double[census.FirstPrice + census.SharedConstraints.Count];
     private CellShape? _shape;
     private int[] _places = [];
 
@@ -73,14 +82,19 @@ internal sealed class RowLayout(Census census)
     {
         if (row.Shape != _shape)
         {
-            var (variables, players) = _shape = row.Shape;
-            var objectives = players.Select(name => census.Variables.Count + census.Players[name]);
-            _places = [.. variables.Select(name => census.Variables[name]), .. objectives];
+            var (variables, players, constraints) = _shape = row.Shape;
+            _places =
+            [
+                .. variables.Select(name => census.Variables[name]),
+                .. players.Select(name => census.FirstObjective + census.Players[name]),
+                .. constraints.Select(text => census.FirstPrice + census.SharedConstraints[text]),
+            ];
             Array.Fill(_numbers, double.NaN);
         }
 
+        double[] own = [.. row.Strategies, .. row.Objectives, .. row.ShadowPrices];
         for (var k = 0; k < _places.Length; k++)
-            _numbers[_places[k]] = k < row.Strategies.Length ? row.Strategies[k] : row.Objectives[k - row.Strategies.Length];
+            _numbers[_places[k]] = own[k];
         return _numbers;
     }
 }

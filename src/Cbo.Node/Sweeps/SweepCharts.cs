@@ -18,6 +18,7 @@ internal sealed class SweepCharts
     private readonly Dimension? _y;
     private readonly List<(int Place, Tally Tally)> _strategies;
     private readonly List<(int Place, Tally Tally)> _objectives;
+    private readonly List<(int Place, Tally Tally)> _prices;
     private readonly Tally _misses;
     private readonly Tally _variance;
     private readonly Tally _regret;
@@ -38,11 +39,14 @@ internal sealed class SweepCharts
         var groups = census.Variables.GroupBy(variable => BaseOf(variable.Key)).Take(isMap ? MostMaps : MostGroups).ToList();
         _strategies = [.. groups.SelectMany(group => group.Take(isMap ? MostMaps / groups.Count : MostLines))
             .Select(variable => (variable.Value, new Tally(variable.Key, bins)))];
-        _objectives = [.. census.Players.Take(isMap ? MostMaps : MostLines)
-            .Select(player => (census.Variables.Count + player.Value, new Tally(player.Key, bins)))];
+        _objectives = FirstFew(census.Players, census.FirstObjective);
+        _prices = FirstFew(census.SharedConstraints, census.FirstPrice);
         _misses = new(Missed, bins);
         (_variance, _regret) = (new("variance V", bins, isLog: true), new("regret", bins, isLog: true));
         Count();
+
+        List<(int, Tally)> FirstFew(OrderedDictionary<string, int> names, int first) =>
+            [.. names.Take(isMap ? MostMaps : MostLines).Select(name => (first + name.Value, new Tally(name.Key, bins)))];
     }
 
     private bool SharesBins => _sweep.Grid.Rows > _x.Bins * (_y?.Bins ?? 1);
@@ -71,6 +75,12 @@ internal sealed class SweepCharts
         {
             var figure = FigureOf("Objectives", _objectives.Select(each => each.Tally), _ => "objective");
             yield return (figure, Explain(_objectives.Count, census.Players.Count, "player"));
+        }
+
+        if (_prices.Exists(each => !each.Tally.IsEmpty))
+        {
+            var figure = FigureOf("Shadow prices", _prices.Select(each => each.Tally), _ => "shadow price");
+            yield return (figure, Explain(_prices.Count, census.SharedConstraints.Count, "constraint"));
         }
 
         if (!_variance.IsEmpty || !_regret.IsEmpty)
@@ -105,7 +115,7 @@ internal sealed class SweepCharts
     private void Count()
     {
         var (layout, drawsMisses) = (new RowLayout(_sweep.Census), DrawsMisses);
-        var shown = _strategies.Concat(_objectives).ToArray();
+        var shown = _strategies.Concat(_objectives).Concat(_prices).ToArray();
         foreach (var row in _sweep.Rows)
         {
             var bin = _x.BinOf(row.Index) + (_y is null ? 0 : _x.Bins * _y.BinOf(row.Index));

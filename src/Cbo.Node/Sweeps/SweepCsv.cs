@@ -22,6 +22,7 @@ internal static class SweepCsv
             .. Outcomes,
             .. census.Variables.Keys.Select(name => own.Contains(name) ? $"variables.{name}" : name),
             .. census.Players.Keys.Select(name => $"objective({name})"),
+            .. census.SharedConstraints.Keys.Select(text => $"shadow_price({text})"),
             "evaluations",
         ]);
         foreach (var row in sweep.Rows)

@@ -101,10 +101,11 @@ public sealed class RoundTripTests
         var rows =
             from status in Gen.Enum<CellStatus>()
             from texts in Text.Array[2]
-            from shape in Gen.OneOf(CellShape.Empty, new(["x"], ["a"]), new(["x", "α"], ["b"]))
+            from shape in Gen.OneOf(CellShape.Empty, new(["x"], ["a"], []), new(["x"], ["a"], ["x ≤ 1"]), new(["x", "α"], ["b"], []))
             from measures in Number.Array[2]
             from strategies in Number.Array[shape.Variables.Length]
             from objectives in Number.Array[shape.Players.Length]
+            from prices in Number.Array[shape.SharedConstraints.Length]
             from evaluations in Gen.Long
             from history in History
             select new CellRow(0, status, texts[0])
@@ -116,6 +117,7 @@ public sealed class RoundTripTests
                 Shape = shape,
                 Strategies = strategies,
                 Objectives = objectives,
+                ShadowPrices = prices,
                 History = history,
             };
 

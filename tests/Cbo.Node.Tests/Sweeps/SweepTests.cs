@@ -45,6 +45,19 @@ public sealed class SweepTests : ApiSandbox
     }
 
     [Fact]
+    public async Task Shadow_prices_are_tabled_and_drawn()
+    {
+        // Two firms that make 2 each would gain 4 - cost from a further unit, and make less once that is negative.
+        const string Cap = "max(0, sum(q[j] for j in 1..n)) <= 4";
+        var game = Save("capped.toml", $"constraints = ['{Cap}']\n{Market}");
+
+        await Sweep("out", [game, "--vary", "cost=1,3,7", .. Direct]);
+
+        Assert.Equal([3, 1, 0], Cells("out").Select(row => Number(row[$"shadow_price({Cap})"])));
+        Assert.Contains("shadow price", File.ReadAllText(PathOf("out/report.html")));
+    }
+
+    [Fact]
     public async Task Every_engine_and_the_api_give_the_same_bytes()
     {
         var url = await ServeAsync();
