@@ -20,9 +20,23 @@ public class ParallelLoopTests
     }
 
     [Fact]
-    public void A_failure_on_any_thread_reaches_the_caller()
+    public void A_failure_on_another_thread_reaches_the_caller()
     {
-        using var loop = new ParallelLoop(100, 3, index => _ = index == 99 ? throw new RunFailedException("the last") : 0);
-        Assert.Equal("the last", Assert.Throws<RunFailedException>(loop.Run).Message);
+        var (caller, helped) = (Environment.CurrentManagedThreadId, new TaskCompletionSource());
+        void Body(int index)
+        {
+            if (Environment.CurrentManagedThreadId != caller)
+            {
+                helped.TrySetResult();
+                throw new RunFailedException("a helper's");
+            }
+
+            // Or the caller would take every index before a helper wakes.
+            Assert.True(helped.Task.Wait(TimeSpan.FromMinutes(2)));
+        }
+
+        using var loop = new ParallelLoop(100, 3, Body);
+
+        Assert.Equal("a helper's", Assert.Throws<RunFailedException>(loop.Run).Message);
     }
 }
