@@ -60,10 +60,9 @@ public class PublishedVarianceTests
             Alpha = 1e10,
             Lambda = lambda,
             Sigma = 1,
-            Dt =
-            1e-3,
+            Dt = 1e-3,
             Steps = 1000,
-            Noise = noise
+            Noise = noise,
         };
 
         // The published figures are of a few runs each, and at the larger lambda V varies tenfold from run to run.

@@ -74,8 +74,7 @@ public class VerifierTests
     {
         var (game, bid) = (Corpus.Load("none-all-pay"), 0.050367935);
         foreach (var gap in (double[])[0, 1e-17, 3e-17, 1e-16, 1e-15, 3e-12, 4.5e-9])
-            Assert.All(game.Verify(bid, bid + gap).Answer.Players.Take(1), player =>
-                Assert.True(player.Check!.WouldMove, $"{gap}"));
+            Assert.True(game.Verify(bid, bid + gap).Answer.Players[0].Check!.WouldMove, $"{gap}");
     }
 
     [Fact]
