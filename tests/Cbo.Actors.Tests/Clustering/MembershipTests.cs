@@ -28,11 +28,15 @@ public sealed class MembershipTests(SharedPostgres postgres, ITestOutputHelper o
         ];
 
         var refused = await Task.WhenAll(outsiders.Select(StartSeedAsync));
-        var friend = await StartSeedAsync(Member(founder) with { Tls = Issue(ours) });
+        var insider = Member(founder) with { Tls = Issue(ours) };
+        var friend = await StartSeedAsync(insider);
 
         await Eagerly.Until(() => friend.IsReady && outsiders.All(outsider => Says(outsider, "Still waiting to join")));
         Assert.DoesNotContain(refused, outsider => outsider.IsReady);
-        Assert.DoesNotContain(outsiders, outsider => Says(founder, $":{outsider.Listen.Port} is joining"));
+        await Eagerly.Until(() => WasLetIn(insider));
+        Assert.DoesNotContain(outsiders, WasLetIn);
+
+        bool WasLetIn(MemberOptions member) => Says(founder, $":{member.Listen.Port} is joining");
     }
 
     [Fact]
