@@ -11,7 +11,7 @@ public sealed class FaultTests(ITestOutputHelper output) : IAsyncLifetime
 {
     /// <summary>Nodes that wrote to a run again after another had taken it over.</summary>
     private const string StaleEvents = """
-        SELECT count(*) FROM (SELECT count(*) AS events, max(sequence_number) - min(sequence_number) + 1 AS span
+        (SELECT count(*) AS events, max(sequence_number) - min(sequence_number) + 1 AS span
             FROM cbo.journal WHERE sequence_number > 1 GROUP BY persistence_id, writer_uuid) AS writers WHERE events <> span
         """;
 
@@ -208,10 +208,10 @@ public sealed class FaultTests(ITestOutputHelper output) : IAsyncLifetime
 
         // The first such event is a run's start. A second shows that the fault struck before its end.
         Assert.Equal(setBack ? _runs.Count : 0, await RunsWithAsync("res1", atLeast: 2));
-        Assert.Equal(0, await CountAsync(StaleEvents));
+        Assert.Equal(0, await Cluster.Database.CountAsync(StaleEvents));
         Assert.DoesNotContain(PostgresServer.Password, Cluster.Log, StringComparison.Ordinal);
         await UntilAsync("the players are freed", async () => (await Cluster.PlayersAsync(witness)).Values.Sum() == 0);
-        await UntilAsync("the checkpoints are freed", async () => await CountAsync("SELECT count(*) FROM cbo.snapshot") == 0);
+        await UntilAsync("the checkpoints are freed", async () => await Cluster.Database.CountAsync("cbo.snapshot") == 0);
     }
 
     private async Task RequireRunsAreOpenAsync() => Assert.Equal(0, await RunsWithAsync("fin1", atLeast: 1));
@@ -219,11 +219,6 @@ public sealed class FaultTests(ITestOutputHelper output) : IAsyncLifetime
     /// <summary>A stale node that woke a barrier of its own would add an epoch.</summary>
     private async Task RequireOneRecoveryEachAsync() => Assert.Equal(0, await RunsWithAsync("res1", atLeast: 3));
 
-    private Task<int> RunsWithAsync(string manifest, int atLeast) => CountAsync($"""
-        SELECT count(*) FROM (
-            SELECT FROM cbo.journal WHERE manifest = '{manifest}' GROUP BY persistence_id HAVING count(*) >= {atLeast}) AS runs
-        """);
-
-    private async Task<int> CountAsync(string sql) => int.Parse(
-        await Cluster.Database.SqlAsync(Cluster.Database.Address, sql), System.Globalization.CultureInfo.InvariantCulture);
+    private Task<int> RunsWithAsync(string manifest, int atLeast) => Cluster.Database.CountAsync(
+        $"(SELECT FROM cbo.journal WHERE manifest = '{manifest}' GROUP BY persistence_id HAVING count(*) >= {atLeast}) AS runs");
 }

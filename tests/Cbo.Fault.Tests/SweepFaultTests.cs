@@ -56,10 +56,8 @@ public sealed class SweepFaultTests(ITestOutputHelper output) : IDisposable
     private static async Task<JsonNode> Cbo(string[] arguments) =>
         JsonNode.Parse(await Programs.RunAsync([.. Programs.Built.Cbo, .. arguments]))!;
 
-    private static async Task<int> CountAsync(ProcessCluster cluster, string manifest) => int.Parse(
-        await cluster.Database.SqlAsync(
-            cluster.Database.Address, $"SELECT count(*) FROM cbo.journal WHERE manifest = '{manifest}'"),
-        CultureInfo.InvariantCulture);
+    private static Task<int> CountAsync(ProcessCluster cluster, string manifest) =>
+        cluster.Database.CountAsync($"cbo.journal WHERE manifest = '{manifest}'");
 
     private async Task DisturbAsync(string[] sweep, Func<ProcessCluster, Task> disturb)
     {

@@ -79,6 +79,11 @@ internal sealed class PostgresServer : IAsyncDisposable
 
     public async Task<string> SqlAsync(string address, string sql) => (await RunAsync("psql", "-XAtc", sql, address)).Trim();
 
+    /// <summary>Counts rows in the first database.</summary>
+    /// <param name="rows">What follows FROM.</param>
+    public async Task<int> CountAsync(string rows) =>
+        int.Parse(await SqlAsync(Address, $"SELECT count(*) FROM {rows}"), CultureInfo.InvariantCulture);
+
     /// <summary>Stops as a crash would, with no clean shutdown.</summary>
     public async Task StopAsync()
     {

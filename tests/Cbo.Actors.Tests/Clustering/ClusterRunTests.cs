@@ -1,4 +1,3 @@
-using Cbo.Actors.Checkpoints;
 using Cbo.Actors.Runs;
 using Cbo.Games;
 using Cbo.Solving;
@@ -51,7 +50,7 @@ public sealed class ClusterRunTests(SharedPostgres postgres, ITestOutputHelper o
         {
             OnPlay = (_, _) => Thread.Sleep(Volatile.Read(ref slow) ? 20 : 0),
         };
-        var options = Running(method) with { Checkpoints = new CheckpointPace(TimeSpan.FromDays(1), TimeSpan.FromDays(1), 0) };
+        var options = Running(method) with { Checkpoints = Paces.OnlyOnDemand };
         var elder = await ReadyNodeAsync(first, store, options);
         await elder.SubmitAsync(Request, "a", default);
         await elder.EndOf("a", status => status.Progress.Done > 0);
@@ -147,10 +146,7 @@ public sealed class ClusterRunTests(SharedPostgres postgres, ITestOutputHelper o
     {
         using var disk = new TestStore();
         var method = new HashingMethod(Rounds: 5000);
-        var slow = Running(method with { OnPlay = (_, _) => Thread.Sleep(10) }) with
-        {
-            Checkpoints = new CheckpointPace(TimeSpan.FromDays(1), TimeSpan.FromDays(1), 0),
-        };
+        var slow = Running(method with { OnPlay = (_, _) => Thread.Sleep(10) }) with { Checkpoints = Paces.OnlyOnDemand };
         var first = await ReadyNodeAsync(Member(), disk.Store.Path, slow);
         await first.SubmitAsync(Request, "a", default);
         var seen = (await first.EndOf("a", status => status.Progress.Done > 0)).Progress.Done;

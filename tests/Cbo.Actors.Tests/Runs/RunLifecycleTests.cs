@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Cbo.Actors.Checkpoints;
 using Cbo.Actors.Runs;
 using Cbo.Games;
 using Cbo.Solving;
@@ -131,8 +130,8 @@ public sealed class RunLifecycleTests : IDisposable
     [Fact]
     public async Task The_owner_follows_rounds_that_no_checkpoint_holds_yet()
     {
-        var never = new CheckpointPace(TimeSpan.FromDays(1), TimeSpan.FromDays(1), 0);
-        await using var owner = await _store.OpenAsync(_method.Options with { Link = new Dam(10).Link, Checkpoints = never });
+        var options = _method.Options with { Link = new Dam(10).Link, Checkpoints = Paces.OnlyOnDemand };
+        await using var owner = await _store.OpenAsync(options);
         await using var other = await _store.OpenAsync();
         await owner.SubmitAsync(Request, "a", default);
 
