@@ -24,7 +24,7 @@ internal sealed class Scaling : IBenchmark
             // The swarms take 1.6 MB, 16 MB, 160 MB and 1.6 GB, so the first two steps each leave a level of the cache.
             ("particles", "--particles ", 10_000, "--steps 2000"),
             ("particles", "--particles ", 100_000, "--steps 200"),
-            ("particles", "--particles ", 1_000_000, "--steps 40"),
+            ("particles", "--particles ", 1_000_000, "--steps 100"),
             ("players", "--set players=", 100, "--particles 1000 --steps 500"),
             ("steps", "--steps ", 2000, "--particles 10000"),
         ];
