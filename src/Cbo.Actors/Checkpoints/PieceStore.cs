@@ -46,7 +46,7 @@ internal sealed class PieceStore(ActorSystem system, SqlStore store)
             LoadSnapshotResult { Snapshot: { Snapshot: Piece piece, Metadata.SequenceNr: var found } }
                 when new PieceKey(found).Vouches(piece) => (new PieceKey(found), piece),
             LoadSnapshotFailed { Cause: var cause }
-                when cause.GetBaseException() is not (InvalidProtocolBufferException or SerializationException) =>
+                when cause.RootCause() is not (InvalidProtocolBufferException or SerializationException) =>
                 throw new StoreException(store.Explain(cause)),
             _ => throw new DamagedCheckpointException(),
         };

@@ -61,7 +61,9 @@ internal sealed class Doorman(IReadOnlyList<Address> join, ILogger log, Action<s
                 Answer(Sender.Path.Address);
                 break;
             case IMemberEvent { Member: var member } change:
-                Note(member, StateOf(member));
+                // A member that leaves sees all the others as removed.
+                if (IsSelf(member) || change is not MemberRemoved || !_cluster.IsTerminated)
+                    Note(member, StateOf(member));
                 if (IsSelf(member) && change is MemberDowned or MemberRemoved)
                     stop(Membership.Removed);
                 break;

@@ -38,7 +38,7 @@ internal sealed class Membership : IAsyncDisposable
         catch (Exception e) when (e is AggregateException or AkkaException)
         {
             throw new RunFailedException(
-                $"Can't listen on {options.Listen.Host}:{options.Listen.Port}: {e.GetBaseException().Message.TrimEnd('.')}.");
+                $"Can't listen on {options.Listen.Host}:{options.Listen.Port}: {e.RootCause().Message.TrimEnd('.')}.");
         }
 
         Cluster = Cluster.Get(System);

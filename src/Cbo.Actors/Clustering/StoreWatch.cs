@@ -79,7 +79,9 @@ internal sealed class StoreWatch : IAsyncDisposable
             }
 
             _rivalry.Start();
-            var rival = $"Another cluster is using the store {_store.Name}. Join it with --join, or name another store.";
+            var rival = _store is PostgresStore
+                ? $"Another cluster is using the store {_store.Name}. Join it with --join, or name another store."
+                : $"Another node is using the store {_store.Name}. Name another store, or give both nodes one in PostgreSQL.";
             return _rivalry.Elapsed < RivalPatience ? rival : Refuse(rival);
         }
         catch (RunFailedException e)

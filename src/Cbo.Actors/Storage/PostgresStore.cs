@@ -113,7 +113,7 @@ internal sealed class PostgresStore : SqlStore
         }
     }
 
-    public override string Explain(Exception failure) => failure.GetBaseException() switch
+    public override string Explain(Exception failure) => failure.RootCause() switch
     {
         PostgresException { SqlState: PostgresErrorCodes.DiskFull } =>
             $"The disk that holds the store {Name} is full. Free some space and try again.",

@@ -1,5 +1,6 @@
 using System.Data.Common;
 using System.Runtime.Serialization;
+using System.Text.RegularExpressions;
 using Akka.Configuration;
 using Google.Protobuf;
 using Microsoft.Data.Sqlite;
@@ -8,7 +9,7 @@ using static SQLitePCL.raw;
 namespace Cbo.Actors.Storage;
 
 /// <summary>A store in one SQLite file.</summary>
-internal class SqliteStore(string path) : SqlStore
+internal partial class SqliteStore(string path) : SqlStore
 {
     /// <summary>No job can have this name.</summary>
     private const string NodeLock = "/node";
@@ -24,8 +25,8 @@ internal class SqliteStore(string path) : SqlStore
     /// <exception cref="BadInputException">It can't be a file's path.</exception>
     public static SqliteStore InFile(string location)
     {
-        // An address may hold a password, so it is not shown.
-        if (location.Contains("://", StringComparison.Ordinal))
+        // It may hold a password, so it is not shown.
+        if (AddressOrConnectionString().IsMatch(location))
             throw new BadInputException("The store must be the path of a file, or an address that starts with postgres://.");
         if (string.IsNullOrWhiteSpace(location) || location[^1] is '/' or '\\' || Directory.Exists(location))
             throw new BadInputException($"The store must be the path of a file, such as runs.db, not the folder '{location}'.");
@@ -69,7 +70,7 @@ internal class SqliteStore(string path) : SqlStore
     public override string Explain(Exception failure)
     {
         const int UnixDiskFull = 28;
-        var cause = failure is UnauthorizedAccessException ? failure : failure.GetBaseException();
+        var cause = failure is UnauthorizedAccessException ? failure : failure.RootCause();
         return cause switch
         {
             SqliteException { SqliteErrorCode: SQLITE_FULL } or IOException { HResult: UnixDiskFull } =>
@@ -88,6 +89,9 @@ internal class SqliteStore(string path) : SqlStore
             _ => $"The store {Path} can't be used: {cause.Message.TrimEnd('.')}. Mend that, or name another store with --store.",
         };
     }
+
+    [GeneratedRegex(@"://|(^|[;\s])(host|server|data source|dbname|database|password|pwd)\s*=", RegexOptions.IgnoreCase)]
+    private static partial Regex AddressOrConnectionString();
 
     private static string ConnectionString(string source, SqliteOpenMode mode, bool pooled) =>
         new SqliteConnectionStringBuilder { DataSource = source, Mode = mode, Pooling = pooled }.ToString();

@@ -41,6 +41,8 @@ internal sealed partial record StoreAddress(string Text, StoreOrigin Origin)
 
     public override string ToString() => WithoutPassword(Text);
 
-    [GeneratedRegex(@"(?<=://[^:/]*:).*(?=@)|(?<=://.*[?&]password=)[^&]*", RegexOptions.IgnoreCase)]
+    // In an address's user part, in its query, or in a connection string.
+    [GeneratedRegex(
+        @"(?<=://[^:/]*:).*(?=@)|(?<=://.*[?&]password=)[^&]*|(?<=(^|[;\s])(password|pwd)\s*=).*", RegexOptions.IgnoreCase)]
     private static partial Regex Password();
 }

@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Sockets;
 using System.Runtime.Serialization;
 using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
@@ -88,6 +89,7 @@ public sealed class MembershipTests(SharedPostgres postgres, ITestOutputHelper o
         var failure = await Assert.ThrowsAsync<RunFailedException>(() => StartSeedAsync(member));
 
         Assert.StartsWith($"Can't listen on 127.0.0.1:{member.Listen.Port}", failure.Message, StringComparison.Ordinal);
+        Assert.Contains(new SocketException((int)SocketError.AddressAlreadyInUse).Message, failure.Message);
     }
 
     [Fact]

@@ -50,12 +50,16 @@ public sealed class StoreFaultTests : IDisposable
         var failure = new InvalidOperationException("Write failed.", new AggregateException(new SqliteException("", code)));
 
         Assert.Contains(words, _store.Store.Explain(failure), StringComparison.Ordinal);
+        Assert.Contains(words, _store.Store.Explain(new AggregateException(failure)), StringComparison.Ordinal);
     }
 
-    [Fact]
-    public void An_address_is_refused_without_showing_its_password()
+    [Theory]
+    [InlineData("mysql://me:secret@localhost/db")]
+    [InlineData("host=localhost user=me password=secret")]
+    [InlineData("Username=me;Password=secret;Host=localhost")]
+    public void Another_kind_of_address_is_refused_without_showing_its_password(string address)
     {
-        var refusal = Assert.Throws<BadInputException>(() => SqlStore.At("mysql://me:secret@localhost/db"));
+        var refusal = Assert.Throws<BadInputException>(() => SqlStore.At(address));
 
         Assert.DoesNotContain("secret", refusal.Message, StringComparison.Ordinal);
     }

@@ -11,6 +11,7 @@ public sealed class StoreAddressTests
     [InlineData("postgres://me@localhost:5432/db", false, "cbo --store postgres://me@localhost:5432/db")]
     [InlineData("postgres://me:se@cr:et@localhost:5432/db", false, "cbo --store postgres://me:PASSWORD@localhost:5432/db")]
     [InlineData("postgres://localhost/db?password=secret", false, "cbo --store 'postgres://localhost/db?password=PASSWORD'")]
+    [InlineData("host=localhost password=se cret", false, "cbo --store 'host=localhost password=PASSWORD'")]
     [InlineData("postgres://me:secret@localhost/db", true, "cbo")]
     public void A_suggested_command_finds_the_store_but_hides_its_password(string store, bool fromEnvironment, string command)
     {
