@@ -39,6 +39,7 @@ internal static class OutsizeGames
         ("constraints", "more constraints than", () => Market("1", 2000) + "\nconstraints = ['q[i] <= q[j] for j in 1..n']"),
         ("all pairs", "the game passes the limit", () => Market(Pairs, 20_000)),
         ("all pairs, just too many", "the game passes the limit", () => Market(Pairs, 3000)),
+        ("all pairs in a large market", "the game passes the limit", () => Market(Pairs, 100_000)),
         ("costly tables", "the game passes the limit",
             () => Ladder("", "[[players]]\nvariables.xK = {}\nminimize = 'sum(sin(xK*j) for j in 1..20000)'", 1000)),
     ];

@@ -98,10 +98,11 @@ public sealed class RoundTripTests
     [Fact]
     public void A_sweeps_rows_come_back_whole()
     {
+        CellShape[] shapes = [CellShape.Empty, new(["x"], ["a"], []), new(["x"], ["a"], ["x ≤ 1"]), new(["x", "α"], ["b"], [])];
         var rows =
             from status in Gen.Enum<CellStatus>()
             from texts in Text.Array[2]
-            from shape in Gen.OneOf(CellShape.Empty, new(["x"], ["a"], []), new(["x"], ["a"], ["x ≤ 1"]), new(["x", "α"], ["b"], []))
+            from shape in Gen.OneOf(shapes)
             from measures in Number.Array[2]
             from strategies in Number.Array[shape.Variables.Length]
             from objectives in Number.Array[shape.Players.Length]
