@@ -9,7 +9,8 @@ internal sealed class HugeSwarm : IBenchmark
     /// <summary>With five goods of eight bytes each.</summary>
     private const int Particles = 50_000_000;
 
-    private const int Steps = 140;
+    /// <summary>The first checkpoint of so large a swarm comes after half a minute.</summary>
+    private const int Steps = 300;
 
     public string Name => "huge-swarm";
 

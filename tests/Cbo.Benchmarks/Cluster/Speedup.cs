@@ -23,7 +23,7 @@ internal sealed class Speedup : IBenchmark
         var one = Runs(3, beside: () => { });
         await cluster.AddNodesAsync(1);
         var unconnected = new List<double>();
-        var two = Runs(5, beside: () => unconnected.Add(SlowerHalf(bench)));
+        var two = Runs(5, beside: () => unconnected.Add(bench.SolveTwiceAtOnce(Game, Half).SolveSeconds));
         cluster.Nodes[1].Terminate();
         await cluster.Nodes[1].ExitAsync();
         one.AddRange(Runs(3, beside: () => { }));
@@ -49,12 +49,5 @@ internal sealed class Speedup : IBenchmark
 
             return runs;
         }
-    }
-
-    /// <summary>What the machine allows. Its cores slow each other down, and on a shared host they differ in speed.</summary>
-    private static double SlowerHalf(Bench bench)
-    {
-        var other = Task.Run(() => bench.Solve(Game, Half));
-        return Math.Max(bench.Solve(Game, Half).SolveSeconds, other.Result.SolveSeconds);
     }
 }

@@ -51,6 +51,16 @@ internal sealed class Bench : IDisposable
         Cbo("solve", game, arguments, environment);
 
     /// <summary>
+    /// The slower of two unconnected processes, which shows what the machine allows: its cores slow each other down, and on
+    /// a shared host they differ in speed.
+    /// </summary>
+    public Measurement SolveTwiceAtOnce(string game, string arguments)
+    {
+        var other = Task.Run(() => Solve(game, arguments));
+        return new[] { Solve(game, arguments), other.Result }.MaxBy(run => run.SolveSeconds)!;
+    }
+
+    /// <summary>
     /// Takes the runs in turns, so that a drift in the machine's speed touches all alike, and gives each one's median.
     /// </summary>
     public static T[] Medians<T>(int repeats, Func<T, double> by, params Func<T>[] runs)

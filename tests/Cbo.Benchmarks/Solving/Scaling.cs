@@ -13,11 +13,14 @@ internal sealed class Scaling : IBenchmark
 
     public IEnumerable<Figure> Measure(Bench bench)
     {
-        const string OneSwarm = Direct + " --set players=1 --particles 1e6 --steps 200";
-        var threads = Bench.Medians(5, run => run.SolveSeconds,
-            () => bench.Solve("oligopoly", OneSwarm + " --threads 1"), () => bench.Solve("oligopoly", OneSwarm + " --threads 2"));
-        yield return Figure.AtLeast("A million particles, speed of two threads over one",
-            threads[0].SolveSeconds / threads[1].SolveSeconds, 1.7, "times");
+        const string OneSwarm = Direct + " --set players=1 --steps 1000";
+        var seconds = Bench.Medians(7, run => run.SolveSeconds,
+            () => bench.Solve("oligopoly", OneSwarm + " --particles 1e6 --threads 1"),
+            () => bench.Solve("oligopoly", OneSwarm + " --particles 1e6 --threads 2"),
+            () => bench.SolveTwiceAtOnce("oligopoly", OneSwarm + " --particles 5e5 --threads 1"))
+            .Select(run => run.SolveSeconds).ToArray();
+        yield return Figure.AtLeast("A million particles, speed of two threads over one", seconds[0] / seconds[1], 1.7, "times");
+        yield return Figure.Plain("Of two unconnected processes, each with half the particles", seconds[0] / seconds[2], "times");
 
         (string What, string Flag, int Size, string Others)[] dimensions =
         [
