@@ -175,7 +175,10 @@ internal static class GameLoader
     private static string NoParameter(string name, IEnumerable<Definition> definitions)
     {
         string[] known = [.. definitions.OfType<ParameterDefinition>().Select(parameter => parameter.Name)];
-        return $"The game has no parameter '{Snippet.Brief(name)}'.{Spelling.HintOrChoices(name, known)}";
+        var hint = SolverSetting.Find(name) is null || Spelling.Nearest(name, known) is not null
+            ? Spelling.HintOrChoices(name, known)
+            : " That is a setting of the solver, which has a flag of its own.";
+        return $"The game has no parameter '{Snippet.Brief(name)}'.{hint}";
     }
 
     /// <summary>Gives a place in the game file to an error that has none of its own.</summary>

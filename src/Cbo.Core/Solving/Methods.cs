@@ -39,8 +39,8 @@ internal static class Methods
 
         var (pull, push, stride) = (2 * settings.Lambda, settings.Sigma * settings.Sigma, settings.Lambda * settings.Dt);
         if (pull <= push)
-            yield return Invariant($"2*lambda = {pull:G6} is not above sigma^2 = {push:G6}, so the swarms may not contract.");
+            yield return Invariant($"2*lambda = {pull:g6} is not above sigma^2 = {push:g6}, so the swarms may not contract.");
         if (stride >= 2)
-            yield return Invariant($"lambda*dt = {stride:G6} is 2 or more, so each step overshoots and the swarms may diverge.");
+            yield return Invariant($"lambda*dt = {stride:g6} is 2 or more, so each step overshoots and the swarms may diverge.");
     }
 }

@@ -34,7 +34,7 @@ internal static class Profiles
     {
         var (offset, count) = (player?.Offset ?? 0, player?.Dimension ?? profile.Length);
         var shown = Enumerable.Range(offset, Math.Min(count, MostDescribed))
-            .Select(k => Invariant($"{game.Variables[k].Name} = {profile[k]:G6}"));
+            .Select(k => Invariant($"{game.Variables[k].Name} = {profile[k]:g6}"));
         return string.Join(", ", shown) + (count > MostDescribed ? $" and {count - MostDescribed} more" : "");
     }
 }

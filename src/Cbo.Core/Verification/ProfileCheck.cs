@@ -92,7 +92,7 @@ internal sealed class ProfileCheck
         var constraint = _game.Constraints[WorstConstraint];
         var whose = constraint.Owner is { } owner ? $"{_game.Players[owner].Name}'s constraint" : "The shared constraint";
         return double.IsFinite(Violation)
-            ? Invariant($"{whose} '{constraint.Text}' is broken by {Violation:G4}.")
+            ? Invariant($"{whose} '{constraint.Text}' is broken by {Violation:g4}.")
             : $"{whose} '{constraint.Text}' is undefined at this profile.";
     }
 
@@ -108,7 +108,7 @@ internal sealed class ProfileCheck
             Finding.Undefined => $"The objective of {player.Name} is undefined at this profile; it is defined at {move}.",
             Finding.Unbounded =>
                 $"The objective of {player.Name} seems unbounded {side}: it was still improving at {move}.",
-            _ => Invariant($"{player.Name} would gain {report.Regret:G4} by moving to {move}."),
+            _ => Invariant($"{player.Name} would gain {report.Regret:g4} by moving to {move}."),
         };
     }
 }

@@ -1,5 +1,6 @@
 using System.Collections.ObjectModel;
 using System.CommandLine;
+using System.Text.RegularExpressions;
 using Cbo.Files;
 using Cbo.Games;
 using Cbo.Node.Commands;
@@ -8,7 +9,7 @@ using Cbo.Node.Examples;
 namespace Cbo.Node.Flags;
 
 /// <summary>Which game: its name or file, <c>--set</c>, and the code page of its files.</summary>
-internal sealed class GameFlags
+internal sealed partial class GameFlags
 {
     private readonly Argument<string> _game = new("GAME")
     {
@@ -45,6 +46,8 @@ internal sealed class GameFlags
         {
             if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } name, { Length: > 0 } value])
                 throw new BadInputException($"--set takes NAME=VALUE, not '{assignment}'.");
+            if (FurtherAssignment().IsMatch(value))
+                throw new BadInputException($"--set takes one NAME=VALUE, not '{Snippet.Brief(assignment)}'. Repeat the flag.");
             if (!overrides.TryAdd(name, value))
                 throw new BadInputException($"--set gives '{name}' twice.");
         }
@@ -65,4 +68,7 @@ internal sealed class GameFlags
             throw new BadInputException($"{error.Message}\nTo save the example of that name: cbo example {example.Name} --out .");
         }
     }
+
+    [GeneratedRegex(@"[,;]\s*\w+\s*=(?!=)")]
+    private static partial Regex FurtherAssignment();
 }

@@ -92,6 +92,9 @@ internal sealed record GivenProfile(string Origin, IReadOnlyList<(string Name, d
             throw new BadInputException($"--at takes NAME=VALUE pairs between commas, not '{assignment}'.{hint}");
         }
 
+        if (text.StartsWith('['))
+            throw new BadInputException($"--at takes a list's entries one by one, as in {name}[1]=30,{name}[2]=20.");
+
         // Numbers pasted from a paper come with the typographic minus sign.
         return CsvNumber.Plain(text.Replace('\u2212', '-')) is { } value
             ? (name, value)

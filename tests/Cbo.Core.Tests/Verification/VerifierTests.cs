@@ -94,7 +94,7 @@ public class VerifierTests
         var solution = Corpus.Load("dutang-four-gne").Verify(2, -1.99999);
 
         Assert.Equal(
-            (Verdict.NotFound, "player2's constraint '2*x1 + x2 <= 2' is broken by 1E-05."), (solution.Verdict, solution.Reason));
+            (Verdict.NotFound, "player2's constraint '2*x1 + x2 <= 2' is broken by 1e-05."), (solution.Verdict, solution.Reason));
     }
 
     [Fact]

@@ -14,7 +14,8 @@ public sealed class NodeTests : ApiSandbox
         (await Cbo("certs", "--out", Folder)).Exits(0);
         var settings = Save("node.toml", $"http = '127.0.0.1:0'\nhttps = true\ncerts = '.'\ntoken = '{Token}'\nlog = 'debug'");
         var node = Start([.. Node, "--config", settings]);
-        (Variables["CBO_CLUSTER"], Variables["CBO_TOKEN"], Variables["CBO_CA"]) = (await node.UrlAsync(), Token, PathOf("ca.crt"));
+        (Variables["CBO_CLUSTER"], Variables["CBO_TOKEN"]) = (await node.UrlAsync(), Token);
+        Variables["CBO_CA"] = PathOf("ca.crt");
         string[] solve = ["solve", SaveExample("electricity"), "--json"];
 
         Assert.Equal((await Cbo([.. solve, .. Direct])).Fingerprint, (await Cbo(solve)).Fingerprint);
