@@ -22,6 +22,7 @@ internal static class OutsizeGames
         ("lists", "nested more deeply", () => "a = " + Many("[", 100_000) + Many("]", 100_000)),
         ("tables", "nested more deeply", () => "a = " + Many("{ b = ", 100_000) + "1" + Many(" }", 100_000)),
         ("dotted keys", "nested more deeply", () => Many("a.", 100_000) + "a = 1"),
+        ("dotted header", "nested more deeply", () => $"[{Many("a.", 3_000_000)}a]"),
         ("values", "more values than the limit", () => $"a = [{Many("1,", 3_000_000)}]"),
         ("keys", "more keys than the limit", () => Market("f0", 1, Ladder("", "fJ = 'fK'", 400_000))),
         ("long formula", "more symbols than the limit", () => Market(Many("n+", 3_750_000) + "n", 1)),

@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text.RegularExpressions;
 using Tomlyn;
 using Tomlyn.Parsing;
 
@@ -8,7 +9,7 @@ namespace Cbo.Files;
 /// Builds tables whose keys and strings remember where each character stood. It follows Tomlyn's events, because for long
 /// lists of numbers its syntax tree takes thirty times the memory.
 /// </summary>
-internal sealed class TomlReader
+internal sealed partial class TomlReader
 {
     public const int MaxValues = 1_000_000;
     public const int MaxKeys = 200_000;
@@ -43,6 +44,11 @@ internal sealed class TomlReader
     public static TomlTable Read(string name, string text)
     {
         var file = Snippet.OfFile(name, text.TrimStart('\uFEFF'));
+
+        // Tomlyn builds all of a header's tables before it tells of the first. No ordinary file pays for the search.
+        if (text.AsSpan().Count('.') > 1000 && EndlessHeader().Match(file.Text) is { Success: true } header)
+            throw TooDeep(new Spot(file, header.Index));
+
         try
         {
             var reader = new TomlReader(file);
@@ -124,7 +130,7 @@ internal sealed class TomlReader
         var isWritten = current.Span is not null;
         var at = isWritten ? new Spot(_file, Offset) : key;
         if (depth > MaxDepth)
-            throw at.Error($"Lists and tables are nested more deeply here than the limit of {MaxDepth}.");
+            throw TooDeep(at);
         if (++_values > MaxValues)
             throw at.Error("The file has more values than the limit of 1,000,000. Put long lists in a CSV file.");
 
@@ -157,6 +163,12 @@ internal sealed class TomlReader
     /// <summary>Repeated [[headers]] come without a position, so such a table is placed at its first key.</summary>
     private static TomlNode Placed(TomlNode item) =>
         item is TomlTable { Entries.Count: > 0 } table ? table with { At = table.Entries.GetAt(0).Value.At } : item;
+
+    [GeneratedRegex(@"^[ \t]*\[(?>[^.,\]\n]*\.){1000}", RegexOptions.Multiline)]
+    private static partial Regex EndlessHeader();
+
+    private static BadInputException TooDeep(Spot at) =>
+        at.Error($"Lists and tables are nested more deeply here than the limit of {MaxDepth}.");
 
     private static BadInputException Repeated(Spot key) => key.Error($"'{Snippet.Brief(key.Snippet.Text)}' is given twice.");
 
