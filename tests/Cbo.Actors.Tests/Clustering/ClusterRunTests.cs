@@ -55,10 +55,12 @@ public sealed class ClusterRunTests(SharedPostgres postgres, ITestOutputHelper o
         await elder.SubmitAsync(Request, "a", default);
         await elder.EndOf("a", status => status.Progress.Done > 0);
 
-        var younger = await ReadyNodeAsync(Member(first), store, options);
+        // Progress may still be the first epoch's. Only a play shows that the second has begun, and has something to save.
+        var played = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        var watched = method with { OnPlay = method.OnPlay + ((_, _) => played.TrySetResult()) };
+        var younger = await ReadyNodeAsync(Member(first), store, options with { Build = watched.Options.Build });
+        await played.Task.WaitAsync(Eagerly.Timeout);
         await PlayersAreAsync(younger, 1, 1);
-        var before = (await younger.EndOf("a", status => status.Progress.Done > 0)).Progress.Done;
-        await younger.EndOf("a", status => status.Progress.Done > before + 5);
         await elder.DisposeAsync();
         await PlayersAreAsync(younger, 2);
         Volatile.Write(ref slow, false);
