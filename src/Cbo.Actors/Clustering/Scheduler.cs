@@ -72,7 +72,7 @@ internal sealed class Scheduler(
                 _failedAt[failure.Run] = Stopwatch.GetTimestamp();
                 break;
             case Tidy when isReady():
-                if (_jobs.Count == 0)
+                if (_jobs.Count == 0 && node.Workload.IsIdle)
                     node.Rest();
                 _ = Task.Run(() => node.Store.Tidy());
                 break;

@@ -45,7 +45,7 @@ internal sealed partial class TomlReader
     {
         var file = Snippet.OfFile(name, text.TrimStart('\uFEFF'));
 
-        // Tomlyn builds all of a header's tables before it tells of the first. No ordinary file pays for the search.
+        // Tomlyn builds all of a header's tables before it tells of the first. Small files are spared the search.
         if (text.AsSpan().Count('.') > 1000 && EndlessHeader().Match(file.Text) is { Success: true } header)
             throw TooDeep(new Spot(file, header.Index));
 
