@@ -57,7 +57,7 @@ spec:
             matchLabels: { app.kubernetes.io/name: cbo }
       containers:
         - name: seed
-          image: cbo:0.1.0
+          image: cbo:0.2.0
           command: [cbo-seed]
           env:
             - { name: CBO_LISTEN, value: "0.0.0.0:7100" }
@@ -107,7 +107,7 @@ spec:
             matchLabels: { app.kubernetes.io/name: cbo }
       containers:
         - name: node
-          image: cbo:0.1.0
+          image: cbo:0.2.0
           command: [cbo, node, --https]
           env:
             - { name: POD, valueFrom: { fieldRef: { fieldPath: metadata.name } } }

@@ -2,8 +2,8 @@ using Akka.Actor;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Runs;
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Solving;
-using Cbo.UserCode;
 
 namespace Cbo.Actors;
 

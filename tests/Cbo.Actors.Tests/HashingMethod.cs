@@ -1,6 +1,7 @@
 using System.Runtime.InteropServices;
 using Cbo.Actors.Hosting;
-using Cbo.Games;
+using Cbo.Model;
+using Cbo.Rounds;
 using Cbo.Solving;
 
 namespace Cbo.Actors.Tests;
@@ -29,9 +30,9 @@ internal sealed record HashingMethod(int PartCount = 4, long Rounds = 50) : IMet
 
     public long StateBytes(int part) => StateWords * sizeof(ulong);
 
-    public IExchange CreateExchange() => new Exchange(this);
+    public ICoordinator CreateCoordinator() => new Coordinator(this);
 
-    public IPlayer CreatePlayer(int part) => new Part(this, part);
+    public IRoundPart CreatePart(int part) => new Part(this, part);
 
     public IRound Open(double[] broadcast) => new Round((long)broadcast[0], broadcast.Aggregate(0UL, Mix));
 
@@ -52,7 +53,7 @@ internal sealed record HashingMethod(int PartCount = 4, long Rounds = 50) : IMet
         public void Load(Stream stream) => stream.ReadExactly(MemoryMarshal.AsBytes(State.AsSpan()));
     }
 
-    private sealed class Part(HashingMethod method, int part) : Words(method.StateWords), IPlayer
+    private sealed class Part(HashingMethod method, int part) : Words(method.StateWords), IRoundPart
     {
         public double[] Play(IRound round)
         {
@@ -65,7 +66,7 @@ internal sealed record HashingMethod(int PartCount = 4, long Rounds = 50) : IMet
         }
     }
 
-    private sealed class Exchange(HashingMethod method) : Words(2), IExchange
+    private sealed class Coordinator(HashingMethod method) : Words(2), ICoordinator
     {
         private bool _wrappingUp;
 

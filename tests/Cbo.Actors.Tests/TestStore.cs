@@ -73,7 +73,7 @@ internal static class Following
     public static async Task<List<RowBatch>> AllBatchesOf(this IRuns runs, string id)
     {
         var batches = new List<RowBatch>();
-        while (await runs.BatchesAsync(id, batches.LastOrDefault()?.Stretch ?? default, default) is [_, ..] more)
+        while (await runs.BatchesAsync(id, batches.LastOrDefault()?.RowRange ?? default, default) is [_, ..] more)
             batches.AddRange(more);
         return batches;
     }

@@ -2,6 +2,7 @@ using System.Text.Json;
 using System.Text.Json.Nodes;
 using Cbo.Files;
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Solving;
 using Json.Schema;
 

@@ -1,5 +1,6 @@
 using System.Reflection;
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Solving;
 using Cbo.UserCode;
 using Microsoft.CodeAnalysis;
@@ -96,7 +97,7 @@ public sealed class SampleTests : IDisposable
     private static void AssertSolved(GameSource source)
     {
         var solver = new GameSolver { Settings = GameLoader.ReadSettings(source) };
-        Assert.Equal(Verdict.Equilibrium, solver.Solve(GameLoader.Compile(source)).Verdict);
+        Assert.Equal(Verdict.Equilibrium, solver.Solve(new Game(GameLoader.Compile(source))).Verdict);
     }
 
     /// <summary>Under a name of its own, so that it sees only the public API.</summary>

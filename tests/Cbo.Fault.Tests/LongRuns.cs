@@ -1,7 +1,8 @@
 using System.Globalization;
 using Cbo.Actors.Clustering;
 using Cbo.Actors.Hosting;
-using Cbo.Games;
+using Cbo.Model;
+using Cbo.Rounds;
 using Cbo.Solving;
 
 namespace Cbo.Fault.Tests;

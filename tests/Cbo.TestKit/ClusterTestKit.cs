@@ -8,8 +8,8 @@ using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Solving;
-using Cbo.UserCode;
 using Xunit;
 using Xunit.Abstractions;
 

@@ -3,6 +3,7 @@ using Akka.Actor;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Rounds;
 using Cbo.Solving;
 
 namespace Cbo.Actors.Testing;

@@ -2,7 +2,7 @@ using Akka.Actor;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
-using Cbo.Solving;
+using Cbo.Rounds;
 using Google.Protobuf;
 
 namespace Cbo.Actors.Barrier;

@@ -4,6 +4,7 @@ using Cbo.Actors.Checkpoints;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Rounds;
 using Cbo.Solving;
 using Google.Protobuf;
 
@@ -22,7 +23,7 @@ internal sealed class Epoch : IDisposable
     private readonly IActorContext _context;
     private readonly IActorRef _barrier;
     private readonly RunRecord _origin;
-    private readonly IExchange _exchange;
+    private readonly ICoordinator _coordinator;
     private readonly double? _timeLimitSeconds;
     private readonly Roster _roster;
     private readonly CancellationTokenSource _abandon;
@@ -35,7 +36,7 @@ internal sealed class Epoch : IDisposable
     private Broadcast[] _broadcast = [];
     private long _round;
 
-    /// <summary>The relays that have yet to confirm <see cref="_saving"/>, and the barrier itself for the exchange.</summary>
+    /// <summary>The relays that have yet to confirm <see cref="_saving"/>, and the barrier itself for the coordinator.</summary>
     private readonly HashSet<IActorRef> _unsaved = [];
     private Checkpointed? _saving;
     private long _nextCheckpoint;
@@ -46,14 +47,14 @@ internal sealed class Epoch : IDisposable
     {
         (_node, _context, _barrier, _origin) = (node, context, context.Self, origin);
         Placement = new Placement(method, node.Seating?.Seats ?? [], origin.Submission.UnixMicroseconds);
-        _exchange = method.CreateExchange();
+        _coordinator = method.CreateCoordinator();
         _timeLimitSeconds = origin.Submission.Request.ToSettings().TimeLimitSeconds;
         _roster = new Roster(method.PartCount);
         _reports = new double[method.PartCount][];
         if (origin.Checkpoint is { } checkpoint)
         {
             new CheckpointReader(node.Pieces, origin.Incarnation, checkpoint.Number, node.Stopping)
-                .Load(PieceKey.Exchange, _exchange);
+                .Load(PieceKey.Coordinator, _coordinator);
         }
 
         _abandon = CancellationTokenSource.CreateLinkedTokenSource(node.Stopping);
@@ -70,7 +71,7 @@ internal sealed class Epoch : IDisposable
     /// <summary>Set when the parts are to change nodes, which they do at the next checkpoint. That one is due at once.</summary>
     public bool IsMoving { get; set; }
 
-    public StoredProgress Progress => StoredProgress.From(_exchange.Progress);
+    public StoredProgress Progress => StoredProgress.From(_coordinator.Progress);
 
     /// <summary>False only for a first epoch that has not begun a checkpoint.</summary>
     public bool MayHaveCheckpoints => _nextCheckpoint > 1 || _saving is not null;
@@ -80,10 +81,10 @@ internal sealed class Epoch : IDisposable
 
     public bool Includes(IActorRef relay) => _roster.Relays.Contains(relay);
 
-    /// <summary>Gives a <see cref="Finished"/> if the exchange needs no rounds.</summary>
+    /// <summary>Gives a <see cref="Finished"/> if the coordinator needs no rounds.</summary>
     public Finished? Begin()
     {
-        if (_exchange.Solution is { } solution)
+        if (_coordinator.Solution is { } solution)
             return Finish(solution);
         SendRequests();
         return null;
@@ -151,10 +152,10 @@ internal sealed class Epoch : IDisposable
             return null;
 
         if (Age.TotalSeconds >= _timeLimitSeconds)
-            _exchange.WrapUp();
-        _exchange.Accept(_reports);
+            _coordinator.WrapUp();
+        _coordinator.Accept(_reports);
         Metrics.Rounds.Add(1);
-        if (_exchange.Solution is { } solution)
+        if (_coordinator.Solution is { } solution)
             return Finish(solution);
         BeginRound();
         return null;
@@ -168,7 +169,7 @@ internal sealed class Epoch : IDisposable
         var checkpoint = _round > 0 && _saving is null && (IsMoving || Age >= _checkpointDue) ? BeginCheckpoint() : 0;
         (_round, _backoff) = (_round + 1, 1);
         _broadcast = Array.ConvertAll(
-            Chunk.Split(_exchange.Broadcast),
+            Chunk.Split(_coordinator.Broadcast),
             chunk => new Broadcast { Epoch = Number, Round = _round, Chunk = chunk, Checkpoint = checkpoint });
         foreach (var relay in _roster.Relays)
             _awaited.Add(relay, new ChunkJoiner());
@@ -180,7 +181,7 @@ internal sealed class Epoch : IDisposable
         _saving = new Checkpointed { Number = _nextCheckpoint, Progress = Progress, SolveSeconds = Age.TotalSeconds };
         _unsaved.UnionWith([_barrier, .. _roster.Relays]);
         var writer = new CheckpointWriter(_node.Pieces, _origin.Incarnation, _saving.Number, _abandon.Token);
-        writer.Save(PieceKey.Exchange, _exchange);
+        writer.Save(PieceKey.Coordinator, _coordinator);
         writer.Complete(Number, _barrier);
         return _saving.Number;
     }

@@ -1,5 +1,5 @@
 using Cbo.Actors.Jobs;
-using Cbo.Solving;
+using Cbo.Rounds;
 
 namespace Cbo.Actors.Barrier;
 

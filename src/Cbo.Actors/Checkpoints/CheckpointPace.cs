@@ -1,3 +1,4 @@
+using Cbo.Rounds;
 using Cbo.Solving;
 
 namespace Cbo.Actors.Checkpoints;

@@ -1,5 +1,5 @@
 using Cbo.Actors.Protocol;
-using Cbo.Solving;
+using Cbo.Rounds;
 
 namespace Cbo.Actors.Checkpoints;
 
@@ -36,7 +36,7 @@ internal sealed class CheckpointReader(PieceStore store, string run, long checkp
     /// <summary>The nearest pack at or below the part nearly always holds it; another node's may lie between.</summary>
     private Piece? FromStoredPack(int part)
     {
-        var (key, lowest) = (PieceKey.OfPack(checkpoint, part), PieceKey.OfPack(checkpoint, PieceKey.Exchange));
+        var (key, lowest) = (PieceKey.OfPack(checkpoint, part), PieceKey.OfPack(checkpoint, PieceKey.Coordinator));
         while (store.ReadAtOrBefore(run, key, cancellation) is { } found && found.Key.Sequence >= lowest.Sequence)
         {
             var pack = Pack.Parser.ParseFrom(found.Piece.Data);

@@ -1,6 +1,6 @@
 using Akka.Actor;
 using Cbo.Actors.Protocol;
-using Cbo.Solving;
+using Cbo.Rounds;
 using Google.Protobuf;
 
 namespace Cbo.Actors.Checkpoints;

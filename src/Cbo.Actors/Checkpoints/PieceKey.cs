@@ -10,8 +10,8 @@ namespace Cbo.Actors.Checkpoints;
 /// </summary>
 internal readonly record struct PieceKey(long Sequence)
 {
-    /// <summary>The exchange is saved like a part, under this number.</summary>
-    public const int Exchange = -1;
+    /// <summary>The coordinator is saved like a part, under this number.</summary>
+    public const int Coordinator = -1;
 
     private const int IndexBits = 16;
     private const int PartBits = 22;
@@ -21,7 +21,7 @@ internal readonly record struct PieceKey(long Sequence)
 
     public static PieceKey OfPart(long checkpoint, int part, int index)
     {
-        var slot = part - Exchange;
+        var slot = part - Coordinator;
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(slot, 1 << PartBits);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(index, 1 << IndexBits);
         return new(First(checkpoint).Sequence + ((long)slot << IndexBits) + index);

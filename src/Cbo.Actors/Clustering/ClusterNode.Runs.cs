@@ -57,7 +57,7 @@ internal sealed partial class ClusterNode
     public Task<SweepInput> SweepAsync(string id, CancellationToken cancellation) =>
         UsingStore(() => _store.InputOf(id), cancellation);
 
-    public Task<IReadOnlyList<RowBatch>> BatchesAsync(string id, Stretch after, CancellationToken cancellation) =>
+    public Task<IReadOnlyList<RowBatch>> BatchesAsync(string id, RowRange after, CancellationToken cancellation) =>
         UsingStore(() => _store.BatchesOf(id, after), cancellation);
 
     public async Task<RunStatus> CancelAsync(string id, CancellationToken cancellation)

@@ -5,6 +5,8 @@ using Akka.Cluster.Sharding;
 using Cbo.Actors.Jobs;
 using Cbo.Actors.Protocol;
 using Cbo.Games;
+using Cbo.Model;
+
 using Allocations = System.Collections.Immutable.IImmutableDictionary<
     Akka.Actor.IActorRef, System.Collections.Immutable.IImmutableList<string>>;
 using State = Akka.Cluster.MemberStatus;

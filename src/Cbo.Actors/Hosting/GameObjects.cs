@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Globalization;
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.UserCode;
 
 namespace Cbo.Actors.Hosting;

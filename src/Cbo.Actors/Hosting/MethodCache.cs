@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Security.Cryptography;
 using Cbo.Actors.Protocol;
+using Cbo.Rounds;
 using Cbo.Solving;
 using Google.Protobuf;
 

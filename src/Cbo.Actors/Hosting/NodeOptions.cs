@@ -1,6 +1,8 @@
 using Akka.Actor;
 using Cbo.Actors.Checkpoints;
 using Cbo.Games;
+using Cbo.Model;
+using Cbo.Rounds;
 using Cbo.Solving;
 using Cbo.Sweeps;
 using Cbo.UserCode;

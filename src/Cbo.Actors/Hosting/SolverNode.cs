@@ -8,6 +8,7 @@ using Cbo.Actors.Players;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Storage;
 using Cbo.Actors.Sweeps;
+using Cbo.Rounds;
 using Cbo.Solving;
 
 namespace Cbo.Actors.Hosting;

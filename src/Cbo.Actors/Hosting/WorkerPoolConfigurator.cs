@@ -1,6 +1,6 @@
 using Akka.Configuration;
 using Akka.Dispatch;
-using Cbo.Solving;
+using Cbo.Rounds;
 
 namespace Cbo.Actors.Hosting;
 

@@ -1,7 +1,7 @@
 using Akka.Actor;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
-using Cbo.Solving;
+using Cbo.Rounds;
 
 namespace Cbo.Actors.Players;
 
@@ -16,7 +16,7 @@ internal sealed class PlayerActor(SolverNode node) : UntypedActor
 
     private IActorRef? _relay;
     private Prepare? _duty;
-    private IPlayer? _player;
+    private IRoundPart? _player;
 
     protected override void OnReceive(object message)
     {
@@ -76,7 +76,7 @@ internal sealed class PlayerActor(SolverNode node) : UntypedActor
 
     private Ready Load(Prepare duty)
     {
-        var player = duty.Method.CreatePlayer(duty.Part);
+        var player = duty.Method.CreatePart(duty.Part);
         if (duty.From is { } checkpoint && duty.Method.StateBytes(duty.Part) > 0)
             checkpoint.Load(duty.Part, player);
         _player = player;

@@ -1,7 +1,7 @@
 using Akka.Actor;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
-using Cbo.Solving;
+using Cbo.Rounds;
 
 namespace Cbo.Actors.Players;
 

@@ -1,5 +1,6 @@
 using System.Globalization;
 using Akka.Persistence.Journal;
+using Cbo.Rounds;
 using Cbo.Solving;
 using Google.Protobuf;
 
@@ -12,7 +13,7 @@ internal sealed partial class Submitted
         Request = request,
         Game = game,
         UnixMicroseconds = UnixTime.Now,
-        TotalRounds = method.CreateExchange().Progress.Total,
+        TotalRounds = method.CreateCoordinator().Progress.Total,
         StateBytes = method.TotalStateBytes(),
     };
 

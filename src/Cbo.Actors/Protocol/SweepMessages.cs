@@ -1,4 +1,5 @@
 using Cbo.Games;
+using Cbo.Solving;
 using Cbo.Sweeps;
 
 namespace Cbo.Actors.Protocol;
@@ -7,7 +8,7 @@ internal sealed partial class Deal : ISeatedMessage
 {
     public string EntityId => FormattableString.Invariant($"{Run}:{Worker}");
 
-    public Stretch Stretch => new(First, Count);
+    public RowRange RowRange => new(First, Count);
 }
 
 internal sealed partial class Settled : IEpochMessage;

@@ -90,7 +90,7 @@ internal sealed class EmbeddedRuns : IRuns
     public Task<SweepInput> SweepAsync(string id, CancellationToken cancellation) =>
         Task.Run(() => _store.InputOf(id), cancellation);
 
-    public Task<IReadOnlyList<RowBatch>> BatchesAsync(string id, Stretch after, CancellationToken cancellation) =>
+    public Task<IReadOnlyList<RowBatch>> BatchesAsync(string id, RowRange after, CancellationToken cancellation) =>
         Task.Run(() => _store.BatchesOf(id, after), cancellation);
 
     public async Task<RunStatus> CancelAsync(string id, CancellationToken cancellation)

@@ -33,7 +33,7 @@ internal interface IRuns : IAsyncDisposable
 
     /// <summary>A sweep's next few stored batches, in any state of the sweep. None means that there are no more.</summary>
     /// <param name="after">The last batch's stretch, or the default to begin.</param>
-    Task<IReadOnlyList<RowBatch>> BatchesAsync(string id, Stretch after, CancellationToken cancellation);
+    Task<IReadOnlyList<RowBatch>> BatchesAsync(string id, RowRange after, CancellationToken cancellation);
 
     Task<RunStatus> CancelAsync(string id, CancellationToken cancellation);
 

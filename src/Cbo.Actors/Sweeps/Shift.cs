@@ -12,12 +12,12 @@ namespace Cbo.Actors.Sweeps;
 internal sealed record LargeEnded(long Epoch, bool IsStored) : IEpochMessage, ILocalMessage;
 
 /// <summary>One epoch of a sweep: which worker has which rows. Nodes may come and go within it.</summary>
-internal sealed class Shift(SolverNode node, IActorRef self, RunRecord record, IEnumerable<Stretch> stored) : IDisposable
+internal sealed class Shift(SolverNode node, IActorRef self, RunRecord record, IEnumerable<RowRange> stored) : IDisposable
 {
     // While one worker waits for the store and for its next deal, the other has the thread.
     private const int WorkersPerThread = 2;
 
-    private readonly Dealer _dealer = new((int)record.Submission.TotalRounds, stored);
+    private readonly BatchScheduler _scheduler = new((int)record.Submission.TotalRounds, stored);
     private readonly Dictionary<(string Seat, int Worker), (Deal Deal, long Sent)> _dealt = [];
     private readonly CancellationTokenSource _over = new();
     private readonly long _began = Stopwatch.GetTimestamp();
@@ -25,11 +25,11 @@ internal sealed class Shift(SolverNode node, IActorRef self, RunRecord record, I
 
     public long Epoch => record.Epoch;
 
-    public bool IsComplete => _dealer.IsComplete;
+    public bool IsComplete => _scheduler.IsComplete;
 
     public TimeSpan Age => Stopwatch.GetElapsedTime(_began);
 
-    public StoredProgress Progress => new() { Done = _dealer.Done, Total = record.Submission.TotalRounds };
+    public StoredProgress Progress => new() { Done = _scheduler.Done, Total = record.Submission.TotalRounds };
 
     public double SolveSeconds => (record.Checkpoint?.SolveSeconds ?? 0) + Age.TotalSeconds;
 
@@ -41,7 +41,7 @@ internal sealed class Shift(SolverNode node, IActorRef self, RunRecord record, I
     /// <summary>Gives every idle worker a stretch.</summary>
     public void Deal()
     {
-        if (_dealer.Large is { } row)
+        if (_scheduler.Large is { } row)
         {
             Large ??= Task.Run(() => LargeCells.SolveAsync(node, record, row, _over.Token))
                 .PipeTo(self, self, isStored => new LargeEnded(Epoch, isStored), failure => Fault.Of(failure, Epoch));
@@ -53,7 +53,7 @@ internal sealed class Shift(SolverNode node, IActorRef self, RunRecord record, I
             .OrderBy(each => each.worker).ToList();
         foreach (var (seat, worker) in workers.Where(each => !_dealt.ContainsKey(each)))
         {
-            if (_dealer.Deal(workers.Count) is not var (first, count))
+            if (_scheduler.Deal(workers.Count) is not var (first, count))
                 break;
             var deal = new Deal { Run = record.Id, Epoch = Epoch, Number = ++_deals, Seat = seat, Worker = worker };
             (deal.First, deal.Count) = (first, count);
@@ -68,7 +68,7 @@ internal sealed class Shift(SolverNode node, IActorRef self, RunRecord record, I
         foreach (var (key, (deal, sent)) in _dealt.ToList())
         {
             if (!seats.Contains(key.Seat) && _dealt.Remove(key))
-                _dealer.Return(deal.Stretch);
+                _scheduler.Return(deal.RowRange);
             else if (Stopwatch.GetElapsedTime(sent) >= node.Options.Patience)
                 Send(deal);
         }
@@ -80,12 +80,12 @@ internal sealed class Shift(SolverNode node, IActorRef self, RunRecord record, I
         if (_dealt.Values.FirstOrDefault(each => each.Deal.Number == answer.Number).Deal is not { } deal)
             return;
         _dealt.Remove((deal.Seat, deal.Worker));
-        _dealer.Settle(deal.Stretch, answer.Done, TimeSpan.FromSeconds(answer.Seconds), answer.MetLarge);
+        _scheduler.Settle(deal.RowRange, answer.Done, TimeSpan.FromSeconds(answer.Seconds), answer.MetLarge);
     }
 
     public void SettleLarge()
     {
-        _dealer.SettleLarge();
+        _scheduler.SettleLarge();
         Large = null;
     }
 

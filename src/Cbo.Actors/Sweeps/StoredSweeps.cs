@@ -23,15 +23,15 @@ internal static class StoredSweeps
 
     public static Task WriteAsync(this PieceStore pieces, RunRecord sweep, RowBatch batch, CancellationToken cancellation)
     {
-        var key = KeyOf(batch.Stretch);
-        return batch.Stretch.Count == 0
+        var key = KeyOf(batch.RowRange);
+        return batch.RowRange.Count == 0
             ? Task.CompletedTask
             : pieces.Write(sweep.Incarnation, key, key.Seal(ByteString.CopyFrom(batch.Bytes), last: true), cancellation);
     }
 
-    private static PieceKey KeyOf(Stretch stretch) => new(((long)stretch.First << CountBits) + stretch.Count);
+    private static PieceKey KeyOf(RowRange stretch) => new(((long)stretch.First << CountBits) + stretch.Count);
 
-    private static Stretch StretchOf(long key) => new((int)(key >> CountBits), (int)(key & ((1 << CountBits) - 1)));
+    private static RowRange StretchOf(long key) => new((int)(key >> CountBits), (int)(key & ((1 << CountBits) - 1)));
 
     private static string OwnerOf(RunRecord sweep) => RunId.ToPersistenceId(sweep.Incarnation);
 
@@ -45,12 +45,12 @@ internal static class StoredSweeps
         }
 
         /// <summary>In order of their first rows.</summary>
-        public IEnumerable<Stretch> StretchesOf(RunRecord sweep) =>
+        public IEnumerable<RowRange> StretchesOf(RunRecord sweep) =>
             store.Explaining(() => store.PieceSizes(OwnerOf(sweep), after: 0, int.MaxValue))
                 .Select(piece => StretchOf(piece.Key));
 
         /// <summary>A few megabytes of the batches that follow.</summary>
-        public IReadOnlyList<RowBatch> BatchesOf(string id, Stretch after) => store.Explaining<IReadOnlyList<RowBatch>>(() =>
+        public IReadOnlyList<RowBatch> BatchesOf(string id, RowRange after) => store.Explaining<IReadOnlyList<RowBatch>>(() =>
         {
             var (owner, from, bytes) = (OwnerOf(store.GetSweep(id)), KeyOf(after).Sequence, 0L);
             var page = store.PieceSizes(owner, from, PageBatches)

@@ -142,7 +142,7 @@ internal sealed class SweepActor(SolverNode node, string run) : RunOwner(node, r
         Store(end, Close);
     }
 
-    private sealed record Surveyed(List<Stretch> Stored) : ILocalMessage;
+    private sealed record Surveyed(List<RowRange> Stored) : ILocalMessage;
 
     private sealed record Halted : ILocalMessage;
 }

@@ -45,13 +45,13 @@ internal sealed class SweepWorker(SolverNode node) : UntypedActor
                 _sweep = (record, new CellRunner(node.Options.GridOf(record.Submission.Request.ToRequest())));
             }
 
-            var (batch, time, metLarge) = _sweep.Value.Runner.Run(deal.Stretch, node.Stopping);
+            var (batch, time, metLarge) = _sweep.Value.Runner.Run(deal.RowRange, node.Stopping);
             await node.Pieces.WriteAsync(_sweep.Value.Record, batch, node.Stopping).ConfigureAwait(false);
             return new Settled
             {
                 Epoch = deal.Epoch,
                 Number = deal.Number,
-                Done = batch.Stretch.Count,
+                Done = batch.RowRange.Count,
                 Seconds = time.TotalSeconds,
                 MetLarge = metLarge,
             };

@@ -1,28 +1,29 @@
-using Cbo.Games;
+using Cbo.Lanes;
+using Cbo.Model;
+using Cbo.Rounds;
 using Cbo.Solving;
-using Cbo.Swarms;
 using Cbo.Verification;
 
 namespace Cbo.Adaptive;
 
 /// <summary>
 /// The method that needs no tuning. In each round every player's swarm contracts on its reply to a trial profile, and
-/// the exchange picks the next trial from those consensus points. Swarms last for one round, so players keep no state.
+/// the coordinator picks the next trial from those consensus points. Swarms last for one round, so players keep no state.
 /// </summary>
 internal sealed class AdaptiveMethod : IMethod
 {
-    public AdaptiveMethod(Game game, SolverSettings settings)
+    public AdaptiveMethod(GameModel game, SolverSettings settings)
     {
-        (Game, Settings, Regions) = (game, settings, Region.AllOf(game));
+        (Game, Settings, Domains) = (game, settings, Domain.AllOf(game));
         SharedCount = game.Constraints.Count(constraint => constraint.Owner is null);
-        Verifier = new Verifier(game, Regions, settings);
+        Verifier = new Verifier(game, Domains, settings);
     }
 
-    public Game Game { get; }
+    public GameModel Game { get; }
 
     public SolverSettings Settings { get; }
 
-    public Region[] Regions { get; }
+    public Domain[] Domains { get; }
 
     public int SharedCount { get; }
 
@@ -32,9 +33,9 @@ internal sealed class AdaptiveMethod : IMethod
 
     public long StateBytes(int part) => 0;
 
-    public IExchange CreateExchange() => new AdaptiveExchange(this);
+    public ICoordinator CreateCoordinator() => new AdaptiveCoordinator(this);
 
-    public IPlayer CreatePlayer(int part) => new StatelessPlayer(round => round switch
+    public IRoundPart CreatePart(int part) => new StatelessPart(round => round switch
     {
         ReplyRound replies => replies.Play(part),
         SurveyRound survey => survey.Play(part),
@@ -48,8 +49,8 @@ internal sealed class AdaptiveMethod : IMethod
         return call.Phase switch
         {
             AdaptivePhase.Reply => new ReplyRound(this, call, key),
-            AdaptivePhase.Survey => new SurveyRound(this, call.Points[0][..Regions.Length], key),
-            _ => Verifier.Open(call.Points[0][..Regions.Length], call.Attempt, searches: call.Phase == AdaptivePhase.Check),
+            AdaptivePhase.Survey => new SurveyRound(this, call.Points[0][..Domains.Length], key),
+            _ => Verifier.Open(call.Points[0][..Domains.Length], call.Attempt, searches: call.Phase == AdaptivePhase.Check),
         };
     }
 }

@@ -1,3 +1,4 @@
+using Cbo.Numerics;
 using MathNet.Numerics.Providers.LinearAlgebra;
 
 namespace Cbo.Adaptive;

@@ -1,4 +1,4 @@
-using Cbo.Games;
+using Cbo.Model;
 
 namespace Cbo.Adaptive;
 
@@ -17,7 +17,7 @@ internal static class Budget
     private const int Attempts = 64;
 
     /// <param name="since">The spending when the last equilibrium was found.</param>
-    public static bool IsSpent(Game game, Spending done, Spending since) =>
+    public static bool IsSpent(GameModel game, Spending done, Spending since) =>
         done.Attempts - since.Attempts >= Attempts
         || done.Work - since.Work >= Work(game.Variables.Count)
 

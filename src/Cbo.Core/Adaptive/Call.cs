@@ -14,7 +14,7 @@ internal enum AdaptivePhase
     Assess,
 }
 
-/// <summary>What the exchange asks of the players in one round.</summary>
+/// <summary>What the coordinator asks of the players in one round.</summary>
 /// <param name="Points">Each is a profile followed by the shared constraints' prices.</param>
 internal sealed record Call(AdaptivePhase Phase, int Attempt, long Round, IReadOnlyList<double[]> Points)
 {

@@ -58,8 +58,8 @@ internal sealed class Findings(AdaptiveMethod method)
         Sync(archive, _bestOther);
     }
 
-    private bool IsSame(double[] first, double[] second) => !method.Regions.Where((region, k) =>
-        Math.Abs(first[k] - second[k]) > Apart * Math.Max(region.Reach(first[k]), Math.Min(1, region.Width))).Any();
+    private bool IsSame(double[] first, double[] second) => !method.Domains.Where((domain, k) =>
+        Math.Abs(first[k] - second[k]) > Apart * Math.Max(domain.Reach(first[k]), Math.Min(1, domain.Width))).Any();
 
     /// <summary>Feasible comes first, then defined and bounded, then the least regret beside the stakes.</summary>
     private (double Violation, Finding Finding, double Regret) Badness(ProfileCheck check) =>
@@ -68,7 +68,7 @@ internal sealed class Findings(AdaptiveMethod method)
     private void Sync(Archive archive, List<Candidate> candidates) => archive.Items(candidates, saved =>
     {
         var (point, reports) = (archive.Numbers(saved?.Point), archive.Numbers(saved?.Check.Reports));
-        var check = saved?.Check ?? method.Verifier.Read(point[..method.Regions.Length], [reports]);
+        var check = saved?.Check ?? method.Verifier.Read(point[..method.Domains.Length], [reports]);
         return new Candidate(point, check, archive.Scalar(saved?.ArePricesSettled));
     });
 }

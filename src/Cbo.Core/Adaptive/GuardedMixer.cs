@@ -1,4 +1,4 @@
-using Cbo.Solving;
+using Cbo.Numerics;
 
 namespace Cbo.Adaptive;
 

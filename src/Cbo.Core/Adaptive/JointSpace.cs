@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
-using Cbo.Games;
-using Cbo.Solving;
-using Cbo.Swarms;
+using Cbo.Model;
+using Cbo.Numerics;
 
 namespace Cbo.Adaptive;
 
@@ -26,26 +25,26 @@ internal sealed record Response(double[] Point, double[] Reply, double[] Residua
 }
 
 /// <summary>
-/// The space in which the exchange searches: a point is a profile followed by the shared constraints' prices. Steps
+/// The space in which the coordinator searches: a point is a profile followed by the shared constraints' prices. Steps
 /// and residuals are measured in the gauge's units, so that variables of any scale count alike.
 /// </summary>
 internal sealed class JointSpace
 {
-    /// <summary>See <see cref="Region.Within"/>.</summary>
+    /// <summary>See <see cref="Domain.Within"/>.</summary>
     public const double Horizon = 1e15;
 
-    private readonly Game _game;
+    private readonly GameModel _game;
     private readonly Gauge _gauge;
 
-    public JointSpace(Game game, Region[] regions, Gauge gauge)
+    public JointSpace(GameModel game, Domain[] domains, Gauge gauge)
     {
         (_game, _gauge) = (game, gauge);
-        var prices = gauge.Units[regions.Length..].Select((unit, c) =>
-            new Region(game.Constraints[c].IsEquality ? double.NegativeInfinity : 0, double.PositiveInfinity, 0, unit));
-        Regions = [.. regions.Concat(prices).Select(region => region.Within(Horizon))];
+        var prices = gauge.Units[domains.Length..].Select((unit, c) =>
+            new Domain(game.Constraints[c].IsEquality ? double.NegativeInfinity : 0, double.PositiveInfinity, 0, unit));
+        Domains = [.. domains.Concat(prices).Select(domain => domain.Within(Horizon))];
     }
 
-    public Region[] Regions { get; }
+    public Domain[] Domains { get; }
 
     public double[] Units => _gauge.Units;
 
@@ -61,7 +60,7 @@ internal sealed class JointSpace
             var beyond = point[k] + (change * (1 + 1e-14));
             next[k] = double.IsNaN(beyond)
                 ? point[k]
-                : Regions[k].Clamp(Regions[k].Clamp(beyond) == beyond ? point[k] + change : beyond);
+                : Domains[k].Clamp(Domains[k].Clamp(beyond) == beyond ? point[k] + change : beyond);
         }
 
         return next;
@@ -83,10 +82,10 @@ internal sealed class JointSpace
     public double Unrest(Response response)
     {
         var unrest = 0.0;
-        for (var k = 0; k < Regions.Length; k++)
+        for (var k = 0; k < Domains.Length; k++)
         {
             if (response.Reply[k] != response.Point[k])
-                unrest = Math.Max(unrest, Math.Abs(response.Reply[k] - response.Point[k]) / Regions[k].Reach(response.Point[k]));
+                unrest = Math.Max(unrest, Math.Abs(response.Reply[k] - response.Point[k]) / Domains[k].Reach(response.Point[k]));
         }
 
         return unrest;
@@ -98,8 +97,8 @@ internal sealed class JointSpace
         var point = response.Point.ToArray();
         for (var k = 0; k < point.Length; k++)
         {
-            var (wish, region) = (response.Reply[k], Regions[k]);
-            if ((wish == region.Min || wish == region.Max) && Math.Abs(wish - point[k]) <= 1e-6 * region.Reach(point[k]))
+            var (wish, domain) = (response.Reply[k], Domains[k]);
+            if ((wish == domain.Min || wish == domain.Max) && Math.Abs(wish - point[k]) <= 1e-6 * domain.Reach(point[k]))
                 point[k] = wish;
         }
 
@@ -129,11 +128,11 @@ internal sealed class JointSpace
         }
 
         var size = _game.Variables.Count;
-        var situation = size < point.Length ? _game.At(point.AsSpan(0, size)) : null;
+        var evaluated = size < point.Length ? _game.At(point.AsSpan(0, size)) : null;
         for (var k = size; k < point.Length; k++)
         {
-            var rise = _gauge.Stiffness[k - size] * situation!.ValueOf(k - size).Excess / Math.Max(1, search.Caution);
-            reply[k] = Regions[k].Clamp(
+            var rise = _gauge.Stiffness[k - size] * evaluated!.ValueOf(k - size).Excess / Math.Max(1, search.Caution);
+            reply[k] = Domains[k].Clamp(
                 (search.Anchor.Length > 0 ? search.Anchor : point)[k] + (double.IsFinite(rise) ? rise : 0));
             discontent += (reply[k] - point[k]) / Units[k] * ((reply[k] - point[k]) / Units[k]);
         }

@@ -1,3 +1,5 @@
+using Cbo.Numerics;
+
 namespace Cbo.Adaptive;
 
 /// <summary>
@@ -25,7 +27,7 @@ internal sealed class NewtonIteration
         (_space, _start, _heard, Gain) = (space, start, start, gain);
         (_step, _rest, _isPinned) = (new double[start.Point.Length], start.Residual, new bool[start.Point.Length]);
         _size = Vectors.Length(
-            [.. start.Point.Select((value, k) => space.Units[k] > 0 ? space.Regions[k].Reach(value) / space.Units[k] : 0)]);
+            [.. start.Point.Select((value, k) => space.Units[k] > 0 ? space.Domains[k].Reach(value) / space.Units[k] : 0)]);
         _trials = FindStep().Concat(SearchLine()).GetEnumerator();
         _trials.MoveNext();
     }
@@ -67,7 +69,7 @@ internal sealed class NewtonIteration
                 yield break;
 
             for (var k = 0; k < end.Length; k++)
-                _isPinned[k] |= cut[k] != 0 && (end[k] == _space.Regions[k].Min || end[k] == _space.Regions[k].Max);
+                _isPinned[k] |= cut[k] != 0 && (end[k] == _space.Domains[k].Min || end[k] == _space.Domains[k].Max);
             var share = Math.Min(1, ProbeShare(_step));
             yield return _space.Advance(_start.Point, _step, share);
             _rest = _start.Residual.Plus(1 / share, _heard.Residual.Plus(-1, _start.Residual));

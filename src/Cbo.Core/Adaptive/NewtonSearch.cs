@@ -1,5 +1,3 @@
-using Cbo.Solving;
-
 namespace Cbo.Adaptive;
 
 /// <summary>

@@ -20,8 +20,8 @@ internal static class Origins
         {
             Origin.Start => Start(method, key),
             Origin.Best or Origin.Previous when !isDeadEnd => from.Point,
-            Origin.Deviation when !isDeadEnd => [.. from.Check.BestMoves(), .. from.Point[method.Regions.Length..]],
-            _ => Anywhere(method, findings.Best!.Check.Profile, new Dice(key)),
+            Origin.Deviation when !isDeadEnd => [.. from.Check.BestMoves(), .. from.Point[method.Domains.Length..]],
+            _ => Anywhere(method, findings.Best!.Check.Profile, new RandomSequence(key)),
         };
     }
 
@@ -31,23 +31,23 @@ internal static class Origins
     /// </summary>
     public static double[] Start(AdaptiveMethod method, NoiseKey key)
     {
-        var dice = new Dice(key);
-        var profile = method.Regions.Select((region, k) =>
+        var random = new RandomSequence(key);
+        var profile = method.Domains.Select((domain, k) =>
         {
-            var nearZero = Math.Clamp(0, region.From, region.To);
+            var nearZero = Math.Clamp(0, domain.From, domain.To);
             var radius = Math.Max(StartRadius, Math.Abs(nearZero));
-            var (from, to) = (Math.Max(region.From, nearZero - radius), Math.Min(region.To, nearZero + radius));
-            return region.Clamp(method.Game.Variables[k].Start ?? from + ((to - from) * (0.5 + (dice.Signed() / 4))));
+            var (from, to) = (Math.Max(domain.From, nearZero - radius), Math.Min(domain.To, nearZero + radius));
+            return domain.Clamp(method.Game.Variables[k].Start ?? from + ((to - from) * (0.5 + (random.Signed() / 4))));
         });
         return [.. profile, .. new double[method.SharedCount]];
     }
 
-    private static double[] Anywhere(AdaptiveMethod method, double[] best, Dice dice)
+    private static double[] Anywhere(AdaptiveMethod method, double[] best, RandomSequence random)
     {
         var point = new double[best.Length + method.SharedCount];
-        Scout.DrawFresh(method.Regions, best, dice, point.AsSpan(0, best.Length));
+        Scout.DrawFresh(method.Domains, best, random, point.AsSpan(0, best.Length));
         for (var k = 0; k < best.Length; k++)
-            point[k] = method.Regions[k].Clamp(point[k]);
+            point[k] = method.Domains[k].Clamp(point[k]);
         return point;
     }
 }

@@ -1,4 +1,4 @@
-using Cbo.Games;
+using Cbo.Model;
 using Cbo.Search;
 
 namespace Cbo.Adaptive;
@@ -73,7 +73,7 @@ internal sealed record Plan(Solver Solver, Origin Origin, double Caution)
         new(Solver.Newton, Origin.Best, 0.25),
     ];
 
-    public static Plan For(Game game, int attempt)
+    public static Plan For(GameModel game, int attempt)
     {
         var opening = game.Players.Count >= ManyPlayers ? CrowdOpening : Opening;
         var plan = attempt < opening.Length ? opening[attempt] : Cycle[(attempt - opening.Length) % Cycle.Length];
@@ -83,7 +83,7 @@ internal sealed record Plan(Solver Solver, Origin Origin, double Caution)
     }
 
     /// <summary>How hard players search for each reply: less in large games, and more after each cycle of failures.</summary>
-    public Effort EffortFor(Game game, int attempt)
+    public Effort EffortFor(GameModel game, int attempt)
     {
         var cycles = Math.Min(2, attempt / Cycle.Length);
         return (Caution, Solver, game.Variables.Count) switch

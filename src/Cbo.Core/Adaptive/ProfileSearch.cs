@@ -1,5 +1,3 @@
-using Cbo.Solving;
-
 namespace Cbo.Adaptive;
 
 /// <summary>Looks for a point that is its own reply, by proposing trials and hearing the responses, a round at a time.</summary>

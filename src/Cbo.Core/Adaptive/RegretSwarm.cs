@@ -1,6 +1,6 @@
 using Cbo.Lanes;
+using Cbo.Numerics;
 using Cbo.Search;
-using Cbo.Solving;
 
 namespace Cbo.Adaptive;
 
@@ -42,7 +42,7 @@ internal sealed class RegretSwarm : ProfileSearch
             return false;
 
         for (var k = 0; k < dimension; k++)
-            _swarm.Centre[k] = Space.Regions[k].Clamp(_swarm.Centre[k]);
+            _swarm.Centre[k] = Space.Domains[k].Clamp(_swarm.Centre[k]);
         Draw();
         return true;
     }
@@ -76,7 +76,7 @@ internal sealed class RegretSwarm : ProfileSearch
         {
             var trial = new double[_swarm.Centre.Length];
             for (var k = 0; k < trial.Length; k++)
-                trial[k] = Space.Regions[k].Clamp(particles[particle, k]);
+                trial[k] = Space.Domains[k].Clamp(particles[particle, k]);
             Trials.Add(trial);
         }
     }

@@ -1,9 +1,8 @@
 using System.Runtime.CompilerServices;
-using Cbo.Games;
 using Cbo.Lanes;
+using Cbo.Model;
+using Cbo.Rounds;
 using Cbo.Search;
-using Cbo.Solving;
-using Cbo.Swarms;
 using Cbo.Verification;
 
 namespace Cbo.Adaptive;
@@ -18,13 +17,13 @@ internal sealed class ReplyRound : IRound
     private readonly Call _call;
     private readonly Effort _effort;
     private readonly NoiseKey _key;
-    private readonly Situation[] _situations;
+    private readonly EvaluatedProfile[] _evaluated;
 
     public ReplyRound(AdaptiveMethod method, Call call, NoiseKey key)
     {
         (_method, _call, _key) = (method, call, key);
         _effort = Plan.For(method.Game, call.Attempt).EffortFor(method.Game, call.Attempt);
-        _situations = [.. call.Points.Select(trial => method.Game.At(trial.AsSpan(0, method.Regions.Length)))];
+        _evaluated = [.. call.Points.Select(trial => method.Game.At(trial.AsSpan(0, method.Domains.Length)))];
     }
 
     public double[] Play(int player)
@@ -41,8 +40,8 @@ internal sealed class ReplyRound : IRound
     {
         var player = _method.Game.Players[index];
         var own = player.Offset..(player.Offset + player.Dimension);
-        var (home, problem) = (_call.Points[trial][own], _situations[trial].ProblemOf(index));
-        ReadOnlySpan<Region> regions = _method.Regions.AsSpan(own);
+        var (home, problem) = (_call.Points[trial][own], _evaluated[trial].ProblemOf(index));
+        ReadOnlySpan<Domain> domains = _method.Domains.AsSpan(own);
 
         var (hard, priced) = problem.Constraints.IsEmpty ? ([], []) : SplitConstraints(problem, trial);
         ISurcharge[] surcharges = priced.Length == 0 ? [] : [new ConstraintCharge(problem, priced)];
@@ -53,11 +52,11 @@ internal sealed class ReplyRound : IRound
                 [.. surcharges, new DistanceCharge(anchor, _call.Gauge.Units[own], _call.Caution * _call.Gauge.Stakes[index])];
         }
 
-        var landscape = new Landscape(problem, regions, home, JointSpace.Horizon, hard) { Surcharges = surcharges };
+        var landscape = new Landscape(problem, domains, home, JointSpace.Horizon, hard) { Surcharges = surcharges };
         var start = landscape.Try(home);
         var reply = new GlobalSearch(landscape, start, _effort, _key.With(index).With(trial)).Best;
 
-        var hasRunOff = Runaway.IsAtHorizon(regions, landscape.Regions, reply.Point);
+        var hasRunOff = Runaway.IsAtHorizon(domains, landscape.Domains, reply.Point);
         report[Gain] = start.IsPlayable && reply.IsPlayable ? Math.Max(0, start.Cost - reply.Cost) : double.PositiveInfinity;
         report[Detour] = hasRunOff ? double.PositiveInfinity : landscape.Distance(home, start.Point);
         (report[Evaluations], report[Work]) = (landscape.Evaluations, landscape.Work);
@@ -68,7 +67,7 @@ internal sealed class ReplyRound : IRound
     private (HardConstraint[] Hard, PricedConstraint[] Priced) SplitConstraints(PlayerProblem problem, int trial)
     {
         var (hard, priced) = (new List<HardConstraint>(), new List<PricedConstraint>());
-        var prices = _call.Points[trial].AsSpan(_method.Regions.Length);
+        var prices = _call.Points[trial].AsSpan(_method.Domains.Length);
         for (var slot = 0; slot < problem.Constraints.Length; slot++)
         {
             var index = problem.Constraints[slot];
@@ -76,7 +75,7 @@ internal sealed class ReplyRound : IRound
             if (owner is null)
                 priced.Add(new PricedConstraint(slot, isEquality, prices[index], _call.Gauge.Stiffness[index]));
             else
-                hard.Add(new HardConstraint(slot, isEquality, Target: 0, _situations[trial].ValueOf(index).Right));
+                hard.Add(new HardConstraint(slot, isEquality, Target: 0, _evaluated[trial].ValueOf(index).Right));
         }
 
         return ([.. hard], [.. priced]);

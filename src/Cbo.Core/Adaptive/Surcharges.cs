@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
-using Cbo.Games;
 using Cbo.Lanes;
+using Cbo.Model;
 using Cbo.Search;
 
 namespace Cbo.Adaptive;

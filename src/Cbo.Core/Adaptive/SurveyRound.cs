@@ -1,7 +1,6 @@
-using Cbo.Games;
 using Cbo.Lanes;
-using Cbo.Solving;
-using Cbo.Swarms;
+using Cbo.Model;
+using Cbo.Rounds;
 
 namespace Cbo.Adaptive;
 
@@ -18,29 +17,29 @@ internal sealed class SurveyRound : IRound
     private readonly double[] _profile;
     private readonly double[] _units;
     private readonly NoiseKey _key;
-    private readonly Situation[] _situations;
+    private readonly EvaluatedProfile[] _evaluated;
 
     public SurveyRound(AdaptiveMethod method, double[] profile, NoiseKey key)
     {
-        (_method, _profile, _key, _units) = (method, profile, key, Region.Scales(method.Regions, profile));
+        (_method, _profile, _key, _units) = (method, profile, key, Domain.Scales(method.Domains, profile));
 
         // With the rivals shifted as well, because a player may be indifferent to its own move at the profile itself.
-        _situations = [method.Game.At(profile), method.Game.At(Shift(.., new Dice(key.With(-1))))];
+        _evaluated = [method.Game.At(profile), method.Game.At(Shift(.., new RandomSequence(key.With(-1))))];
     }
 
     public double[] Play(int index)
     {
         var player = _method.Game.Players[index];
-        var (own, dice) = (player.Offset..(player.Offset + player.Dimension), new Dice(_key.With(index)));
+        var (own, random) = (player.Offset..(player.Offset + player.Dimension), new RandomSequence(_key.With(index)));
         var block = Points.Repeat(_profile.AsSpan(own));
         for (var lane = 1; lane < Points.PerBlock; lane++)
-            new Points(block, player.Dimension).Write(lane, Shift(own, dice));
+            new Points(block, player.Dimension).Write(lane, Shift(own, random));
 
         // Each point's half-way point too, for the curvature.
         Block[] points = [.. block, .. block.Select(values => (values + Vector512.Create(values[0])) / 2)];
         var costs = new Block[4];
-        _situations[0].ProblemOf(index).Evaluate(points, costs.AsSpan(0, 2));
-        _situations[1].ProblemOf(index).Evaluate(points, costs.AsSpan(2, 2));
+        _evaluated[0].ProblemOf(index).Evaluate(points, costs.AsSpan(0, 2));
+        _evaluated[1].ProblemOf(index).Evaluate(points, costs.AsSpan(2, 2));
         var report = new double[Scalars + _method.SharedCount];
         report[Stake] = TypicalChange([costs[0], costs[2]]) is > 0 and var stake ? stake : 1;
         report[Bend] = TypicalChange([(costs[0] - (2 * costs[1])) * 4, (costs[2] - (2 * costs[3])) * 4]) is var bend
@@ -49,7 +48,7 @@ internal sealed class SurveyRound : IRound
         if (_method.SharedCount == 0)
             return report;
 
-        var problem = _situations[0].ProblemOf(index);
+        var problem = _evaluated[0].ProblemOf(index);
         var excesses = new Block[problem.Constraints.Length];
         problem.EvaluateConstraints(block, excesses);
         for (var slot = 0; slot < excesses.Length && problem.Constraints[slot] < _method.SharedCount; slot++)
@@ -77,12 +76,12 @@ internal sealed class SurveyRound : IRound
         return changes.Count == 0 ? 0 : changes[changes.Count / 2];
     }
 
-    private double[] Shift(Range variables, Dice dice)
+    private double[] Shift(Range variables, RandomSequence random)
     {
         var shifted = _profile[variables];
-        var regions = _method.Regions.AsSpan(variables);
+        var domains = _method.Domains.AsSpan(variables);
         for (var k = 0; k < shifted.Length; k++)
-            shifted[k] = regions[k].Clamp(regions[k].Reflect(shifted[k], dice.Signed() * _units.AsSpan(variables)[k]));
+            shifted[k] = domains[k].Clamp(domains[k].Reflect(shifted[k], random.Signed() * _units.AsSpan(variables)[k]));
         return shifted;
     }
 }

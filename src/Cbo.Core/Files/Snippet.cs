@@ -24,7 +24,7 @@ internal sealed class Snippet(string text, Func<int, string, BadInputException> 
 }
 
 /// <summary>A position in a <see cref="Snippet"/>. Its line and column are worked out only if there is an error.</summary>
-internal readonly record struct Spot(Snippet Snippet, int Offset)
+internal readonly record struct Location(Snippet Snippet, int Offset)
 {
     public BadInputException Error(string cause) => Snippet.Error(Offset, cause);
 }

@@ -1,30 +1,30 @@
 namespace Cbo.Files;
 
 /// <summary>A value in a TOML file, with its position.</summary>
-internal abstract record TomlNode(Spot At);
+internal abstract record TomlNode(Location At);
 
 /// <summary>A number, a boolean or a date.</summary>
 /// <param name="Text">The value in its plain form, with all of an integer's digits.</param>
-internal sealed record TomlScalar(Spot At, string Text, double? Number = null) : TomlNode(At);
+internal sealed record TomlScalar(Location At, string Text, double? Number = null) : TomlNode(At);
 
-internal sealed record TomlString(Spot At, Snippet Content) : TomlNode(At)
+internal sealed record TomlString(Location At, Snippet Content) : TomlNode(At)
 {
     public string Text => Content.Text;
 }
 
-internal sealed record TomlArray(Spot At, List<TomlNode> Items) : TomlNode(At);
+internal sealed record TomlArray(Location At, List<TomlNode> Items) : TomlNode(At);
 
 internal sealed record TomlEntry(Snippet Key, TomlNode Value)
 {
     public string Name => Key.Text;
 
-    public Spot At => new(Key, 0);
+    public Location At => new(Key, 0);
 
     public BadInputException Unknown(string owner, string[] keys) =>
         At.Error($"Unknown key '{Snippet.Brief(Name)}' in {owner}.{Spelling.HintOrChoices(Name, keys)}");
 }
 
-internal sealed record TomlTable(Spot At) : TomlNode(At)
+internal sealed record TomlTable(Location At) : TomlNode(At)
 {
     public OrderedDictionary<string, TomlEntry> Entries { get; } = [];
 

@@ -47,12 +47,12 @@ internal sealed partial class TomlReader
 
         // Tomlyn builds all of a header's tables before it tells of the first. Small files are spared the search.
         if (text.AsSpan().Count('.') > 1000 && EndlessHeader().Match(file.Text) is { Success: true } header)
-            throw TooDeep(new Spot(file, header.Index));
+            throw TooDeep(new Location(file, header.Index));
 
         try
         {
             var reader = new TomlReader(file);
-            var root = new TomlTable(new Spot(file, 0));
+            var root = new TomlTable(new Location(file, 0));
             reader.Next();
             reader.Next();
             reader.Fill(root, depth: 0);
@@ -117,18 +117,18 @@ internal sealed partial class TomlReader
                 throw key.Error(0, "The file has more keys than the limit of 200,000. Write like players as one group.");
             Next();
             var earlier = table[key.Text];
-            var value = Value(new Spot(key, 0), earlier, depth + 1);
+            var value = Value(new Location(key, 0), earlier, depth + 1);
             if (earlier is null)
                 table.Entries.Add(key.Text, new TomlEntry(key, value));
         }
     }
 
     /// <param name="earlier">What the key already holds. Only a header or a dotted key may add to it.</param>
-    private TomlNode Value(Spot key, TomlNode? earlier, int depth)
+    private TomlNode Value(Location key, TomlNode? earlier, int depth)
     {
         var current = _parser.Current;
         var isWritten = current.Span is not null;
-        var at = isWritten ? new Spot(_file, Offset) : key;
+        var at = isWritten ? new Location(_file, Offset) : key;
         if (depth > MaxDepth)
             throw TooDeep(at);
         if (++_values > MaxValues)
@@ -167,10 +167,10 @@ internal sealed partial class TomlReader
     [GeneratedRegex(@"^[ \t]*\[(?>[^.,\]\n]*\.){1000}", RegexOptions.Multiline)]
     private static partial Regex EndlessHeader();
 
-    private static BadInputException TooDeep(Spot at) =>
+    private static BadInputException TooDeep(Location at) =>
         at.Error($"Lists and tables are nested more deeply here than the limit of {MaxDepth}.");
 
-    private static BadInputException Repeated(Spot key) => key.Error($"'{Snippet.Brief(key.Snippet.Text)}' is given twice.");
+    private static BadInputException Repeated(Location key) => key.Error($"'{Snippet.Brief(key.Snippet.Text)}' is given twice.");
 
     private static Snippet Readable(Snippet text) =>
         text.Text.IndexOf(CodePage.Unreadable) is >= 0 and var lost ? throw text.Error(lost, UnreadableLetters) : text;

@@ -28,16 +28,16 @@ internal static class Limits
     /// <summary>Levels through all the named formulas and ranges that a formula uses. This bounds the stack.</summary>
     public const int Depth = 500;
 
-    /// <summary>Steps of <see cref="Budget"/> for one formula, before <see cref="StepsPerVariable"/> are added.</summary>
+    /// <summary>Steps of <see cref="StepBudget"/> for one formula, before <see cref="StepsPerVariable"/> are added.</summary>
     public const int FormulaSteps = 4_000_000;
 
     public const int StepsPerVariable = 30;
     public const int GameSteps = 200_000_000;
 
-    public static BadInputException Passed(Spot at, string excess, long limit) =>
+    public static BadInputException Passed(Location at, string excess, long limit) =>
         at.Error($"{excess} than the limit of {Text(limit)}.");
 
-    public static string CheckedName(Spot at, string name) =>
+    public static string CheckedName(Location at, string name) =>
         name.Length <= NameLength ? name : throw Passed(at, "This name has more characters", NameLength);
 
     public static string Text(long count) => count.ToString("N0", CultureInfo.InvariantCulture);

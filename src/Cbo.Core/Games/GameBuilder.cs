@@ -1,4 +1,4 @@
-using Cbo.UserCode;
+using Cbo.Model;
 
 namespace Cbo.Games;
 
@@ -57,7 +57,8 @@ public sealed class GameBuilder(string name)
         }
 
         var own = _players.SelectMany((player, index) => player.Constraints.Select(each => each with { Owner = index }));
-        return new CodedGame(name, players, variables, [.. _players.Select(player => player.Objective!)], [.. _shared, .. own]);
+        BatchFunction[] objectives = [.. _players.Select(player => player.Objective!)];
+        return new Game(new CodedGame(name, players, variables, objectives, [.. _shared, .. own]));
     }
 
     private static void RequireUnique(IEnumerable<string> names, string what)

@@ -2,7 +2,9 @@ using Cbo.Files;
 using Cbo.Formulas;
 using Cbo.Formulas.Graphs;
 using Cbo.Formulas.Syntax;
-using Cbo.Games.BuiltIn;
+using Cbo.GameFiles;
+using Cbo.GameFiles.BuiltIn;
+using Cbo.Model;
 using Cbo.Solving;
 using Cbo.UserCode;
 
@@ -41,7 +43,7 @@ internal static class GameLoader
     }
 
     /// <summary>A game that names external programs compiles without them, so that a client can check it for a cluster.</summary>
-    public static Game Compile(GameSource source, LocalCode? code = null)
+    public static GameModel Compile(GameSource source, LocalCode? code = null)
     {
         code ??= LocalCode.None;
         if (source.PluginBuild is not null)
@@ -57,7 +59,10 @@ internal static class GameLoader
         }
 
         builtIn?.Generate(new BuiltInParameters(builtIn.Name, compiler));
-        return compiler.Compile(code);
+        var game = compiler.Compile();
+        return file.Players.All(player => player.Program is null)
+            ? game
+            : new ProgramGame(game, compiler.Programs(), compiler.ParameterValues(), code);
     }
 
     /// <summary>What every process that plays the game must offer. Ask before any work starts.</summary>
@@ -70,7 +75,7 @@ internal static class GameLoader
     {
         var value = SetValue(name, text);
         FormulaText.CheckSize([value]);
-        var parameter = new ParameterDefinition(name, new Spot(value, 0), FormulaParser.ParseValue(value));
+        var parameter = new ParameterDefinition(name, new Location(value, 0), FormulaParser.ParseValue(value));
         var definitions = new Dictionary<string, Definition> { [name] = parameter };
         new NameChecker(definitions, []).Check(parameter);
         return new GameCompiler(new GameFile(name, definitions, [], [], [], null)).ValueOf(name);
@@ -158,7 +163,7 @@ internal static class GameLoader
             var (name, value) = (Letters.Plain(typed), SetValue(typed, text));
             if (visible.GetValueOrDefault(name) is not ParameterDefinition)
                 throw value.Error(0, NoParameter(name, visible.Values));
-            replaced.Add(visible[name] = new ParameterDefinition(name, new Spot(value, 0), FormulaParser.ParseValue(value)));
+            replaced.Add(visible[name] = new ParameterDefinition(name, new Location(value, 0), FormulaParser.ParseValue(value)));
         }
 
         var checker = new NameChecker(visible, []);
@@ -182,7 +187,7 @@ internal static class GameLoader
     }
 
     /// <summary>Gives a place in the game file to an error that has none of its own.</summary>
-    private static T Locating<T>(Spot at, Func<T> read)
+    private static T Locating<T>(Location at, Func<T> read)
     {
         try
         {

@@ -1,4 +1,4 @@
-using Cbo.UserCode;
+using Cbo.Model;
 
 namespace Cbo.Games;
 

@@ -1,7 +1,7 @@
-using Cbo.Games;
 using Cbo.Lanes;
+using Cbo.Model;
+using Cbo.Rounds;
 using Cbo.Solving;
-using Cbo.Swarms;
 using Cbo.Verification;
 
 namespace Cbo.Paper;
@@ -9,7 +9,7 @@ namespace Cbo.Paper;
 /// <summary>Algorithm 1 of Chenchene, Huang and Qiu (arXiv 2311.08270), with particles projected onto their bounds.</summary>
 internal sealed class PaperMethod : IMethod
 {
-    public PaperMethod(Game game, SolverSettings settings)
+    public PaperMethod(GameModel game, SolverSettings settings)
     {
         if (game.Constraints.Count > 0)
         {
@@ -19,17 +19,17 @@ internal sealed class PaperMethod : IMethod
         }
 
         (Game, Settings) = (game, settings);
-        Regions = Region.AllOf(game);
+        Domains = Domain.AllOf(game);
         Layout = new SliceLayout(game, settings.Particles);
-        Verifier = new Verifier(game, Regions, settings);
+        Verifier = new Verifier(game, Domains, settings);
         game.Expect((double)settings.Particles * settings.Steps);
     }
 
-    public Game Game { get; }
+    public GameModel Game { get; }
 
     public SolverSettings Settings { get; }
 
-    public Region[] Regions { get; }
+    public Domain[] Domains { get; }
 
     public SliceLayout Layout { get; }
 
@@ -46,9 +46,9 @@ internal sealed class PaperMethod : IMethod
         return (long)Points.BlocksFor(slice.Particles) * Points.PerBlock * Game.Players[slice.Player].Dimension * sizeof(double);
     }
 
-    public IExchange CreateExchange() => new PaperExchange(this);
+    public ICoordinator CreateCoordinator() => new PaperCoordinator(this);
 
-    public IPlayer CreatePlayer(int part) => new PaperPlayer(this, Layout.Slices[part]);
+    public IRoundPart CreatePart(int part) => new PaperPart(this, Layout.Slices[part]);
 
     public IRound Open(double[] broadcast) => new PaperRound(this, broadcast);
 }

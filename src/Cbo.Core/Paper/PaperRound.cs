@@ -1,5 +1,5 @@
-using Cbo.Games;
-using Cbo.Solving;
+using Cbo.Model;
+using Cbo.Rounds;
 using Cbo.Verification;
 
 namespace Cbo.Paper;
@@ -12,7 +12,7 @@ internal enum PaperPhase
     /// <summary>A whole step: weigh against the rivals' means, then move.</summary>
     Step,
 
-    /// <summary>The first half of a step, where swarms are sliced and only the exchange can form the consensus points.</summary>
+    /// <summary>The first half of a step, where swarms are sliced and only the coordinator can form the consensus points.</summary>
     Weigh,
 
     /// <summary>The second half.</summary>
@@ -50,10 +50,10 @@ internal sealed class PaperRound : IRound
     /// <summary>The latest consensus points, as a profile.</summary>
     public ReadOnlySpan<double> Consensus => _broadcast.AsSpan(Header, (_broadcast.Length - Header) / 2);
 
-    public Situation? AtMeans { get; }
+    public EvaluatedProfile? AtMeans { get; }
 
-    /// <summary>Set when the exchange wants the residual.</summary>
-    public Situation? AtConsensus { get; }
+    /// <summary>Set when the coordinator wants the residual.</summary>
+    public EvaluatedProfile? AtConsensus { get; }
 
     public CheckRound? Check { get; }
 

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
-using Cbo.Games;
 using Cbo.Lanes;
-using Cbo.Swarms;
+using Cbo.Model;
 
 namespace Cbo.Paper;
 
@@ -16,7 +15,7 @@ internal static class Residual
     /// The squared slopes of a player's cost, summed. A slope that only presses against a bound does not count.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static double Of(PlayerProblem problem, ReadOnlySpan<Region> regions, ReadOnlySpan<double> point)
+    public static double Of(PlayerProblem problem, ReadOnlySpan<Domain> domains, ReadOnlySpan<double> point)
     {
         var block = Points.Repeat(point);
         var probes = new Points(block, point.Length);
@@ -27,8 +26,8 @@ internal static class Residual
             var end = Math.Min(point.Length, first + CoordinatesPerBlock);
             for (int k = first, lane = 0; k < end; k++, lane += 2)
             {
-                var step = RelativeStep * Math.Max(Math.Abs(point[k]), Math.Min(1, regions[k].Width));
-                (probes[lane, k], probes[lane + 1, k]) = (regions[k].Clamp(point[k] - step), regions[k].Clamp(point[k] + step));
+                var step = RelativeStep * Math.Max(Math.Abs(point[k]), Math.Min(1, domains[k].Width));
+                (probes[lane, k], probes[lane + 1, k]) = (domains[k].Clamp(point[k] - step), domains[k].Clamp(point[k] + step));
             }
 
             problem.Evaluate(block, costs);
@@ -36,7 +35,7 @@ internal static class Residual
             {
                 var (below, above) = (probes[lane, k], probes[lane + 1, k]);
                 var slope = above > below ? (Points.Flat(costs)[lane + 1] - Points.Flat(costs)[lane]) / (above - below) : 0;
-                if (slope > 0 ? below > regions[k].Min : above < regions[k].Max)
+                if (slope > 0 ? below > domains[k].Min : above < domains[k].Max)
                     sum += slope * slope;
                 block[k] = Vector512.Create(point[k]);
             }

@@ -1,5 +1,5 @@
-using Cbo.Games;
 using Cbo.Lanes;
+using Cbo.Model;
 
 namespace Cbo.Paper;
 
@@ -20,7 +20,7 @@ internal sealed class SliceLayout
     private readonly List<Slice> _slices = [];
     private readonly int[] _firstParts;
 
-    public SliceLayout(Game game, long particles)
+    public SliceLayout(GameModel game, long particles)
     {
         _firstParts = new int[game.Players.Count + 1];
         for (var player = 0; player < game.Players.Count; player++)

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
-using Cbo.Games;
 using Cbo.Lanes;
-using Cbo.Solving;
+using Cbo.Model;
+using Cbo.Rounds;
 
 namespace Cbo.Paper;
 
@@ -18,18 +18,18 @@ internal static class Snapshots
         if (method.PartCount != method.Game.Variables.Count || method.Layout.IsSliced)
             throw new ArgumentException("Each player must have one variable and one slice.", nameof(method));
 
-        var exchange = method.CreateExchange();
-        var players = Enumerable.Range(0, method.PartCount).Select(method.CreatePlayer).ToList();
-        while (exchange.Solution is null)
+        var coordinator = method.CreateCoordinator();
+        var players = Enumerable.Range(0, method.PartCount).Select(method.CreatePart).ToList();
+        while (coordinator.Solution is null)
         {
-            var round = (PaperRound)method.Open(exchange.Broadcast);
+            var round = (PaperRound)method.Open(coordinator.Broadcast);
             var swarms = round.Phase == PaperPhase.Step && steps.Contains(round.Step) ? players.ConvertAll(ParticlesOf) : null;
-            exchange.Accept(players.ConvertAll(player => player.Play(round)));
+            coordinator.Accept(players.ConvertAll(player => player.Play(round)));
             if (swarms is not null)
-                yield return new(round.Step, [.. swarms], ((PaperRound)method.Open(exchange.Broadcast)).Consensus.ToArray());
+                yield return new(round.Step, [.. swarms], ((PaperRound)method.Open(coordinator.Broadcast)).Consensus.ToArray());
         }
 
-        double[] ParticlesOf(IPlayer player)
+        double[] ParticlesOf(IRoundPart player)
         {
             using var saved = new MemoryStream();
             player.Save(saved);
@@ -38,7 +38,7 @@ internal static class Snapshots
     }
 
     /// <summary>A player's cost at each of these moves, while the others keep to the profile.</summary>
-    public static double[] Costs(Game game, double[] profile, int player, double[] moves)
+    public static double[] Costs(GameModel game, double[] profile, int player, double[] moves)
     {
         var problem = game.At(profile).ProblemOf(player);
         var (points, costs) = (new Block[Points.BlocksFor(moves.Length)], new Block[Points.BlocksFor(moves.Length)]);

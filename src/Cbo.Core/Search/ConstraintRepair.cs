@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
-using Cbo.Games;
 using Cbo.Lanes;
-using Cbo.Swarms;
+using Cbo.Model;
 
 namespace Cbo.Search;
 
@@ -24,7 +23,7 @@ internal sealed class ConstraintRepair
     private const double FastProgress = 1e-4;
 
     private readonly PlayerProblem _problem;
-    private readonly Region[] _regions;
+    private readonly Domain[] _domains;
     private readonly double[] _scales;
     private readonly HardConstraint[] _constraints;
     private readonly LinearProjection _projection;
@@ -37,12 +36,12 @@ internal sealed class ConstraintRepair
     private double[] _violations = [];
     private long _blocksMeasured;
 
-    public ConstraintRepair(PlayerProblem problem, Region[] regions, double[] scales, HardConstraint[] constraints)
+    public ConstraintRepair(PlayerProblem problem, Domain[] domains, double[] scales, HardConstraint[] constraints)
     {
-        (_problem, _regions, _scales, _constraints, _slots) = (problem, regions, scales, constraints, problem.Constraints.Length);
-        _projection = new LinearProjection(regions, scales, constraints);
-        (_clamped, _probes, _row) = (new Block[regions.Length], new Block[regions.Length], new double[regions.Length]);
-        (_excesses, _slopes) = (new Block[_slots], new Block[regions.Length * _slots]);
+        (_problem, _domains, _scales, _constraints, _slots) = (problem, domains, scales, constraints, problem.Constraints.Length);
+        _projection = new LinearProjection(domains, scales, constraints);
+        (_clamped, _probes, _row) = (new Block[domains.Length], new Block[domains.Length], new double[domains.Length]);
+        (_excesses, _slopes) = (new Block[_slots], new Block[domains.Length * _slots]);
     }
 
     /// <summary>The time spent, in evaluations of a simple objective.</summary>
@@ -54,13 +53,13 @@ internal sealed class ConstraintRepair
     /// </summary>
     public ReadOnlySpan<double> Apply(Span<Block> points)
     {
-        var blocks = points.Length / _regions.Length;
+        var blocks = points.Length / _domains.Length;
         if (_violations.Length < blocks * Points.PerBlock)
             _violations = new double[blocks * Points.PerBlock];
         for (var block = 0; block < blocks; block++)
         {
             var violations = _violations.AsSpan(block * Points.PerBlock, Points.PerBlock);
-            Repair(points.Slice(block * _regions.Length, _regions.Length), violations);
+            Repair(points.Slice(block * _domains.Length, _domains.Length), violations);
         }
 
         return _violations.AsSpan(0, blocks * Points.PerBlock);
@@ -69,13 +68,13 @@ internal sealed class ConstraintRepair
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Repair(Span<Block> block, Span<double> violations)
     {
-        var lanes = new Points(block, _regions.Length);
+        var lanes = new Points(block, _domains.Length);
         var abandoned = 0;
         violations.Clear();
         for (var iteration = 0; ; iteration++)
         {
             for (var k = 0; k < block.Length; k++)
-                _clamped[k] = _regions[k].Clamp(block[k]);
+                _clamped[k] = _domains[k].Clamp(block[k]);
             Measure(_clamped, _excesses);
 
             var (pending, needsSlopes) = (0, false);
@@ -115,7 +114,7 @@ internal sealed class ConstraintRepair
             excess = isEquality ? Math.Abs(excess) : excess;
 
             var terms = double.IsFinite(right) ? Math.Abs(right) : 0;
-            for (var k = 0; k < _regions.Length && hasSlopes && excess > 0; k++)
+            for (var k = 0; k < _domains.Length && hasSlopes && excess > 0; k++)
                 terms += Math.Abs(slopes[lane, (k * _slots) + slot]) * Math.Max(Math.Abs(point[lane, k]), _scales[k]);
             total += excess > Move.Rounding(terms) ? excess : 0;
         }
@@ -127,13 +126,13 @@ internal sealed class ConstraintRepair
     private void MeasureSlopes()
     {
         _clamped.CopyTo(_probes, 0);
-        for (var k = 0; k < _regions.Length; k++)
+        for (var k = 0; k < _domains.Length; k++)
         {
-            var (here, region) = (_clamped[k], _regions[k]);
+            var (here, domain) = (_clamped[k], _domains[k]);
             var step = VectorMath.AtLeast(Vector512.Abs(here), Vector512.Create(_scales[k])) * DifferenceStep;
-            step = VectorMath.AtMost(step, Vector512.Create((region.Max - region.Min) / 4));
+            step = VectorMath.AtMost(step, Vector512.Create((domain.Max - domain.Min) / 4));
             _probes[k] = Vector512.ConditionalSelect(
-                Vector512.GreaterThan(here + step, Vector512.Create(region.Max)), here - step, here + step);
+                Vector512.GreaterThan(here + step, Vector512.Create(domain.Max)), here - step, here + step);
 
             var slopes = _slopes.AsSpan(k * _slots, _slots);
             Measure(_probes, slopes);

@@ -13,7 +13,7 @@ internal static class Descent
 
     /// <param name="radius">The swarm's first size, in units of the landscape's scales.</param>
     /// <param name="crowd">A multiplier on the usual number of particles.</param>
-    public static Move From(Landscape landscape, Move start, double radius, int crowd, Dice dice)
+    public static Move From(Landscape landscape, Move start, double radius, int crowd, RandomSequence random)
     {
         if (landscape.Dimension == 1)
         {
@@ -23,11 +23,11 @@ internal static class Descent
             return Polish.Apply(landscape, bottom);
         }
 
-        var best = SwarmDescent.From(landscape, start, radius, crowd, dice.NextKey());
+        var best = SwarmDescent.From(landscape, start, radius, crowd, random.NextKey());
         for (var restart = 0; restart < MaxRestarts && BetterNeighbour(landscape, best) is { } neighbour; restart++)
         {
             var distance = landscape.Distance(best.Point, neighbour.Point);
-            best = SwarmDescent.From(landscape, neighbour, distance, crowd, dice.NextKey());
+            best = SwarmDescent.From(landscape, neighbour, distance, crowd, random.NextKey());
         }
 
         return Polish.Apply(landscape, best);
@@ -39,7 +39,7 @@ internal static class Descent
     {
         var (centre, cost) = (start.Point[0], start.Cost);
         var spacing = radius * landscape.Scales[0] / 2;
-        for (var step = 0; step < MaxLineSteps && spacing > Finest / 64 * landscape.Regions[0].Reach(centre); step++)
+        for (var step = 0; step < MaxLineSteps && spacing > Finest / 64 * landscape.Domains[0].Reach(centre); step++)
         {
             var costs = landscape.Along([centre], [spacing], Vector512.Create(-1.0, 1, -2, 2, -3, 3, -4, 4));
             if (Math.Max(Math.Abs(costs[6] - cost), Math.Abs(costs[7] - cost)) <= Move.Rounding(cost) && step > 0)

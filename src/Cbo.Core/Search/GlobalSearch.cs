@@ -17,13 +17,13 @@ internal sealed class GlobalSearch
     private const int WideCrowd = 4, EdgeSteps = 20;
 
     private readonly Landscape _landscape;
-    private readonly Dice _dice;
+    private readonly RandomSequence _random;
     private readonly List<Move> _minima = [];
     private readonly List<double> _basinRadii = [];
 
     public GlobalSearch(Landscape landscape, Move start, Effort effort, NoiseKey key)
     {
-        (_landscape, _dice, Best) = (landscape, new Dice(key), start);
+        (_landscape, _random, Best) = (landscape, new RandomSequence(key), start);
         Best = Descend(start, LocalRadius, crowd: 1);
         for (var pass = 0; pass < effort.Passes; pass++)
         {
@@ -51,7 +51,7 @@ internal sealed class GlobalSearch
 
     private Move Descend(Move start, double radius, int crowd)
     {
-        var bottom = Descent.From(_landscape, start, radius, crowd, _dice);
+        var bottom = Descent.From(_landscape, start, radius, crowd, _random);
         _minima.Add(bottom);
         _basinRadii.Add(0);
 
@@ -75,7 +75,7 @@ internal sealed class GlobalSearch
         {
             // A block's samples are of one kind, so that far-flung ones don't hold up the repair of the others.
             Scout.Draw(
-                _landscape.Regions, incumbent, blocks >= Points.PerBlock ? sample / Points.PerBlock : sample, _dice, point);
+                _landscape.Domains, incumbent, blocks >= Points.PerBlock ? sample / Points.PerBlock : sample, _random, point);
             points.Write(sample, point);
         }
 
@@ -119,7 +119,7 @@ internal sealed class GlobalSearch
             for (var block = 0; block < Points.BlocksFor(samplesPerAxis); block++)
             {
                 for (var lane = 0; lane < values.Length; lane++)
-                    Scout.Draw([_landscape.Regions[k]], [origin[k]], lane, _dice, values.Slice(lane, 1));
+                    Scout.Draw([_landscape.Domains[k]], [origin[k]], lane, _random, values.Slice(lane, 1));
                 var costs = _landscape.Along(origin, axis, Vector512.Create<double>(values) - Vector512.Create(origin[k]));
                 for (var lane = 0; lane < values.Length; lane++)
                     best = IsClearlyBelow(costs[lane], best.Cost) ? _landscape.MoveOnLastLine(lane) : best;
@@ -188,12 +188,12 @@ internal sealed class GlobalSearch
     private void DescendWide(int turn)
     {
         // By turns over the whole range, and over the scale of the moves seen, which may be far smaller.
-        var (regions, scales) = (_landscape.Regions, _landscape.Scales);
+        var (domains, scales) = (_landscape.Domains, _landscape.Scales);
         var isWhole = turn % 2 == 0;
         var start = isWhole
-            ? _landscape.Try([.. regions.Select(region => region.From + (_dice.Uniform() * region.Width))])
+            ? _landscape.Try([.. domains.Select(domain => domain.From + (_random.Uniform() * domain.Width))])
             : Best;
-        var radius = isWhole ? regions.Select((region, k) => scales[k] > 0 ? region.Width / scales[k] : 0).Max() / 3 : 1;
+        var radius = isWhole ? domains.Select((domain, k) => scales[k] > 0 ? domain.Width / scales[k] : 0).Max() / 3 : 1;
         Descend(start, radius, WideCrowd << Math.Min(2, turn / 2));
     }
 }

@@ -1,7 +1,6 @@
 using System.Runtime.CompilerServices;
-using Cbo.Games;
 using Cbo.Lanes;
-using Cbo.Swarms;
+using Cbo.Model;
 
 namespace Cbo.Search;
 
@@ -22,27 +21,27 @@ internal sealed class Landscape
     private readonly Block[] _single;
 
     /// <param name="home">The player's current move, which sets the scales.</param>
-    /// <param name="horizon">See <see cref="Region.Within"/>.</param>
+    /// <param name="horizon">See <see cref="Domain.Within"/>.</param>
     public Landscape(
-        PlayerProblem problem, ReadOnlySpan<Region> regions, ReadOnlySpan<double> home, double horizon,
+        PlayerProblem problem, ReadOnlySpan<Domain> domains, ReadOnlySpan<double> home, double horizon,
         HardConstraint[] constraints)
     {
         _problem = problem;
-        Regions = new Region[regions.Length];
-        for (var k = 0; k < regions.Length; k++)
-            Regions[k] = regions[k].Within(horizon);
-        Scales = Region.Scales(regions, home);
-        _repair = constraints.Length > 0 ? new ConstraintRepair(problem, Regions, Scales, constraints) : null;
+        Domains = new Domain[domains.Length];
+        for (var k = 0; k < domains.Length; k++)
+            Domains[k] = domains[k].Within(horizon);
+        Scales = Domain.Scales(domains, home);
+        _repair = constraints.Length > 0 ? new ConstraintRepair(problem, Domains, Scales, constraints) : null;
         _single = new Block[Dimension + 1];
     }
 
-    public Region[] Regions { get; }
+    public Domain[] Domains { get; }
 
     public double[] Scales { get; }
 
     public ISurcharge[] Surcharges { get; init; } = [];
 
-    public int Dimension => Regions.Length;
+    public int Dimension => Domains.Length;
 
     public bool HasConstraints => _repair is not null;
 
@@ -57,10 +56,10 @@ internal sealed class Landscape
     public void Evaluate(Span<Block> points, Span<Block> costs)
     {
         var violations = _repair is null ? [] : _repair.Apply(points);
-        for (var k = 0; k < Regions.Length; k++)
+        for (var k = 0; k < Domains.Length; k++)
         {
-            for (var i = k; i < points.Length; i += Regions.Length)
-                points[i] = Regions[k].Clamp(points[i]);
+            for (var i = k; i < points.Length; i += Domains.Length)
+                points[i] = Domains[k].Clamp(points[i]);
         }
 
         _problem.Evaluate(points, costs);

@@ -1,5 +1,5 @@
 using System.Runtime.CompilerServices;
-using Cbo.Swarms;
+using Cbo.Model;
 using MathNet.Numerics.Providers.LinearAlgebra;
 
 namespace Cbo.Search;
@@ -8,7 +8,7 @@ namespace Cbo.Search;
 /// The nearest point that meets linear constraints and bounds, found through the constraints' multipliers. The point
 /// is kept unclamped: a coordinate that lies well beyond its bound stays on that bound, which is how swarms settle on faces.
 /// </summary>
-internal sealed class LinearProjection(Region[] regions, double[] scales, HardConstraint[] constraints)
+internal sealed class LinearProjection(Domain[] domains, double[] scales, HardConstraint[] constraints)
 {
     private const int MaxSweeps = 12, SolveOverhead = 100;
 
@@ -16,16 +16,16 @@ internal sealed class LinearProjection(Region[] regions, double[] scales, HardCo
     private const double Accuracy = 1e-9;
 
     // Most constraints involve few coordinates, so each keeps only its slopes that are not zero.
-    private readonly Slope[] _slopes = new Slope[constraints.Length * regions.Length];
+    private readonly Slope[] _slopes = new Slope[constraints.Length * domains.Length];
     private readonly int[] _slopeCounts = new int[constraints.Length];
-    private readonly double[] _scattered = new double[regions.Length];
+    private readonly double[] _scattered = new double[domains.Length];
     private readonly double[] _excesses = new double[constraints.Length];
     private readonly double[] _multipliers = new double[constraints.Length];
-    private readonly double[] _origin = new double[regions.Length];
+    private readonly double[] _origin = new double[domains.Length];
     private readonly List<int> _active = [];
 
     /// <summary>The point to project; afterwards, a point that clamps to the projection.</summary>
-    public double[] Point { get; } = new double[regions.Length];
+    public double[] Point { get; } = new double[domains.Length];
 
     /// <summary>Slopes visited so far: a measure of the time spent.</summary>
     public long Operations { get; private set; }
@@ -38,7 +38,7 @@ internal sealed class LinearProjection(Region[] regions, double[] scales, HardCo
         for (var k = 0; k < slopes.Length; k++)
         {
             if (slopes[k] * scales[k] * scales[k] is not 0 and var speed)
-                _slopes[(constraint * regions.Length) + count++] = new Slope(k, slopes[k], speed);
+                _slopes[(constraint * domains.Length) + count++] = new Slope(k, slopes[k], speed);
         }
 
         (_excesses[constraint], _slopeCounts[constraint]) = (excess, count);
@@ -49,8 +49,8 @@ internal sealed class LinearProjection(Region[] regions, double[] scales, HardCo
     public void Solve()
     {
         Array.Clear(_multipliers);
-        for (var k = 0; k < regions.Length; k++)
-            _origin[k] = regions[k].Clamp(Point[k]);
+        for (var k = 0; k < domains.Length; k++)
+            _origin[k] = domains[k].Clamp(Point[k]);
 
         var (goal, last) = (Accuracy * WorstViolation(), double.PositiveInfinity);
         for (var sweep = 0; sweep < MaxSweeps; sweep++)
@@ -74,7 +74,7 @@ internal sealed class LinearProjection(Region[] regions, double[] scales, HardCo
     {
         var excess = _excesses[constraint];
         foreach (var (k, slope, _) in SlopesOf(constraint))
-            excess += slope * (regions[k].Clamp(Point[k]) - _origin[k]);
+            excess += slope * (domains[k].Clamp(Point[k]) - _origin[k]);
         return excess;
     }
 
@@ -95,13 +95,13 @@ internal sealed class LinearProjection(Region[] regions, double[] scales, HardCo
         var sign = excess > 0 ? 1 : -1;
         var remaining = Math.Abs(excess);
         var room = sign > 0 || constraints[constraint].IsEquality ? double.MaxValue : _multipliers[constraint];
-        for (var piece = 0; piece <= 2 * regions.Length && remaining > 0 && room > 0; piece++)
+        for (var piece = 0; piece <= 2 * domains.Length && remaining > 0 && room > 0; piece++)
         {
             var (rate, length, blocker, blockerBound) = (0.0, room, -1, 0.0);
             foreach (var (k, slope, speed) in SlopesOf(constraint))
             {
                 var way = sign * speed < 0 ? 1 : -1;
-                var (entry, exit) = way > 0 ? (regions[k].Min, regions[k].Max) : (regions[k].Max, regions[k].Min);
+                var (entry, exit) = way > 0 ? (domains[k].Min, domains[k].Max) : (domains[k].Max, domains[k].Min);
                 if (way * (exit - Point[k]) <= 0)
                     continue;
 
@@ -181,7 +181,7 @@ internal sealed class LinearProjection(Region[] regions, double[] scales, HardCo
     {
         Array.Clear(_scattered);
         foreach (var (k, _, speed) in SlopesOf(constraint))
-            _scattered[k] = Point[k] > regions[k].Min && Point[k] < regions[k].Max ? speed : 0;
+            _scattered[k] = Point[k] > domains[k].Min && Point[k] < domains[k].Max ? speed : 0;
     }
 
     /// <summary>How fast the scattered multiplier lowers this constraint's excess.</summary>
@@ -206,7 +206,7 @@ internal sealed class LinearProjection(Region[] regions, double[] scales, HardCo
     private ReadOnlySpan<Slope> SlopesOf(int constraint)
     {
         Operations += 1 + _slopeCounts[constraint];
-        return _slopes.AsSpan(constraint * regions.Length, _slopeCounts[constraint]);
+        return _slopes.AsSpan(constraint * domains.Length, _slopeCounts[constraint]);
     }
 
     /// <param name="Speed">How far the coordinate falls for each unit of the constraint's multiplier.</param>

@@ -38,12 +38,12 @@ internal static class Polish
 
     private static bool TryAxis(Landscape landscape, ref Move move, int axis, int sign, double[] direction)
     {
-        var (value, region) = (move.Point[axis], landscape.Regions[axis]);
-        if (value == region.Min || value == region.Max)
+        var (value, domain) = (move.Point[axis], landscape.Domains[axis]);
+        if (value == domain.Min || value == domain.Max)
             return false;
 
         Array.Clear(direction);
-        direction[axis] = sign * Math.Max(region.Reach(value), landscape.Scales[axis] / 8);
+        direction[axis] = sign * Math.Max(domain.Reach(value), landscape.Scales[axis] / 8);
         if (landscape.HasConstraints)
         {
             // A short step into a binding constraint is turned along it by the repair.

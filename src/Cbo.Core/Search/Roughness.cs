@@ -30,7 +30,7 @@ internal static class Roughness
         for (var k = 0; k < from.Length; k++)
         {
             if (to[k] != from[k])
-                length = Math.Max(length, Math.Abs(to[k] - from[k]) / landscape.Regions[k].Reach(from[k]));
+                length = Math.Max(length, Math.Abs(to[k] - from[k]) / landscape.Domains[k].Reach(from[k]));
         }
 
         var direction = new double[from.Length];

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 using Cbo.Lanes;
-using Cbo.Swarms;
+using Cbo.Model;
 
 namespace Cbo.Search;
 
@@ -38,56 +38,56 @@ internal static class Scout
 
     /// <summary>Draws one point, which may lie out of bounds. Consecutive turns use different ways.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static void Draw(ReadOnlySpan<Region> regions, ReadOnlySpan<double> incumbent, int turn, Dice dice, Span<double> point)
+    public static void Draw(ReadOnlySpan<Domain> domains, ReadOnlySpan<double> incumbent, int turn, RandomSequence random, Span<double> point)
     {
         var way = Ways[turn % Ways.Length];
-        var distance = Distance(way, dice);
+        var distance = Distance(way, random);
         for (var k = 0; k < point.Length; k++)
-            point[k] = Coordinate(regions[k], incumbent[k], way, distance, dice);
+            point[k] = Coordinate(domains[k], incumbent[k], way, distance, random);
     }
 
     /// <summary>Draws a place for a fresh start: mostly within the search ranges, and now and then at another scale.</summary>
-    public static void DrawFresh(ReadOnlySpan<Region> regions, ReadOnlySpan<double> incumbent, Dice dice, Span<double> point)
+    public static void DrawFresh(ReadOnlySpan<Domain> domains, ReadOnlySpan<double> incumbent, RandomSequence random, Span<double> point)
     {
-        var (way, distance) = dice.Below(8) switch
+        var (way, distance) = random.Below(8) switch
         {
             0 => (Way.Faces, 0),
-            1 => (Way.Beyond, dice.Magnitude(0, 6)),
-            2 or 3 => (Way.Landmarks, dice.Magnitude(-12, 0)),
-            4 => (Way.Nearby, dice.Magnitude(-12, 0)),
+            1 => (Way.Beyond, random.Magnitude(0, 6)),
+            2 or 3 => (Way.Landmarks, random.Magnitude(-12, 0)),
+            4 => (Way.Nearby, random.Magnitude(-12, 0)),
             _ => (Way.Range, 0),
         };
         for (var k = 0; k < point.Length; k++)
-            point[k] = Coordinate(regions[k], incumbent[k], way, distance, dice);
+            point[k] = Coordinate(domains[k], incumbent[k], way, distance, random);
     }
 
     // One distance for all coordinates of a point: drawn apart, they would hardly ever all be small.
-    private static double Distance(Way way, Dice dice) => way switch
+    private static double Distance(Way way, RandomSequence random) => way switch
     {
-        Way.Nearby or Way.Landmarks => dice.Magnitude(-(dice.Uniform() < 0.25 ? OctavesDown : OctavesDown * 3 / 5), 0),
-        Way.Around => dice.Magnitude(dice.Uniform() < 0.25 ? -OctavesDown : -1, 5),
-        Way.Beyond => dice.Magnitude(0, dice.Uniform() < 0.25 ? OctavesOut : OctavesOut / 3),
+        Way.Nearby or Way.Landmarks => random.Magnitude(-(random.Uniform() < 0.25 ? OctavesDown : OctavesDown * 3 / 5), 0),
+        Way.Around => random.Magnitude(random.Uniform() < 0.25 ? -OctavesDown : -1, 5),
+        Way.Beyond => random.Magnitude(0, random.Uniform() < 0.25 ? OctavesOut : OctavesOut / 3),
         _ => 0,
     };
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double Coordinate(in Region region, double incumbent, Way way, double distance, Dice dice)
+    private static double Coordinate(in Domain domain, double incumbent, Way way, double distance, RandomSequence random)
     {
         switch (way)
         {
             case Way.Nearby:
-                return incumbent + (dice.Signed() * distance * region.Width);
+                return incumbent + (random.Signed() * distance * domain.Width);
             case Way.Around:
-                return incumbent + (dice.Signed() * distance * region.Reach(incumbent));
+                return incumbent + (random.Signed() * distance * domain.Reach(incumbent));
             case Way.Landmarks:
-                var landmark = dice.Below(6) switch { 0 => region.From, 1 => region.To, _ => region.Clamp(0) };
-                return region.Reflect(landmark, dice.Signed() * distance * region.Width);
-            case Way.Faces when dice.Below(5) is var side and < 4:
-                return side < 2 ? region.From : region.To;
-            case Way.Beyond when region.Min < region.From || region.To < region.Max:
-                return region.Reflect(region.Middle, dice.Signed() * distance * region.Width);
+                var landmark = random.Below(6) switch { 0 => domain.From, 1 => domain.To, _ => domain.Clamp(0) };
+                return domain.Reflect(landmark, random.Signed() * distance * domain.Width);
+            case Way.Faces when random.Below(5) is var side and < 4:
+                return side < 2 ? domain.From : domain.To;
+            case Way.Beyond when domain.Min < domain.From || domain.To < domain.Max:
+                return domain.Reflect(domain.Middle, random.Signed() * distance * domain.Width);
             default:
-                return region.From + (dice.Uniform() * region.Width);
+                return domain.From + (random.Uniform() * domain.Width);
         }
     }
 }

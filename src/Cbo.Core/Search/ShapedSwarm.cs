@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Cbo.Lanes;
-using Cbo.Solving;
 
 namespace Cbo.Search;
 

@@ -54,7 +54,7 @@ internal static class SwarmDescent
     {
         for (var k = 0; k < landscape.Dimension; k++)
         {
-            if (swarm.Spread(k) > Descent.Finest * landscape.Regions[k].Reach(swarm.Centre[k]))
+            if (swarm.Spread(k) > Descent.Finest * landscape.Domains[k].Reach(swarm.Centre[k]))
                 return false;
         }
 
@@ -71,7 +71,7 @@ internal static class SwarmDescent
         var centre = swarm.Centre;
         var outside = 0;
         for (var k = 0; k < centre.Length; k++)
-            outside += landscape.Regions[k].Clamp(centre[k]) == centre[k] ? 0 : 1;
+            outside += landscape.Domains[k].Clamp(centre[k]) == centre[k] ? 0 : 1;
         if (outside == 0 && !landscape.HasConstraints)
             return;
 
@@ -81,7 +81,7 @@ internal static class SwarmDescent
         {
             for (var k = 0; k < centre.Length; k++)
             {
-                var (edge, leash) = (landscape.Regions[k].Clamp(centre[k]), deviations * swarm.Spread(k));
+                var (edge, leash) = (landscape.Domains[k].Clamp(centre[k]), deviations * swarm.Spread(k));
                 centre[k] = Math.Min(Math.Max(centre[k], edge - leash), edge + leash);
             }
 

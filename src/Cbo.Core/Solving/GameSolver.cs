@@ -1,5 +1,7 @@
 using System.Diagnostics;
 using Cbo.Games;
+using Cbo.Model;
+using Cbo.Rounds;
 
 namespace Cbo.Solving;
 
@@ -28,7 +30,7 @@ public sealed class GameSolver
     public Solution Verify(Game game, IReadOnlyDictionary<string, double> profile, CancellationToken cancellation = default)
     {
         ArgumentNullException.ThrowIfNull(game);
-        var names = game.Variables.Select(variable => variable.Name).ToArray();
+        var names = game.Model.Variables.Select(variable => variable.Name).ToArray();
         if (profile.Keys.Except(names).FirstOrDefault() is { } unknown)
             throw new BadInputException($"The game has no variable '{unknown}'.{Spelling.Hint(unknown, names)}");
         if (names.Except(profile.Keys).FirstOrDefault() is { } missing)
@@ -45,7 +47,7 @@ public sealed class GameSolver
 
         var (sinceReport, latest) = (new Stopwatch(), default(Progress));
         var options = new DirectOptions(Threads, Settings.TimeLimitSeconds, Progress is null ? null : Hear);
-        var solution = DirectEngine.Run(Methods.Create(game, Settings, profile), options, cancellation).Solution;
+        var solution = DirectEngine.Run(Methods.Create(game.Model, Settings, profile), options, cancellation).Solution;
         Progress?.Report(latest);
         return solution;
 

@@ -1,6 +1,7 @@
 using Cbo.Adaptive;
-using Cbo.Games;
+using Cbo.Model;
 using Cbo.Paper;
+using Cbo.Rounds;
 using Cbo.Verification;
 using static System.FormattableString;
 
@@ -8,9 +9,24 @@ namespace Cbo.Solving;
 
 internal static class Methods
 {
+    /// <summary>The paper's method on a built-in game. Published figures rest on its bits, so it should never change.</summary>
+    private const int PaperRevision = 1;
+
+    /// <summary>
+    /// Raise this, once between releases, with any change to the arithmetic or the saved state of the formula compiler,
+    /// a search or the verifier.
+    /// </summary>
+    private const int LatestRevision = 2;
+
+    /// <summary>The revision that this build implements. Bits and checkpoints carry over only within one revision.</summary>
+    public static int RevisionFor(SolveRequest request) =>
+        request is { Settings.Method: MethodKind.Paper, Game: { Text: null, PluginBuild: null }, Profile: null, Sweep: null }
+            ? PaperRevision
+            : LatestRevision;
+
     /// <param name="profile">A profile to verify, in place of solving.</param>
     /// <exception cref="BadInputException">The method can't take this game, or the profile does not fit it.</exception>
-    public static IMethod Create(Game game, SolverSettings settings, IReadOnlyList<double>? profile = null) =>
+    public static IMethod Create(GameModel game, SolverSettings settings, IReadOnlyList<double>? profile = null) =>
         profile is not null ? new VerifyMethod(game, settings, profile)
         : settings.Method == MethodKind.Paper ? new PaperMethod(game, settings)
         : new AdaptiveMethod(game, settings);

@@ -1,5 +1,4 @@
-using Cbo.Games;
-using Cbo.Sweeps;
+using Cbo.Model;
 
 namespace Cbo.Solving;
 

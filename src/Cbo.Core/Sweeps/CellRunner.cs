@@ -1,13 +1,15 @@
 using System.Diagnostics;
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Paper;
+using Cbo.Rounds;
 using Cbo.Solving;
 
 namespace Cbo.Sweeps;
 
 /// <summary>The rows that one turn at a stretch gave: the first few of it, or all.</summary>
 /// <param name="MetLarge">Whether the next row is a large cell, which needs every thread and checkpoints of its own.</param>
-internal sealed record Turn(RowBatch Batch, TimeSpan Time, bool MetLarge);
+internal sealed record BatchOutcome(RowBatch Batch, TimeSpan Time, bool MetLarge);
 
 /// <summary>Solves a sweep's cells whole, one after another. For one thread at a time.</summary>
 internal sealed class CellRunner(Grid grid)
@@ -19,11 +21,11 @@ internal sealed class CellRunner(Grid grid)
     private const int KeptVariables = 4000;
     private static readonly TimeSpan TurnTime = TimeSpan.FromSeconds(1);
 
-    private readonly Dictionary<int, Game> _games = [];
+    private readonly Dictionary<int, GameModel> _games = [];
     private int _keptVariables;
 
     /// <summary>Ends early, so that neither a crash nor the memory costs much, if the cells prove slow or wide.</summary>
-    public Turn Run(Stretch stretch, CancellationToken cancellation)
+    public BatchOutcome Run(RowRange stretch, CancellationToken cancellation)
     {
         var (start, metLarge) = (Stopwatch.GetTimestamp(), false);
         using var packer = new RowBatch.Packer(stretch.First);
@@ -43,7 +45,7 @@ internal sealed class CellRunner(Grid grid)
     public RowBatch RunLarge(int row, int threads, CancellationToken cancellation) =>
         RowBatch.Of(Solve(row, threads, cancellation)!);
 
-    private static bool IsLarge(Game game, SolverSettings settings)
+    private static bool IsLarge(GameModel game, SolverSettings settings)
     {
         var numbers = settings.Method == MethodKind.Paper ? (double)settings.Particles * game.Variables.Count : 0;
         return game.Variables.Count >= LargeVariables
@@ -78,7 +80,7 @@ internal sealed class CellRunner(Grid grid)
         }
     }
 
-    private Game GameOf(int row, GameSource source)
+    private GameModel GameOf(int row, GameSource source)
     {
         var key = grid.GameOf(row);
         if (_games.TryGetValue(key, out var game))

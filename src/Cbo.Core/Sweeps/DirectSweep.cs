@@ -1,4 +1,4 @@
-using Cbo.Solving;
+using Cbo.Rounds;
 
 namespace Cbo.Sweeps;
 
@@ -8,17 +8,17 @@ internal static class DirectSweep
     /// <param name="keep">Gets each batch and the rows done so far: one at a time, in no fixed order.</param>
     public static void Run(Grid grid, int threads, Action<RowBatch, int> keep, CancellationToken cancellation)
     {
-        var dealer = new Dealer(grid.Rows, done: []);
+        var scheduler = new BatchScheduler(grid.Rows, done: []);
         var gate = new Lock();
         using var workers = new ParallelLoop(threads, threads, _ => Work());
-        while (!dealer.IsComplete)
+        while (!scheduler.IsComplete)
         {
             workers.Run();
-            while (dealer.Large is { } row)
+            while (scheduler.Large is { } row)
             {
                 var batch = new CellRunner(grid).RunLarge(row, threads, cancellation);
-                dealer.SettleLarge();
-                keep(batch, dealer.Done);
+                scheduler.SettleLarge();
+                keep(batch, scheduler.Done);
             }
         }
 
@@ -30,17 +30,17 @@ internal static class DirectSweep
                 var turn = runner.Run(stretch, cancellation);
                 lock (gate)
                 {
-                    dealer.Settle(stretch, turn.Batch.Stretch.Count, turn.Time, turn.MetLarge);
-                    keep(turn.Batch, dealer.Done);
+                    scheduler.Settle(stretch, turn.Batch.RowRange.Count, turn.Time, turn.MetLarge);
+                    keep(turn.Batch, scheduler.Done);
                 }
             }
         }
 
-        Stretch? Deal()
+        RowRange? Deal()
         {
             cancellation.ThrowIfCancellationRequested();
             lock (gate)
-                return dealer.Deal(threads);
+                return scheduler.Deal(threads);
         }
     }
 }

@@ -1,8 +1,9 @@
 using Cbo.Files;
 using Cbo.Formulas;
 using Cbo.Games;
+using Cbo.Lanes;
+using Cbo.Model;
 using Cbo.Solving;
-using Cbo.UserCode;
 
 namespace Cbo.Sweeps;
 

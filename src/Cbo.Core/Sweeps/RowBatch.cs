@@ -4,13 +4,13 @@ using Cbo.Solving;
 namespace Cbo.Sweeps;
 
 /// <summary>Rows that follow each other.</summary>
-internal readonly record struct Stretch(int First, int Count)
+internal readonly record struct RowRange(int First, int Count)
 {
     public int End => First + Count;
 }
 
 /// <summary>A stretch's rows, packed as they are stored and sent.</summary>
-internal sealed record RowBatch(Stretch Stretch, byte[] Bytes)
+internal sealed record RowBatch(RowRange RowRange, byte[] Bytes)
 {
     /// <summary>Stores outlive programs, so every earlier layout must still be read. The first had no constraints.</summary>
     private const byte Layout = 2;
@@ -30,7 +30,7 @@ internal sealed record RowBatch(Stretch Stretch, byte[] Bytes)
             throw new RunFailedException("The sweep's cells were stored by a newer cbo. Upgrade cbo.");
 
         var shape = CellShape.Empty;
-        for (var index = Stretch.First; index < Stretch.End; index++)
+        for (var index = RowRange.First; index < RowRange.End; index++)
         {
             if (reader.ReadBoolean())
                 shape = new(Many(reader.ReadString), Many(reader.ReadString), layout == 1 ? [] : Many(reader.ReadString));
@@ -66,11 +66,11 @@ internal sealed record RowBatch(Stretch Stretch, byte[] Bytes)
         private readonly MemoryStream _bytes = new();
         private readonly BinaryWriter _writer;
         private CellShape _shape = CellShape.Empty;
-        private Stretch _stretch;
+        private RowRange _stretch;
 
         public Packer(int first)
         {
-            (_writer, _stretch) = (new BinaryWriter(_bytes, new System.Text.UTF8Encoding()), new Stretch(first, 0));
+            (_writer, _stretch) = (new BinaryWriter(_bytes, new System.Text.UTF8Encoding()), new RowRange(first, 0));
             _writer.Write(Layout);
         }
 

@@ -1,6 +1,7 @@
 using Cbo.Files;
 using Cbo.Formulas;
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Solving;
 
 namespace Cbo.Sweeps;

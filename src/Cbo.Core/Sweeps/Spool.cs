@@ -4,7 +4,7 @@ namespace Cbo.Sweeps;
 internal sealed class Spool : IDisposable
 {
     private readonly FileStream _file;
-    private readonly List<(Stretch Stretch, long Offset, int Length)> _batches = [];
+    private readonly List<(RowRange RowRange, long Offset, int Length)> _batches = [];
 
     public Spool()
     {
@@ -21,14 +21,14 @@ internal sealed class Spool : IDisposable
     {
         var offset = _file.Length;
         RandomAccess.Write(_file.SafeFileHandle, batch.Bytes, offset);
-        _batches.Add((batch.Stretch, offset, batch.Bytes.Length));
+        _batches.Add((batch.RowRange, offset, batch.Bytes.Length));
     }
 
     /// <summary>Each row once, though a worker that was given up for lost may have stored it a second time.</summary>
     public IEnumerable<CellRow> Rows()
     {
         var next = 0;
-        foreach (var (stretch, offset, length) in _batches.OrderBy(batch => batch.Stretch.First))
+        foreach (var (stretch, offset, length) in _batches.OrderBy(batch => batch.RowRange.First))
         {
             var bytes = new byte[length];
             _file.Position = offset;

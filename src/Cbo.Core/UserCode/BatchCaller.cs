@@ -2,12 +2,13 @@ using System.Buffers;
 using System.Runtime.CompilerServices;
 using Cbo.Games;
 using Cbo.Lanes;
+using Cbo.Model;
 using Cbo.Solving;
 
 namespace Cbo.UserCode;
 
 /// <summary>Hands blocks of one player's moves to the user's code as plain columns, and explains its failures.</summary>
-internal sealed class BatchCaller(Game game, double[] profile, int player)
+internal sealed class BatchCaller(GameModel game, double[] profile, int player)
 {
     // Small enough for the first cache level, and for a slow simulation to answer in time.
     private const int MostMoves = 256;

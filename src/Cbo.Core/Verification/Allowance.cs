@@ -1,5 +1,5 @@
-using Cbo.Games;
 using Cbo.Lanes;
+using Cbo.Model;
 using Cbo.Search;
 
 namespace Cbo.Verification;
@@ -34,12 +34,12 @@ internal sealed class Allowance(Landscape landscape, CheckRound round, int playe
     /// </summary>
     private double ConstraintRounding()
     {
-        var (along, across) = CostsOf(round.Situation, Step(k => 1), Step(k => k % 2 == 0 ? -1 : 1));
+        var (along, across) = CostsOf(round.Evaluated, Step(k => 1), Step(k => k % 2 == 0 ? -1 : 1));
         var slope = Math.Max(Math.Abs(along - current.Cost), Math.Abs(across - current.Cost)) / 1e-6;
         return double.IsFinite(slope) ? 10 * Move.Rounding(slope) : 0;
 
         double[] Step(Func<int, int> sign) =>
-            [.. current.Point.Select((value, k) => landscape.Regions[k].Clamp(value + (1e-6 * sign(k) * landscape.Scales[k])))];
+            [.. current.Point.Select((value, k) => landscape.Domains[k].Clamp(value + (1e-6 * sign(k) * landscape.Scales[k])))];
     }
 
     /// <summary>Whether the move, or a part of it that gains as much, is shorter than the tolerance.</summary>
@@ -84,11 +84,11 @@ internal sealed class Allowance(Landscape landscape, CheckRound round, int playe
     /// </summary>
     private double SteeperSide(double[] direction)
     {
-        var (ahead, behind) = CostsOf(round.Situation, Step(1), Step(-1));
+        var (ahead, behind) = CostsOf(round.Evaluated, Step(1), Step(-1));
         return Math.Max(Change(ahead), Change(behind));
 
         double[] Step(int sign) =>
-            [.. current.Point.Select((value, k) => landscape.Regions[k].Clamp(value + (sign * direction[k])))];
+            [.. current.Point.Select((value, k) => landscape.Domains[k].Clamp(value + (sign * direction[k])))];
         double Change(double cost) => double.IsFinite(cost) ? Math.Abs(cost - current.Cost) : 0;
     }
 
@@ -102,17 +102,17 @@ internal sealed class Allowance(Landscape landscape, CheckRound round, int playe
 
         double Stake(ShiftedGame shift)
         {
-            var (staying, moving) = CostsOf(shift.Situation.Value, current.Point, move.Point);
+            var (staying, moving) = CostsOf(shift.Evaluated.Value, current.Point, move.Point);
             return Math.Abs(staying - moving - (current.Cost - move.Cost)) / shift.Size;
         }
     }
 
-    private (double First, double Second) CostsOf(Situation situation, double[] first, double[] second)
+    private (double First, double Second) CostsOf(EvaluatedProfile evaluated, double[] first, double[] second)
     {
         var pair = Points.Repeat(first);
         new Points(pair, first.Length).Write(1, second);
         Span<Block> costs = [Block.Zero];
-        situation.ProblemOf(player).Evaluate(pair, costs);
+        evaluated.ProblemOf(player).Evaluate(pair, costs);
         return (costs[0][0], costs[0][1]);
     }
 }

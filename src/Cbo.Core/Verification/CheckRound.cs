@@ -1,12 +1,11 @@
-using Cbo.Games;
 using Cbo.Lanes;
-using Cbo.Solving;
-using Cbo.Swarms;
+using Cbo.Model;
+using Cbo.Rounds;
 
 namespace Cbo.Verification;
 
 /// <summary>The game at a profile with every variable shifted by <paramref name="Size"/> times its reach.</summary>
-internal sealed record ShiftedGame(double Size, Lazy<Situation> Situation);
+internal sealed record ShiftedGame(double Size, Lazy<EvaluatedProfile> Evaluated);
 
 /// <summary>A profile under examination, with what all players need to judge it. Safe to share between threads.</summary>
 internal sealed class CheckRound : IRound
@@ -19,28 +18,28 @@ internal sealed class CheckRound : IRound
     private const int ShiftDirections = 3;
     private static readonly double[] ShiftSizes = [1e-6, -1e-6, 1, -1];
 
-    private readonly Game _game;
+    private readonly GameModel _game;
 
-    public CheckRound(Game game, Region[] regions, double[] profile, NoiseKey key, bool searches)
+    public CheckRound(GameModel game, Domain[] domains, double[] profile, NoiseKey key, bool searches)
     {
-        (_game, Profile, Key, Searches, Situation) = (game, profile, key, searches, game.At(profile));
+        (_game, Profile, Key, Searches, Evaluated) = (game, profile, key, searches, game.At(profile));
         Shifts = [.. Enumerable.Range(0, ShiftDirections).Select(direction =>
             ShiftSizes.Select(size => new ShiftedGame(Math.Abs(size), new(() => game.At(Shift(direction, size))))).ToArray())];
 
         double[] Shift(int direction, double size)
         {
-            var dice = new Dice(key.With(-1 - direction));
+            var random = new RandomSequence(key.With(-1 - direction));
             return [.. profile.Select((value, k) =>
             {
-                var step = size * regions[k].Reach(value) * (0.75 + (dice.Signed() / 4)) * (dice.Uniform() < 0.5 ? 1 : -1);
-                return regions[k].Clamp(regions[k].Reflect(value, step));
+                var step = size * domains[k].Reach(value) * (0.75 + (random.Signed() / 4)) * (random.Uniform() < 0.5 ? 1 : -1);
+                return domains[k].Clamp(domains[k].Reflect(value, step));
             })];
         }
     }
 
     public double[] Profile { get; }
 
-    public Situation Situation { get; }
+    public EvaluatedProfile Evaluated { get; }
 
     public NoiseKey Key { get; }
 
@@ -55,7 +54,7 @@ internal sealed class CheckRound : IRound
     /// <summary>By how much the profile breaks the constraint, or zero if it meets it within the tolerance.</summary>
     public double Violation(int constraint)
     {
-        var (excess, right) = Situation.ValueOf(constraint);
+        var (excess, right) = Evaluated.ValueOf(constraint);
         var violation = _game.Constraints[constraint].IsEquality ? Math.Abs(excess) : excess;
         if (double.IsNaN(violation))
             return double.PositiveInfinity;
@@ -64,7 +63,7 @@ internal sealed class CheckRound : IRound
 
         var size = Math.Abs(right);
         foreach (var shift in Shifts.SelectMany(shifts => shifts).Where(shift => shift.Size == 1 && size < 1))
-            size = double.MaxNumber(size, Math.Abs(shift.Situation.Value.ValueOf(constraint).Excess - excess));
+            size = double.MaxNumber(size, Math.Abs(shift.Evaluated.Value.ValueOf(constraint).Excess - excess));
         return violation <= Feasibility * Math.Min(1, size) ? 0 : violation;
     }
 }

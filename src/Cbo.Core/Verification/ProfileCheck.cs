@@ -1,4 +1,4 @@
-using Cbo.Games;
+using Cbo.Model;
 using Cbo.Solving;
 using static System.FormattableString;
 
@@ -7,11 +7,11 @@ namespace Cbo.Verification;
 /// <summary>The players' reports on one profile, and the verdict that follows from them.</summary>
 internal sealed class ProfileCheck
 {
-    private readonly Game _game;
+    private readonly GameModel _game;
     private readonly CheckRound _round;
 
     /// <param name="reports">The players' reports, end to end.</param>
-    public ProfileCheck(Game game, CheckRound round, double[] reports)
+    public ProfileCheck(GameModel game, CheckRound round, double[] reports)
     {
         (_game, _round, Reports) = (game, round, reports);
         for (var index = 0; index < game.Players.Count; index++)
@@ -80,7 +80,7 @@ internal sealed class ProfileCheck
         });
         var shared = _game.Constraints.TakeWhile(constraint => constraint.Owner is null).Select((constraint, index) =>
         {
-            var excess = _round.Situation.ValueOf(index).Excess;
+            var excess = _round.Evaluated.ValueOf(index).Excess;
             return new ConstraintAnswer(
                 constraint.Text, 0 - (constraint.IsEquality ? Math.Abs(excess) : excess), shadowPrices?[index]);
         });

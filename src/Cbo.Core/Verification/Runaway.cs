@@ -1,17 +1,17 @@
+using Cbo.Model;
 using Cbo.Search;
-using Cbo.Swarms;
 
 namespace Cbo.Verification;
 
 /// <summary>Tells a descent that found a minimum from one that only ran out of numbers.</summary>
-/// <param name="regions">The player's regions with their open ends still open.</param>
-internal sealed class Runaway(Landscape landscape, Region[] regions)
+/// <param name="domains">The player's domains with their open ends still open.</param>
+internal sealed class Runaway(Landscape landscape, Domain[] domains)
 {
     private const double NearOverflow = -1e200;
 
-    public bool IsAtHorizon(Move move) => IsAtHorizon(regions, landscape.Regions, move.Point);
+    public bool IsAtHorizon(Move move) => IsAtHorizon(domains, landscape.Domains, move.Point);
 
-    public static bool IsAtHorizon(ReadOnlySpan<Region> open, ReadOnlySpan<Region> closed, ReadOnlySpan<double> point)
+    public static bool IsAtHorizon(ReadOnlySpan<Domain> open, ReadOnlySpan<Domain> closed, ReadOnlySpan<double> point)
     {
         for (var k = 0; k < point.Length; k++)
         {
@@ -31,7 +31,7 @@ internal sealed class Runaway(Landscape landscape, Region[] regions)
         if (move.Cost < NearOverflow)
             return true;
 
-        var diagonal = move.Point.Select((value, k) => regions[k].Reach(value)).ToArray();
+        var diagonal = move.Point.Select((value, k) => domains[k].Reach(value)).ToArray();
         var steps = Vector512.Create(1e-3, 1e-6, 1e-9, 1e-12, -1e-3, -1e-6, -1e-9, -1e-12);
         var costs = landscape.Along(move.Point, diagonal, steps);
         double[][] outermost = [landscape.MoveOnLastLine(0).Point, landscape.MoveOnLastLine(4).Point];

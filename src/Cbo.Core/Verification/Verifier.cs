@@ -1,8 +1,7 @@
-using Cbo.Games;
 using Cbo.Lanes;
+using Cbo.Model;
 using Cbo.Search;
 using Cbo.Solving;
-using Cbo.Swarms;
 
 namespace Cbo.Verification;
 
@@ -10,7 +9,7 @@ namespace Cbo.Verification;
 /// The round that decides a verdict, whatever found the profile: each player searches its whole feasible set for a
 /// better move against the others' strategies.
 /// </summary>
-internal sealed class Verifier(Game game, Region[] regions, SolverSettings settings)
+internal sealed class Verifier(GameModel game, Domain[] domains, SolverSettings settings)
 {
     /// <summary>Beyond where any method may go, so that a player that has run off always finds further to run.</summary>
     private const double Horizon = 1e18;
@@ -30,12 +29,12 @@ internal sealed class Verifier(Game game, Region[] regions, SolverSettings setti
 
     /// <param name="attempt">Gives each check in a run its own noise.</param>
     public CheckRound Open(double[] profile, long attempt, bool searches) =>
-        new(game, regions, profile, NoisePurpose.Verification.Key(settings.Seed).With(attempt), searches);
+        new(game, domains, profile, NoisePurpose.Verification.Key(settings.Seed).With(attempt), searches);
 
     public double[] Play(CheckRound round, int index)
     {
         var player = game.Players[index];
-        var problem = round.Situation.ProblemOf(index);
+        var problem = round.Evaluated.ProblemOf(index);
         var home = round.Profile[player.Offset..(player.Offset + player.Dimension)];
         Span<Block> costs = [Block.Zero];
         problem.Evaluate(Points.Repeat(home), costs);
@@ -44,11 +43,11 @@ internal sealed class Verifier(Game game, Region[] regions, SolverSettings setti
         if (!round.Searches)
             return PlayerReport.Encode(Finding.NotSearched, objective, double.NaN, spent: (1, 1), home);
 
-        var ownRegions = regions.AsSpan(player.Offset, player.Dimension);
-        var landscape = new Landscape(problem, ownRegions, home, Horizon, ConstraintsOf(problem, round));
+        var ownDomains = domains.AsSpan(player.Offset, player.Dimension);
+        var landscape = new Landscape(problem, ownDomains, home, Horizon, ConstraintsOf(problem, round));
         var search = new GlobalSearch(landscape, landscape.Try(home), _effort, round.Key.With(index));
         var allowance = new Allowance(landscape, round, index, current, settings.Tolerance);
-        var runaway = new Runaway(landscape, ownRegions.ToArray());
+        var runaway = new Runaway(landscape, ownDomains.ToArray());
         var (finding, regret, move) = Judge(search, current, allowance, runaway);
         if (finding == Finding.Content && game.Variables.Count <= SmallGame)
         {
@@ -106,7 +105,7 @@ internal sealed class Verifier(Game game, Region[] regions, SolverSettings setti
     private HardConstraint[] ConstraintsOf(PlayerProblem problem, CheckRound round) =>
         [.. problem.Constraints.ToArray().Select((constraint, slot) =>
         {
-            var (excess, right) = round.Situation.ValueOf(constraint);
+            var (excess, right) = round.Evaluated.ValueOf(constraint);
             var isEquality = game.Constraints[constraint].IsEquality;
             var target = round.Violation(constraint) > 0 ? 0 : isEquality || excess > -Binding * Math.Abs(right) ? excess : 0;
             return new HardConstraint(slot, isEquality, target, right);

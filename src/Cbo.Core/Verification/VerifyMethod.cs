@@ -1,6 +1,6 @@
-using Cbo.Games;
+using Cbo.Model;
+using Cbo.Rounds;
 using Cbo.Solving;
-using Cbo.Swarms;
 using static System.FormattableString;
 
 namespace Cbo.Verification;
@@ -8,11 +8,11 @@ namespace Cbo.Verification;
 /// <summary>A run of one round, which checks a profile that the user brings.</summary>
 internal sealed class VerifyMethod : IMethod
 {
-    private readonly Game _game;
+    private readonly GameModel _game;
     private readonly Verifier _verifier;
     private readonly double[] _profile;
 
-    public VerifyMethod(Game game, SolverSettings settings, IReadOnlyList<double> profile)
+    public VerifyMethod(GameModel game, SolverSettings settings, IReadOnlyList<double> profile)
     {
         if (profile.Count != game.Variables.Count)
             throw new BadInputException($"The profile has {profile.Count} values, for {game.Variables.Count} variables.");
@@ -25,20 +25,20 @@ internal sealed class VerifyMethod : IMethod
             }
         }
 
-        (_game, _verifier, _profile) = (game, new Verifier(game, Region.AllOf(game), settings), [.. profile]);
+        (_game, _verifier, _profile) = (game, new Verifier(game, Domain.AllOf(game), settings), [.. profile]);
     }
 
     public int PartCount => _game.Players.Count;
 
     public long StateBytes(int part) => 0;
 
-    public IExchange CreateExchange() => new Exchange(this);
+    public ICoordinator CreateCoordinator() => new Coordinator(this);
 
-    public IPlayer CreatePlayer(int part) => new StatelessPlayer(round => _verifier.Play((CheckRound)round, part));
+    public IRoundPart CreatePart(int part) => new StatelessPart(round => _verifier.Play((CheckRound)round, part));
 
     public IRound Open(double[] broadcast) => _verifier.Open(broadcast, attempt: -1, searches: true);
 
-    private sealed class Exchange(VerifyMethod method) : IExchange
+    private sealed class Coordinator(VerifyMethod method) : ICoordinator
     {
         public double[] Broadcast => method._profile;
 

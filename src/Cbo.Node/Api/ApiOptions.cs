@@ -3,7 +3,7 @@ using System.Security.Cryptography.X509Certificates;
 using Cbo.Actors.Clustering;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Settings;
-using Cbo.UserCode;
+using Cbo.Games;
 
 namespace Cbo.Node.Api;
 

@@ -1,7 +1,7 @@
+using Cbo.Games;
 using Cbo.Node.Reports;
 using Cbo.Node.Results;
 using Cbo.Solving;
-using Cbo.UserCode;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;

@@ -72,8 +72,8 @@ internal sealed partial class RunRoutes
         return Replies.Of(json => json.WriteArray(batches, (_, batch) =>
         {
             json.WriteStartObject();
-            json.WriteNumber("first", batch.Stretch.First);
-            json.WriteNumber("count", batch.Stretch.Count);
+            json.WriteNumber("first", batch.RowRange.First);
+            json.WriteNumber("count", batch.RowRange.Count);
             json.WriteBase64String("rows", batch.Bytes);
             json.WriteEndObject();
         }));

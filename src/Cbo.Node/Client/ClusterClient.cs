@@ -49,7 +49,7 @@ internal sealed class ClusterClient(ClusterAccess access) : IRuns
     public Task<SweepInput> SweepAsync(string id, CancellationToken cancellation) =>
         AskAsync(new(HttpMethod.Get, $"{PathOf(id)}/sweep/input"), (SweepInputDocument input) => input.ToInput(), cancellation);
 
-    public Task<IReadOnlyList<RowBatch>> BatchesAsync(string id, Stretch after, CancellationToken cancellation) =>
+    public Task<IReadOnlyList<RowBatch>> BatchesAsync(string id, RowRange after, CancellationToken cancellation) =>
         AskAsync<BatchDocument[], IReadOnlyList<RowBatch>>(
             new(HttpMethod.Get, Invariant($"{PathOf(id)}/sweep/batches?first={after.First}&count={after.Count}")),
             all => Array.ConvertAll(all, batch => batch.ToBatch()),

@@ -3,10 +3,10 @@ using System.CommandLine.Parsing;
 using System.Diagnostics;
 using System.Text.Json;
 using Cbo.Actors.Settings;
+using Cbo.Games;
 using Cbo.Node.Flags;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;
-using Cbo.UserCode;
 
 namespace Cbo.Node.Commands;
 

@@ -2,6 +2,7 @@ using System.ComponentModel;
 using System.Text.Json;
 using Cbo.Files;
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Node.Results;
 using Cbo.Solving;
 

@@ -1,5 +1,7 @@
 using System.ComponentModel;
 using Cbo.Actors.Sweeps;
+using Cbo.Rounds;
+using Cbo.Solving;
 using Cbo.Sweeps;
 
 namespace Cbo.Node.Documents;

@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
+using Cbo.Games;
 using Cbo.Node.Commands;
 using Cbo.UserCode;
 

@@ -3,6 +3,7 @@ using System.CommandLine;
 using System.Text.RegularExpressions;
 using Cbo.Files;
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Node.Commands;
 using Cbo.Node.Examples;
 

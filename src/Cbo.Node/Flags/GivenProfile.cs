@@ -1,6 +1,6 @@
 using System.Text.Json;
 using Cbo.Files;
-using Cbo.Games;
+using Cbo.Model;
 using Cbo.Node.Documents;
 using Cbo.Node.Terminal;
 
@@ -40,7 +40,7 @@ internal sealed record GivenProfile(string Origin, IReadOnlyList<(string Name, d
     }
 
     /// <summary>The values in the game's order, once each variable has exactly one, within its bounds.</summary>
-    public double[] For(Game game)
+    public double[] For(GameModel game)
     {
         var positions = game.Variables.Index().ToDictionary(entry => KeyOf(entry.Item.Name), entry => entry.Index);
         var profile = new double?[game.Variables.Count];
@@ -115,7 +115,7 @@ internal sealed record GivenProfile(string Origin, IReadOnlyList<(string Name, d
             : throw new BadInputException($"{path}: \"set\" must give each parameter's name one value.");
     }
 
-    private static string HintFor(string name, Game game)
+    private static string HintFor(string name, GameModel game)
     {
         // For q[9] in a game of five firms, the range says more than the nearest spelling would.
         var names = game.Variables.Select(variable => variable.Name).ToList();

@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Cbo.Model;
 using Cbo.Node.Commands;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;

@@ -3,7 +3,6 @@ using Cbo.Node.Charts;
 using Cbo.Node.Pages;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
-using Cbo.UserCode;
 
 namespace Cbo.Node.Reports;
 

@@ -1,9 +1,9 @@
 using Cbo.Files;
+using Cbo.Games;
 using Cbo.Node.Pages;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
-using Cbo.UserCode;
 
 namespace Cbo.Node.Reports;
 

@@ -1,7 +1,6 @@
-using Cbo.Games;
 using Cbo.Lanes;
+using Cbo.Model;
 using Cbo.Solving;
-using Cbo.Swarms;
 using Block = System.Runtime.Intrinsics.Vector512<double>;
 
 namespace Cbo.Node.Reports;
@@ -19,40 +18,40 @@ internal sealed record Slice(PlayerAnswer Player, int Index, bool Maximizes, Sam
 
 /// <summary>Cuts slices through an answer, within the variables' bounds.</summary>
 /// <param name="triesInfeasible">A formula can be asked anywhere, while a simulation may rely on its constraints.</param>
-internal sealed class Slicer(Game game, Answer answer, bool triesInfeasible)
+internal sealed class Slicer(GameModel game, Answer answer, bool triesInfeasible)
 {
     private const int EvenSteps = 240, CloseSteps = 8, BlocksAtOnce = 1 << 16;
 
     // A range this much wider than the strategy was chosen to be safe, and would squeeze all that matters into one pixel.
     private const double Generous = 1000, Closer = 10;
 
-    private readonly Region[] _regions = Region.AllOf(game);
-    private readonly Situation _situation = game.At([.. answer.Players.SelectMany(player => player.Strategy)]);
+    private readonly Domain[] _domains = Domain.AllOf(game);
+    private readonly EvaluatedProfile _evaluated = game.At([.. answer.Players.SelectMany(player => player.Strategy)]);
 
     public Slice Cut(int player, int index)
     {
         var (owner, played) = (game.Players[player], answer.Players[player]);
         var move = played.Check?.BestMove is { } best && best.All(double.IsFinite) ? best : played.Strategy;
-        var values = ValuesAround(_regions[owner.Offset + index], played.Strategy[index], move[index]);
+        var values = ValuesAround(_domains[owner.Offset + index], played.Strategy[index], move[index]);
         var movesOthers = played.Check is { WouldMove: true }
             && move.Where((to, k) => k != index && to != played.Strategy[k]).Any();
         return new(played, index, owner.Maximizes, Through(played.Strategy), movesOthers ? Through(move) : []);
 
         Sample[] Through(IReadOnlyList<double> anchor)
         {
-            var problem = _situation.ProblemOf(player);
+            var problem = _evaluated.ProblemOf(player);
             var blocks = Math.Max(1, BlocksAtOnce / Math.Max(owner.Dimension, problem.Constraints.Length));
-            double[] point = [.. anchor.Select((value, k) => _regions[owner.Offset + k].Clamp(value))];
+            double[] point = [.. anchor.Select((value, k) => _domains[owner.Offset + k].Clamp(value))];
             return [.. values.Chunk(blocks * Points.PerBlock).SelectMany(some => Measure(problem, owner, point, index, some))];
         }
     }
 
     /// <summary>Even steps, and ever finer ones towards the two marks, so that a narrow well at either shows.</summary>
-    private static double[] ValuesAround(Region region, double played, double best)
+    private static double[] ValuesAround(Domain domain, double played, double best)
     {
-        var (from, to) = (region.From, region.To);
+        var (from, to) = (domain.From, domain.To);
         var size = Math.Max(1, Math.Max(Math.Abs(played), Math.Abs(best)));
-        if (region.Width > Generous * size)
+        if (domain.Width > Generous * size)
             (from, to) = (Math.Max(from, -Closer * size), Math.Min(to, Closer * size));
 
         var (low, high) = (Math.Min(played, best), Math.Max(played, best));
@@ -60,7 +59,7 @@ internal sealed class Slicer(Game game, Answer answer, bool triesInfeasible)
         // A mark at an open end needs room beyond it, or a peak would look like a slope.
         var margin = (Math.Max(to, high) - Math.Min(from, low)) / 2;
         (from, to) = (low <= from ? low - margin : from, high >= to ? high + margin : to);
-        (from, to) = (region.Clamp(from), region.Clamp(to));
+        (from, to) = (domain.Clamp(from), domain.Clamp(to));
 
         var step = (to - from) / EvenSteps;
         var even = Enumerable.Range(0, EvenSteps).Select(i => from + (i * step)).Append(to);
@@ -98,7 +97,7 @@ internal sealed class Slicer(Game game, Answer answer, bool triesInfeasible)
         var excesses = new Points(blocks, constraints.Length);
         for (var slot = 0; slot < constraints.Length; slot++)
         {
-            var size = Math.Abs(_situation.ValueOf(constraints[slot]).Right);
+            var size = Math.Abs(_evaluated.ValueOf(constraints[slot]).Right);
             var allowed = size > 0 && double.IsFinite(size) ? Math.Max(1e-6 * Math.Min(1, size), 1e-10 * size) : 1e-9;
             var isEquality = game.Constraints[constraints[slot]].IsEquality;
             for (var i = 0; i < count; i++)

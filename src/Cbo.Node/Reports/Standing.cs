@@ -10,9 +10,9 @@ internal static class Standing
     public static IEnumerable<(int Player, int Index)> OfVariables(Answer answer, int room) => OfPlayers(answer, room)
         .SelectMany(player => Enumerable.Range(0, player.Item.Variables.Count)
             .OrderByDescending(k => Shift(player.Item, k))
-            .Select((k, turn) => (Player: player.Index, Index: k, Turn: turn, Moves: Shift(player.Item, k) > 0)))
+            .Select((k, turn) => (Player: player.Index, Index: k, BatchOutcome: turn, Moves: Shift(player.Item, k) > 0)))
         .OrderByDescending(variable => variable.Moves)
-        .ThenBy(variable => variable.Turn)
+        .ThenBy(variable => variable.BatchOutcome)
         .Select(variable => (variable.Player, variable.Index));
 
     public static string Describe(Answer answer, int room) =>

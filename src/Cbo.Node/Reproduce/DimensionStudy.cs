@@ -1,9 +1,8 @@
 using Cbo.Formulas;
-using Cbo.Games;
+using Cbo.Model;
 using Cbo.Node.Charts;
 using Cbo.Node.Sweeps;
 using Cbo.Solving;
-using Cbo.Sweeps;
 
 namespace Cbo.Node.Reproduce;
 

@@ -1,4 +1,4 @@
-using Cbo.Games;
+using Cbo.Model;
 using Cbo.Node.Charts;
 using Cbo.Node.Results;
 using Cbo.Node.Sweeps;

@@ -1,6 +1,7 @@
 using Cbo.Node.Charts;
 using Cbo.Node.Sweeps;
 using Cbo.Node.Terminal;
+using Cbo.Solving;
 using Cbo.Sweeps;
 
 namespace Cbo.Node.Reproduce;

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Text.Json;
 using Cbo.Actors.Runs;
+using Cbo.Model;
 using Cbo.Node.Commands;
 using Cbo.Node.Flags;
 using Cbo.Node.Pages;

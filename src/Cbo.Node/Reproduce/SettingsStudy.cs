@@ -1,8 +1,10 @@
 using Cbo.Formulas;
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Node.Charts;
 using Cbo.Node.Sweeps;
 using Cbo.Node.Terminal;
+using Cbo.Rounds;
 using Cbo.Solving;
 using Cbo.Sweeps;
 using OxyPlot;

@@ -1,4 +1,5 @@
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Node.Charts;
 using Cbo.Node.Results;
 using Cbo.Node.Sweeps;
@@ -48,7 +49,7 @@ internal sealed class SwarmsInMotion : IExhibit
     private static double VarianceOf(Snapshot shot, double[] known) =>
         known.Select((best, player) => shot.Swarms[player].Average(x => (x - best) * (x - best))).Sum();
 
-    private static Panel PanelOf(Game game, double[] known, Snapshot shot, int player)
+    private static Panel PanelOf(GameModel game, double[] known, Snapshot shot, int player)
     {
         var reach = Math.Max(1.1, 1.05 * shot.Swarms.Index().Max(swarm => swarm.Item.Max(x => Math.Abs(x - known[swarm.Index]))));
         var (from, to) = (known[player] - reach, known[player] + reach);

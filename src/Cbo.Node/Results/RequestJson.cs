@@ -1,7 +1,6 @@
 using System.Text.Json;
-using Cbo.Games;
+using Cbo.Model;
 using Cbo.Solving;
-using Cbo.Sweeps;
 
 namespace Cbo.Node.Results;
 

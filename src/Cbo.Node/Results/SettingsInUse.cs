@@ -1,3 +1,4 @@
+using Cbo.Model;
 using Cbo.Solving;
 
 namespace Cbo.Node.Results;

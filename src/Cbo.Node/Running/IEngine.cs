@@ -1,5 +1,6 @@
-using Cbo.Games;
+using Cbo.Model;
 using Cbo.Node.Commands;
+using Cbo.Rounds;
 using Cbo.Solving;
 using Cbo.Sweeps;
 
@@ -14,4 +15,4 @@ internal interface IEngine
 }
 
 /// <summary>A request whose game has compiled and whose method has accepted it.</summary>
-internal sealed record Job(SolveRequest Request, Game Game, IMethod Method);
+internal sealed record Job(SolveRequest Request, GameModel Game, IMethod Method);

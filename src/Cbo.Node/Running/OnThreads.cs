@@ -2,6 +2,7 @@ using Cbo.Games;
 using Cbo.Node.Commands;
 using Cbo.Node.Sweeps;
 using Cbo.Node.Terminal;
+using Cbo.Rounds;
 using Cbo.Solving;
 using Cbo.Sweeps;
 using Cbo.UserCode;

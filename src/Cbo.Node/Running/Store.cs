@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Cbo.Actors.Runs;
-using Cbo.UserCode;
+using Cbo.Games;
 
 namespace Cbo.Node.Running;
 

@@ -1,10 +1,10 @@
 using System.Net;
 using Cbo.Actors.Clustering;
 using Cbo.Actors.Settings;
+using Cbo.Games;
 using Cbo.Node.Api;
 using Cbo.Node.Flags;
 using Cbo.Node.Running;
-using Cbo.UserCode;
 
 namespace Cbo.Node.Serving;
 

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using Cbo.Files;
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Node.Commands;
 using Cbo.Node.Flags;
 using Cbo.Node.Terminal;

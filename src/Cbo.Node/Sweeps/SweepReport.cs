@@ -1,9 +1,9 @@
 using System.Text;
 using Cbo.Files;
+using Cbo.Model;
 using Cbo.Node.Pages;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;
-using Cbo.Solving;
 using Cbo.Sweeps;
 
 namespace Cbo.Node.Sweeps;

@@ -55,12 +55,12 @@ internal sealed class SweepResult : IDisposable
         var (request, solveTime) = await runs.SweepAsync(id, cancellation);
         return await FillAsync(new(id, new Grid(request)) { SolveTime = solveTime }, async result =>
         {
-            var after = default(Stretch);
+            var after = default(RowRange);
             while (await runs.BatchesAsync(id, after, cancellation) is [.., var last] batches)
             {
                 foreach (var batch in batches)
                     result._spool.Add(batch);
-                after = last.Stretch;
+                after = last.RowRange;
             }
         });
     }

@@ -1,5 +1,6 @@
 using Cbo.Actors.Runs;
-using Cbo.Games;
+using Cbo.Model;
+using Cbo.Rounds;
 using Cbo.Solving;
 using Cbo.Testing;
 using Xunit.Abstractions;

@@ -2,7 +2,7 @@ using System.Collections;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Cbo.Actors.Protocol;
-using Cbo.Games;
+using Cbo.Model;
 using Cbo.Solving;
 using Cbo.Sweeps;
 using Cbo.Testing;

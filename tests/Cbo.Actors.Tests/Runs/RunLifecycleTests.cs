@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Cbo.Actors.Runs;
-using Cbo.Games;
+using Cbo.Model;
+using Cbo.Rounds;
 using Cbo.Solving;
 
 namespace Cbo.Actors.Tests.Runs;

@@ -3,6 +3,7 @@ using System.Text;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Storage;
 using Cbo.Actors.Tests.Clustering;
+using Cbo.Model;
 using Cbo.Solving;
 using Cbo.Sweeps;
 using Cbo.Testing;

@@ -159,8 +159,8 @@ public sealed class StoreFaultTests : IDisposable
         var method = new HashingMethod(parts, Rounds: 4) { StateWords = stateWords };
         await _store.InterruptAsync(method);
         var stored = _store.Sql($"SELECT count(*) FROM snapshot WHERE sequence_number < {PieceKey.First(2).Sequence}");
-        const int ForTheExchange = 1;
-        Assert.Equal(pieces + ForTheExchange, stored);
+        const int ForTheCoordinator = 1;
+        Assert.Equal(pieces + ForTheCoordinator, stored);
         Assert.InRange(_store.Sql("SELECT max(length(snapshot)) FROM snapshot"), 1, PieceWriter.PieceBytes + 32);
         var played = new ConcurrentBag<long>();
         await using var runs = await _store.OpenAsync((method with { OnPlay = (_, round) => played.Add(round) }).Options);

@@ -1,12 +1,13 @@
 using System.Diagnostics;
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Solving;
 using MathNet.Numerics.Statistics;
 
 namespace Cbo.Benchmarks.Cluster;
 
 /// <summary>What a round should take on one-thread nodes. docs/performance.md explains it. Times are in seconds.</summary>
-/// <param name="Serial">Opening the broadcast, which every node does, and the exchange.</param>
+/// <param name="Serial">Opening the broadcast, which every node does, and the coordinator.</param>
 /// <param name="Shared">The rest of a round on one node.</param>
 internal sealed record RoundModel(double Serial, double Shared, int Parts, double BroadcastBytes, double ReportBytes)
 {
@@ -19,24 +20,24 @@ internal sealed record RoundModel(double Serial, double Shared, int Parts, doubl
     public static RoundModel Of(GameSource game, SolverSettings settings, double onOneNode)
     {
         var method = Methods.Create(GameLoader.Compile(game), settings);
-        var exchange = method.CreateExchange();
-        var players = Enumerable.Range(0, method.PartCount).Select(method.CreatePlayer).ToArray();
+        var coordinator = method.CreateCoordinator();
+        var players = Enumerable.Range(0, method.PartCount).Select(method.CreatePart).ToArray();
         var (samples, reports) = (new List<double>(), Array.Empty<double[]>());
         while (samples.Count < SampledRounds)
         {
             var clock = Stopwatch.StartNew();
-            var round = method.Open(exchange.Broadcast);
+            var round = method.Open(coordinator.Broadcast);
             clock.Stop();
             reports = Array.ConvertAll(players, player => player.Play(round));
             clock.Start();
-            exchange.Accept(reports);
+            coordinator.Accept(reports);
             samples.Add(clock.Elapsed.TotalSeconds);
         }
 
         var serial = samples.Median();
         return new(
             serial, onOneNode - serial, method.PartCount,
-            sizeof(double) * exchange.Broadcast.Length, sizeof(double) * reports.Sum(report => report.Length));
+            sizeof(double) * coordinator.Broadcast.Length, sizeof(double) * reports.Sum(report => report.Length));
     }
 
     /// <param name="cores">Fewer than the nodes, where they share a machine.</param>

@@ -1,5 +1,6 @@
 using Cbo.Benchmarks.Runner;
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Solving;
 
 namespace Cbo.Benchmarks.Cluster;

@@ -5,6 +5,8 @@ using BenchmarkDotNet.Running;
 using BenchmarkDotNet.Toolchains.InProcess.Emit;
 using Cbo.Benchmarks.Runner;
 using Cbo.Games;
+using Cbo.Model;
+using Cbo.Rounds;
 using Cbo.Solving;
 
 namespace Cbo.Benchmarks.Kernels;

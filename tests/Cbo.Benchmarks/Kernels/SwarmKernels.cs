@@ -1,7 +1,8 @@
 using BenchmarkDotNet.Attributes;
 using Cbo.Games;
 using Cbo.Lanes;
-using Cbo.Swarms;
+using Cbo.Model;
+using Cbo.Paper;
 
 namespace Cbo.Benchmarks.Kernels;
 
@@ -20,7 +21,7 @@ public class SwarmKernels
     {
         var game = GameLoader.Compile(new GameSource("oligopoly", null));
         _problem = game.At([.. game.Variables.Select(variable => variable.Start ?? 0)]).ProblemOf(0);
-        _swarm = new SwarmSlice(Region.AllOf(game)[..Goods], Particles);
+        _swarm = new SwarmSlice(Domain.AllOf(game)[..Goods], Particles);
         _swarm.Scatter(game.Variables, new NoiseKey(1));
     }
 

@@ -1,4 +1,4 @@
-using Cbo.Games;
+using Cbo.Model;
 using Cbo.Solving;
 using Cbo.Tests.Solving;
 
@@ -50,7 +50,7 @@ public class InvarianceTests
         Search = variable.Search is var (from, to) ? (1000 * from, 1000 * to) : null,
     };
 
-    private static void AssertRight(string name, Game game, double accuracy)
+    private static void AssertRight(string name, GameModel game, double accuracy)
     {
         var (known, solution) = (Corpus.Known[name], game.Solve());
 

@@ -1,6 +1,7 @@
 using System.Text;
 using Cbo.Files;
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Sweeps;
 
 namespace Cbo.Tests.Files;

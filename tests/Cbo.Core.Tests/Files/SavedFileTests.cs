@@ -2,6 +2,7 @@ using System.Globalization;
 using System.Text;
 using Cbo.Files;
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Sweeps;
 using Cbo.Tests.Games;
 using static Cbo.Testing.OutsizeGames;

@@ -1,7 +1,7 @@
 using System.Runtime.InteropServices;
 using Cbo.Formulas.Graphs;
 using Cbo.Formulas.Programs;
-using Cbo.Games;
+using Cbo.GameFiles;
 using Cbo.Testing;
 using Cbo.Tests.Games;
 using CsCheck;
@@ -112,13 +112,13 @@ public class CompiledFormulaTests
         void AssertNear(double expected, double actual) =>
             Assert.Equal(expected, actual, double.IsNaN(expected) ? 0 : tolerance * (1 + Math.Abs(expected)));
 
-        var situation = Play.Compile(sample.GameText).At(profile);
-        AssertNear(sample.Evaluate(new(profile, 3)) - 1, situation.ValueOf(0).Excess);
+        var evaluated = Play.Compile(sample.GameText).At(profile);
+        AssertNear(sample.Evaluate(new(profile, 3)) - 1, evaluated.ValueOf(0).Excess);
         for (var player = 0; player < Sample.Players; player++)
         {
-            var problem = situation.ProblemOf(player);
+            var problem = evaluated.ProblemOf(player);
             var (costs, excesses) = (new double[Lanes], new double[Lanes]);
-            Array.Fill(excesses, situation.ValueOf(0).Excess);
+            Array.Fill(excesses, evaluated.ValueOf(0).Excess);
             problem.Evaluate(AsBlocks(moves), AsBlocks(costs));
             problem.EvaluateConstraints(AsBlocks(moves), AsBlocks(excesses));
             for (var lane = 0; lane < Lanes; lane++)

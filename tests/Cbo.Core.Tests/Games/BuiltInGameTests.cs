@@ -1,5 +1,5 @@
-using Cbo.Games;
-using Cbo.Games.BuiltIn;
+using Cbo.GameFiles.BuiltIn;
+using Cbo.Model;
 using MathNet.Numerics.LinearAlgebra;
 
 namespace Cbo.Tests.Games;
@@ -46,12 +46,12 @@ public class BuiltInGameTests
     public void The_oligopoly_equilibrium_is_a_minimum_along_every_variable(int players, int goods)
     {
         var game = Play.BuiltIn("oligopoly", ("players", $"{players}"), ("goods", $"{goods}"), ("shift", "0.05"));
-        var situation = game.At(Solution(game));
+        var evaluated = game.At(Solution(game));
 
         Assert.All(game.Variables, variable => Assert.InRange(variable.Start!.Value - variable.Equilibrium!.Value, -0.05, 0.05));
         for (var player = 0; player < players; player++)
         {
-            var (problem, move) = (situation.ProblemOf(player), game.MoveOf(player, Solution(game)));
+            var (problem, move) = (evaluated.ProblemOf(player), game.MoveOf(player, Solution(game)));
             for (var good = 0; good < goods; good++)
             {
                 double Moved(double step) => problem.MoveCost([.. move.Select((x, h) => h == good ? x + step : x)]);
@@ -91,5 +91,5 @@ public class BuiltInGameTests
     public void A_bad_name_or_parameter_is_explained(string game, string name, string value, string message) =>
         Assert.Contains(message, Assert.Throws<BadInputException>(() => Play.BuiltIn(game, (name, value))).Message);
 
-    private static double[] Solution(Game game) => [.. game.Variables.Select(variable => variable.Equilibrium!.Value)];
+    private static double[] Solution(GameModel game) => [.. game.Variables.Select(variable => variable.Equilibrium!.Value)];
 }

@@ -1,4 +1,5 @@
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Solving;
 
 namespace Cbo.Tests.Games;
@@ -84,13 +85,13 @@ public class GameFileTests
     [Fact]
     public void A_player_sees_the_constraints_that_its_move_affects()
     {
-        var situation = Play.Compile(Market).At(Profile);
+        var evaluated = Play.Compile(Market).At(Profile);
 
-        Assert.Equal(new ConstraintValue(-90, 150), situation.ValueOf(0));
-        Assert.Equal(new ConstraintValue(6, 10), situation.ValueOf(4));
-        Assert.Equal([0, 3, 4], situation.ProblemOf(1).Constraints.ToArray());
-        Assert.Equal([-106, 3, 0], situation.ProblemOf(1).Excesses(4, 1, 2));
-        Assert.Equal([7], situation.ProblemOf(3).Constraints.ToArray());
+        Assert.Equal(new ConstraintValue(-90, 150), evaluated.ValueOf(0));
+        Assert.Equal(new ConstraintValue(6, 10), evaluated.ValueOf(4));
+        Assert.Equal([0, 3, 4], evaluated.ProblemOf(1).Constraints.ToArray());
+        Assert.Equal([-106, 3, 0], evaluated.ProblemOf(1).Excesses(4, 1, 2));
+        Assert.Equal([7], evaluated.ProblemOf(3).Constraints.ToArray());
     }
 
     [Fact]

@@ -1,4 +1,6 @@
+using Cbo.GameFiles;
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Testing;
 using CsCheck;
 using static Cbo.Testing.OutsizeGames;

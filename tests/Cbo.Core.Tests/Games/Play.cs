@@ -1,14 +1,15 @@
 using Cbo.Games;
+using Cbo.Model;
 
 namespace Cbo.Tests.Games;
 
 /// <summary>Short ways to compile a game and read its costs.</summary>
 internal static class Play
 {
-    public static Game Compile(string text, params (string Name, string Value)[] overrides) =>
+    public static GameModel Compile(string text, params (string Name, string Value)[] overrides) =>
         GameLoader.Compile(new GameSource("test.toml", text) { Overrides = overrides.ToDictionary() });
 
-    public static Game BuiltIn(string name, params (string Name, string Value)[] overrides) =>
+    public static GameModel BuiltIn(string name, params (string Name, string Value)[] overrides) =>
         GameLoader.Compile(GameLoader.Read(name, overrides.ToDictionary()));
 
     /// <summary>A game in which x minimizes the formula, which starts at line 4, column 16, against y.</summary>
@@ -24,13 +25,13 @@ internal static class Play
         {{rest}}
         """;
 
-    public static double Cost(this Game game, int player, params double[] profile)
+    public static double Cost(this GameModel game, int player, params double[] profile)
     {
         var problem = game.At(profile).ProblemOf(player);
         return problem.MoveCost(game.MoveOf(player, profile)) + problem.CostOffset;
     }
 
-    public static double[] MoveOf(this Game game, int player, double[] profile) =>
+    public static double[] MoveOf(this GameModel game, int player, double[] profile) =>
         profile.AsSpan(game.Players[player].Offset, game.Players[player].Dimension).ToArray();
 
     public static double MoveCost(this PlayerProblem problem, params double[] move)

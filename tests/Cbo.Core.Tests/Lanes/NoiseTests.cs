@@ -51,10 +51,10 @@ public class NoiseTests
     {
         var stream = new NoiseStream(Key);
         Block[] blocks = [.. Enumerable.Range(0, 50_000).Select(_ => stream.NextUniform())];
-        var dice = new Dice(Key);
+        var random = new RandomSequence(Key);
 
         AssertFollows(Points.Flat(blocks).ToArray(), x => x);
-        AssertFollows([.. Enumerable.Range(0, 400_000).Select(_ => dice.Uniform())], x => x);
+        AssertFollows([.. Enumerable.Range(0, 400_000).Select(_ => random.Uniform())], x => x);
     }
 
     // Lags 1 to 7 pair lanes, 16 pairs the sine and cosine of one draw, and 32 the draws of one generator.

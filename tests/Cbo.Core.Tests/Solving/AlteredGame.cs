@@ -1,5 +1,5 @@
-using Cbo.Games;
 using Cbo.Lanes;
+using Cbo.Model;
 
 namespace Cbo.Tests.Solving;
 
@@ -7,14 +7,14 @@ namespace Cbo.Tests.Solving;
 /// A game whose first player's cost is rescaled and shifted where the solver can't see it, as in a simulation.
 /// It also fails on any evaluation outside the bounds.
 /// </summary>
-internal sealed class AlteredGame(Game game, double factor = 1, double offset = 0, Func<Variable, Variable>? alter = null)
-    : Game(game.Name, game.Players, [.. game.Variables.Select(alter ?? (variable => variable))], game.Constraints)
+internal sealed class AlteredGame(GameModel game, double factor = 1, double offset = 0, Func<Variable, Variable>? alter = null)
+    : GameModel(game.Name, game.Players, [.. game.Variables.Select(alter ?? (variable => variable))], game.Constraints)
 {
-    internal override Situation At(ReadOnlySpan<double> profile)
+    public override EvaluatedProfile At(ReadOnlySpan<double> profile)
     {
         for (var k = 0; k < profile.Length; k++)
             RequireInBounds(k, profile[k]);
-        return new AlteredSituation(this, game.At(profile), factor, offset);
+        return new AlteredProfile(this, game.At(profile), factor, offset);
     }
 
     private void RequireInBounds(int variable, double value)
@@ -23,13 +23,13 @@ internal sealed class AlteredGame(Game game, double factor = 1, double offset = 
             Assert.Fail($"{Variables[variable].Name} was evaluated at {value}");
     }
 
-    private sealed class AlteredSituation(AlteredGame game, Situation situation, double factor, double offset) : Situation
+    private sealed class AlteredProfile(AlteredGame game, EvaluatedProfile evaluated, double factor, double offset) : EvaluatedProfile
     {
         public override PlayerProblem ProblemOf(int player) =>
             new AlteredProblem(
-                game, game.Players[player], situation.ProblemOf(player), player == 0 ? factor : 1, player == 0 ? offset : 0);
+                game, game.Players[player], evaluated.ProblemOf(player), player == 0 ? factor : 1, player == 0 ? offset : 0);
 
-        public override ConstraintValue ValueOf(int constraint) => situation.ValueOf(constraint);
+        public override ConstraintValue ValueOf(int constraint) => evaluated.ValueOf(constraint);
     }
 
     private sealed class AlteredProblem(

@@ -1,3 +1,4 @@
+using Cbo.Rounds;
 using Cbo.Solving;
 
 namespace Cbo.Tests.Solving;
@@ -25,19 +26,19 @@ public class CheckpointTests
 
     private static void AssertSurvivesReloading(IMethod method)
     {
-        var exchange = method.CreateExchange();
-        var players = Enumerable.Range(0, method.PartCount).Select(method.CreatePlayer).ToArray();
+        var coordinator = method.CreateCoordinator();
+        var players = Enumerable.Range(0, method.PartCount).Select(method.CreatePart).ToArray();
         while (true)
         {
-            var round = method.Open(exchange.Broadcast);
-            exchange.Accept([.. players.Select(player => player.Play(round))]);
-            if (exchange.Solution is not null)
+            var round = method.Open(coordinator.Broadcast);
+            coordinator.Accept([.. players.Select(player => player.Play(round))]);
+            if (coordinator.Solution is not null)
                 break;
-            exchange = Reload(exchange, method.CreateExchange());
-            players = [.. players.Select((player, part) => Reload(player, method.CreatePlayer(part)))];
+            coordinator = Reload(coordinator, method.CreateCoordinator());
+            players = [.. players.Select((player, part) => Reload(player, method.CreatePart(part)))];
         }
 
-        var (expected, actual) = (Solver.Run(method, threads: 2), exchange.Solution);
+        var (expected, actual) = (Solver.Run(method, threads: 2), coordinator.Solution);
         Assert.Equal(
             (expected.Fingerprint, expected.Verdict, expected.Reason, expected.Rounds, expected.Evaluations),
             (actual.Fingerprint, actual.Verdict, actual.Reason, actual.Rounds, actual.Evaluations));

@@ -1,5 +1,5 @@
 using System.Text.Json;
-using Cbo.Games;
+using Cbo.Model;
 using Cbo.Solving;
 
 namespace Cbo.Tests.Solving;
@@ -23,7 +23,7 @@ internal static class Corpus
         JsonSerializer.Deserialize<Dictionary<string, KnownGame>>(
             File.ReadAllText(Path.Combine(Folder, "answers.json")), SnakeCase)!;
 
-    public static Game Load(string name) => Solver.Load(Path.Combine(Folder, name + ".toml"));
+    public static GameModel Load(string name) => Solver.Load(Path.Combine(Folder, name + ".toml"));
 
     public static TheoryData<string> Where(Func<KnownGame, bool> test) => [.. Known.Keys.Where(name => test(Known[name]))];
 }

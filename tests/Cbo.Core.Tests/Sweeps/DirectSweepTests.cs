@@ -1,4 +1,5 @@
 using Cbo.Games;
+using Cbo.Rounds;
 using Cbo.Solving;
 using Cbo.Sweeps;
 using static Cbo.Core.Tests.Sweeps.GridTests;
@@ -41,7 +42,7 @@ public sealed class DirectSweepTests
         var turn = new CellRunner(grid).Run(new(0, 4), CancellationToken.None);
         var rows = Run(grid, threads: 2);
 
-        Assert.Equal((new Stretch(0, 1), true), (turn.Batch.Stretch, turn.MetLarge));
+        Assert.Equal((new RowRange(0, 1), true), (turn.Batch.RowRange, turn.MetLarge));
         Assert.Equal(Alone(grid, 1).Fingerprint, rows[1].Fingerprint);
         Assert.Equal(CellStatus.Unverified, rows[2].Status);
         Assert.Contains("GB of memory, but this process can have only", rows[3].Reason);
@@ -51,20 +52,20 @@ public sealed class DirectSweepTests
     public void The_dealer_deals_each_open_row_once_whatever_workers_leave_or_lose()
     {
         var (random, done) = (new Random(5), new List<int>());
-        var dealer = new Dealer(5000, [new(10, 90), new(50, 20), new(60, 140), new(4999, 1)]);
-        Assert.Equal(191, dealer.Done);
+        var scheduler = new BatchScheduler(5000, [new(10, 90), new(50, 20), new(60, 140), new(4999, 1)]);
+        Assert.Equal(191, scheduler.Done);
 
-        while (dealer.Deal(workers: 2) is { } stretch)
+        while (scheduler.Deal(workers: 2) is { } stretch)
         {
             var count = random.Next(stretch.Count + 1);
             if (count == 0)
-                dealer.Return(stretch);
+                scheduler.Return(stretch);
             else
-                dealer.Settle(stretch, count, TimeSpan.FromMilliseconds(count), metLarge: false);
+                scheduler.Settle(stretch, count, TimeSpan.FromMilliseconds(count), metLarge: false);
             done.AddRange(Enumerable.Range(stretch.First, count));
         }
 
-        Assert.True(dealer.IsComplete);
+        Assert.True(scheduler.IsComplete);
         Assert.Equal(Enumerable.Range(0, 4999).Where(row => row is < 10 or >= 200), done.Order());
     }
 
@@ -73,7 +74,7 @@ public sealed class DirectSweepTests
     {
         var runner = new CellRunner(GridOf(new([new("spread", "1..12")])));
         using var spool = new Spool();
-        foreach (var stretch in new Stretch[] { new(9, 2), new(3, 4), new(0, 5), new(1, 2), new(3, 4) })
+        foreach (var stretch in new RowRange[] { new(9, 2), new(3, 4), new(0, 5), new(1, 2), new(3, 4) })
             spool.Add(runner.Run(stretch, CancellationToken.None).Batch);
 
         Assert.Equal([0, 1, 2, 3, 4, 5, 6, 9, 10], spool.Rows().Select(row => row.Index));

@@ -1,4 +1,4 @@
-using Cbo.Games;
+using Cbo.Model;
 using Cbo.Solving;
 using Cbo.Sweeps;
 

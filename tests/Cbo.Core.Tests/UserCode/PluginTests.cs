@@ -1,4 +1,5 @@
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Tests.Solving;
 using Cbo.UserCode;
 

@@ -1,6 +1,7 @@
 using System.Diagnostics;
 using System.Globalization;
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Solving;
 using Cbo.Testing;
 using Cbo.Tests.Solving;
@@ -40,7 +41,7 @@ public sealed class ProgramTests : IDisposable
         var cheaper = new Dictionary<string, string> { ["cost"] = "0.25" };
 
         var solution = GameLoader.Compile(GameLoader.Read(Example("fishery.toml"), cheaper), code).Solve(threads: 2);
-        var twin = Game.Load(Example("fishery-formulas.toml"), cheaper).Solve();
+        var twin = Game.Load(Example("fishery-formulas.toml"), cheaper).Model.Solve();
 
         Assert.Equal(Verdict.Equilibrium, solution.Verdict);
         Assert.Equal(twin.Answer.Profile(), solution.Answer.Profile(), (a, b) => a is > 0 and < 0.5 && Math.Abs(a - b) < 1e-9);

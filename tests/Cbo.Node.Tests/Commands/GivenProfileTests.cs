@@ -1,4 +1,5 @@
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Node.Flags;
 
 namespace Cbo.Node.Tests.Commands;
@@ -20,7 +21,7 @@ public sealed class GivenProfileTests : Sandbox
 
     private const string Firms = "x[1,1]=1,x[1,2]=2,x[2,1]=3,x[2,2]=4";
 
-    private static readonly Game Game = GameLoader.Compile(new("game.toml", Text));
+    private static readonly GameModel Game = GameLoader.Compile(new("game.toml", Text));
 
     [Theory]
     [InlineData($"{Firms},tax=-0.5")]

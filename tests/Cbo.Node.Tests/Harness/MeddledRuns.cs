@@ -30,7 +30,7 @@ internal sealed class MeddledRuns(IRuns runs, Func<CancellationToken, Task> befo
     public Task<SweepInput> SweepAsync(string id, CancellationToken cancellation) =>
         Meddle(runs.SweepAsync(id, cancellation), cancellation);
 
-    public Task<IReadOnlyList<RowBatch>> BatchesAsync(string id, Stretch after, CancellationToken cancellation) =>
+    public Task<IReadOnlyList<RowBatch>> BatchesAsync(string id, RowRange after, CancellationToken cancellation) =>
         Meddle(runs.BatchesAsync(id, after, cancellation), cancellation);
 
     public Task<RunStatus> CancelAsync(string id, CancellationToken cancellation) =>

@@ -1,5 +1,6 @@
 using System.Collections.Concurrent;
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Node.Reports;
 using Cbo.Solving;
 using Cbo.UserCode;

@@ -4,7 +4,7 @@ using Cbo.Formulas.Syntax;
 namespace Cbo.Formulas.Graphs;
 
 /// <summary>Writes formulas out into a <see cref="Graph"/>. Their names must have passed the <see cref="NameChecker"/>.</summary>
-internal sealed partial class Expander(IReadOnlyDictionary<string, Definition> definitions, Graph graph, Budget budget)
+internal sealed partial class Expander(IReadOnlyDictionary<string, Definition> definitions, Graph graph, StepBudget budget)
 {
     private const int StepsPerMemory = 3;
 

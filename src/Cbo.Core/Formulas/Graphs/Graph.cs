@@ -16,7 +16,7 @@ internal readonly record struct Node(Op Op, int A, int B, int C)
 /// All of a game's arithmetic as one graph of scalars. Constants are folded, equal nodes are one node, and operands come
 /// before their users, so that nothing needs recursion to read it.
 /// </summary>
-internal sealed class Graph(Budget budget)
+internal sealed class Graph(StepBudget budget)
 {
     private const int StepsPerNode = 6;
     private const int LargestUnrolledPower = 64;

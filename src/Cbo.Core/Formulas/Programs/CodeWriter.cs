@@ -15,7 +15,7 @@ internal sealed class CodeWriter
 
     public Operand Write(Op op, Operand a, Operand b, Operand c)
     {
-        var result = new Operand(Store.Register, _steps.Count);
+        var result = new Operand(OperandKind.Register, _steps.Count);
         _steps.Add(new Step { Instruction = new Instruction(op, result, a, b, c) });
         return result;
     }
@@ -23,7 +23,7 @@ internal sealed class CodeWriter
     public LaneCode Finish(Operand[] outputs, int dimension)
     {
         for (var i = 0; i < outputs.Length; i++)
-            _steps.Add(new Step { Instruction = new(Op.Copy, new Operand(Store.Output, i), outputs[i], outputs[i], outputs[i]) });
+            _steps.Add(new Step { Instruction = new(Op.Copy, new Operand(OperandKind.Output, i), outputs[i], outputs[i], outputs[i]) });
         var steps = CollectionsMarshal.AsSpan(_steps);
         CountUses(steps);
         foreach (ref var step in steps)
@@ -47,7 +47,7 @@ internal sealed class CodeWriter
             var isDelicate = steps[k].IsDelicate || HasEdge(instruction.Op);
             for (var i = 0; i < instruction.Op.Arity(); i++)
             {
-                if (instruction[i] is (Store.Register, var source))
+                if (instruction[i] is (OperandKind.Register, var source))
                 {
                     steps[source].Uses++;
                     steps[source].IsDelicate |= isDelicate;
@@ -79,7 +79,7 @@ internal sealed class CodeWriter
     /// <summary>Takes over the step that makes an operand, if nothing else uses it.</summary>
     private static Instruction? Absorb(Span<Step> steps, Operand operand, Op? only)
     {
-        if (operand.Store != Store.Register)
+        if (operand.Kind != OperandKind.Register)
             return null;
         ref var source = ref steps[operand.Index];
         if (source.Uses > 1 || (only is not null && source.Instruction.Op != only))
@@ -95,11 +95,11 @@ internal sealed class CodeWriter
         foreach (ref var step in steps)
         {
             var (op, to, _, _, _) = step.Instruction;
-            if (to.Store == Store.Register && step.Uses == 0)
+            if (to.Kind == OperandKind.Register && step.Uses == 0)
                 continue;
             for (var i = 0; i < operands.Length; i++)
                 operands[i] = i < op.Arity() ? Consume(steps, step.Instruction[i]) : operands[0];
-            if (to.Store == Store.Register)
+            if (to.Kind == OperandKind.Register)
                 to = to with { Index = step.Register = _freeRegisters.TryPop(out var free) ? free : registers++ };
             _code.Add(new Instruction(op, to, operands[0], operands[1], operands[2]));
         }
@@ -107,7 +107,7 @@ internal sealed class CodeWriter
 
     private Operand Consume(Span<Step> steps, Operand operand)
     {
-        if (operand.Store != Store.Register)
+        if (operand.Kind != OperandKind.Register)
             return operand;
         ref var source = ref steps[operand.Index];
         if (--source.Uses == 0)

@@ -1,7 +1,7 @@
 namespace Cbo.Formulas.Programs;
 
 /// <summary>Where a program's blocks live.</summary>
-internal enum Store
+internal enum OperandKind
 {
     /// <summary>One of the player's own coordinates.</summary>
     Point,
@@ -13,7 +13,7 @@ internal enum Store
     Output,
 }
 
-internal readonly record struct Operand(Store Store, int Index);
+internal readonly record struct Operand(OperandKind Kind, int Index);
 
 /// <summary>Unused operands repeat A.</summary>
 internal readonly record struct Instruction(Op Op, Operand To, Operand A, Operand B, Operand C)

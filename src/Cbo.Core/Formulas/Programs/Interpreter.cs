@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Cbo.Formulas.Programs;
 
-/// <summary>The start of each <see cref="Store"/> for one run of a program.</summary>
+/// <summary>The start of each <see cref="OperandKind"/> for one run of a program.</summary>
 internal readonly unsafe struct Frame(Block* points, Block* inputs, Block* registers, Block* outputs)
 {
     public readonly Block* Points = points;
@@ -23,16 +23,16 @@ internal static unsafe class Interpreter
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Run(LaneCode code, Frame frame, int blocks, int chunk)
     {
-        var stores = stackalloc Layout[4];
-        stores[(int)Store.Input] = new Layout(frame.Inputs, spacing: 1, stride: 0);
-        stores[(int)Store.Register] = new Layout(frame.Registers, spacing: chunk, stride: 1);
+        var layouts = stackalloc Layout[4];
+        layouts[(int)OperandKind.Input] = new Layout(frame.Inputs, spacing: 1, stride: 0);
+        layouts[(int)OperandKind.Register] = new Layout(frame.Registers, spacing: chunk, stride: 1);
         for (var first = 0; first < blocks; first += chunk)
         {
-            stores[(int)Store.Point] = new Layout(frame.Points + (first * code.Dimension), spacing: 1, stride: code.Dimension);
-            stores[(int)Store.Output] = new Layout(frame.Outputs + (first * code.Outputs), spacing: 1, stride: code.Outputs);
+            layouts[(int)OperandKind.Point] = new Layout(frame.Points + (first * code.Dimension), spacing: 1, stride: code.Dimension);
+            layouts[(int)OperandKind.Output] = new Layout(frame.Outputs + (first * code.Outputs), spacing: 1, stride: code.Outputs);
             var count = Math.Min(chunk, blocks - first);
             foreach (ref readonly var instruction in code.Instructions)
-                LoopOf(instruction.Op)(instruction, stores, count);
+                LoopOf(instruction.Op)(instruction, layouts, count);
         }
     }
 
@@ -72,23 +72,23 @@ internal static unsafe class Interpreter
     };
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void Loop<T>(in Instruction instruction, Layout* stores, int count)
+    private static void Loop<T>(in Instruction instruction, Layout* layouts, int count)
         where T : struct, ILaneOp
     {
-        var to = Locate(instruction.To, stores, out var toStride);
-        var a = Locate(instruction.A, stores, out var aStride);
-        var b = Locate(instruction.B, stores, out var bStride);
-        var c = Locate(instruction.C, stores, out var cStride);
+        var to = Locate(instruction.To, layouts, out var toStride);
+        var a = Locate(instruction.A, layouts, out var aStride);
+        var b = Locate(instruction.B, layouts, out var bStride);
+        var c = Locate(instruction.C, layouts, out var cStride);
         for (; count > 0; count--, to += toStride, a += aStride, b += bStride, c += cStride)
             *to = T.Apply(*a, *b, *c);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private static Block* Locate(Operand operand, Layout* stores, out nint stride)
+    private static Block* Locate(Operand operand, Layout* layouts, out nint stride)
     {
-        var store = stores + (int)operand.Store;
-        stride = store->Stride;
-        return store->Start + (operand.Index * store->Spacing);
+        var layout = layouts + (int)operand.Kind;
+        stride = layout->Stride;
+        return layout->Start + (operand.Index * layout->Spacing);
     }
 
     /// <summary>Value k of the chunk's block b is at <c>Start + k * Spacing + b * Stride</c>.</summary>

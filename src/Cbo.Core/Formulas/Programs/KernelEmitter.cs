@@ -58,12 +58,12 @@ internal sealed unsafe class KernelEmitter(ILGenerator il, bool inHalves)
     private void Apply(Instruction instruction, int start)
     {
         var method = inHalves ? OnHalves(instruction.Op)! : OnBlocks(instruction.Op);
-        if (instruction.To.Store == Store.Output)
+        if (instruction.To.Kind == OperandKind.Output)
             Offset(Outputs, (instruction.To.Index * sizeof(Block)) + start);
         foreach (var parameter in method.GetParameters())
             Load(instruction[parameter.Position], start);
         il.Emit(OpCodes.Call, method);
-        if (instruction.To.Store == Store.Output)
+        if (instruction.To.Kind == OperandKind.Output)
             il.Emit(OpCodes.Stobj, _lanes);
         else
             il.Emit(OpCodes.Stloc, (short)instruction.To.Index);
@@ -71,13 +71,13 @@ internal sealed unsafe class KernelEmitter(ILGenerator il, bool inHalves)
 
     private void Load(Operand operand, int start)
     {
-        if (operand.Store == Store.Register)
+        if (operand.Kind == OperandKind.Register)
         {
             il.Emit(OpCodes.Ldloc, (short)operand.Index);
             return;
         }
 
-        Offset(operand.Store == Store.Point ? Points : Inputs, (operand.Index * sizeof(Block)) + start);
+        Offset(operand.Kind == OperandKind.Point ? Points : Inputs, (operand.Index * sizeof(Block)) + start);
         il.Emit(OpCodes.Ldobj, _lanes);
     }
 

@@ -33,7 +33,7 @@ internal sealed class LaneCode : IEquatable<LaneCode>
         (_instructions, Dimension) = (instructions, dimension);
         foreach (var instruction in instructions)
         {
-            if (instruction.To.Store == Store.Output)
+            if (instruction.To.Kind == OperandKind.Output)
                 Outputs++;
             else
                 Registers = Math.Max(Registers, instruction.To.Index + 1);

@@ -11,7 +11,7 @@ namespace Cbo.Formulas.Programs;
 /// They are joined in the graph, from the top of the chain down, so that players share most of those nodes too: the rivals'
 /// totals of n players take O(n) operations a round, and none of them ever contains the player's own term.
 /// </remarks>
-internal sealed class ProgramExtractor(Graph graph, Budget budget)
+internal sealed class ProgramExtractor(Graph graph, StepBudget budget)
 {
     private const int NotOwn = -1;
 
@@ -179,7 +179,7 @@ internal sealed class ProgramExtractor(Graph graph, Budget budget)
             var chain = ChainOf(node.Op);
             own.Value = node.Op switch
             {
-                Op.Variable => new Signed(new Operand(Store.Point, node.A - firstVariable)),
+                Op.Variable => new Signed(new Operand(OperandKind.Point, node.A - firstVariable)),
                 Op.Negate => ValueOf(node.A) with { IsNegated = !ValueOf(node.A).IsNegated },
                 _ when chain is null => WritePlain(node),
                 _ when IsOwn(node.A) && IsOwn(node.B) => WriteLink(node.Op, ValueOf(node.A), ValueOf(node.B)),
@@ -219,7 +219,7 @@ internal sealed class ProgramExtractor(Graph graph, Budget budget)
     private Operand Input(Term term)
     {
         _inputs.Add(graph.NodeOf(term));
-        return new Operand(Store.Input, _inputs.Count - 1);
+        return new Operand(OperandKind.Input, _inputs.Count - 1);
     }
 
     /// <summary>A value whose negation is put off, since a later sum can often absorb it.</summary>

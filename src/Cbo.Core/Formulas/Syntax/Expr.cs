@@ -5,17 +5,17 @@ namespace Cbo.Formulas.Syntax;
 /// <summary>A piece of a parsed formula. Immutable, so one parse serves every variant of a game.</summary>
 internal abstract class Expr
 {
-    protected Expr(Spot at, Expr[] parts)
+    protected Expr(Location at, Expr[] parts)
     {
         (At, Parts) = (at, parts);
         foreach (var part in parts)
             Height = Math.Max(Height, part.Height + 1);
 
         // Brackets are counted before parsing. This catches towers such as x^x^x^..., which need none.
-        Budget.CheckDepth(Height, at);
+        StepBudget.CheckDepth(Height, at);
     }
 
-    public Spot At { get; }
+    public Location At { get; }
 
     public Expr[] Parts { get; }
 
@@ -38,26 +38,26 @@ internal abstract class Expr
     }
 }
 
-internal sealed class Literal(Spot at, double value) : Expr(at, [])
+internal sealed class Literal(Location at, double value) : Expr(at, [])
 {
     public double Value { get; } = value;
 }
 
 /// <summary>A parameter's list of values.</summary>
-internal sealed class ListLiteral(Spot at, Expr[] items) : Expr(at, items);
+internal sealed class ListLiteral(Location at, Expr[] items) : Expr(at, items);
 
 /// <summary>A name, with its indexes as parts.</summary>
-internal sealed class Reference(Spot at, string name, Expr[] indexes) : Expr(at, indexes)
+internal sealed class Reference(Location at, string name, Expr[] indexes) : Expr(at, indexes)
 {
     public string Name { get; } = name;
 }
 
-internal sealed class Call(Spot at, string name, Expr[] arguments) : Expr(at, arguments)
+internal sealed class Call(Location at, string name, Expr[] arguments) : Expr(at, arguments)
 {
     public string Name { get; } = name;
 }
 
-internal sealed class Negation(Spot at, Expr operand) : Expr(at, [operand]);
+internal sealed class Negation(Location at, Expr operand) : Expr(at, [operand]);
 
 internal sealed class Power(Expr @base, Expr exponent) : Expr(@base.At, [@base, exponent]);
 
@@ -76,7 +76,7 @@ internal sealed class Junction(bool isAnd, Expr[] tests) : Expr(tests[0].At, tes
 }
 
 /// <param name="sign">One of &lt; ≤ &gt; ≥ ≡ ≠.</param>
-internal sealed class Comparison(Spot at, char sign, Expr left, Expr right) : Expr(at, [left, right])
+internal sealed class Comparison(Location at, char sign, Expr left, Expr right) : Expr(at, [left, right])
 {
     public char Sign { get; } = sign;
 }

@@ -49,7 +49,7 @@ internal static class FormulaParser
         var atom = OneOf(number.Then(NumberOf), Symbol("(").SkipAnd(formula).AndSkip(close), call, reference);
 
         var raised = Literals.Pattern(Superscripts.Contains).Then((context, span) => NumberOf(new Token(
-            SpotOf(context, span.Offset), string.Concat(span.ToString().Select(c => "0123456789-"[Superscripts.IndexOf(c)])))));
+            LocationOf(context, span.Offset), string.Concat(span.ToString().Select(c => "0123456789-"[Superscripts.IndexOf(c)])))));
         var signed = ZeroOrMany(Symbol("+-")).And(atom.ElseError(Operand)).And(ZeroOrMany(raised, 1))
             .Then(x => new Signed(x.Item1, x.Item3 is [var exponent] ? new Power(x.Item2, exponent) : x.Item2));
         var power = Separated(Symbol("^"), signed).Then(TowerOf);
@@ -104,16 +104,16 @@ internal static class FormulaParser
         }
     }
 
-    private static Spot SpotOf(ParseContext context, int offset) => new(((Context)context).Source, offset);
+    private static Location LocationOf(ParseContext context, int offset) => new(((Context)context).Source, offset);
 
     private static Parser<Token> Tokens(Parser<TextSpan> parser) => parser.Then((context, span) =>
     {
         var text = span.Span.TrimStart(' ');
-        return new Token(SpotOf(context, span.Offset + span.Length - text.Length), Letters.Plain(text.ToString()));
+        return new Token(LocationOf(context, span.Offset + span.Length - text.Length), Letters.Plain(text.ToString()));
     });
 
     private static Parser<Token> Symbol(string choices) => Terms.Pattern(choices.Contains, 1, 1)
-        .Then((context, span) => new Token(SpotOf(context, span.Offset), span.ToString()));
+        .Then((context, span) => new Token(LocationOf(context, span.Offset), span.ToString()));
 
     private static Parser<Token> Keyword(string keyword) => Word.When((_, word) => word.Text == keyword);
 
@@ -152,7 +152,7 @@ internal static class FormulaParser
         return tower!;
     }
 
-    private sealed record Token(Spot At, string Text);
+    private sealed record Token(Location At, string Text);
 
     private sealed record Link(Token Sign, Expr Operand);
 

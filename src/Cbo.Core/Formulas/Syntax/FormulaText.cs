@@ -22,7 +22,7 @@ internal static class FormulaText
             {
                 var isInWord = char.IsLetterOrDigit(c) || c is '.' or '_';
                 if (!char.IsWhiteSpace(c) && !(isInWord && wasInWord) && ++symbols > Limits.Symbols)
-                    throw Limits.Passed(new Spot(formula, 0), "With this one, the formulas have more symbols", Limits.Symbols);
+                    throw Limits.Passed(new Location(formula, 0), "With this one, the formulas have more symbols", Limits.Symbols);
                 wasInWord = isInWord;
             }
         }
@@ -107,7 +107,7 @@ internal static class FormulaText
             {
                 open.Push(i);
                 if (open.Count > Limits.Nesting)
-                    throw Limits.Passed(new Spot(formula, i), "Brackets are nested more deeply here", Limits.Nesting);
+                    throw Limits.Passed(new Location(formula, i), "Brackets are nested more deeply here", Limits.Nesting);
             }
             else if (text[i] is ')' or ']')
             {

@@ -21,7 +21,7 @@ internal sealed class NameChecker(IReadOnlyDictionary<string, Definition> defini
 
     public void Check(Expr expr, ImmutableStack<string> locals)
     {
-        Budget.CheckDepth(++_depth, expr.At);
+        StepBudget.CheckDepth(++_depth, expr.At);
         switch (expr)
         {
             case Reduction reduction:
@@ -63,7 +63,7 @@ internal sealed class NameChecker(IReadOnlyDictionary<string, Definition> defini
             Check(part, locals);
     }
 
-    private void Check(Definition definition, Spot use)
+    private void Check(Definition definition, Location use)
     {
         if (_checked.Contains(definition))
             return;

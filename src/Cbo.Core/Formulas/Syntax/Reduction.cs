@@ -3,7 +3,7 @@ using Cbo.Files;
 namespace Cbo.Formulas.Syntax;
 
 /// <summary><c>j in from..to</c>, perhaps followed by <c>if filter</c>.</summary>
-internal sealed record Loop(Spot At, string Index, Expr From, Expr To, Expr? Filter)
+internal sealed record Loop(Location At, string Index, Expr From, Expr To, Expr? Filter)
 {
     public Expr[] Parts => Filter is null ? [From, To] : [From, To, Filter];
 }
@@ -11,7 +11,7 @@ internal sealed record Loop(Spot At, string Index, Expr From, Expr To, Expr? Fil
 /// <summary><c>sum(body for j in a..b if test)</c> and its kin. Further loops are reductions within the body.</summary>
 internal sealed class Reduction : Expr
 {
-    private Reduction(Spot at, Op op, Expr body, Loop loop)
+    private Reduction(Location at, Op op, Expr body, Loop loop)
         : base(at, [body, .. loop.Parts])
     {
         (Op, Loop) = (op, loop);
@@ -34,7 +34,7 @@ internal sealed class Reduction : Expr
 
     public Cut? Cut { get; }
 
-    public static Expr Of(Spot at, string function, Expr body, IReadOnlyList<Loop> loops)
+    public static Expr Of(Location at, string function, Expr body, IReadOnlyList<Loop> loops)
     {
         if (function == "mean")
             return new Mean(Of(at, "sum", body, loops), Of(at, "sum", new Literal(at, 1), loops));

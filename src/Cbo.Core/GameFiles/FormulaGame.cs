@@ -1,0 +1,64 @@
+using System.Runtime.CompilerServices;
+using Cbo.Formulas.Graphs;
+using Cbo.Formulas.Programs;
+using Cbo.Model;
+
+namespace Cbo.GameFiles;
+
+/// <param name="Excesses">The program of <paramref name="Constraints"/>, or null if there are none.</param>
+internal sealed record PlayerPlan(LaneProgram Cost, LaneProgram? Excesses, int[] Constraints);
+
+/// <param name="Offsets">Where among the tape's values each player's cost offset is.</param>
+/// <param name="Sides">Where each constraint's excess and right-hand side are, in pairs.</param>
+internal sealed record GamePlan(Tape Tape, PlayerPlan[] Players, int[] Offsets, int[] Sides);
+
+/// <summary>A game of formulas. A profile costs one pass over the tape; a player's problem only points into it.</summary>
+internal sealed class FormulaGame(
+    string name, List<Player> players, List<Variable> variables, List<Constraint> constraints, GamePlan plan)
+    : GameModel(name, players, variables, constraints)
+{
+    private const int MostCompiledAhead = 8;
+
+    public GamePlan Plan { get; } = plan;
+
+    public override void Expect(double evaluations)
+    {
+        foreach (var player in Plan.Players.Take(MostCompiledAhead))
+            player.Cost.Code.Expect(evaluations);
+    }
+
+    public override EvaluatedProfile At(ReadOnlySpan<double> profile) => new FormulaProfile(Plan, Plan.Tape.Evaluate(profile));
+
+    private sealed class FormulaProfile(GamePlan plan, double[] values) : EvaluatedProfile
+    {
+        public override PlayerProblem ProblemOf(int player) =>
+            new FormulaProblem(plan.Players[player], values, values[plan.Offsets[player]]);
+
+        public override ConstraintValue ValueOf(int constraint) =>
+            new(values[plan.Sides[2 * constraint]], values[plan.Sides[(2 * constraint) + 1]]);
+    }
+
+    private sealed class FormulaProblem(PlayerPlan plan, double[] values, double offset) : PlayerProblem
+    {
+        public override double CostOffset => double.IsFinite(offset) ? offset : 0;
+
+        public override ReadOnlySpan<int> Constraints => plan.Constraints;
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void Evaluate(ReadOnlySpan<Block> points, Span<Block> costs)
+        {
+            var (code, inputs) = plan.Cost;
+            if (double.IsFinite(offset))
+                code.Run(values, inputs, points, costs);
+            else
+                costs[..(points.Length / code.Dimension)].Fill(Vector512.Create(double.NaN));
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void EvaluateConstraints(ReadOnlySpan<Block> points, Span<Block> excesses)
+        {
+            if (plan.Excesses is var (code, inputs))
+                code.Run(values, inputs, points, excesses);
+        }
+    }
+}

@@ -1,0 +1,237 @@
+using System.Collections.Immutable;
+using Cbo.Files;
+using Cbo.Formulas;
+using Cbo.Formulas.Syntax;
+
+namespace Cbo.GameFiles;
+
+/// <summary>Reads the tables and keys of a game file.</summary>
+internal sealed class GameFileParser
+{
+    private readonly Dictionary<string, Definition> _definitions = [];
+    private readonly List<ColumnEntry> _columns = [];
+
+    /// <param name="generated">Parameters that the text uses and a built-in game supplies.</param>
+    public static GameFile Parse(string origin, string text, params string[] generated)
+    {
+        TextFile.CheckSize(origin, text.Length, Limits.FileMegabytes);
+        var root = TomlReader.Read(origin, text);
+        FormulaText.CheckSize(TextsIn(root));
+        var parser = new GameFileParser();
+        foreach (var name in generated)
+            parser.Define(new ParameterDefinition(name, root.At, null));
+        var file = parser.FileOf(root, Path.GetFileNameWithoutExtension(origin));
+        CheckNames(file);
+        return file;
+    }
+
+    private static IEnumerable<Snippet> TextsIn(TomlNode node) => node switch
+    {
+        TomlString text => [text.Content],
+        TomlArray list => list.Items.Where(item => item is not TomlScalar).SelectMany(TextsIn),
+        TomlTable table => table.Entries.Values.SelectMany(
+            entry => entry.Name.Contains('(') ? TextsIn(entry.Value).Prepend(entry.Key) : TextsIn(entry.Value)),
+        _ => [],
+    };
+
+    private GameFile FileOf(TomlTable root, string defaultName)
+    {
+        root.AllowOnly("a game file", "name", "constraints", "parameters", "formulas", "players", "solver");
+        foreach (var entry in Section(root, "parameters")?.Entries.Values.AsEnumerable() ?? [])
+            Define(ParameterOf(entry));
+        foreach (var entry in Section(root, "formulas")?.Entries.Values.AsEnumerable() ?? [])
+            Define(FormulaOf(entry));
+
+        if (root["players"] is not TomlArray { Items.Count: > 0 } tables)
+            throw (root["players"] ?? root).At.Error("A game needs one or more [[players]] tables, with double brackets.");
+        var players = tables.Items.Select((item, i) => PlayerOf(Table(item, "A player", "[[players]]"), i + 1)).ToList();
+        var names = new HashSet<string>();
+        if (players.Find(player => !names.Add(player.Name)) is { } twin)
+            throw twin.At.Error($"Two [[players]] tables are named '{Snippet.Brief(twin.Name)}'.");
+
+        var name = root["name"] is { } given ? Text(given, "name").Text : defaultName;
+        return new GameFile(name, _definitions, _columns, players, ConstraintsOf(root), Section(root, "solver"));
+    }
+
+    private ParameterDefinition ParameterOf(TomlEntry entry)
+    {
+        var name = NameOf(entry);
+        if (entry.Value is not TomlTable table)
+            return new ParameterDefinition(name, entry.At, ValueOf(entry.Value));
+
+        table.AllowOnly($"the parameter '{name}'", "csv", "column");
+        if (table["csv"] is not { } file || table["column"] is not { } column)
+            throw entry.At.Error($"A CSV column is written {name} = {{ csv = \"file.csv\", column = \"its heading\" }}.");
+        _columns.Add(new ColumnEntry(name, Text(file, "csv"), Text(column, "column")));
+        return new ParameterDefinition(name, entry.At, null);
+    }
+
+    private static FormulaDefinition FormulaOf(TomlEntry entry)
+    {
+        if (!entry.Name.Contains('('))
+            return new FormulaDefinition(NameOf(entry), entry.At, [], Formula(entry.Value));
+
+        if (FormulaParser.ParseFormula(entry.Key) is not Call call || !call.Parts.All(part => part is Reference { Parts: [] }))
+            throw entry.At.Error("A formula's arguments are plain names, as in \"spend(j)\".");
+        string[] arguments = [.. call.Parts.Select(part => ((Reference)part).Name)];
+        if (arguments.Length > Limits.Locals)
+            throw Limits.Passed(entry.At, "This formula has more arguments", Limits.Locals);
+        if (arguments.Distinct().Count() < arguments.Length)
+            throw entry.At.Error($"Two arguments of '{call.Name}' have the same name.");
+        return new FormulaDefinition(call.Name, entry.At, arguments, Formula(entry.Value));
+    }
+
+    private PlayerEntry PlayerOf(TomlTable table, int number)
+    {
+        table.AllowOnly("[[players]]", "name", "for", "variables", "maximize", "minimize", "constraints");
+        var group = LoopOf(table);
+        var name = table["name"] is { } given ? Limits.CheckedName(given.At, Text(given, "name").Text) : $"player{number}";
+        if (string.IsNullOrWhiteSpace(name))
+            throw table["name"]!.At.Error("A player's name can't be blank.");
+        if (table["variables"] is not TomlTable { Entries.Count: > 0 } variables)
+            throw (table["variables"] ?? table).At.Error("A player needs a variable, such as variables.x = { min = 0 }.");
+
+        var objective = (table["maximize"], table["minimize"]) switch
+        {
+            (null, null) => throw table.At.Error($"The player '{Snippet.Brief(name)}' needs a formula to maximize or minimize."),
+            ({ }, { } second) => throw second.At.Error("A player has maximize or minimize, not both."),
+            var (first, second) => (first ?? second)!,
+        };
+        var own = variables.Entries.Values.Select(variable => VariableOf(variable, group)).ToList();
+        var program = objective is TomlTable external ? ProgramOf(external) : null;
+        var formula = program is null ? Formula(objective) : new Literal(objective.At, 0);
+        return new PlayerEntry(
+            name, (table["name"] ?? table).At, group, own, formula, table["maximize"] is not null, ConstraintsOf(table))
+        {
+            Program = program,
+        };
+    }
+
+    private static string ProgramOf(TomlTable table)
+    {
+        table.AllowOnly("an objective", "program");
+        var given = table["program"] ?? throw table.At.Error("An external objective is written { program = \"name\" }.");
+        var name = Text(given, "program");
+        return name.Text.Length > 0 && name.Text.All(letter => char.IsLetterOrDigit(letter) || letter is '_' or '-')
+            ? name.Text
+            : throw name.At.Error("A game file gives only a program's name. Its command comes from --program NAME=COMMAND.");
+    }
+
+    private VariableEntry VariableOf(TomlEntry entry, Loop? group)
+    {
+        var name = NameOf(entry);
+        var table = Table(entry.Value, $"The variable '{name}'", "{ min = 0, max = 1 }, or {} for no bounds");
+        table.AllowOnly($"the variable '{name}'", "min", "max", "search", "start", "spread", "equilibrium", "for");
+        var vector = LoopOf(table);
+        if (vector is not null && vector.Index == group?.Index)
+            throw vector.At.Error($"'{vector.Index}' already numbers the players of this group. Use another index.");
+        var search = table["search"] switch
+        {
+            null => null,
+            TomlArray { Items: [_, _] ends } => ends,
+            var other => throw other.At.Error("search takes two numbers, as in search = [0, 100]."),
+        };
+
+        var definition = new VariableDefinition(name, entry.At, (group is null ? 0 : 1) + (vector is null ? 0 : 1));
+        Define(definition);
+        return new VariableEntry(entry.Name, definition, vector)
+        {
+            Min = Optional(table["min"]),
+            Max = Optional(table["max"]),
+            SearchFrom = Optional(search?[0]),
+            SearchTo = Optional(search?[1]),
+            Start = Optional(table["start"]),
+            Spread = Optional(table["spread"]),
+            Equilibrium = Optional(table["equilibrium"]),
+        };
+
+        static Expr? Optional(TomlNode? node) => node is null ? null : Formula(node);
+    }
+
+    private static List<Condition> ConstraintsOf(TomlTable table) => table["constraints"] switch
+    {
+        null => [],
+        TomlArray list => [.. list.Items.Select(item => FormulaParser.ParseCondition(Text(item, "A constraint").Content))],
+        var other => throw other.At.Error("constraints is a list, as in constraints = [\"x + y <= 1\"]."),
+    };
+
+    private static Loop? LoopOf(TomlTable table)
+    {
+        var loop = table["for"] is { } text ? FormulaParser.ParseLoop(Text(text, "for").Content) : null;
+        return loop?.Filter is { } filter ? throw filter.At.Error("A range of players or variables takes no 'if'.") : loop;
+    }
+
+    private void Define(Definition definition)
+    {
+        if (Functions.IsKeyword(definition.Name))
+            throw definition.At.Error($"'{definition.Name}' is a word of the formula language. Choose another name.");
+        if (!_definitions.TryAdd(definition.Name, definition))
+        {
+            var kind = _definitions[definition.Name] switch
+            {
+                ParameterDefinition => "a parameter",
+                FormulaDefinition => "a formula",
+                _ => "a variable",
+            };
+            throw definition.At.Error($"'{definition.Name}' is already the name of {kind}. A name is unique in the game.");
+        }
+    }
+
+    private static string NameOf(TomlEntry entry)
+    {
+        if (entry is { Name: "constraints", Value: TomlArray })
+            throw entry.At.Error("Shared constraints go at the top of the file, above the first [table].");
+        return entry.Name is [var first, ..] && FormulaText.StartsName(first) && entry.Name.All(FormulaText.ContinuesName)
+            ? Letters.Plain(Limits.CheckedName(entry.At, entry.Name))
+            : throw entry.At.Error($"'{Snippet.Brief(entry.Name)}' can't be a name: use a letter, then letters, digits or _.");
+    }
+
+    private static Expr ValueOf(TomlNode node) => node switch
+    {
+        TomlArray list => new ListLiteral(node.At, [.. list.Items.Select(ValueOf)]),
+        TomlString text => FormulaParser.ParseValue(text.Content),
+        _ => Formula(node),
+    };
+
+    private static Expr Formula(TomlNode node) => node switch
+    {
+        TomlScalar { Number: { } number } => new Literal(node.At, number),
+        TomlString text => FormulaParser.ParseFormula(text.Content),
+        _ => throw node.At.Error("Expected a number, or a formula in quotes."),
+    };
+
+    private static TomlString Text(TomlNode node, string what) =>
+        node as TomlString ?? throw node.At.Error($"{what} must be text in quotes.");
+
+    private static TomlTable Table(TomlNode node, string what, string example) =>
+        node as TomlTable ?? throw node.At.Error($"{what} must be a table, such as {example}.");
+
+    private static TomlTable? Section(TomlTable root, string key) => root[key] is { } node ? Table(node, key, $"[{key}]") : null;
+
+    private static void CheckNames(GameFile file)
+    {
+        var checker = new NameChecker(file.Definitions, [.. file.Players.Select(player => player.Group?.Index).OfType<string>()]);
+        foreach (var definition in file.Definitions.Values)
+            checker.Check(definition);
+        CheckAll(file.Constraints, []);
+        foreach (var player in file.Players)
+        {
+            var locals = player.Group is null ? [] : checker.Check(player.Group, []);
+            foreach (var variable in player.Variables)
+            {
+                var inner = variable.Vector is null ? locals : checker.Check(variable.Vector, locals);
+                foreach (var formula in variable.Formulas)
+                    checker.Check(formula, inner);
+            }
+
+            checker.Check(player.Objective, locals);
+            CheckAll(player.Constraints, locals);
+        }
+
+        void CheckAll(IReadOnlyList<Condition> conditions, ImmutableStack<string> locals)
+        {
+            foreach (var condition in conditions)
+                checker.Check(condition.Test, condition.Loops.Aggregate(locals, (outer, loop) => checker.Check(loop, outer)));
+        }
+    }
+}

@@ -1,0 +1,85 @@
+using Cbo.Lanes;
+using Cbo.Model;
+using Cbo.UserCode;
+
+namespace Cbo.Games;
+
+internal sealed record CodedConstraint(string Name, BatchFunction Left, Relation Relation, double Right)
+{
+    public int? Owner { get; init; }
+
+    public static CodedConstraint Checked(string name, ProfileFunction left, Relation relation, double right)
+    {
+        ArgumentException.ThrowIfNullOrWhiteSpace(name);
+        return double.IsFinite(right)
+            ? new(name, PlayerBuilder.OneByOne(left), relation, right)
+            : throw new BadInputException($"The right-hand side of '{name}' must be finite.");
+    }
+
+    public Constraint ToConstraint() => new(Name, Owner, Relation == Relation.EqualTo);
+
+    public double ExcessOf(double left) => Relation == Relation.AtLeast ? Right - left : left - Right;
+}
+
+/// <summary>A game whose objectives and constraints are the user's functions.</summary>
+internal sealed class CodedGame : GameModel
+{
+    private readonly BatchFunction[] _objectives;
+    private readonly CodedConstraint[] _constraints;
+    private readonly int[][] _constraintsOf;
+
+    public CodedGame(
+        string name, List<Player> players, List<Variable> variables, BatchFunction[] objectives, CodedConstraint[] constraints)
+        : base(name, players, variables, [.. constraints.Select(constraint => constraint.ToConstraint())])
+    {
+        (_objectives, _constraints) = (objectives, constraints);
+
+        // Nothing tells which players a function reads, so a shared constraint goes to all.
+        var byOwner = Enumerable.Range(0, constraints.Length).ToLookup(index => constraints[index].Owner);
+        _constraintsOf = [.. players.Select((_, player) => byOwner[null].Concat(byOwner[player]).ToArray())];
+    }
+
+    public override EvaluatedProfile At(ReadOnlySpan<double> profile) => new CodedProfile(this, profile.ToArray());
+
+    private sealed class CodedProfile(CodedGame game, double[] profile) : EvaluatedProfile
+    {
+        public override PlayerProblem ProblemOf(int player) =>
+            new CodedProblem(game, player, new BatchCaller(game, profile, player));
+
+        public override ConstraintValue ValueOf(int constraint)
+        {
+            var coded = game._constraints[constraint];
+            Span<Block> left = [Block.Zero];
+            var first = profile.AsSpan(0, game.Players[0].Dimension);
+            new BatchCaller(game, profile, player: 0).Call(coded.Left, coded.Name, Points.Repeat(first), left);
+            return new ConstraintValue(coded.ExcessOf(left[0][0]), coded.Right);
+        }
+    }
+
+    private sealed class CodedProblem(CodedGame game, int player, BatchCaller caller) : PlayerProblem
+    {
+        private Block[] _lefts = [];
+
+        public override double CostOffset => 0;
+
+        public override ReadOnlySpan<int> Constraints => game._constraintsOf[player];
+
+        public override void Evaluate(ReadOnlySpan<Block> points, Span<Block> costs) =>
+            caller.CallObjective(game._objectives[player], points, costs);
+
+        public override void EvaluateConstraints(ReadOnlySpan<Block> points, Span<Block> excesses)
+        {
+            var blocks = points.Length / game.Players[player].Dimension;
+            _lefts = _lefts.Length == blocks ? _lefts : new Block[blocks];
+            for (var slot = 0; slot < Constraints.Length; slot++)
+            {
+                var constraint = game._constraints[Constraints[slot]];
+                caller.Call(constraint.Left, constraint.Name, points, _lefts);
+                foreach (ref var left in Points.Flat(_lefts))
+                    left = constraint.ExcessOf(left);
+                for (var block = 0; block < blocks; block++)
+                    excesses[(block * Constraints.Length) + slot] = _lefts[block];
+            }
+        }
+    }
+}

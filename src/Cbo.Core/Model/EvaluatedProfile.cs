@@ -1,0 +1,38 @@
+namespace Cbo.Model;
+
+/// <summary>A game with a profile filled in. Immutable, and safe to share between threads.</summary>
+internal abstract class EvaluatedProfile
+{
+    /// <summary>The player's problem, with the rivals held at this profile. Its cost does not grow with their number.</summary>
+    public abstract PlayerProblem ProblemOf(int player);
+
+    /// <summary>One of <see cref="GameModel.Constraints"/> at this profile.</summary>
+    public abstract ConstraintValue ValueOf(int constraint);
+}
+
+/// <param name="Excess">Left minus right for <c>&lt;=</c> and <c>==</c>; right minus left for <c>&gt;=</c>.</param>
+/// <param name="Right">The right-hand side, which gives the excess a scale.</param>
+internal readonly record struct ConstraintValue(double Excess, double Right);
+
+/// <summary>
+/// What one player minimizes, over blocks of eight points: coordinate k of block b is <c>points[b * dimension + k]</c>.
+/// A lane's result depends on that lane alone. For one thread at a time.
+/// </summary>
+internal abstract class PlayerProblem
+{
+    /// <summary>
+    /// The part of the cost that the player can't influence. It is kept out of <see cref="Evaluate"/> so that a large
+    /// constant does not round away the differences between moves. Always finite: where that part is undefined,
+    /// every cost is NaN instead.
+    /// </summary>
+    public abstract double CostOffset { get; }
+
+    /// <summary>The shared and own constraints that the player's move affects, as ascending indexes into the game's.</summary>
+    public abstract ReadOnlySpan<int> Constraints { get; }
+
+    /// <summary>Writes each block's cost less <see cref="CostOffset"/>. A maximizer's cost is its objective negated.</summary>
+    public abstract void Evaluate(ReadOnlySpan<Block> points, Span<Block> costs);
+
+    /// <summary>Writes the excess of constraint c in block b to <c>excesses[b * Constraints.Length + c]</c>.</summary>
+    public abstract void EvaluateConstraints(ReadOnlySpan<Block> points, Span<Block> excesses);
+}

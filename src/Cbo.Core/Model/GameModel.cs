@@ -1,0 +1,53 @@
+namespace Cbo.Model;
+
+/// <summary>A game as the methods see it, whatever it was made from. Immutable, and safe to share between threads.</summary>
+internal abstract class GameModel(
+    string name, IReadOnlyList<Player> players, IReadOnlyList<Variable> variables, IReadOnlyList<Constraint> constraints)
+{
+    public string Name { get; } = name;
+
+    public IReadOnlyList<Player> Players { get; } = players;
+
+    /// <summary>A profile is one value for each of these, in this order.</summary>
+    public IReadOnlyList<Variable> Variables { get; } = variables;
+
+    /// <summary>The shared constraints first, then each player's own, in player order.</summary>
+    public IReadOnlyList<Constraint> Constraints { get; } = constraints;
+
+    /// <summary>Lets a game get ready for this many evaluations of each player. It changes no result.</summary>
+    public virtual void Expect(double evaluations)
+    {
+    }
+
+    /// <summary>Does the work that all players share at this profile, such as market totals, once.</summary>
+    public abstract EvaluatedProfile At(ReadOnlySpan<double> profile);
+}
+
+/// <summary>A player, who owns the variables from <paramref name="Offset"/> on.</summary>
+internal sealed record Player(string Name, int Offset, int Dimension, bool Maximizes);
+
+/// <summary>One number that a player chooses. A missing bound is infinite.</summary>
+internal sealed record Variable(string Name, double Min = double.NegativeInfinity, double Max = double.PositiveInfinity)
+{
+    /// <summary>Where to start looking: a hint, not a bound.</summary>
+    public (double From, double To)? Search { get; init; }
+
+    /// <summary>The mean of a Gaussian first swarm.</summary>
+    public double? Start { get; init; }
+
+    /// <summary>The standard deviation of a Gaussian first swarm.</summary>
+    public double? Spread { get; init; }
+
+    /// <summary>A known answer. Only the variance V may read it, never a method's search.</summary>
+    public double? Equilibrium { get; init; }
+
+    public static string? FaultInBounds(string name, double min, double max) =>
+        min <= max && min < double.PositiveInfinity && max > double.NegativeInfinity
+            ? null
+            : FormattableString.Invariant($"No number fits '{name}': its min is {min} and its max is {max}.");
+}
+
+/// <summary>A condition on the profile. Its excess must be at most zero, or zero for an equality.</summary>
+/// <param name="Text">The constraint as the user wrote it, for messages and results.</param>
+/// <param name="Owner">The player whom it binds, or null if it binds all.</param>
+internal sealed record Constraint(string Text, int? Owner, bool IsEquality);

@@ -1,0 +1,16 @@
+namespace Cbo.Model;
+
+/// <summary>All that defines a game, with nothing left to read from disk: this is what is stored and sent to nodes.</summary>
+/// <param name="Origin">A built-in or plug-in game's name, or the file's name as messages should show it.</param>
+/// <param name="Text">The game file, or null for a game that is only named.</param>
+internal sealed record GameSource(string Origin, string? Text)
+{
+    /// <summary>For a plug-in's game, the build that every process must have. Otherwise null.</summary>
+    public string? PluginBuild { get; init; }
+
+    /// <summary>Parameters that <c>--set</c> replaces, with their values as typed.</summary>
+    public IReadOnlyDictionary<string, string> Overrides { get; init; } = new Dictionary<string, string>();
+
+    /// <summary>The numbers of each parameter that names a CSV column.</summary>
+    public IReadOnlyDictionary<string, double[]> Columns { get; init; } = new Dictionary<string, double[]>();
+}

@@ -1,0 +1,117 @@
+namespace Cbo.Solving;
+
+/// <summary>What a run found. It is complete in itself: showing it needs no game.</summary>
+/// <param name="Answer">The equilibrium, or else the best profile seen.</param>
+/// <param name="Fingerprint">A hash of the exact bits of the answer.</param>
+public sealed record Solution(Verdict Verdict, Answer Answer, long Rounds, long Evaluations, string Fingerprint)
+{
+    /// <summary>Why the verdict is not an equilibrium, in a sentence or two for the user.</summary>
+    public string? Reason { get; init; }
+
+    /// <summary>The search that found the answer. Null for a given profile, and in results stored by version 0.1.</summary>
+    public SearchKind? Search { get; init; }
+
+    /// <summary>Why the run ended. Null for a given profile, and in results stored by version 0.1.</summary>
+    public StopReason? Stopped { get; init; }
+
+    /// <summary>The paper's V after the last step, where an equilibrium is known.</summary>
+    public double? Variance { get; init; }
+
+    /// <summary>The distinct verified equilibria, <see cref="Answer"/> first. Null unless several were asked for.</summary>
+    public IReadOnlyList<Answer>? Equilibria { get; init; }
+
+    /// <summary>Measurements along the way: evenly spaced, and bounded in number however long the run.</summary>
+    public IReadOnlyList<HistoryRow> History { get; init; } = [];
+}
+
+public enum Verdict
+{
+    /// <summary>A global search found no player a move worth more than the tolerance.</summary>
+    Equilibrium,
+
+    /// <summary>Nothing checked the answer.</summary>
+    Unverified,
+
+    /// <summary>The answer is only the best profile seen.</summary>
+    NotFound,
+
+    /// <summary>The swarms left the finite numbers.</summary>
+    Diverged,
+}
+
+/// <summary>A way of looking for an equilibrium. docs/methods.md describes each.</summary>
+public enum SearchKind
+{
+    /// <summary>The consensus-based optimization of <see cref="MethodKind.Paper"/>.</summary>
+    Consensus,
+
+    /// <summary>Anderson acceleration of the players' replies.</summary>
+    Anderson,
+
+    /// <summary>Newton-Krylov steps on the players' replies.</summary>
+    Newton,
+
+    /// <summary>The extragradient method on proximal replies.</summary>
+    Extragradient,
+
+    /// <summary>Matrix adaptation of whole profiles, on the players' total regret.</summary>
+    RegretMinimization,
+}
+
+public enum StopReason
+{
+    /// <summary>As many equilibria were found as were asked for.</summary>
+    Converged,
+
+    /// <summary>The paper's method took all its steps.</summary>
+    StepLimit,
+
+    AttemptLimit,
+
+    RoundLimit,
+
+    /// <summary>The objectives and constraints were evaluated as often as a game of this size is allowed.</summary>
+    WorkLimit,
+
+    TimeLimit,
+
+    Diverged,
+}
+
+/// <summary>A profile, with what is known about it.</summary>
+/// <param name="SharedConstraints">Each constraint that binds all players.</param>
+public sealed record Answer(IReadOnlyList<PlayerAnswer> Players, IReadOnlyList<ConstraintAnswer> SharedConstraints)
+{
+    /// <summary>The largest regret, or null if none was measured.</summary>
+    public double? Regret => Players.Max(player => player.Check?.Regret);
+
+    /// <summary>The value of a variable, such as <c>"q[2]"</c>.</summary>
+    /// <exception cref="KeyNotFoundException">The game has no such variable.</exception>
+    public double this[string variable] =>
+        Players.SelectMany(player => player.Variables.Zip(player.Strategy)).FirstOrDefault(pair =>
+            pair.First == variable) is ({ }, var value)
+            ? value
+            : throw new KeyNotFoundException($"The game has no variable '{variable}'.");
+}
+
+/// <param name="Objective">In the user's sense: a maximizer's is not negated.</param>
+/// <param name="Check">Null if the profile was not verified.</param>
+public sealed record PlayerAnswer(
+    string Name, IReadOnlyList<string> Variables, IReadOnlyList<double> Strategy, double Objective, PlayerCheck? Check);
+
+/// <summary>What a global search of one player's moves found.</summary>
+/// <param name="Regret">What the player gains by <paramref name="BestMove"/>, in its objective's units.</param>
+/// <param name="WouldMove">Whether that gain is beyond the tolerance.</param>
+public sealed record PlayerCheck(double Regret, IReadOnlyList<double> BestMove, bool WouldMove);
+
+/// <param name="Slack">How far the constraint is from binding; negative where it is broken.</param>
+/// <param name="ShadowPrice">What a player would gain for each unit by which the constraint were eased, where known.</param>
+public sealed record ConstraintAnswer(string Text, double Slack, double? ShadowPrice);
+
+/// <summary>Measurements after one round. Null stands for what the method does not measure.</summary>
+/// <param name="Variance">The paper's V: the particles' mean squared distance from the known equilibrium, summed over
+/// players.</param>
+/// <param name="Residual">The sum of squares of the method's optimality condition.</param>
+/// <param name="Spread">The particles' mean squared distance from their swarm's mean, summed over players.</param>
+/// <param name="Regret">The largest gain that any player found.</param>
+public sealed record HistoryRow(long Round, double? Variance, double? Residual, double? Spread, double? Regret);

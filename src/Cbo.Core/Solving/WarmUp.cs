@@ -1,0 +1,64 @@
+using System.Runtime.CompilerServices;
+using Cbo.Model;
+using Cbo.Rounds;
+
+namespace Cbo.Solving;
+
+/// <summary>
+/// Solves a toy game on an idle core while a new process is still reading its input. Vector code is compiled on the
+/// machine that runs it, and for a small game that takes several times as long as the solving.
+/// </summary>
+internal static class WarmUp
+{
+    public static void Start(MethodKind method)
+    {
+        if (Environment.ProcessorCount > 1)
+            new Thread(() => Run(method)) { IsBackground = true, Name = "cbo warm-up" }.Start();
+    }
+
+    private static void Run(MethodKind method)
+    {
+        var settings = new SolverSettings { Method = method, Particles = 64, Steps = 3 };
+        DirectEngine.Run(Methods.Create(new ToyGame(), settings), new DirectOptions(Threads: 1), CancellationToken.None);
+    }
+
+    /// <summary>
+    /// Players of one and of two variables, since they descend differently. Each wants a third of a rival's number,
+    /// plus 1.
+    /// </summary>
+    private sealed class ToyGame() : GameModel(
+        "toy", [new("one", 0, 1, false), new("two", 1, 2, false)], [new("x", 0, 4), new("y", 0, 4), new("z", 0, 4)], [])
+    {
+        public override EvaluatedProfile At(ReadOnlySpan<double> profile) =>
+            new ToyProfile([1 + (profile[1] / 3), 1 + (profile[0] / 3)]);
+    }
+
+    private sealed class ToyProfile(double[] wishes) : EvaluatedProfile
+    {
+        public override PlayerProblem ProblemOf(int player) => new ToyProblem(wishes[player]);
+
+        public override ConstraintValue ValueOf(int constraint) => throw new ArgumentOutOfRangeException(nameof(constraint));
+    }
+
+    private sealed class ToyProblem(double wish) : PlayerProblem
+    {
+        public override double CostOffset => 0;
+
+        public override ReadOnlySpan<int> Constraints => [];
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public override void Evaluate(ReadOnlySpan<Block> points, Span<Block> costs)
+        {
+            costs.Fill(Block.One);
+            for (var i = 0; i < points.Length; i++)
+            {
+                var gap = points[i] - Vector512.Create(wish);
+                costs[i * costs.Length / points.Length] += gap * gap;
+            }
+        }
+
+        public override void EvaluateConstraints(ReadOnlySpan<Block> points, Span<Block> excesses)
+        {
+        }
+    }
+}
