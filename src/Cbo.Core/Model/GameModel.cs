@@ -1,3 +1,5 @@
+using Cbo.Solving;
+
 namespace Cbo.Model;
 
 /// <summary>A game as the methods see it, whatever it was made from. Immutable, and safe to share between threads.</summary>
@@ -18,6 +20,9 @@ internal abstract class GameModel(
     public virtual void Expect(double evaluations)
     {
     }
+
+    /// <summary>The game's outputs at a profile. They are worked out only for answers, never in a search.</summary>
+    public virtual IReadOnlyList<Output> OutputsAt(ReadOnlySpan<double> profile) => [];
 
     /// <summary>Does the work that all players share at this profile, such as market totals, once.</summary>
     public abstract EvaluatedProfile At(ReadOnlySpan<double> profile);

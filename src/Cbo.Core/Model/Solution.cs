@@ -8,6 +8,9 @@ public sealed record Solution(Verdict Verdict, Answer Answer, long Rounds, long 
     /// <summary>Why the verdict is not an equilibrium, in a sentence or two for the user.</summary>
     public string? Reason { get; init; }
 
+    /// <summary>Whether the answer is an equilibrium by a proof for every player, and not by a search.</summary>
+    public bool Proved => Verdict == Verdict.Equilibrium && Answer.Players.All(player => player.Check?.Proof is not null);
+
     /// <summary>The search that found the answer. Null for a given profile, and in results stored by version 0.1.</summary>
     public SearchKind? Search { get; init; }
 
@@ -56,6 +59,9 @@ public enum SearchKind
 
     /// <summary>Matrix adaptation of whole profiles, on the players' total regret.</summary>
     RegretMinimization,
+
+    /// <summary>Newton steps on the players' joint Karush-Kuhn-Tucker conditions, with exact derivatives.</summary>
+    Kkt,
 }
 
 public enum StopReason
@@ -82,6 +88,9 @@ public enum StopReason
 /// <param name="SharedConstraints">Each constraint that binds all players.</param>
 public sealed record Answer(IReadOnlyList<PlayerAnswer> Players, IReadOnlyList<ConstraintAnswer> SharedConstraints)
 {
+    /// <summary>The values of the game file's <c>[outputs]</c> at this profile, in the file's order.</summary>
+    public IReadOnlyList<Output> Outputs { get; init; } = [];
+
     /// <summary>The largest regret, or null if none was measured.</summary>
     public double? Regret => Players.Max(player => player.Check?.Regret);
 
@@ -97,12 +106,33 @@ public sealed record Answer(IReadOnlyList<PlayerAnswer> Players, IReadOnlyList<C
 /// <param name="Objective">In the user's sense: a maximizer's is not negated.</param>
 /// <param name="Check">Null if the profile was not verified.</param>
 public sealed record PlayerAnswer(
-    string Name, IReadOnlyList<string> Variables, IReadOnlyList<double> Strategy, double Objective, PlayerCheck? Check);
+    string Name, IReadOnlyList<string> Variables, IReadOnlyList<double> Strategy, double Objective, PlayerCheck? Check)
+{
+    /// <summary>The player's own constraints.</summary>
+    public IReadOnlyList<ConstraintAnswer> Constraints { get; init; } = [];
+}
+
+/// <param name="Name">With its indexes, as in <c>price[1]</c>.</param>
+/// <param name="Value">NaN where the formula is undefined.</param>
+public sealed record Output(string Name, double Value);
 
 /// <summary>What a global search of one player's moves found.</summary>
 /// <param name="Regret">What the player gains by <paramref name="BestMove"/>, in its objective's units.</param>
 /// <param name="WouldMove">Whether that gain is beyond the tolerance.</param>
-public sealed record PlayerCheck(double Regret, IReadOnlyList<double> BestMove, bool WouldMove);
+public sealed record PlayerCheck(double Regret, IReadOnlyList<double> BestMove, bool WouldMove)
+{
+    /// <summary>A proved upper bound on what any feasible move would gain, or null if the verdict rests on a search.</summary>
+    public double? RegretBound { get; init; }
+
+    /// <summary>How <see cref="RegretBound"/> was proved to be within the tolerance.</summary>
+    public ProofKind? Proof { get; init; }
+}
+
+public enum ProofKind
+{
+    /// <summary>The player's Lagrangian is convex, so its multipliers bound its regret.</summary>
+    Convexity,
+}
 
 /// <param name="Slack">How far the constraint is from binding; negative where it is broken.</param>
 /// <param name="ShadowPrice">What a player would gain for each unit by which the constraint were eased, where known.</param>

@@ -84,7 +84,7 @@ internal sealed class ProfileCheck
             return new ConstraintAnswer(
                 constraint.Text, 0 - (constraint.IsEquality ? Math.Abs(excess) : excess), shadowPrices?[index]);
         });
-        return new Answer([.. players], [.. shared]);
+        return new Answer([.. players], [.. shared]) { Outputs = _game.OutputsAt(Profile) };
     }
 
     private string BrokenConstraint()
