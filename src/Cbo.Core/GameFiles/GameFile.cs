@@ -12,9 +12,23 @@ internal sealed record GameFile(
     IReadOnlyList<ColumnEntry> Columns,
     IReadOnlyList<PlayerEntry> Players,
     IReadOnlyList<Condition> Constraints,
-    TomlTable? Solver);
+    TomlTable? Solver)
+{
+    /// <summary>The <c>[tables]</c>, and the parameters that name a matrix in a file.</summary>
+    public IReadOnlyList<TableEntry> Tables { get; init; } = [];
+}
 
-internal sealed record ColumnEntry(string Parameter, TomlString File, TomlString Column);
+/// <summary>Where data lies: a CSV file, or a sheet of an Excel workbook.</summary>
+/// <param name="File">Relative to the game file.</param>
+/// <param name="Sheet">Null for a CSV file, and for a workbook's first sheet.</param>
+internal abstract record DataEntry(TomlString File, bool IsWorkbook, TomlString? Sheet);
+
+internal sealed record ColumnEntry(string Parameter, TomlString File, bool IsWorkbook, TomlString? Sheet, TomlString Column)
+    : DataEntry(File, IsWorkbook, Sheet);
+
+/// <param name="Key">The column by which rows are known, or null if they are numbered.</param>
+internal sealed record TableEntry(string Name, TomlString File, bool IsWorkbook, TomlString? Sheet, TomlString? Key, bool IsMatrix)
+    : DataEntry(File, IsWorkbook, Sheet);
 
 /// <summary>One <c>[[players]]</c> table: a single player, or a group if it has a loop.</summary>
 internal sealed record PlayerEntry(

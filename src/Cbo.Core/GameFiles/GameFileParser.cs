@@ -10,6 +10,7 @@ internal sealed class GameFileParser
 {
     private readonly Dictionary<string, Definition> _definitions = [];
     private readonly List<ColumnEntry> _columns = [];
+    private readonly List<TableEntry> _tables = [];
 
     /// <param name="generated">Parameters that the text uses and a built-in game supplies.</param>
     public static GameFile Parse(string origin, string text, params string[] generated)
@@ -50,7 +51,10 @@ internal sealed class GameFileParser
             throw twin.At.Error($"Two [[players]] tables are named '{Snippet.Brief(twin.Name)}'.");
 
         var name = root["name"] is { } given ? Text(given, "name").Text : defaultName;
-        return new GameFile(name, _definitions, _columns, players, ConstraintsOf(root), Section(root, "solver"));
+        return new GameFile(name, _definitions, _columns, players, ConstraintsOf(root), Section(root, "solver"))
+        {
+            Tables = _tables,
+        };
     }
 
     private ParameterDefinition ParameterOf(TomlEntry entry)
@@ -59,12 +63,24 @@ internal sealed class GameFileParser
         if (entry.Value is not TomlTable table)
             return new ParameterDefinition(name, entry.At, ValueOf(entry.Value));
 
-        table.AllowOnly($"the parameter '{name}'", "csv", "column");
-        if (table["csv"] is not { } file || table["column"] is not { } column)
-            throw entry.At.Error($"A CSV column is written {name} = {{ csv = \"file.csv\", column = \"its heading\" }}.");
-        _columns.Add(new ColumnEntry(name, Text(file, "csv"), Text(column, "column")));
+        table.AllowOnly($"the parameter '{name}'", "csv", "xlsx", "sheet", "column");
+        var (file, isWorkbook, sheet) = FileOf(entry, table, $"{name} = {{ csv = \"file.csv\", column = \"its heading\" }}");
+        if (table["column"] is { } column)
+            _columns.Add(new ColumnEntry(name, file, isWorkbook, sheet, Text(column, "column")));
+        else
+            _tables.Add(new TableEntry(name, file, isWorkbook, sheet, Key: null, IsMatrix: true));
         return new ParameterDefinition(name, entry.At, null);
     }
+
+    private static (TomlString File, bool IsWorkbook, TomlString? Sheet) FileOf(TomlEntry entry, TomlTable table, string example) =>
+        (table["csv"], table["xlsx"], table["sheet"]) switch
+        {
+            (null, null, _) => throw entry.At.Error($"This needs a csv or an xlsx file, as in {example}."),
+            ({ }, { } second, _) => throw second.At.Error("Data comes from csv or from xlsx, not both."),
+            ({ }, _, { } sheet) => throw sheet.At.Error("A CSV file has no sheets. For a workbook, write xlsx in place of csv."),
+            ({ } csv, _, _) => (Text(csv, "csv"), false, null),
+            (_, { } xlsx, var sheet) => (Text(xlsx, "xlsx"), true, sheet is null ? null : Text(sheet, "sheet")),
+        };
 
     private static FormulaDefinition FormulaOf(TomlEntry entry)
     {
