@@ -1,3 +1,5 @@
+using Cbo.Files;
+
 namespace Cbo.Model;
 
 /// <summary>All that defines a game, with nothing left to read from disk: this is what is stored and sent to nodes.</summary>
@@ -13,4 +15,7 @@ internal sealed record GameSource(string Origin, string? Text)
 
     /// <summary>The numbers of each parameter that names a CSV column.</summary>
     public IReadOnlyDictionary<string, double[]> Columns { get; init; } = new Dictionary<string, double[]>();
+
+    /// <summary>The data of each table, and of each parameter that is a matrix in a file, by its name in the game.</summary>
+    public IReadOnlyDictionary<string, DataTable> Tables { get; init; } = new Dictionary<string, DataTable>();
 }
