@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Runtime.InteropServices;
 using Cbo.Node.Commands;
+using Cbo.Node.Running;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
 

@@ -4,6 +4,7 @@ using Cbo.Actors.Clustering;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Settings;
 using Cbo.Games;
+using Cbo.Node.Documents;
 
 namespace Cbo.Node.Api;
 
@@ -26,7 +27,7 @@ internal sealed record ApiOptions(DnsEndPoint Address)
 }
 
 /// <summary>What the API serves.</summary>
-internal sealed record Backend(
+internal sealed record ApiBackend(
     IRuns Runs, Func<bool> IsReady, Func<CancellationToken, Task<IReadOnlyList<MemberStatus>>> Members)
 {
     public required Func<CancellationToken, Task<IReadOnlyList<Recovery>>> Recoveries { get; init; }

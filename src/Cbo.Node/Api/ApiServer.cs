@@ -1,7 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
 using Cbo.Actors.Settings;
-using Cbo.Node.Dashboard;
 using Cbo.Solving;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Hosting;
@@ -26,7 +25,7 @@ internal sealed partial class ApiServer : IAsyncDisposable
     public string Url => _app.Urls.First();
 
     public static async Task<ApiServer> StartAsync(
-        ApiOptions options, Backend backend, ILoggerFactory logs, CancellationToken cancellation)
+        ApiOptions options, ApiBackend backend, ILoggerFactory logs, CancellationToken cancellation)
     {
         var log = logs.CreateLogger<ApiServer>();
         ApiServer? server = null;
@@ -94,10 +93,10 @@ internal sealed partial class ApiServer : IAsyncDisposable
     [LoggerMessage(LogLevel.Warning, "The token crosses the network unencrypted, unless a proxy adds TLS. --https protects it.")]
     private static partial void LogTokenInClear(ILogger log);
 
-    private void Map(ApiOptions options, Backend backend, ILogger log)
+    private void Map(ApiOptions options, ApiBackend backend, ILogger log)
     {
-        _app.Use(new Failures(options, log).InvokeAsync);
-        _app.Use(new Gate(options).InvokeAsync);
+        _app.Use(new ErrorResponses(options, log).InvokeAsync);
+        _app.Use(new AccessControl(options).InvokeAsync);
         var runs = new RunRoutes(backend.Runs, new SemaphoreSlim(options.SubmissionsAtOnce), _app.Lifetime.ApplicationStopping);
         runs.Map(_app);
         runs.MapResultFiles(_app, backend.Code);

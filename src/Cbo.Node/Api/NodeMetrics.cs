@@ -1,4 +1,5 @@
 using System.Diagnostics.Metrics;
+using Cbo.Lanes;
 using Microsoft.AspNetCore.Http;
 using Prometheus;
 
@@ -14,7 +15,7 @@ internal sealed class NodeMetrics : IDisposable
     private readonly MeterListener _listener = new();
     private readonly MetricFactory _factory;
 
-    public NodeMetrics(Backend backend)
+    public NodeMetrics(ApiBackend backend)
     {
         _factory = Metrics.WithCustomRegistry(_registry);
         var ready = _factory.CreateGauge("cbo_ready", "1 while the node can take work.");

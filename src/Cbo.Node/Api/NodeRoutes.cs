@@ -1,6 +1,7 @@
 using Cbo.Actors.Clustering;
+using Cbo.Actors.Players;
+using Cbo.Actors.Sweeps;
 using Cbo.Node.Documents;
-using Cbo.Node.Results;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -8,7 +9,7 @@ using Microsoft.AspNetCore.Routing;
 namespace Cbo.Node.Api;
 
 /// <summary>What operators and their tools ask.</summary>
-internal sealed class NodeRoutes(Backend backend, NodeMetrics metrics)
+internal sealed class NodeRoutes(ApiBackend backend, NodeMetrics metrics)
 {
     public void Map(IEndpointRouteBuilder app)
     {
@@ -33,13 +34,13 @@ internal sealed class NodeRoutes(Backend backend, NodeMetrics metrics)
     private async Task<IResult> MembersAsync(CancellationToken cancellation)
     {
         var members = await backend.Members(cancellation);
-        return Replies.Of(json => json.WriteMembers(members));
+        return JsonResponse.Of(json => json.WriteMembers(members));
     }
 
     private async Task<IResult> RecoveriesAsync(CancellationToken cancellation)
     {
         var recoveries = await backend.Recoveries(cancellation);
-        return Replies.Of(json => json.WriteArray(recoveries, (_, recovery) =>
+        return JsonResponse.Of(json => json.WriteArray(recoveries, (_, recovery) =>
         {
             json.WriteStartDocument();
             json.WriteString("time", recovery.Time.UtcDateTime);

@@ -1,5 +1,6 @@
 using Cbo.Actors.Runs;
-using Cbo.Node.Results;
+using Cbo.Actors.Sweeps;
+using Cbo.Node.Documents;
 using Microsoft.AspNetCore.Http;
 
 namespace Cbo.Node.Api;

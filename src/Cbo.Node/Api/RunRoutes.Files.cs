@@ -14,9 +14,9 @@ internal sealed partial class RunRoutes
     public void MapResultFiles(IEndpointRouteBuilder app, LocalCode code)
     {
         var files = app.MapGroup("/v1/runs/{id}/result").WithTags("runs");
-        MapFile(ResultFiles.Report, HtmlType, "Get a run's report.", (result, stop) => RunReport.Of(result, code, [], stop));
-        MapFile(ResultFiles.Strategies, CsvType, "Get a run's strategies.", (result, _) => ResultFiles.StrategiesOf(result));
-        MapFile(ResultFiles.History, CsvType, "Get a run's history.", (result, _) => ResultFiles.HistoryOf(result));
+        MapFile(FileNames.Report, HtmlType, "Get a run's report.", (result, stop) => RunReport.Of(result, code, [], stop));
+        MapFile(FileNames.Strategies, CsvType, "Get a run's strategies.", (result, _) => ResultCsv.StrategiesOf(result));
+        MapFile(FileNames.History, CsvType, "Get a run's history.", (result, _) => ResultCsv.HistoryOf(result));
 
         void MapFile(string name, string mediaType, string summary, Func<RunResult, CancellationToken, string> textOf) => files
             .MapGet(name, async (string id, CancellationToken cancellation) =>

@@ -1,8 +1,8 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using Cbo.Node.Documents;
+using Cbo.Node.Reports;
 using Cbo.Node.Results;
-using Cbo.Node.Sweeps;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
@@ -18,9 +18,9 @@ internal sealed partial class RunRoutes
     private void MapSweep(RouteGroupBuilder sweep)
     {
         sweep.MapGet("", SummaryAsync).Describe<SweepSummaryDocument>("sweep", "Count a sweep's cells by status.");
-        MapFile(SweepOutput.Cells, CsvType, "Get a sweep's table.", SweepCsv.WriteCells);
-        MapFile(SweepOutput.History, CsvType, "Get the measurements by round of a sweep that keeps them.", SweepCsv.WriteHistory);
-        MapFile(SweepOutput.Report, HtmlType, "Get a sweep's report.", SweepReport.WriteReport);
+        MapFile(FileNames.Cells, CsvType, "Get a sweep's table.", SweepCsv.WriteCells);
+        MapFile(FileNames.History, CsvType, "Get the measurements by round of a sweep that keeps them.", SweepCsv.WriteHistory);
+        MapFile(FileNames.Report, HtmlType, "Get a sweep's report.", SweepReport.WriteReport);
         sweep.MapGet("input", InputAsync).Describe<SweepInputDocument>("sweep-input", "Show what a sweep was asked.");
         sweep.MapGet("batches", BatchesAsync).Describe<BatchDocument[]>("sweep-batches", "Page through a sweep's packed rows.");
 
@@ -46,13 +46,13 @@ internal sealed partial class RunRoutes
     {
         var started = Stopwatch.GetTimestamp();
         using var result = await FetchAsync(id, cancellation);
-        return Replies.Of(json => json.WriteSweep(result, Stopwatch.GetElapsedTime(started)));
+        return JsonResponse.Of(json => json.WriteSweep(result, Stopwatch.GetElapsedTime(started)));
     }
 
     private async Task<IResult> InputAsync(string id, CancellationToken cancellation)
     {
         var (request, solveTime) = await OnRunAsync(id, () => runs.SweepAsync(id, cancellation), cancellation);
-        return Replies.Of(json =>
+        return JsonResponse.Of(json =>
         {
             json.WriteStartDocument();
             json.WritePropertyName("request");
@@ -69,7 +69,7 @@ internal sealed partial class RunRoutes
         [Description("That of the last batch that was read.")] int count = 0)
     {
         var batches = await OnRunAsync(id, () => runs.BatchesAsync(id, new(first, count), cancellation), cancellation);
-        return Replies.Of(json => json.WriteArray(batches, (_, batch) =>
+        return JsonResponse.Of(json => json.WriteArray(batches, (_, batch) =>
         {
             json.WriteStartObject();
             json.WriteNumber("first", batch.RowRange.First);

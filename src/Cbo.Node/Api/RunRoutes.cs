@@ -1,8 +1,8 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Sweeps;
 using Cbo.Node.Documents;
-using Cbo.Node.Results;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -31,17 +31,17 @@ internal sealed partial class RunRoutes(IRuns runs, SemaphoreSlim intake, Cancel
         MapSweep(all.MapGroup("{id}/sweep"));
     }
 
-    private static IResult Reply(RunStatus status) => Replies.Of(json => json.WriteStatus(status));
+    private static IResult Reply(RunStatus status) => JsonResponse.Of(json => json.WriteStatus(status));
 
     private async Task<IResult> SubmitAsync(HttpRequest request, CancellationToken cancellation)
     {
         await intake.WaitAsync(cancellation);
         try
         {
-            var submission = await Submissions.ReadAsync(request, cancellation);
+            var submission = await SubmissionReader.ReadAsync(request, cancellation);
             var status = await runs.SubmitAsync(submission.ToRequest(), submission.Name, cancellation);
             request.HttpContext.Response.Headers.Location = $"/v1/runs/{Uri.EscapeDataString(status.Id)}";
-            return Replies.Of(json => json.WriteStatus(status), Status202Accepted);
+            return JsonResponse.Of(json => json.WriteStatus(status), Status202Accepted);
         }
         finally
         {
@@ -52,7 +52,7 @@ internal sealed partial class RunRoutes(IRuns runs, SemaphoreSlim intake, Cancel
     private async Task<IResult> ListAsync(CancellationToken cancellation)
     {
         var all = await runs.ListAsync(cancellation);
-        return Replies.Of(json => json.WriteStatuses(all));
+        return JsonResponse.Of(json => json.WriteStatuses(all));
     }
 
     private async Task<IResult> StatusAsync(string id, CancellationToken cancellation) =>
@@ -72,7 +72,7 @@ internal sealed partial class RunRoutes(IRuns runs, SemaphoreSlim intake, Cancel
     {
         var started = Stopwatch.GetTimestamp();
         var result = await OnRunAsync(id, () => runs.ResultAsync(id, cancellation), cancellation);
-        return Replies.Of(json => json.WriteResult(result, Stopwatch.GetElapsedTime(started), full));
+        return JsonResponse.Of(json => json.WriteResult(result, Stopwatch.GetElapsedTime(started), full));
     }
 
     private async Task<IResult> CancelAsync(string id, CancellationToken cancellation) =>
@@ -86,7 +86,7 @@ internal sealed partial class RunRoutes(IRuns runs, SemaphoreSlim intake, Cancel
         async () =>
         {
             await runs.DeleteAsync(id, cancellation);
-            return Replies.Of(json => json.WriteDeletion(id));
+            return JsonResponse.Of(json => json.WriteDeletion(id));
         },
         cancellation);
 
@@ -98,7 +98,7 @@ internal sealed partial class RunRoutes(IRuns runs, SemaphoreSlim intake, Cancel
         }
         catch (BadInputException unknown)
         {
-            throw new Refusal(Status404NotFound, unknown.Message);
+            throw new HttpRefusal(Status404NotFound, unknown.Message);
         }
     }
 
@@ -112,7 +112,7 @@ internal sealed partial class RunRoutes(IRuns runs, SemaphoreSlim intake, Cancel
         catch (BadInputException refused)
         {
             await FindAsync(id, cancellation);
-            throw new Refusal(Status409Conflict, refused.Message);
+            throw new HttpRefusal(Status409Conflict, refused.Message);
         }
     }
 }

@@ -15,7 +15,7 @@ internal static class SubmissionJson
         try
         {
             CheckSize(json);
-            return JsonSerializer.Deserialize<Submission>(json, Document.Strict)!;
+            return JsonSerializer.Deserialize<Submission>(json, JsonReading.Strict)!;
         }
         catch (JsonException error)
         {

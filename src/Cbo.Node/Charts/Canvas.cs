@@ -1,3 +1,4 @@
+using Cbo.Lanes;
 using OxyPlot;
 
 namespace Cbo.Node.Charts;
@@ -9,7 +10,7 @@ namespace Cbo.Node.Charts;
 internal abstract class Canvas : ClippingRenderContext
 {
     public sealed override OxySize MeasureText(string text, string fontFamily, double fontSize, double fontWeight) =>
-        string.IsNullOrEmpty(text) ? OxySize.Empty : Lettering.Measure(text, fontSize);
+        string.IsNullOrEmpty(text) ? OxySize.Empty : ChartFont.Measure(text, fontSize);
 
     public sealed override void DrawText(
         ScreenPoint p, string text, OxyColor fill, string fontFamily, double fontSize, double fontWeight, double rotate,
@@ -17,8 +18,8 @@ internal abstract class Canvas : ClippingRenderContext
     {
         if (string.IsNullOrEmpty(text) || fill.IsInvisible())
             return;
-        var top = -((int)valign + 1) / 2.0 * Lettering.LineHeight;
-        Write(new(text.Replace("\u200B", ""), p, (top + Lettering.Ascent) * fontSize, rotate, halign), fontSize, fill);
+        var top = -((int)valign + 1) / 2.0 * ChartFont.LineHeight;
+        Write(new(text.Replace("\u200B", ""), p, (top + ChartFont.Ascent) * fontSize, rotate, halign), fontSize, fill);
     }
 
     public sealed override void DrawLine(
@@ -43,7 +44,7 @@ internal abstract class Canvas : ClippingRenderContext
         double destWidth, double destHeight, double opacity, bool interpolate) =>
         Paste(source.GetData(), new OxyRect(destX, destY, destWidth, destHeight));
 
-    protected abstract void Write(Words words, double size, OxyColor colour);
+    protected abstract void Write(TextRun run, double size, OxyColor colour);
 
     /// <param name="dashes">In units of the thickness.</param>
     protected abstract void Trace(Outline outline, OxyColor fill, OxyColor stroke, double thickness, double[]? dashes);
@@ -54,7 +55,7 @@ internal abstract class Canvas : ClippingRenderContext
     private bool IsCrisp(EdgeRenderingMode mode, IList<ScreenPoint> points) => !ShouldUseAntiAliasingForLine(mode, points);
 
     /// <param name="Drop">From <paramref name="At"/> down to the baseline, before turning.</param>
-    protected sealed record Words(string Text, ScreenPoint At, double Drop, double Degrees, HorizontalAlignment Alignment);
+    protected sealed record TextRun(string Text, ScreenPoint At, double Drop, double Degrees, HorizontalAlignment Alignment);
 
     protected sealed record Outline(IList<ScreenPoint> Points, bool IsClosed, bool IsCrisp);
 }

@@ -1,4 +1,4 @@
-using Cbo.Node.Pages;
+using Cbo.Node.Reports;
 using OxyPlot;
 using static System.FormattableString;
 
@@ -15,7 +15,7 @@ internal sealed record Figure(string Title, int Columns, IReadOnlyList<Panel> Pa
     private int Height => (Panels.Count + Columns - 1) / Columns * PanelSize.Height;
 
     /// <summary>A file of its own, with the font.</summary>
-    public string ToSvg() => Svg($"<style>{Lettering.FontFace}</style>");
+    public string ToSvg() => Svg($"<style>{ChartFont.FontFace}</style>");
 
     /// <summary>For an <see cref="HtmlPage"/>, which has the font once for all its figures.</summary>
     public string ToInlineSvg() => Svg(style: "");
@@ -33,7 +33,7 @@ internal sealed record Figure(string Title, int Columns, IReadOnlyList<Panel> Pa
         DrawOn(canvas);
         return Invariant($"""
             <svg xmlns="http://www.w3.org/2000/svg" width="{Width}" height="{Height}" viewBox="0 0 {Width} {Height}" role="img"
-             font-family="{Lettering.Families}" fill="none" stroke-linejoin="round"><title>{Html.Text(Title)}</title>{style}
+             font-family="{ChartFont.Families}" fill="none" stroke-linejoin="round"><title>{Html.Text(Title)}</title>{style}
             <rect width="100%" height="100%" fill="#fff"/>{canvas}</svg>
 
             """);

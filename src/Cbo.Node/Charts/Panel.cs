@@ -26,11 +26,11 @@ internal sealed class Panel
         (_x, _y) = (x, y);
         _model = new PlotModel
         {
-            Title = Lettering.Label(title),
+            Title = ChartFont.Label(title),
             TitleFontSize = 14,
             TitlePadding = 4,
-            TextColor = Ink.Text,
-            PlotAreaBorderColor = Ink.Grey,
+            TextColor = Colours.Text,
+            PlotAreaBorderColor = Colours.Grey,
             Padding = new OxyThickness(8, 8, 16, 8),
             Axes = { x.ToAxis(AxisPosition.Bottom), y.ToAxis(AxisPosition.Left) },
         };
@@ -80,18 +80,18 @@ internal sealed class Panel
     });
 
     /// <summary>Fills the plot with a map. Values beyond the colours' range take the colour of its end.</summary>
-    public Panel Heat(Field field, Scale colours, OxyPalette? palette = null)
+    public Panel Heat(Surface surface, Scale colours, OxyPalette? palette = null)
     {
-        var (first, last) = (Place((field.Columns[0], field.Rows[0])), Place((field.Columns[^1], field.Rows[^1])));
-        var values = field.Map(colours.Place);
-        var bar = colours.ToColourBar(palette ?? Ink.Magnitudes);
+        var (first, last) = (Place((surface.Columns[0], surface.Rows[0])), Place((surface.Columns[^1], surface.Rows[^1])));
+        var values = surface.Map(colours.Place);
+        var bar = colours.ToColourBar(palette ?? Colours.Magnitudes);
         var known = values.Cast<double>().Where(double.IsFinite).DefaultIfEmpty().ToList();
         var (least, most) = Widened(known.Min(), known.Max());
         bar.Minimum = double.IsNaN(bar.Minimum) ? least : bar.Minimum;
         bar.Maximum = double.IsNaN(bar.Maximum) ? most : bar.Maximum;
         _model.Axes.Add(bar);
-        Cover(_model.Axes[0], first.X, last.X, field.Columns.Count);
-        Cover(_model.Axes[1], first.Y, last.Y, field.Rows.Count);
+        Cover(_model.Axes[0], first.X, last.X, surface.Columns.Count);
+        Cover(_model.Axes[1], first.Y, last.Y, surface.Rows.Count);
         return With(
             new HeatMapSeries { Data = values, X0 = first.X, X1 = last.X, Y0 = first.Y, Y1 = last.Y, Interpolate = false });
 
@@ -103,12 +103,12 @@ internal sealed class Panel
         }
     }
 
-    /// <summary>The line along which a field has this value.</summary>
-    public Panel Contour(Field field, double level, Pen pen) => Line([], pen).With(new ContourSeries
+    /// <summary>The line along which a surface has this value.</summary>
+    public Panel Contour(Surface surface, double level, Pen pen) => Line([], pen).With(new ContourSeries
     {
-        Data = field.Map(value => value),
-        ColumnCoordinates = [.. field.Columns.Select(_x.Place)],
-        RowCoordinates = [.. field.Rows.Select(_y.Place)],
+        Data = surface.Map(value => value),
+        ColumnCoordinates = [.. surface.Columns.Select(_x.Place)],
+        RowCoordinates = [.. surface.Rows.Select(_y.Place)],
         ContourLevels = [level],
         Color = pen.Colour,
         StrokeThickness = pen.Weight,
@@ -116,7 +116,7 @@ internal sealed class Panel
         LabelBackground = OxyColors.Transparent,
     });
 
-    /// <summary>A key for lines that were coloured by <see cref="Ink.At"/>. The scale needs a range.</summary>
+    /// <summary>A key for lines that were coloured by <see cref="Colours.At"/>. The scale needs a range.</summary>
     public Panel ColourBar(Scale colours, OxyPalette palette)
     {
         _model.Axes.Add(colours.ToColourBar(palette));
@@ -162,7 +162,7 @@ internal sealed class Panel
         return (least - margin, most + margin);
     }
 
-    private static string? LabelOf(Pen pen) => pen.Label is null ? null : Lettering.Label(pen.Label, longest: 40);
+    private static string? LabelOf(Pen pen) => pen.Label is null ? null : ChartFont.Label(pen.Label, longest: 40);
 
     private DataPoint Place((double X, double Y) point) => new(_x.Place(point.X), _y.Place(point.Y));
 

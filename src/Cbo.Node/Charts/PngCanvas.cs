@@ -18,7 +18,7 @@ internal sealed class PngCanvas : Canvas, IDisposable
         _canvas = new SKCanvas(_pixels);
         _canvas.Clear(SKColors.White);
         _canvas.Scale(Zoom);
-        using var font = SKData.CreateCopy(Lettering.Font);
+        using var font = SKData.CreateCopy(ChartFont.Font);
         _typeface = SKTypeface.FromData(font);
     }
 
@@ -44,14 +44,14 @@ internal sealed class PngCanvas : Canvas, IDisposable
 
     protected override void ResetClip() => _canvas.Restore();
 
-    protected override void Write(Words words, double size, OxyColor colour)
+    protected override void Write(TextRun run, double size, OxyColor colour)
     {
         using var font = new SKFont(_typeface, (float)size) { Subpixel = true, Hinting = SKFontHinting.None };
         using var paint = new SKPaint { Color = colour.ToUint(), IsAntialias = true };
         _canvas.Save();
-        _canvas.Translate(PointOf(words.At));
-        _canvas.RotateDegrees((float)words.Degrees);
-        _canvas.DrawText(words.Text, 0, (float)words.Drop, (SKTextAlign)((int)words.Alignment + 1), font, paint);
+        _canvas.Translate(PointOf(run.At));
+        _canvas.RotateDegrees((float)run.Degrees);
+        _canvas.DrawText(run.Text, 0, (float)run.Drop, (SKTextAlign)((int)run.Alignment + 1), font, paint);
         _canvas.Restore();
     }
 

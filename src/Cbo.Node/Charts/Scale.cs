@@ -28,7 +28,7 @@ internal sealed record Scale(string Title)
     public Axis ToAxis(AxisPosition position)
     {
         var axis = Style(new Ruler(this), position);
-        (axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, Ink.Faint);
+        (axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, Colours.Faint);
         (axis.MinimumPadding, axis.MaximumPadding) = position == AxisPosition.Left ? (0.05, 0.05) : (0.02, 0.02);
         if (position == AxisPosition.Bottom && Names is { } names && names.Take(MostNames).Sum(name => name.Length + 2) > 50)
             axis.Angle = -35;
@@ -37,7 +37,7 @@ internal sealed record Scale(string Title)
 
     public LinearColorAxis ToColourBar(OxyPalette palette)
     {
-        var bar = new ColourBar(this) { Palette = palette, InvalidNumberColor = Ink.Faint, AxisDistance = 10 };
+        var bar = new ColourBar(this) { Palette = palette, InvalidNumberColor = Colours.Faint, AxisDistance = 10 };
         (bar.LowColor, bar.HighColor) = (OxyColors.Undefined, OxyColors.Undefined);
         Style(bar, AxisPosition.Right);
 
@@ -48,10 +48,10 @@ internal sealed record Scale(string Title)
 
     private T Style<T>(T axis, AxisPosition position) where T : Axis
     {
-        (axis.Position, axis.Title) = (position, Title == "" ? null : Lettering.Label(Title));
+        (axis.Position, axis.Title) = (position, Title == "" ? null : ChartFont.Label(Title));
         axis.LabelFormatter = place => LabelOf(place, asPower: axis.ClipMinimum < -2.5 || axis.ClipMaximum >= 4);
         (axis.Minimum, axis.Maximum) = (Place(Range.From), Place(Range.To));
-        (axis.MajorTickSize, axis.MinorTickSize, axis.TicklineColor) = (4, IsLog ? 2 : 0, Ink.Grey);
+        (axis.MajorTickSize, axis.MinorTickSize, axis.TicklineColor) = (4, IsLog ? 2 : 0, Colours.Grey);
         (axis.IntervalLength, axis.AxisTitleDistance) = position == AxisPosition.Bottom ? (60, 6) : (36, 10);
         return axis;
     }
@@ -59,7 +59,7 @@ internal sealed record Scale(string Title)
     private string LabelOf(double place, bool asPower)
     {
         if (Names is { } names)
-            return Lettering.Label(names[(int)place], LongestName);
+            return ChartFont.Label(names[(int)place], LongestName);
         var text = IsLog && asPower && double.IsInteger(place)
             ? $"10^{{{((int)place).ToString(CultureInfo.InvariantCulture)}}}"
             : Printable.Number(IsLog ? Math.Pow(10, place) : place, digits: 10);

@@ -1,6 +1,5 @@
 using System.Globalization;
 using System.Text;
-using Cbo.Node.Pages;
 using OxyPlot;
 
 namespace Cbo.Node.Charts;
@@ -32,16 +31,16 @@ internal sealed class SvgCanvas : Canvas
 
     protected override void ResetClip() => _svg.Append("</svg>\n");
 
-    protected override void Write(Words words, double size, OxyColor colour)
+    protected override void Write(TextRun run, double size, OxyColor colour)
     {
-        var (x, y) = (words.At.X, words.At.Y);
-        _svg.Append(Invariant, $"<text x=\"{x:0.#}\" y=\"{y + words.Drop:0.#}\" font-size=\"{size:0.#}\"");
-        if (words.Alignment != HorizontalAlignment.Left)
-            _svg.Append(words.Alignment == HorizontalAlignment.Center ? " text-anchor=\"middle\"" : " text-anchor=\"end\"");
-        if (words.Degrees != 0)
-            _svg.Append(Invariant, $" transform=\"rotate({words.Degrees:0.#} {x:0.#} {y:0.#})\"");
+        var (x, y) = (run.At.X, run.At.Y);
+        _svg.Append(Invariant, $"<text x=\"{x:0.#}\" y=\"{y + run.Drop:0.#}\" font-size=\"{size:0.#}\"");
+        if (run.Alignment != HorizontalAlignment.Left)
+            _svg.Append(run.Alignment == HorizontalAlignment.Center ? " text-anchor=\"middle\"" : " text-anchor=\"end\"");
+        if (run.Degrees != 0)
+            _svg.Append(Invariant, $" transform=\"rotate({run.Degrees:0.#} {x:0.#} {y:0.#})\"");
         Paint("fill", colour);
-        _svg.Append('>').Append(Html.Text(words.Text)).Append("</text>");
+        _svg.Append('>').Append(Html.Text(run.Text)).Append("</text>");
     }
 
     protected override void Trace(Outline outline, OxyColor fill, OxyColor stroke, double thickness, double[]? dashes)

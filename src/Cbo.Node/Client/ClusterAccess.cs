@@ -1,5 +1,5 @@
 using System.Security.Cryptography.X509Certificates;
-using Cbo.Node.Api;
+using Cbo.Node.Documents;
 
 namespace Cbo.Node.Client;
 
@@ -14,8 +14,8 @@ internal sealed record ClusterAccess(IReadOnlyList<Uri> Nodes, Action<string> Sa
     public X509Certificate2? Authority { get; init; }
 
     /// <summary>How long a cluster may be away, once it has been heard from.</summary>
-    public TimeSpan Patience { get; init; } = TimeSpan.FromMinutes(5);
+    public TimeSpan OutageLimit { get; init; } = TimeSpan.FromMinutes(5);
 
     /// <summary>How long a node may be silent before the next is tried.</summary>
-    public TimeSpan Silence { get; init; } = TimeSpan.FromSeconds(10);
+    public TimeSpan ResponseTimeout { get; init; } = TimeSpan.FromSeconds(10);
 }

@@ -7,7 +7,6 @@ using Cbo.Actors.Clustering;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Sweeps;
 using Cbo.Node.Documents;
-using Cbo.Node.Results;
 using Cbo.Solving;
 using Cbo.Sweeps;
 using static System.FormattableString;
@@ -71,8 +70,8 @@ internal sealed class ClusterClient(ClusterAccess access) : IRuns
     {
         while (true)
         {
-            var call = new Call(HttpMethod.Get, $"{PathOf(id)}/progress");
-            using (var response = await _nodes.SendAsync(call, (response, _) => Task.FromResult(response), cancellation))
+            var request = new ApiRequest(HttpMethod.Get, $"{PathOf(id)}/progress");
+            using (var response = await _nodes.SendAsync(request, (response, _) => Task.FromResult(response), cancellation))
             {
                 using var silence = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
                 var stream = await response.Content.ReadAsStreamAsync(cancellation);
@@ -102,9 +101,9 @@ internal sealed class ClusterClient(ClusterAccess access) : IRuns
     {
         try
         {
-            silence.CancelAfter(access.Silence);
+            silence.CancelAfter(access.ResponseTimeout);
             return await events.MoveNextAsync()
-                ? JsonSerializer.Deserialize<StatusDocument>(events.Current.Data, Document.Lenient)?.ToStatus()
+                ? JsonSerializer.Deserialize<StatusDocument>(events.Current.Data, JsonReading.Lenient)?.ToStatus()
                 : null;
         }
         catch (Exception error) when (error is IOException or HttpRequestException or OperationCanceledException)
@@ -113,18 +112,18 @@ internal sealed class ClusterClient(ClusterAccess access) : IRuns
         }
     }
 
-    private Task<RunStatus> AskStatusAsync(Call call, CancellationToken cancellation) =>
-        AskAsync(call, (StatusDocument run) => run.ToStatus(), cancellation);
+    private Task<RunStatus> AskStatusAsync(ApiRequest request, CancellationToken cancellation) =>
+        AskAsync(request, (StatusDocument run) => run.ToStatus(), cancellation);
 
-    private Task<T> AskAsync<TDocument, T>(Call call, Func<TDocument, T> convert, CancellationToken cancellation)
+    private Task<T> AskAsync<TDocument, T>(ApiRequest request, Func<TDocument, T> convert, CancellationToken cancellation)
     {
-        return _nodes.SendAsync(call, ReadAsync, cancellation);
+        return _nodes.SendAsync(request, ReadAsync, cancellation);
 
         async Task<T> ReadAsync(HttpResponseMessage response, CancellationToken attempt)
         {
             using (response)
             {
-                var document = await response.Content.ReadFromJsonAsync<TDocument>(Document.Lenient, attempt);
+                var document = await response.Content.ReadFromJsonAsync<TDocument>(JsonReading.Lenient, attempt);
                 return convert(document ?? throw new JsonException());
             }
         }

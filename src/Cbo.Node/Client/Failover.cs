@@ -5,6 +5,7 @@ using System.Security.Authentication;
 using System.Text.Json;
 using Cbo.Actors.Clustering;
 using Cbo.Actors.Settings;
+using Cbo.Formulas.Graphs;
 using Cbo.Node.Documents;
 using Cbo.Solving;
 using static System.Net.Http.HttpRequestError;
@@ -29,7 +30,7 @@ internal sealed class Failover : IDisposable
         {
             AllowAutoRedirect = false,
             UseProxy = !access.Nodes.All(node => node.IsLoopback),
-            ConnectTimeout = access.Silence / 2,
+            ConnectTimeout = access.ResponseTimeout / 2,
             SslOptions = { CertificateChainPolicy = access.Authority is { } only ? CertificateFolder.TrustingOnly(only) : null },
         };
         _access = access;
@@ -42,9 +43,9 @@ internal sealed class Failover : IDisposable
     /// <param name="read">Takes over a successful response, and disposes of it.</param>
     /// <exception cref="UnavailableException">The cluster stayed away for too long.</exception>
     public async Task<T> SendAsync<T>(
-        Call call, Func<HttpResponseMessage, CancellationToken, Task<T>> read, CancellationToken cancellation)
+        ApiRequest request, Func<HttpResponseMessage, CancellationToken, Task<T>> read, CancellationToken cancellation)
     {
-        var (started, allowed) = (Stopwatch.GetTimestamp(), _access.Silence);
+        var (started, allowed) = (Stopwatch.GetTimestamp(), _access.ResponseTimeout);
         for (var isFirstPass = true; ; isFirstPass = false)
         {
             var (faults, wasSlow) = (new List<string>(), false);
@@ -54,13 +55,13 @@ internal sealed class Failover : IDisposable
                 attempt.CancelAfter(allowed);
                 try
                 {
-                    return await read(await AskAsync(call, attempt.Token), attempt.Token);
+                    return await read(await AskAsync(request, attempt.Token), attempt.Token);
                 }
                 catch (Exception error) when (IsPassing(error))
                 {
                     cancellation.ThrowIfCancellationRequested();
                     wasSlow |= attempt.IsCancellationRequested;
-                    call.MayHaveArrived |= attempt.IsCancellationRequested || !IsBeforeSending(error);
+                    request.MayHaveArrived |= attempt.IsCancellationRequested || !IsBeforeSending(error);
                     var fault = error is OperationCanceledException ? "No answer in time." : error.GetBaseException().Message;
                     faults.Add($"  {Node}: {fault}");
                 }
@@ -75,10 +76,10 @@ internal sealed class Failover : IDisposable
             {
                 var cause = $"No node answered:\n{report}\nCheck that the nodes are running, and that --cluster gives their "
                     + "--http addresses, with https:// where they have --https.";
-                throw call.MayHaveArrived ? new UnavailableException(cause) : new RunFailedException(cause);
+                throw request.MayHaveArrived ? new UnavailableException(cause) : new RunFailedException(cause);
             }
 
-            if (Stopwatch.GetElapsedTime(started) > _access.Patience)
+            if (Stopwatch.GetElapsedTime(started) > _access.OutageLimit)
                 throw new UnavailableException($"The cluster is not available:\n{report}");
             if (isFirstPass)
                 _access.Say($"Waiting for the cluster:\n{report}");
@@ -109,7 +110,7 @@ internal sealed class Failover : IDisposable
     {
         try
         {
-            return (await response.Content.ReadFromJsonAsync<FailureDocument>(Document.Lenient, cancellation))?.Error;
+            return (await response.Content.ReadFromJsonAsync<FailureDocument>(JsonReading.Lenient, cancellation))?.Error;
         }
         catch (JsonException)
         {
@@ -122,19 +123,19 @@ internal sealed class Failover : IDisposable
     private RunFailedException NotANode(string sign) =>
         new($"{Node} does not seem to be a node of this version of cbo: {sign}. --cluster takes a node's --http address.");
 
-    private async Task<HttpResponseMessage> TransmitAsync(Call call, CancellationToken cancellation)
+    private async Task<HttpResponseMessage> TransmitAsync(ApiRequest request, CancellationToken cancellation)
     {
-        using var request = new HttpRequestMessage(call.Method, new Uri(Node, call.Path));
-        if (call.Body is { } body)
+        using var message = new HttpRequestMessage(request.Method, new Uri(Node, request.Path));
+        if (request.Body is { } body)
         {
             // Asking first lets a refusal arrive, where otherwise the upload would only break off.
-            request.Content = new ByteArrayContent(body) { Headers = { ContentType = new("application/json") } };
-            request.Headers.ExpectContinue = true;
+            message.Content = new ByteArrayContent(body) { Headers = { ContentType = new("application/json") } };
+            message.Headers.ExpectContinue = true;
         }
 
         try
         {
-            return await _http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, cancellation);
+            return await _http.SendAsync(message, HttpCompletionOption.ResponseHeadersRead, cancellation);
         }
         catch (HttpRequestException error) when (error.InnerException is AuthenticationException refusal)
         {
@@ -144,9 +145,9 @@ internal sealed class Failover : IDisposable
         }
     }
 
-    private async Task<HttpResponseMessage> AskAsync(Call call, CancellationToken cancellation)
+    private async Task<HttpResponseMessage> AskAsync(ApiRequest request, CancellationToken cancellation)
     {
-        var response = await TransmitAsync(call, cancellation);
+        var response = await TransmitAsync(request, cancellation);
         _hasAnswered = true;
         if (response.IsSuccessStatusCode)
             return response;
@@ -159,7 +160,7 @@ internal sealed class Failover : IDisposable
                 HttpStatusCode.BadGateway or HttpStatusCode.ServiceUnavailable or HttpStatusCode.GatewayTimeout =>
                     new UnavailableException(cause ?? $"It answered {(int)code}."),
                 _ when cause is null => NotANode($"it answered {(int)code}"),
-                HttpStatusCode.NotFound when call.Method == HttpMethod.Delete && call.MayHaveArrived =>
+                HttpStatusCode.NotFound when request.Method == HttpMethod.Delete && request.MayHaveArrived =>
                     new AlreadyDeletedException(),
                 < HttpStatusCode.InternalServerError => new BadInputException(cause),
                 _ => new RunFailedException(cause),
@@ -169,7 +170,7 @@ internal sealed class Failover : IDisposable
 }
 
 /// <summary>One request, over all its attempts.</summary>
-internal sealed record Call(HttpMethod Method, string Path, byte[]? Body = null)
+internal sealed record ApiRequest(HttpMethod Method, string Path, byte[]? Body = null)
 {
     /// <summary>Whether a node may have acted on an attempt that seemed to fail.</summary>
     public bool MayHaveArrived { get; set; }

@@ -1,7 +1,9 @@
 using System.CommandLine;
 using Cbo.Actors.Settings;
+using Cbo.Node.Api;
+using Cbo.Node.Documents;
 using Cbo.Node.Results;
-using Cbo.Node.Serving;
+using Cbo.Node.Running;
 using Cbo.Node.Terminal;
 
 namespace Cbo.Node.Commands;
@@ -45,7 +47,7 @@ internal sealed class CertsCommand : CboCommand
             : CertificateFolder.Read(
                 Path.Combine(signer, CertificateFolder.Authority), Path.Combine(signer, CertificateFolder.AuthorityKey));
         using var member = Certificates.Issue(authority, call.Value(_hosts) ?? []);
-        List<OutputFile> files =
+        List<SavedFile> files =
         [
             new(CertificateFolder.Authority, authority.ExportCertificatePem() + "\n"),
             new(CertificateFolder.Member, member.ExportCertificatePem() + "\n"),
@@ -55,7 +57,7 @@ internal sealed class CertsCommand : CboCommand
             files.Add(new(CertificateFolder.AuthorityKey, Certificates.KeyOf(authority)) { IsSecret = true });
 
         var names = files.ConvertAll(file => file.Name);
-        var folder = OutputFolder.Check(path, names);
+        var folder = OutFolder.Check(path, names);
         if (names.Select(name => Path.Combine(path, name)).FirstOrDefault(File.Exists) is { } taken)
             throw new BadInputException($"{taken} exists, and a cluster may depend on it. Choose another --out.");
 

@@ -1,10 +1,9 @@
 using System.CommandLine;
 using System.CommandLine.Invocation;
 using System.Diagnostics;
-using Cbo.Node.Reproduce;
 using Cbo.Node.Running;
-using Cbo.Node.Sweeps;
 using Cbo.Node.Terminal;
+using Cbo.Solving;
 
 namespace Cbo.Node.Commands;
 
@@ -22,12 +21,12 @@ internal static class CommandLine
         var parser = new ParserConfiguration { EnablePosixBundling = false, ResponseFileTokenReplacer = null };
         var parsed = Root().Parse(WithHelpAsFlag(arguments), parser);
         var again = Printable.Command(WithoutSecrets(arguments));
-        using var call = new Invocation(parsed, shell, started, interruption) { Again = again };
+        using var call = new Invocation(parsed, shell, started, interruption) { CommandText = again };
         try
         {
             if (parsed.Action is not (null or ParseErrorAction))
                 return ShowHelpOrVersion(parsed, shell);
-            if (new Mistakes(parsed).First() is { } mistake)
+            if (new UsageErrors(parsed).First() is { } mistake)
                 throw new BadInputException(mistake);
             return await ((CboCommand)parsed.CommandResult.Command).RunAsync(call);
         }

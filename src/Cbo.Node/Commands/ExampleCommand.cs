@@ -1,7 +1,8 @@
 using System.CommandLine;
 using Cbo.Games;
-using Cbo.Node.Examples;
+using Cbo.Node.Documents;
 using Cbo.Node.Results;
+using Cbo.Node.Running;
 using Cbo.Node.Terminal;
 
 namespace Cbo.Node.Commands;
@@ -67,7 +68,7 @@ internal sealed class ExampleCommand : CboCommand
 
     private static void Save(Example example, string path, Invocation call)
     {
-        var folder = OutputFolder.Check(path, example.Files.Select(file => file.Name));
+        var folder = OutFolder.Check(path, example.Files.Select(file => file.Name));
         foreach (var file in example.Files)
         {
             var target = Path.Combine(path, file.Name);

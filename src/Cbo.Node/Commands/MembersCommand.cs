@@ -1,6 +1,7 @@
 using Cbo.Node.Client;
-using Cbo.Node.Flags;
+using Cbo.Node.Documents;
 using Cbo.Node.Results;
+using Cbo.Node.Running;
 
 namespace Cbo.Node.Commands;
 

@@ -1,7 +1,7 @@
 using Cbo.Actors.Clustering;
 using Cbo.Actors.Settings;
 using Cbo.Node.Api;
-using Cbo.Node.Serving;
+using Cbo.Node.Running;
 using Cbo.Solving;
 
 namespace Cbo.Node.Commands;
@@ -23,7 +23,7 @@ internal sealed class NodeCommand : CboCommand
             // The API closes first, so that its clients have moved on by the time the node hands over its players.
             await using var node = await ClusterNode.StartAsync(
                 settings.Member, settings.Store, settings.Threads, new() { Code = code }, call.Interruption);
-            var backend = new Backend(node, () => node.IsReady, node.MembersAsync)
+            var backend = new ApiBackend(node, () => node.IsReady, node.MembersAsync)
             {
                 Recoveries = node.RecoveriesAsync,
                 Code = code,

@@ -1,5 +1,5 @@
 using System.CommandLine;
-using Cbo.Node.Flags;
+using Cbo.Node.Documents;
 using Cbo.Node.Results;
 using Cbo.Node.Running;
 
@@ -7,21 +7,21 @@ namespace Cbo.Node.Commands;
 
 internal sealed class RunsCommand : CboCommand
 {
-    private readonly HomeFlags _home;
+    private readonly LocationFlags _location;
 
     public RunsCommand()
         : base("runs", "List the stored runs, oldest first.")
     {
-        _home = new(this, computes: false);
+        _location = new(this, computes: false);
         AddJsonFlag();
     }
 
     public override async Task<ExitCode> RunAsync(Invocation call)
     {
-        var home = _home.Read(call);
-        await using var runs = await home.OpenAsync(call.Interruption);
+        var location = _location.Read(call);
+        await using var runs = await location.OpenAsync(call.Interruption);
         var all = await runs.ListAsync(call.Interruption);
-        var place = home is Store store ? store.Address.ToString() : "the cluster";
+        var place = location is LocalStore store ? store.Address.ToString() : "the cluster";
         call.Print(json => json.WriteStatuses(all), display => display.ShowStatuses(all, place));
         return ExitCode.Success;
     }
@@ -31,21 +31,21 @@ internal sealed class RunsCommand : CboCommand
 internal abstract class RunCommand : CboCommand
 {
     private readonly Argument<string> _id = new("ID") { Description = "The run, as 'cbo runs' lists it." };
-    private readonly HomeFlags _home;
+    private readonly LocationFlags _location;
 
     protected RunCommand(string name, string description, bool computes = false)
         : base(name, description)
     {
         Add(_id);
-        _home = new(this, computes);
+        _location = new(this, computes);
         AddJsonFlag();
     }
 
     public sealed override async Task<ExitCode> RunAsync(Invocation call)
     {
-        var home = _home.Read(call);
-        await using var runs = await home.OpenAsync(call.Interruption);
-        return await RunAsync(new StoredRun(call.Value(_id), runs, home), call);
+        var location = _location.Read(call);
+        await using var runs = await location.OpenAsync(call.Interruption);
+        return await RunAsync(new StoredRun(call.Value(_id), runs, location), call);
     }
 
     protected abstract Task<ExitCode> RunAsync(StoredRun run, Invocation call);
@@ -93,9 +93,10 @@ internal sealed class ResumeCommand : RunCommand
 
     protected override async Task<ExitCode> RunAsync(StoredRun run, Invocation call)
     {
-        var output = _out.Read(call);
-        var status = await run.Runs.ResumeAsync(run.Id, run.Home is Cluster ? call.Interruption : CancellationToken.None);
-        return await run.FollowAsync(status, output, call);
+        var destination = _out.Read(call);
+        var cancellation = run.Location is RemoteCluster ? call.Interruption : CancellationToken.None;
+        var status = await run.Runs.ResumeAsync(run.Id, cancellation);
+        return await run.FollowAsync(status, destination, call);
     }
 }
 

@@ -1,6 +1,6 @@
 using Cbo.Games;
 using Cbo.Model;
-using Cbo.Node.Flags;
+using Cbo.Node.Running;
 using Cbo.Solving;
 
 namespace Cbo.Node.Commands;
@@ -24,8 +24,8 @@ internal sealed class SolveCommand : CboCommand
 
     public override async Task<ExitCode> RunAsync(Invocation call)
     {
-        var engine = _engine.Read(call);
-        var output = _out.Read(call);
+        var runner = _engine.Read(call);
+        var destination = _out.Read(call);
         var source = _game.Read(call);
         var settings = _solver.Apply(call, GameLoader.ReadSettings(source));
         var game = GameLoader.Compile(source, call.Code);
@@ -33,6 +33,6 @@ internal sealed class SolveCommand : CboCommand
         foreach (var warning in Methods.Warnings(settings))
             call.Shell.Say($"warning: {warning}");
 
-        return await engine.RunAsync(new(new(source, settings), game, method), output, call);
+        return await runner.RunAsync(new(new(source, settings), game, method), destination, call);
     }
 }

@@ -1,7 +1,7 @@
 using System.CommandLine;
 using Cbo.Games;
-using Cbo.Node.Flags;
 using Cbo.Node.Results;
+using Cbo.Node.Running;
 using Cbo.Solving;
 
 namespace Cbo.Node.Commands;
@@ -42,17 +42,17 @@ internal sealed class VerifyCommand : CboCommand
         var given = (call.Value(_at), call.Value(_result)) switch
         {
             ({ } text, null) => GivenProfile.Parse(text),
-            (null, { } path) => GivenProfile.ReadResult(Directory.Exists(path) ? Path.Combine(path, ResultFiles.Result) : path),
+            (null, { } path) => GivenProfile.ReadResult(Directory.Exists(path) ? Path.Combine(path, FileNames.Result) : path),
             _ => throw new BadInputException("Give the profile with either --at \"x=1,q[2]=3.5\" or --result FILE."),
         };
-        var engine = _engine.Read(call);
-        var output = _out.Read(call);
+        var runner = _engine.Read(call);
+        var destination = _out.Read(call);
         var source = _game.Read(call, given.Overrides);
         var settings = _solver.Apply(call, GameLoader.ReadSettings(source)) with { Verify = true, Equilibria = null };
         var game = GameLoader.Compile(source, call.Code);
         var request = new SolveRequest(source, settings) { Profile = given.For(game) };
         var method = Methods.Create(game, settings, request.Profile);
 
-        return await engine.RunAsync(new(request, game, method), output, call);
+        return await runner.RunAsync(new(request, game, method), destination, call);
     }
 }

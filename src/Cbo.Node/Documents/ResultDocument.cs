@@ -1,5 +1,8 @@
 using System.ComponentModel;
 using System.Text.Json;
+using Cbo.Games;
+using Cbo.Model;
+using Cbo.Rounds;
 using Cbo.Solving;
 
 namespace Cbo.Node.Documents;
@@ -36,7 +39,7 @@ internal sealed record ResultDocument(
     public RunResult ToResult()
     {
         var answer = new AnswerDocument(Players, Constraints, Regret).ToAnswer();
-        var solution = new Solution(Document.Meaning<Verdict>(Status), answer, Rounds, Evaluations, Fingerprint)
+        var solution = new Solution(JsonReading.ParseWord<Verdict>(Status), answer, Rounds, Evaluations, Fingerprint)
         {
             Reason = Reason,
             Variance = Variance,

@@ -1,5 +1,7 @@
 using System.ComponentModel;
+using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Games;
 using Cbo.Solving;
 
 namespace Cbo.Node.Documents;
@@ -20,10 +22,11 @@ internal sealed record StatusDocument(
     [property: Description("Why the run failed.")] string? Error)
 {
     public RunStatus ToStatus() => new(
-        Run, Game, Document.Meaning<MethodKind>(Method), Submitted, Document.Meaning<RunState>(State), new(Done, Total, Latest))
+        Run, Game, JsonReading.ParseWord<MethodKind>(Method), Submitted, JsonReading.ParseWord<RunState>(State),
+        new(Done, Total, Latest))
     {
         IsSweep = Kind == "sweep",
-        Verdict = Status is null ? null : Document.Meaning<Verdict>(Status),
+        Verdict = Status is null ? null : JsonReading.ParseWord<Verdict>(Status),
         Error = Error,
     };
 }

@@ -2,8 +2,8 @@ using System.ComponentModel;
 using System.Text.Json;
 using Cbo.Files;
 using Cbo.Games;
+using Cbo.Lanes;
 using Cbo.Model;
-using Cbo.Node.Results;
 using Cbo.Solving;
 
 namespace Cbo.Node.Documents;

@@ -1,5 +1,9 @@
 using System.ComponentModel;
 using Cbo.Actors.Sweeps;
+using Cbo.Games;
+using Cbo.Lanes;
+using Cbo.Model;
+using Cbo.Node.Terminal;
 using Cbo.Rounds;
 using Cbo.Solving;
 using Cbo.Sweeps;
@@ -24,6 +28,17 @@ internal sealed record SweepDocument
 
     [Description("Whether each cell keeps its measurements by round.")]
     public bool History { get; init; }
+
+    public static Varied ReadVaried(string text) =>
+        text.Split('=', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } name, { Length: > 0 } values]
+            ? new(name, values)
+            : throw new BadInputException($"--vary takes NAME=VALUES, as in tax=0,0.1,0.2 or tax=lin:0:1:11, not '{text}'.");
+
+    public static int ReadRepeats(string text) =>
+        Levels.Number(text) is >= 1 and <= Grid.MaxRows and var repeats && double.IsInteger(repeats)
+            ? (int)repeats
+            : throw new BadInputException(
+                $"--repeats must be a whole number from 1 to {Printable.Count(Grid.MaxRows)}, not '{text}'.");
 
     public SweepDocument Varying(string name, string values) => this with { Vary = new(Vary ?? []) { [name] = values } };
 

@@ -1,6 +1,6 @@
 using Cbo.Files;
 using Cbo.Games;
-using Cbo.Node.Pages;
+using Cbo.Node.Reproduce;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
@@ -19,7 +19,7 @@ internal static class RunReport
         var players = result.Solution.Answer.Players;
         var size = $"{Printable.Count(players.Count, "player")}, "
             + Printable.Count(players.Sum(player => player.Variables.Count), "variable");
-        var page = new HtmlPage(Names.Short(result.Game, LongestTitle), size);
+        var page = new HtmlPage(Printable.Short(result.Game, LongestTitle), size);
         ShowVerdict(page, result);
         page.ShowStrategies(result);
         if (!result.ProfileWasGiven)
@@ -49,7 +49,7 @@ internal static class RunReport
                 ? "The regret is what a player could still gain. A global search, which is no proof, puts the largest at "
                     + $"{Printable.Number(regret, 2)}, within the tolerance."
                 : null,
-            .. AnswerParts.Counts(result),
+            .. AnswerTables.Counts(result),
         ];
         page.Paragraph(string.Join(' ', details.OfType<string>()));
     }
@@ -75,7 +75,7 @@ internal static class RunReport
             .. result.Run is { } run ? [("run", run)] : Array.Empty<(string, string)>(),
             ("method", method),
             ("tolerance", Printable.Number(result.Settings.Tolerance, 6)),
-            ("work", AnswerParts.Work(result)),
+            ("work", AnswerTables.Work(result)),
             ("fingerprint", solution.Fingerprint),
         ]);
     }

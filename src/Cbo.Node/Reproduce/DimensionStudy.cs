@@ -1,13 +1,14 @@
 using Cbo.Formulas;
+using Cbo.Games;
 using Cbo.Model;
 using Cbo.Node.Charts;
-using Cbo.Node.Sweeps;
+using Cbo.Node.Results;
 using Cbo.Solving;
 
 namespace Cbo.Node.Reproduce;
 
 /// <summary>Figure 4: how many particles, and how large an alpha, the oligopoly needs as its goods grow.</summary>
-internal sealed class DimensionStudy : IExhibit
+internal sealed class DimensionStudy : IPaperFigure
 {
     private static readonly double[] QuotedGoods = [2, 5, 10, 20];
 
@@ -29,7 +30,7 @@ internal sealed class DimensionStudy : IExhibit
         new("figure4-alpha", Game, Settings, new([Goods, new("solver.alpha", "log:10:1e10:100")]) { SameSeed = true }),
     ];
 
-    public IEnumerable<Plate> Draw(IReadOnlyList<SweepResult> results, ulong seed)
+    public IEnumerable<Illustration> Draw(IReadOnlyList<SweepResult> results, ulong seed)
     {
         var (particles, alpha) = (results[0], results[1]);
         yield return new(
@@ -39,7 +40,7 @@ internal sealed class DimensionStudy : IExhibit
             "Four firms, with λ = 5000.005, σ = 0.1 and dt = 1e-4. The colours span the paper's range, in which the natural "
             + "logarithm of V goes from −10 to 6.")
         {
-            Findings =
+            Measurements =
             [
                 .. QuotedGoods.Select(goods => ($"{Limits.Text(goods)} goods", Describe(particles, alpha, goods))),
                 ("Least V in either map", particles.Variances().Concat(alpha.Variances()).Min().Short()),
@@ -60,7 +61,7 @@ internal sealed class DimensionStudy : IExhibit
     {
         var (goods, values, variances) = (sweep.Grid.Axes[0].Numbers(), sweep.Grid.Axes[1].Numbers(), sweep.Variances());
         return new Panel(title, setting, new("goods")).Heat(
-            new Field(values, goods, (column, row) => variances[(row * values.Length) + column]),
+            new Surface(values, goods, (column, row) => variances[(row * values.Length) + column]),
             new("V") { IsLog = true, Range = (Math.Exp(-10), Math.Exp(6)) });
     }
 }

@@ -1,5 +1,5 @@
 using Cbo.Node.Charts;
-using Cbo.Node.Sweeps;
+using Cbo.Node.Results;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
 using Cbo.Sweeps;
@@ -7,7 +7,7 @@ using Cbo.Sweeps;
 namespace Cbo.Node.Reproduce;
 
 /// <summary>Not in the paper: the adaptive method beside Algorithm 1, on the game of Figure 4.</summary>
-internal sealed class MethodComparison : IExhibit
+internal sealed class MethodComparison : IPaperFigure
 {
     private const int Runs = 3;
 
@@ -30,7 +30,7 @@ internal sealed class MethodComparison : IExhibit
             new([DimensionStudy.Goods]) { Scenarios = Methods, Repeats = Runs }),
     ];
 
-    public IEnumerable<Plate> Draw(IReadOnlyList<SweepResult> results, ulong seed)
+    public IEnumerable<Illustration> Draw(IReadOnlyList<SweepResult> results, ulong seed)
     {
         var goods = results[0].Grid.Axes[0].Numbers();
         List<(string Name, CellRow[][] Cells)> methods =
@@ -38,7 +38,7 @@ internal sealed class MethodComparison : IExhibit
         Panel PanelOf(string title, string quantity, Func<CellRow, double> read)
         {
             var panel = new Panel(title, new("goods"), new(quantity) { IsLog = true });
-            foreach (var ((name, cells), colour) in methods.Zip(Ink.Series))
+            foreach (var ((name, cells), colour) in methods.Zip(Colours.Series))
             {
                 var medians = goods.Zip(cells, (count, runs) => (count, runs.Select(read).Median())).ToList();
                 panel.Band(goods.Zip(cells, (count, runs) => (count, runs.Min(read), runs.Max(read))), colour)
@@ -55,7 +55,7 @@ internal sealed class MethodComparison : IExhibit
             "The median and the range of three runs. Algorithm 1 has N = 1000, and the other settings of Figure 4 (15 steps) or "
             + "of Figure 3 at λ = 50.5 (1000 steps). The adaptive method has no settings; its V is its answer's squared error.")
         {
-            Findings = methods.ConvertAll(method =>
+            Measurements = methods.ConvertAll(method =>
                 (method.Name, $"2 goods: {Describe(method.Cells[0])}; 20 goods: {Describe(method.Cells[^1])}")),
         };
     }

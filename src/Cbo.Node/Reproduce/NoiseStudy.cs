@@ -1,6 +1,9 @@
 using Cbo.Formulas;
+using Cbo.Lanes;
+using Cbo.Model;
+using Cbo.Node.Api;
 using Cbo.Node.Charts;
-using Cbo.Node.Sweeps;
+using Cbo.Node.Results;
 using Cbo.Solving;
 using Cbo.Sweeps;
 using OxyPlot.Legends;
@@ -8,7 +11,7 @@ using OxyPlot.Legends;
 namespace Cbo.Node.Reproduce;
 
 /// <summary>Figure 3: anisotropic against isotropic noise, on the oligopoly of section 3.2.</summary>
-internal sealed class NoiseStudy : IExhibit
+internal sealed class NoiseStudy : IPaperFigure
 {
     private const int Runs = 20;
 
@@ -31,7 +34,7 @@ internal sealed class NoiseStudy : IExhibit
             }),
     ];
 
-    public IEnumerable<Plate> Draw(IReadOnlyList<SweepResult> results, ulong seed)
+    public IEnumerable<Illustration> Draw(IReadOnlyList<SweepResult> results, ulong seed)
     {
         var sweep = results[0];
         var cells = sweep.Rows.Chunk(Runs)
@@ -45,7 +48,7 @@ internal sealed class NoiseStudy : IExhibit
             "Four firms and five goods, with N = 10,000, σ = 1, α = 1e10 and dt = 0.001. Each line is the median of 20 runs, and "
             + "its band spans them all. The residual sums the squared slopes of the firms' costs at the consensus points.")
         {
-            Findings = [.. cells.Select(cell => ($"λ = {Limits.Text(cell.Lambda)}, {cell.Noise}", cell.Describe()))],
+            Measurements = [.. cells.Select(cell => ($"λ = {Limits.Text(cell.Lambda)}, {cell.Noise}", cell.Describe()))],
         };
     }
 
@@ -54,7 +57,7 @@ internal sealed class NoiseStudy : IExhibit
         var time = new Scale("time t") { Range = (0, Settings.Steps * Settings.Dt) };
         var values = new Scale(quantity) { IsLog = true };
         var panel = new Panel($"λ = {Limits.Text(pair.Key)}", time, values) { LegendCorner = LegendPosition.RightTop };
-        foreach (var (cell, colour) in pair.Zip(Ink.Series))
+        foreach (var (cell, colour) in pair.Zip(Colours.Series))
         {
             var moments = cell.Runs.SelectMany(run => run.History).Where(at => read(at) is not null)
                 .GroupBy(at => at.Round * Settings.Dt, at => read(at)!.Value).ToList();

@@ -2,7 +2,7 @@ using Cbo.Formulas;
 using Cbo.Games;
 using Cbo.Model;
 using Cbo.Node.Charts;
-using Cbo.Node.Sweeps;
+using Cbo.Node.Results;
 using Cbo.Node.Terminal;
 using Cbo.Rounds;
 using Cbo.Solving;
@@ -13,7 +13,7 @@ using OxyPlot.Legends;
 namespace Cbo.Node.Reproduce;
 
 /// <summary>Figure 2: how V on the game of section 3.1 depends on alpha, lambda, sigma and N.</summary>
-internal sealed class SettingsStudy : IExhibit
+internal sealed class SettingsStudy : IPaperFigure
 {
     // The decay is measured until V has fallen by this factor, which is well above any floor but the smallest alphas'.
     private const double Fall = 10;
@@ -43,7 +43,7 @@ internal sealed class SettingsStudy : IExhibit
         new("figure2-maps", Game, Usual with { Alpha = 1e6, Dt = 1e-2, Steps = 10 }, new(MapAxes) { SameSeed = true }),
     ];
 
-    public IEnumerable<Plate> Draw(IReadOnlyList<SweepResult> results, ulong seed)
+    public IEnumerable<Illustration> Draw(IReadOnlyList<SweepResult> results, ulong seed)
     {
         var (alpha, lambda, particles) = (results[0], results[1], results[2]);
         Panel[] curves =
@@ -55,7 +55,7 @@ internal sealed class SettingsStudy : IExhibit
             + "the theorem's bound V(0) exp(−(2λ − σ²) t / 2) at that λ. Runs that level off at 1.55 have found another of the "
             + "game's equilibria.")
         {
-            Findings = [.. Decay(alpha, lambda, particles)],
+            Measurements = [.. Decay(alpha, lambda, particles)],
         };
 
         var maps = Maps(results[3]).ToList();
@@ -65,7 +65,7 @@ internal sealed class SettingsStudy : IExhibit
             "100 × 100 runs in each panel, with α = 1e6 and dt = 0.01. V has fallen inside the black line. The theorem needs "
             + "2λ > σ², below the dashed line. Past λ = 200, each step overshoots.")
         {
-            Findings = [.. maps.SelectMany(map => map.Findings)],
+            Measurements = [.. maps.SelectMany(map => map.Measurements)],
         };
     }
 
@@ -93,14 +93,14 @@ internal sealed class SettingsStudy : IExhibit
         var rows = sweep.Rows.ToList();
         foreach (var row in rows)
         {
-            var colour = Ink.Magnitudes.At(row.Index / (values.Length - 1.0));
+            var colour = Colours.Magnitudes.At(row.Index / (values.Length - 1.0));
             panel.Line(row.History.Select(at => (at.Round * Usual.Dt, at.Variance ?? double.NaN)), new(colour) { Weight = 0.7 });
         }
 
         var start = rows[^1].History[0].Variance!.Value;
         return panel
-            .Line([(0, start), (end, start * Math.Exp(-BoundRate(Usual.Lambda) * end))], new(Ink.Alarm) { IsDashed = true })
-            .ColourBar(new(symbol) { IsLog = isLog, Range = (values[0], values[^1]) }, Ink.Magnitudes);
+            .Line([(0, start), (end, start * Math.Exp(-BoundRate(Usual.Lambda) * end))], new(Colours.Alarm) { IsDashed = true })
+            .ColourBar(new(symbol) { IsLog = isLog, Range = (values[0], values[^1]) }, Colours.Magnitudes);
     }
 
     private static IEnumerable<(string, string)> Decay(SweepResult alpha, SweepResult lambda, SweepResult particles)
@@ -134,7 +134,7 @@ internal sealed class SettingsStudy : IExhibit
             ? Math.Log(row.History[0].Variance!.Value / low) / (fallen.Round * Usual.Dt)
             : double.NaN;
 
-    private static IEnumerable<(Panel Panel, (string, string)[] Findings)> Maps(SweepResult sweep)
+    private static IEnumerable<(Panel Panel, (string, string)[] Measurements)> Maps(SweepResult sweep)
     {
         var axes = sweep.Grid.Axes;
         var (counts, lambdas, sigmas) = (axes[0].Numbers(), axes[1].Numbers(), axes[2].Numbers());
@@ -143,13 +143,14 @@ internal sealed class SettingsStudy : IExhibit
         {
             var start = FirstVariance(sweep.Grid.RequestOf(index * size));
             double At(int column, int row) => variances[(index * size) + (column * sigmas.Length) + row];
-            var field = new Field(lambdas, sigmas, (column, row) => Math.Min(At(column, row), 1e99));
+            var surface = new Surface(lambdas, sigmas, (column, row) => Math.Min(At(column, row), 1e99));
             var name = $"N = {Limits.Text(count)}";
             var (x, y) = (new Scale("λ") { IsLog = true }, new Scale("σ") { IsLog = true });
             var panel = new Panel(name, x, y) { LegendCorner = LegendPosition.LeftBottom }
-                .Heat(field, new("V") { IsLog = true, Range = (1e-6, 1e6) })
-                .Contour(field, start, new(OxyColors.Black, "V = V(0)") { Weight = 1.4 })
-                .Line(lambdas.Select(lambda => (lambda, Math.Sqrt(2 * lambda))), new(Ink.Alarm, "2λ = σ²") { IsDashed = true });
+                .Heat(surface, new("V") { IsLog = true, Range = (1e-6, 1e6) })
+                .Contour(surface, start, new(OxyColors.Black, "V = V(0)") { Weight = 1.4 })
+                .Line(lambdas.Select(lambda => (lambda, Math.Sqrt(2 * lambda))),
+                    new(Colours.Alarm, "2λ = σ²") { IsDashed = true });
 
             var cells = (from lambda in lambdas.Index()
                          from sigma in sigmas.Index()

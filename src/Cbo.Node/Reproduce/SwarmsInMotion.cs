@@ -2,7 +2,6 @@ using Cbo.Games;
 using Cbo.Model;
 using Cbo.Node.Charts;
 using Cbo.Node.Results;
-using Cbo.Node.Sweeps;
 using Cbo.Paper;
 using Cbo.Solving;
 using static System.FormattableString;
@@ -10,7 +9,7 @@ using static System.FormattableString;
 namespace Cbo.Node.Reproduce;
 
 /// <summary>Figure 1. It is one run of a few milliseconds, so it needs no sweep.</summary>
-internal sealed class SwarmsInMotion : IExhibit
+internal sealed class SwarmsInMotion : IPaperFigure
 {
     private const int CurvePoints = 700;
 
@@ -28,7 +27,7 @@ internal sealed class SwarmsInMotion : IExhibit
 
     public IReadOnlyList<Experiment> Experiments => [];
 
-    public IEnumerable<Plate> Draw(IReadOnlyList<SweepResult> results, ulong seed)
+    public IEnumerable<Illustration> Draw(IReadOnlyList<SweepResult> results, ulong seed)
     {
         var game = GameLoader.Compile(Source);
         var known = game.Variables.Select(variable => variable.Equilibrium!.Value).ToArray();
@@ -41,7 +40,7 @@ internal sealed class SwarmsInMotion : IExhibit
             + "points, and the dots on it are its 40 particles. The black curve is its cost against the equilibrium. The blue "
             + "star is the consensus point, and the red star the equilibrium. The view closes in with the swarms.")
         {
-            Findings = [.. shots.Select(shot => (Invariant($"V at step {shot.Step}"), VarianceOf(shot, known).Short()))],
+            Measurements = [.. shots.Select(shot => (Invariant($"V at step {shot.Step}"), VarianceOf(shot, known).Short()))],
             Data = new("figure1.csv", Csv.Document(RowsOf(shots, known))),
         };
     }
@@ -62,11 +61,11 @@ internal sealed class SwarmsInMotion : IExhibit
                 Invariant($"Player {player + 1}, step {shot.Step}"),
                 new("strategy") { Range = (from, to) },
                 new("cost") { Range = (-0.11 * top, 1.08 * top) })
-            .Line(Along(shot.Consensus, moves), new(Ink.Series[4]) { Weight = 2.4 })
-            .Line(Along(known, moves), new(Ink.Text) { Weight = 0.8 })
-            .Marks(Along(shot.Consensus, shot.Swarms[player]), new(Ink.Blue.Faded(0.8)) { Weight = 1.4 })
-            .Marks(Along(known, known[player]), new(Ink.Alarm) { Weight = 2.2 }, Mark.Star)
-            .Marks(Along(shot.Consensus, shot.Consensus[player]), new(Ink.Blue) { Weight = 1.2 }, Mark.Star);
+            .Line(Along(shot.Consensus, moves), new(Colours.Series[4]) { Weight = 2.4 })
+            .Line(Along(known, moves), new(Colours.Text) { Weight = 0.8 })
+            .Marks(Along(shot.Consensus, shot.Swarms[player]), new(Colours.Blue.Faded(0.8)) { Weight = 1.4 })
+            .Marks(Along(known, known[player]), new(Colours.Alarm) { Weight = 2.2 }, Mark.Star)
+            .Marks(Along(shot.Consensus, shot.Consensus[player]), new(Colours.Blue) { Weight = 1.2 }, Mark.Star);
     }
 
     private static IEnumerable<string[]> RowsOf(List<Snapshot> shots, double[] known) =>

@@ -1,6 +1,6 @@
 using Cbo.Node.Terminal;
 using Cbo.Solving;
-using static Cbo.Node.Results.AnswerParts;
+using static Cbo.Node.Results.AnswerTables;
 
 namespace Cbo.Node.Results;
 

@@ -1,10 +1,12 @@
 using System.Globalization;
+using Cbo.Actors.Clustering;
+using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Node.Terminal;
 
 namespace Cbo.Node.Results;
 
-/// <summary>Stored runs, for people.</summary>
+/// <summary>Stored runs and a cluster's members, for people.</summary>
 internal static class StatusView
 {
     public static void ShowStatuses(this Display display, IReadOnlyList<RunStatus> runs, string place)
@@ -41,6 +43,14 @@ internal static class StatusView
         if (nextCommand is not null)
             display.Line($"Next: {nextCommand}");
     }
+
+    public static void ShowMembers(this Display display, IReadOnlyList<MemberStatus> members) => display.Show(new(
+        Column.OfText("member", members.Select(member => member.Address)),
+        Column.OfText("role", members.Select(member => member.Role)),
+        Column.OfText("state", members.Select(member => member.Reachable ? member.State : $"{member.State}, unreachable")),
+        Column.OfNumbers("players", members.Select(member => (double?)member.Players), digits: 9),
+        Column.OfNumbers("threads", members.Select(member => (double?)member.Threads), digits: 9),
+        Column.OfNumbers("memory (GB)", members.Select(member => (double?)member.MemoryBytes / 1e9), digits: 3)));
 
     private static string Reached(RunStatus run) => run.IsSweep
         ? $"{Printable.Count(run.Progress.Done)} of {Printable.Count(run.Progress.Total, "cell")}"

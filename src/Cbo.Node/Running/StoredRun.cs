@@ -1,15 +1,15 @@
 using Cbo.Actors.Clustering;
 using Cbo.Actors.Runs;
-using Cbo.Node.Commands;
+using Cbo.Files;
+using Cbo.Node.Documents;
 using Cbo.Node.Results;
-using Cbo.Node.Sweeps;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
 
 namespace Cbo.Node.Running;
 
 /// <summary>One run in an open store or on a cluster.</summary>
-internal sealed record StoredRun(string Id, IRuns Runs, IRunHome Home)
+internal sealed record StoredRun(string Id, IRuns Runs, IRunLocation Location)
 {
     public ExitCode Print(RunStatus status, Invocation call)
     {
@@ -18,9 +18,9 @@ internal sealed record StoredRun(string Id, IRuns Runs, IRunHome Home)
     }
 
     /// <summary>Delivers the result of a run that has just been submitted or resumed, unless the user would not wait.</summary>
-    public async Task<ExitCode> FollowAsync(RunStatus status, ResultOutput output, Invocation call)
+    public async Task<ExitCode> FollowAsync(RunStatus status, ResultDestination destination, Invocation call)
     {
-        if (Home is Cluster { Detach: true })
+        if (Location is RemoteCluster { Detach: true })
             return Print(status, call);
 
         try
@@ -31,19 +31,21 @@ internal sealed record StoredRun(string Id, IRuns Runs, IRunHome Home)
             status = await WaitAsync(status, call);
             return status.State switch
             {
-                RunState.Finished => await DeliverAsync(status, output, call),
-                RunState.Cancelled => throw new RunFailedException($"The run was cancelled. {HowToResume(output, call)}"),
+                RunState.Finished => await DeliverAsync(status, destination, call),
+                RunState.Cancelled => throw new RunFailedException($"The run was cancelled. {HowToResume(destination, call)}"),
                 _ => throw new RunFailedException($"Run {Id} failed. {status.Error}"),
             };
         }
         catch (OperationCanceledException) when (call.Interruption.IsCancellationRequested)
         {
-            var fate = Home is Cluster ? $" The cluster keeps computing, unless you stop it:\n  {Command("cancel")}\n" : " ";
-            throw new InterruptedException($"Interrupted.{fate}{HowToResume(output, call)}");
+            var fate = Location is RemoteCluster
+                ? $" The cluster keeps computing, unless you stop it:\n  {Command("cancel")}\n"
+                : " ";
+            throw new InterruptedException($"Interrupted.{fate}{HowToResume(destination, call)}");
         }
         catch (UnavailableException outage)
         {
-            throw new RunFailedException($"{outage.Message}\nThe run is not lost. {HowToResume(output, call)}");
+            throw new RunFailedException($"{outage.Message}\nThe run is not lost. {HowToResume(destination, call)}");
         }
     }
 
@@ -55,12 +57,12 @@ internal sealed record StoredRun(string Id, IRuns Runs, IRunHome Home)
     }
 
     /// <summary>A sweep delivers the cells that it has, in whatever state it is.</summary>
-    public async Task<ExitCode> DeliverAsync(RunStatus status, ResultOutput output, Invocation call)
+    public async Task<ExitCode> DeliverAsync(RunStatus status, ResultDestination destination, Invocation call)
     {
         if (!status.IsSweep)
-            return output.Deliver(await Runs.ResultAsync(Id, call.Interruption), call);
+            return destination.Deliver(await Runs.ResultAsync(Id, call.Interruption), call);
         using var sweep = await SweepResult.FetchAsync(Runs, Id, call.Interruption);
-        return output.Deliver(sweep, call);
+        return destination.Deliver(sweep, call);
     }
 
     /// <summary>The command that a user most likely wants next, if any.</summary>
@@ -68,7 +70,7 @@ internal sealed record StoredRun(string Id, IRuns Runs, IRunHome Home)
     {
         RunState.Finished => Command("result"),
         RunState.Interrupted or RunState.Cancelled => Command("resume"),
-        RunState.Queued or RunState.Running when Home is Cluster => Command("resume"),
+        RunState.Queued or RunState.Running when Location is RemoteCluster => Command("resume"),
         _ => null,
     };
 
@@ -89,16 +91,16 @@ internal sealed record StoredRun(string Id, IRuns Runs, IRunHome Home)
         }
     }
 
-    private string HowToResume(ResultOutput output, Invocation call)
+    private string HowToResume(ResultDestination destination, Invocation call)
     {
-        List<string> flags = [.. Home.ComputeFlags];
-        if (output.Folder is { } folder)
+        List<string> flags = [.. Location.ComputeFlags];
+        if (destination.Folder is { } folder)
             flags.AddRange("--out", folder.Path);
         if (call.WantsJson)
-            flags.Add(CboCommand.JsonFlag);
+            flags.Add(Invocation.JsonFlag);
         return $"To go on with run {Id}:\n  {Command("resume", flags)}";
     }
 
     private string Command(string verb, params IEnumerable<string> flags) =>
-        Printable.Command([verb, Id, .. Home.Flags, .. flags]);
+        Printable.Command([verb, Id, .. Location.Flags, .. flags]);
 }

@@ -1,5 +1,6 @@
 using System.Globalization;
 using System.Text;
+using Cbo.Files;
 
 namespace Cbo.Node.Terminal;
 
@@ -17,6 +18,9 @@ internal static class Printable
             safe.Append(IsObeyed(c) ? "\\u" + ((int)c).ToString("x4", CultureInfo.InvariantCulture) : c.ToString());
         return safe.ToString();
     }
+
+    /// <summary>A name as <see cref="Text"/> gives it, cut so that it can't swell a table or a page.</summary>
+    public static string Short(string name, int longest = 60) => Snippet.Brief(Text(name), longest);
 
     /// <summary>Rounds to significant digits, with an exponent only for the very small and the very large.</summary>
     public static string Number(double value, int digits)

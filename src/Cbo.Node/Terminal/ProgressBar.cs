@@ -1,3 +1,5 @@
+using Cbo.Formulas.Programs;
+using Cbo.Solving;
 using Spectre.Console;
 using Progress = Cbo.Solving.Progress;
 
@@ -11,8 +13,8 @@ internal sealed class ProgressBar
     private static readonly TimeSpan Frame = TimeSpan.FromMilliseconds(125);
     private static readonly TimeSpan FirstLine = TimeSpan.FromSeconds(5), LongPause = TimeSpan.FromMinutes(2);
 
-    private readonly Lock _gate = new();
-    private readonly Forecast _forecast = new(TimeProvider.System);
+    private readonly Lock _lock = new();
+    private readonly TimeEstimator _estimator = new(TimeProvider.System);
     private Progress _latest;
 
     /// <summary>A sweep's cells take much the same time each, so the time left can be told. A log hears of it too.</summary>
@@ -22,7 +24,7 @@ internal sealed class ProgressBar
     {
         get
         {
-            lock (_gate)
+            lock (_lock)
                 return _latest;
         }
     }
@@ -30,11 +32,11 @@ internal sealed class ProgressBar
     /// <summary>Safe to call from any thread, as often as every round.</summary>
     public void Report(Progress progress)
     {
-        lock (_gate)
+        lock (_lock)
         {
             _latest = progress;
             if (CountsCells)
-                _forecast.Note(progress.Done);
+                _estimator.Note(progress.Done);
         }
     }
 
@@ -55,8 +57,8 @@ internal sealed class ProgressBar
         if (CountsCells)
         {
             var cells = $"{Printable.Count(progress.Done)} of {Printable.Count(progress.Total, "cell")}";
-            lock (_gate)
-                return cells + _forecast.Left(progress.Total);
+            lock (_lock)
+                return cells + _estimator.Left(progress.Total);
         }
 
         var measured = progress.Latest switch
@@ -69,7 +71,7 @@ internal sealed class ProgressBar
     }
 
     private Task DrawAsync(Task work, Shell shell) =>
-        new Spectre.Console.Progress(Screen.Open(shell.Error, shell)) { AutoClear = true, AutoRefresh = false }
+        new Spectre.Console.Progress(SpectreOutput.Open(shell.Error, shell)) { AutoClear = true, AutoRefresh = false }
             .Columns(
                 new ProgressBarColumn { Width = 20, CompletedStyle = Color.Teal, RemainingStyle = Color.Grey },
                 new PercentageColumn(),

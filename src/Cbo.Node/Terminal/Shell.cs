@@ -1,4 +1,5 @@
 using System.Text;
+using Cbo.Model;
 
 namespace Cbo.Node.Terminal;
 

@@ -8,7 +8,7 @@ internal sealed class StyledDisplay(Shell shell) : Display
     private const int RuleWidth = 3;
     private const int NarrowestText = 12;
 
-    private readonly IAnsiConsole _console = Screen.Open(shell.Out, shell);
+    private readonly IAnsiConsole _console = SpectreOutput.Open(shell.Out, shell);
 
     public override bool IsScreen => true;
 

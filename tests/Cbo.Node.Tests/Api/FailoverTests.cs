@@ -92,11 +92,11 @@ public sealed class FailoverTests : ApiSandbox
     public async Task An_outage_that_outlasts_the_patience_is_reported()
     {
         var url = await ServeAsync(runs: new MeddledRuns(await RunsAsync(), _ => throw new UnavailableException("No quorum.")));
-        await using var client = new ClusterClient(new([new(url)], _ => { }) { Patience = TimeSpan.Zero });
+        await using var client = new ClusterClient(new([new(url)], _ => { }) { OutageLimit = TimeSpan.Zero });
 
         Assert.Contains("No quorum.", (await Assert.ThrowsAsync<UnavailableException>(() => client.ListAsync(default))).Message);
     }
 
     private static ClusterClient ClientOf(params string[] urls) =>
-        new(new([.. urls.Select(url => new Uri(url))], _ => { }) { Silence = TimeSpan.FromSeconds(3) });
+        new(new([.. urls.Select(url => new Uri(url))], _ => { }) { ResponseTimeout = TimeSpan.FromSeconds(3) });
 }

@@ -2,9 +2,11 @@ using System.Diagnostics.Metrics;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Cbo.Games;
+using Cbo.Lanes;
+using Cbo.Node.Commands;
 using Cbo.Node.Documents;
-using Cbo.Node.Examples;
-using Cbo.Node.Results;
+using Cbo.Rounds;
 using Cbo.Solving;
 
 namespace Cbo.Node.Tests.Api;
@@ -61,7 +63,7 @@ public sealed class HttpApiTests : ApiSandbox
         var text = Json.Document(
             json => json.WriteResult(new("r", "G", request, solution, new(12_345_677)), default, full: true));
 
-        var read = JsonSerializer.Deserialize<ResultDocument>(text, Document.Strict)!.ToResult();
+        var read = JsonSerializer.Deserialize<ResultDocument>(text, JsonReading.Strict)!.ToResult();
 
         Assert.Equal(text, Json.Document(json => json.WriteResult(read, default, full: true)));
         Assert.Equal(double.PositiveInfinity, read.Solution.Answer.Regret);
@@ -156,5 +158,5 @@ public sealed class HttpApiTests : ApiSandbox
         Assert.IsType<JsonObject>(schemas["PlayerDocument"]!["properties"]!["would_move"]);
     }
 
-    private static T Strictly<T>(Outcome answer) => JsonSerializer.Deserialize<T>(answer.Out, Document.Strict)!;
+    private static T Strictly<T>(Outcome answer) => JsonSerializer.Deserialize<T>(answer.Out, JsonReading.Strict)!;
 }

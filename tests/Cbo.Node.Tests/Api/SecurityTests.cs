@@ -1,5 +1,7 @@
+using Cbo.Actors.Clustering;
 using Cbo.Actors.Settings;
 using Cbo.Node.Api;
+using Cbo.Node.Documents;
 
 namespace Cbo.Node.Tests.Api;
 

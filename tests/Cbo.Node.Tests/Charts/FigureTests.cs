@@ -1,6 +1,6 @@
 using System.Xml.Linq;
 using Cbo.Node.Charts;
-using Cbo.Node.Pages;
+using Cbo.Node.Reports;
 using Cbo.Node.Terminal;
 using SkiaSharp;
 
@@ -14,7 +14,7 @@ public sealed class FigureTests
     public void Anyones_text_stays_text_in_a_picture()
     {
         var panel = new Panel(Awkward, new(Awkward) { Names = ["a<b", "\u0001"] }, new(Awkward));
-        var figure = new Figure(Awkward, 1, [panel.Line([(0, 1), (1, 2)], new(Ink.Blue, Awkward))]);
+        var figure = new Figure(Awkward, 1, [panel.Line([(0, 1), (1, 2)], new(Colours.Blue, Awkward))]);
 
         var texts = TextsOf(figure);
 
@@ -44,7 +44,8 @@ public sealed class FigureTests
     {
         var panels = new[] { false, true }.Select(isLog => new Scale("value") { IsLog = isLog }).SelectMany(scale => new[]
         {
-            new Panel("", scale, scale).Line([(one, one), (other, other)], new(Ink.Blue)).Band([(one, one, other)], Ink.Blue),
+            new Panel("", scale, scale).Line([(one, one), (other, other)], new(Colours.Blue))
+                .Band([(one, one, other)], Colours.Blue),
             new Panel("", new("x"), new("y")).Heat(new([0, 1], [0, 1], (column, _) => column == 0 ? one : other), scale),
         });
         var figure = new Figure("", 2, [.. panels]);
@@ -65,13 +66,13 @@ public sealed class FigureTests
     [Fact]
     public void A_png_has_its_text()
     {
-        static int InkOf(string title)
+        static int DarkPixelsOf(string title)
         {
             using var image = SKBitmap.Decode(new Figure("", 1, [new Panel(title, new(""), new(""))]).ToPng());
             return image.Pixels.Take(image.Width * 60).Count(pixel => pixel.Red < 80);
         }
 
-        Assert.InRange(InkOf("λλλλλλλλ") - InkOf(" "), 200, 2000);
+        Assert.InRange(DarkPixelsOf("λλλλλλλλ") - DarkPixelsOf(" "), 200, 2000);
     }
 
     private static List<string> TextsOf(Figure figure) =>

@@ -1,5 +1,5 @@
 using Cbo.Games;
-using Cbo.Node.Examples;
+using Cbo.Node.Commands;
 
 namespace Cbo.Node.Tests.Commands;
 

@@ -1,6 +1,6 @@
 using Cbo.Games;
 using Cbo.Model;
-using Cbo.Node.Flags;
+using Cbo.Node.Commands;
 
 namespace Cbo.Node.Tests.Commands;
 

@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Text.Json.Nodes;
 using Cbo.Node.Commands;
+using Cbo.Node.Running;
 using Cbo.Node.Terminal;
 
 namespace Cbo.Node.Tests.Commands;

@@ -56,7 +56,7 @@ public abstract class ApiSandbox : Sandbox
     /// <summary>Starts a server and gives its URL.</summary>
     private protected async Task<string> ServeAsync(ApiOptions? options = null, IRuns? runs = null)
     {
-        var backend = new Backend(
+        var backend = new ApiBackend(
             runs ?? await RunsAsync(), () => IsReady, _ => Task.FromResult<IReadOnlyList<MemberStatus>>([Member]))
         {
             Recoveries = _ => Task.FromResult<IReadOnlyList<Recovery>>([.. Recoveries]),

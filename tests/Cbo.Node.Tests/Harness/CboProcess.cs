@@ -16,7 +16,7 @@ internal sealed class CboProcess : IAsyncDisposable
 
     public CboProcess(string folder, IEnumerable<string> arguments, IReadOnlyDictionary<string, string> environment)
     {
-        // Under a background job SIGINT is ignored, and a child would inherit that.
+        // Under a background compiled SIGINT is ignored, and a child would inherit that.
         string[] launcher = OperatingSystem.IsLinux() ? ["env", "--default-signal=INT"] : [];
         var dotnet = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
         string[] command = [.. launcher, dotnet, Path.Combine(AppContext.BaseDirectory, "cbo.dll"), .. arguments];

@@ -1,5 +1,4 @@
 using Cbo.Node.Commands;
-using Cbo.Node.Examples;
 using Cbo.Node.Terminal;
 
 namespace Cbo.Node.Tests.Harness;

@@ -1,3 +1,4 @@
+using Cbo.Formulas.Graphs;
 using Cbo.Testing;
 
 namespace Cbo.Node.Tests.Processes;

@@ -118,7 +118,7 @@ public sealed class ReportTests : ApiSandbox
     [Fact]
     public async Task Without_out_no_code_of_the_pages_runs()
     {
-        Assert.DoesNotMatch(@"Cbo\.Node\.(Reports|Dashboard|Charts|Pages)|OxyPlot", await CompiledAsync("plain.txt"));
+        Assert.DoesNotMatch(@"Cbo\.Node\.(Reports|Api|Charts)|OxyPlot", await CompiledAsync("plain.txt"));
         Assert.Contains("Cbo.Node.Reports", await CompiledAsync("saving.txt", Out));
 
         async Task<string> CompiledAsync(string log, params string[] flags)

@@ -1,4 +1,6 @@
 using System.Text.Json.Nodes;
+using Cbo.Games;
+using Cbo.Node.Documents;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
@@ -53,7 +55,7 @@ public sealed class ResultTests
         Assert.Matches(@"Equilibrium 2 of 2\n.*\nann +x +-31.5", Shown(result, isTerminal: false));
         var listed = JsonOf(result)["equilibria"]!.AsArray();
         Assert.Equal([75, -31.5], listed.Select(one => (double)one!["players"]![0]!["strategy"]!["x"]!));
-        Assert.EndsWith("ann,x,75,-25,0,75,1\nann,x,-31.5,-25,0,75,2\n", ResultFiles.Of(result, TimeSpan.Zero)[0].Text);
+        Assert.EndsWith("ann,x,75,-25,0,75,1\nann,x,-31.5,-25,0,75,2\n", ResultCsv.StrategiesOf(result));
     }
 
     [Fact]
@@ -64,7 +66,7 @@ public sealed class ResultTests
 
         var json = JsonOf(result);
         Assert.All([json["variance"], json["players"]![0]!["objective"], json["players"]![0]!["strategy"]!["x"]], Assert.Null);
-        Assert.EndsWith("ann,x,,,,,1\n", ResultFiles.Of(result, TimeSpan.Zero)[0].Text);
+        Assert.EndsWith("ann,x,,,,,1\n", ResultCsv.StrategiesOf(result));
     }
 
     [Fact]
@@ -115,7 +117,7 @@ public sealed class ResultTests
     {
         var result = ResultOf(new(Verdict.Equilibrium, new([Content with { Name = name }], []), 1, 1, "f"));
 
-        Assert.EndsWith($"\n{cell},x,75,-25,0,75,1\n", ResultFiles.Of(result, TimeSpan.Zero)[0].Text);
+        Assert.EndsWith($"\n{cell},x,75,-25,0,75,1\n", ResultCsv.StrategiesOf(result));
     }
 
     [Theory]

@@ -1,0 +1,118 @@
+using System.Text.Json;
+using Cbo.Node.Results;
+using Cbo.Solving;
+
+namespace Cbo.Node.Documents;
+
+/// <summary>Writes a field whose number may be missing or not finite.</summary>
+internal delegate void NumberWriter(Utf8JsonWriter json, string name, double? value);
+
+internal static class ResultJson
+{
+    /// <param name="total">How long the command took, start-up included.</param>
+    /// <param name="full">Adds the history and the request, and spells out numbers that are not finite.</param>
+    public static void WriteResult(this Utf8JsonWriter json, RunResult result, TimeSpan total, bool full = false)
+    {
+        NumberWriter number = full ? Json.WriteExact : Json.WriteFinite;
+        var (solution, method) = (result.Solution, result.Settings.Method);
+        json.WriteStartDocument();
+        json.WriteString("run", result.Run);
+        json.WriteString("game", result.Game);
+        json.WriteString("method", method.Word());
+        json.WriteNumber("seed", result.Settings.Seed);
+        json.WriteString("status", solution.Verdict.Word());
+        json.WriteString("reason", solution.Reason);
+        WriteAnswerFields(json, solution.Answer, number);
+        if (solution.Equilibria is { } equilibria)
+        {
+            json.WritePropertyName("equilibria");
+            json.WriteArray(equilibria, (_, answer) => WriteAnswer(json, answer, number));
+        }
+
+        number(json, "variance", solution.Variance);
+        json.WriteNumber("rounds", solution.Rounds);
+        json.WriteNumber("evaluations", solution.Evaluations);
+        json.WriteString("fingerprint", solution.Fingerprint);
+        json.WriteOverrides(result.Request.Game);
+        json.WriteSettings(result.Settings, SettingsInUse.By(method));
+        json.WriteStartObject("seconds");
+        json.WriteNumber("solve", result.SolveTime.TotalSeconds);
+        json.WriteNumber("total", total.TotalSeconds);
+        json.WriteEndObject();
+        if (full)
+        {
+            json.WritePropertyName("history");
+            json.WriteArray(solution.History, (_, row) => json.WriteRow(row, number));
+            json.WritePropertyName("request");
+            json.WriteRequest(result.Request, result.Run);
+        }
+
+        json.WriteEndObject();
+    }
+
+    public static void WriteRow(this Utf8JsonWriter json, HistoryRow row, NumberWriter number)
+    {
+        json.WriteStartObject();
+        json.WriteNumber("round", row.Round);
+        number(json, "variance", row.Variance);
+        number(json, "residual", row.Residual);
+        number(json, "spread", row.Spread);
+        number(json, "regret", row.Regret);
+        json.WriteEndObject();
+    }
+
+    private static void WriteAnswer(Utf8JsonWriter json, Answer answer, NumberWriter number)
+    {
+        json.WriteStartObject();
+        WriteAnswerFields(json, answer, number);
+        json.WriteEndObject();
+    }
+
+    private static void WriteAnswerFields(Utf8JsonWriter json, Answer answer, NumberWriter number)
+    {
+        json.WritePropertyName("players");
+        json.WriteArray(answer.Players, (_, player) => WritePlayer(json, player, number));
+        json.WritePropertyName("constraints");
+        json.WriteArray(answer.SharedConstraints, (_, constraint) => WriteConstraint(json, constraint, number));
+        number(json, "regret", answer.Regret);
+    }
+
+    private static void WritePlayer(Utf8JsonWriter json, PlayerAnswer player, NumberWriter number)
+    {
+        json.WriteStartObject();
+        json.WriteString("name", player.Name);
+        WriteMove(json, "strategy", player.Variables, player.Strategy, number);
+        number(json, "objective", player.Objective);
+        number(json, "regret", player.Check?.Regret);
+        if (player.Check is { } check)
+        {
+            json.WriteBoolean("would_move", check.WouldMove);
+            WriteMove(json, "best_move", player.Variables, check.BestMove, number);
+        }
+        else
+        {
+            json.WriteNull("would_move");
+            json.WriteNull("best_move");
+        }
+
+        json.WriteEndObject();
+    }
+
+    private static void WriteMove(
+        Utf8JsonWriter json, string name, IReadOnlyList<string> variables, IReadOnlyList<double> values, NumberWriter number)
+    {
+        json.WriteStartObject(name);
+        for (var k = 0; k < variables.Count; k++)
+            number(json, variables[k], values[k]);
+        json.WriteEndObject();
+    }
+
+    private static void WriteConstraint(Utf8JsonWriter json, ConstraintAnswer constraint, NumberWriter number)
+    {
+        json.WriteStartObject();
+        json.WriteString("constraint", constraint.Text);
+        number(json, "slack", constraint.Slack);
+        number(json, "shadow_price", constraint.ShadowPrice);
+        json.WriteEndObject();
+    }
+}

@@ -1,0 +1,15 @@
+using Cbo.Rounds;
+
+namespace Cbo.Node.Results;
+
+/// <summary>The files that <c>--out</c> saves, and that a node serves under the same names.</summary>
+internal static class FileNames
+{
+    public const string Report = "report.html";
+    public const string Strategies = "strategies.csv";
+    public const string History = "history.csv";
+    public const string Result = "result.json";
+    public const string Cells = "cells.csv";
+
+    public static IReadOnlyList<string> All { get; } = [Report, Strategies, History, Result, Cells];
+}

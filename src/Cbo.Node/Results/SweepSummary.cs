@@ -1,0 +1,101 @@
+using System.Security.Cryptography;
+using System.Text;
+using Cbo.Model;
+using Cbo.Rounds;
+using Cbo.Sweeps;
+
+namespace Cbo.Node.Results;
+
+/// <summary>What one pass over a sweep's rows tells.</summary>
+internal sealed class SweepSummary
+{
+    private const int MostExamples = 20;
+
+    private readonly int[] _counts = new int[Enum.GetValues<CellStatus>().Length];
+    private readonly List<CellRow> _examples = [];
+
+    public int Rows => _counts.Sum();
+
+    /// <summary>Every variable of any cell, with its position.</summary>
+    public OrderedDictionary<string, int> Variables { get; } = [];
+
+    public OrderedDictionary<string, int> Players { get; } = [];
+
+    public OrderedDictionary<string, int> SharedConstraints { get; } = [];
+
+    /// <summary>The first few rows that have a reason.</summary>
+    public IReadOnlyList<CellRow> Examples => _examples;
+
+    /// <summary>A hash of every row's status and fingerprint.</summary>
+    public string Fingerprint { get; private set; } = "";
+
+    /// <summary>Rows that were checked or tried, and gave no equilibrium.</summary>
+    public int Unsolved => Rows - this[CellStatus.Equilibrium] - this[CellStatus.Unverified];
+
+    /// <summary>Where the objectives begin among a row's numbers, after the strategies.</summary>
+    public int FirstObjective => Variables.Count;
+
+    public int FirstPrice => FirstObjective + Players.Count;
+
+    public int this[CellStatus status] => _counts[(int)status];
+
+    public static SweepSummary Of(IEnumerable<CellRow> rows)
+    {
+        var (summary, shape) = (new SweepSummary(), CellShape.Empty);
+        using var hash = SHA256.Create();
+        using (var hashed = new StreamWriter(new CryptoStream(Stream.Null, hash, CryptoStreamMode.Write), Encoding.ASCII))
+        {
+            foreach (var row in rows)
+            {
+                if (row.Shape != shape)
+                    summary.Learn(shape = row.Shape);
+                summary._counts[(int)row.Status]++;
+                if (row.Reason != "" && summary._examples.Count < MostExamples)
+                    summary._examples.Add(row with { Strategies = [], Objectives = [], ShadowPrices = [], History = [] });
+                hashed.Write($"{row.Status.Word()} {row.Fingerprint}\n");
+            }
+        }
+
+        summary.Fingerprint = Convert.ToHexStringLower(hash.Hash.AsSpan(0, 16));
+        return summary;
+    }
+
+    private void Learn(CellShape shape)
+    {
+        foreach (var name in shape.Variables)
+            Variables.TryAdd(name, Variables.Count);
+        foreach (var name in shape.Players)
+            Players.TryAdd(name, Players.Count);
+        foreach (var text in shape.SharedConstraints)
+            SharedConstraints.TryAdd(text, SharedConstraints.Count);
+    }
+}
+
+/// <summary>Lays a row's strategies, objectives and prices out in the summary's order, with NaN for what it lacks.</summary>
+internal sealed class RowLayout(SweepSummary summary)
+{
+    private readonly double[] _numbers = new double[summary.FirstPrice + summary.SharedConstraints.Count];
+    private CellShape? _shape;
+    private int[] _places = [];
+
+    /// <summary>The array is used again for the next row.</summary>
+    public double[] NumbersOf(CellRow row)
+    {
+        if (row.Shape != _shape)
+        {
+            var (variables, players, constraints) = _shape = row.Shape;
+            _places =
+            [
+                .. variables.Select(name => summary.Variables[name]),
+                .. players.Select(name => summary.FirstObjective + summary.Players[name]),
+                .. constraints.Select(text => summary.FirstPrice + summary.SharedConstraints[text]),
+            ];
+            Array.Fill(_numbers, double.NaN);
+        }
+
+        double[] own = [.. row.Strategies, .. row.Objectives, .. row.ShadowPrices];
+        for (var k = 0; k < _places.Length; k++)
+            _numbers[_places[k]] = own[k];
+        return _numbers;
+    }
+}

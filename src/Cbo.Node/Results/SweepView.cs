@@ -1,0 +1,43 @@
+using Cbo.Node.Terminal;
+using Cbo.Solving;
+using Cbo.Sweeps;
+
+namespace Cbo.Node.Results;
+
+/// <summary>A sweep's summary, for people.</summary>
+internal static class SweepView
+{
+    /// <summary>"120 cells: 118 equilibrium and 2 not-found."</summary>
+    public static (string Text, Tone Tone) Verdict(this SweepResult sweep)
+    {
+        var summary = sweep.Summary;
+        var done = (sweep.IsComplete ? "" : $"Partial: {Printable.Count(summary.Rows)} of ")
+            + Printable.Count(sweep.Grid.Rows, "cell");
+        var counts = Enum.GetValues<CellStatus>().Where(status => summary[status] > 0)
+            .Select(status => $"{Printable.Count(summary[status])} {status.Word()}");
+        var tone = summary[CellStatus.Equilibrium] == sweep.Grid.Rows ? Tone.Good
+            : summary.Unsolved == sweep.Grid.Rows ? Tone.Bad
+            : Tone.Doubtful;
+        return (summary.Rows == 0 ? $"{done}." : $"{done}: {string.Join(", ", counts)}.", tone);
+    }
+
+    /// <summary>"tax = 0.2, n = 5".</summary>
+    public static string Describe(this Grid grid, int row) => string.Join(", ", grid.Columns
+        .Where(factor => factor == grid.Scenario || grid.Axes.Contains(factor))
+        .Select(factor => $"{factor.Name} = {factor.ValueIn(grid.CellOf(row))}")
+        .DefaultIfEmpty($"repeat {Printable.Count(grid.RepeatOf(row) + 1)}"));
+
+    public static void ShowSweep(this Display display, SweepResult sweep, List<string> saved)
+    {
+        var (verdict, tone) = sweep.Verdict();
+        display.Line(sweep.Game, Tone.Heading);
+        display.Line(verdict, tone);
+        foreach (var row in sweep.Summary.Examples.DistinctBy(row => row.Status))
+            display.Line($"The first {row.Status.Word()} cell has {sweep.Grid.Describe(row.Index)}. {row.Reason}");
+
+        var run = sweep.Run is null ? "" : $"Run {sweep.Run}, ";
+        var seconds = Printable.Number(sweep.SolveTime.TotalSeconds, 3);
+        display.Line($"{run}{seconds} s, fingerprint {sweep.Summary.Fingerprint}.", Tone.Faint);
+        display.Line(saved.Count > 0 ? $"Saved {Printable.List(saved)}." : "Add --out DIR to save the cells and a report.");
+    }
+}

@@ -1,0 +1,42 @@
+using Cbo.Actors.Clustering;
+using Cbo.Actors.Runs;
+using Cbo.Solving;
+using Cbo.Sweeps;
+
+namespace Cbo.Node.Running;
+
+/// <summary>The actors of a cluster.</summary>
+internal sealed class ClusterRunner(RemoteCluster cluster, string? name) : IRunner
+{
+    public Task<ExitCode> RunAsync(CompiledRequest compiled, ResultDestination destination, Invocation call) =>
+        RunAsync(compiled.Request, destination, call);
+
+    public Task<ExitCode> SweepAsync(Grid grid, ResultDestination destination, Invocation call) =>
+        RunAsync(grid.Request, destination, call);
+
+    private async Task<ExitCode> RunAsync(SolveRequest request, ResultDestination destination, Invocation call)
+    {
+        // Chosen here, so that the user can be told it even if no answer comes.
+        var id = name is null ? RunId.New() : RunId.Checked(name);
+        await using var runs = await cluster.OpenAsync(call.Interruption);
+        var status = await SubmitAsync(runs, request, id, call.Interruption);
+        return await new StoredRun(id, runs, cluster).FollowAsync(status, destination, call);
+    }
+
+    private static async Task<RunStatus> SubmitAsync(IRuns runs, SolveRequest request, string id, CancellationToken interruption)
+    {
+        var advice = $"The run may have been accepted. Repeat the command with --name {id}, and it can't run twice.";
+        try
+        {
+            return await runs.SubmitAsync(request, id, interruption);
+        }
+        catch (OperationCanceledException) when (interruption.IsCancellationRequested)
+        {
+            throw new InterruptedException($"Interrupted. {advice}");
+        }
+        catch (UnavailableException outage)
+        {
+            throw new RunFailedException($"{outage.Message}\n{advice}");
+        }
+    }
+}

@@ -1,0 +1,18 @@
+using Cbo.Games;
+using Cbo.Model;
+using Cbo.Rounds;
+using Cbo.Solving;
+using Cbo.Sweeps;
+
+namespace Cbo.Node.Running;
+
+/// <summary>A place where new work runs.</summary>
+internal interface IRunner
+{
+    Task<ExitCode> RunAsync(CompiledRequest compiled, ResultDestination destination, Invocation call);
+
+    Task<ExitCode> SweepAsync(Grid grid, ResultDestination destination, Invocation call);
+}
+
+/// <summary>A request whose game has compiled and whose method has accepted it.</summary>
+internal sealed record CompiledRequest(SolveRequest Request, GameModel Game, IMethod Method);
