@@ -2,6 +2,7 @@ using Akka;
 using Akka.Actor;
 using Akka.Configuration;
 using Akka.Hosting;
+using Cbo.Actors.Common;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Storage;
 
@@ -23,7 +24,7 @@ public static class CboHosting
             throw new BadInputException($"Threads must be 1 or more, not {options.Threads}.");
 
         return builder
-            .AddHocon(GuestConfig(SqlStore.At(options.Store), options.Threads), HoconAddMode.Prepend)
+            .AddHocon(HostedConfig(SqlStore.At(options.Store), options.Threads), HoconAddMode.Prepend)
             .WithActors(async (system, _) =>
             {
                 var solver = await HostedSolver.StartAsync(system, options);
@@ -36,7 +37,7 @@ public static class CboHosting
     }
 
     /// <summary>The settings of the solver's own actor systems, moved to names that no application uses.</summary>
-    private static Config GuestConfig(SqlStore store, int threads)
+    private static Config HostedConfig(SqlStore store, int threads)
     {
         const string Serializer = "akka.actor.serializers.cbo", Bindings = "akka.actor.serialization-bindings";
         var own = NodeConfig.For(store, threads);
@@ -46,7 +47,7 @@ public static class CboHosting
         return ConfigurationFactory.ParseString($"{Serializer} = \"{own.GetString(Serializer)}\"")
             .WithFallback(NodeConfig.Protocol.GetConfig(Bindings).MoveTo(Bindings))
             .WithFallback(own.GetConfig("cbo").MoveTo("cbo"))
-            .WithFallback(Plugin("journal", NodeNames.Guest.Journal))
-            .WithFallback(Plugin("snapshot-store", NodeNames.Guest.Snapshots));
+            .WithFallback(Plugin("journal", NodeNames.Hosted.Journal))
+            .WithFallback(Plugin("snapshot-store", NodeNames.Hosted.Snapshots));
     }
 }

@@ -1,5 +1,7 @@
 using System.Runtime.InteropServices;
-using Cbo.Actors.Hosting;
+using Cbo.Actors.Players;
+using Cbo.Actors.Protocol;
+using Cbo.Actors.Runtime;
 using Cbo.Model;
 using Cbo.Rounds;
 using Cbo.Solving;
@@ -23,7 +25,7 @@ internal sealed record HashingMethod(int PartCount = 4, long Rounds = 50) : IMet
     /// <summary>Called with the part and the round, from 1, before each play.</summary>
     public Action<int, long>? OnPlay { get; init; }
 
-    public NodeOptions Options => Eagerly.Options with { Build = _ => ("Hashing", this) };
+    public NodeOptions Options => TestOptions.Local with { Build = _ => ("Hashing", this) };
 
     public string DirectFingerprint() =>
         DirectEngine.Run(this with { OnPlay = null }, new DirectOptions(1), CancellationToken.None).Solution.Fingerprint;

@@ -3,6 +3,7 @@ using Akka.TestKit.Xunit2;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Runtime;
 
 namespace Cbo.Actors.Tests;
 
@@ -43,8 +44,8 @@ public abstract class NodeTestKit : TestKit
     private protected async Task<RunRecord> RunAsync(SolverNode node)
     {
         var live = new LiveRun(() => false);
-        Sys.ActorOf(Props.Create<RunKeeper>(node, node.Barriers, Submission(), live).WithDeploy(Deploy.Local));
-        await live.Ended.Task.WaitAsync(Eagerly.Timeout);
+        Sys.ActorOf(Props.Create<RunSupervisor>(node, node.Barriers, Submission(), live).WithDeploy(Deploy.Local));
+        await live.Ended.Task.WaitAsync(Wait.Timeout);
         return Record;
     }
 

@@ -1,5 +1,6 @@
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Runtime;
 using Cbo.Actors.Storage;
 using Cbo.Solving;
 using Cbo.Sweeps;
@@ -33,9 +34,9 @@ internal sealed class TestStore : IDisposable
     /// <summary>Leaves the run "a" as a stopped process would, part of the way through and with a checkpoint.</summary>
     public async Task InterruptAsync(SolveRequest request, NodeOptions options, long lastRound)
     {
-        await using var runs = await OpenAsync(options with { Link = new Dam(lastRound).Link });
+        await using var runs = await OpenAsync(options with { Link = new RoundGate(lastRound).Link });
         await runs.SubmitAsync(request, "a", default);
-        await Eagerly.Until(() => Store.Find("a")?.Checkpoint is not null);
+        await Wait.Until(() => Store.Find("a")?.Checkpoint is not null);
     }
 
     public Task InterruptAsync(HashingMethod method) => InterruptAsync(HashingMethod.Request, method.Options, method.Rounds / 2);
@@ -52,7 +53,7 @@ internal static class Following
     /// <summary>The last status, or the first that is enough.</summary>
     public static async Task<RunStatus> EndOf(this IRuns runs, string id, Func<RunStatus, bool>? enough = null)
     {
-        using var timeout = new CancellationTokenSource(Eagerly.Timeout);
+        using var timeout = new CancellationTokenSource(Wait.Timeout);
         RunStatus? last = null;
         await foreach (var status in runs.FollowAsync(id, timeout.Token))
         {

@@ -1,6 +1,6 @@
 using System.Globalization;
 using Cbo.Actors.Clustering;
-using Cbo.Actors.Hosting;
+using Cbo.Actors.Runtime;
 using Cbo.Model;
 using Cbo.Rounds;
 using Cbo.Solving;

@@ -4,9 +4,11 @@ using Akka.Actor;
 using Akka.Remote;
 using Akka.TestKit.Xunit2;
 using Cbo.Actors.Clustering;
+using Cbo.Actors.Common;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Runtime;
 using Cbo.Games;
 using Cbo.Model;
 using Cbo.Solving;
@@ -33,7 +35,7 @@ public abstract class ClusterTestKit(ITestOutputHelper output) : TestKit(output:
         new(() => new SharedSqliteStore(Path.Combine(Directory.CreateTempSubdirectory("cbo-").FullName, "runs.db")));
 
     /// <summary>What every node is started with, apart from its link and its code.</summary>
-    private protected NodeOptions NodeOptions { get; set; } = Eagerly.OnNetwork;
+    private protected NodeOptions NodeOptions { get; set; } = TestOptions.OnNetwork;
 
     /// <summary>Does nothing: a test starts the nodes that it wants.</summary>
     public virtual Task InitializeAsync() => Task.CompletedTask;
@@ -75,7 +77,7 @@ public abstract class ClusterTestKit(ITestOutputHelper output) : TestKit(output:
 
     private protected static async Task<ClusterNode> ReadyAsync(ClusterNode node)
     {
-        await Eagerly.Until(() => IsReady(node));
+        await Wait.Until(() => IsReady(node));
         return node;
     }
 
@@ -128,7 +130,7 @@ public abstract class ClusterTestKit(ITestOutputHelper output) : TestKit(output:
             _runs[from.Path.Name].Carry(to, message, from, players);
     }
 
-    private Task SettleAsync() => Eagerly.Until(() => _alive.Values.All(node =>
+    private Task SettleAsync() => Wait.Until(() => _alive.Values.All(node =>
         IsReady(node) && node.Membership.Cluster.State.Members is var members && members.Count == _alive.Count
         && members.All(member => member.Status == Akka.Cluster.MemberStatus.Up)));
 
@@ -149,6 +151,6 @@ public abstract class ClusterTestKit(ITestOutputHelper output) : TestKit(output:
 
         // Terminating the system would make it try to leave the cluster in good order.
         system.Provider.Guardian.Stop();
-        await system.WhenTerminated.WaitAsync(Eagerly.Timeout);
+        await system.WhenTerminated.WaitAsync(Wait.Timeout);
     }
 }

@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Cbo.Actors.Protocol;
+using Cbo.Actors.Runtime;
 using Google.Protobuf;
 
 namespace Cbo.Actors.Testing;

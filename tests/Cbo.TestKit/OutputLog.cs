@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Cbo.Actors.Clustering;
 using Microsoft.Extensions.Logging;
 using Xunit.Abstractions;
 

@@ -1,8 +1,8 @@
 using System.Collections.Concurrent;
 using Akka.Actor;
-using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Runtime;
 using Cbo.Rounds;
 using Cbo.Solving;
 
@@ -13,11 +13,11 @@ public sealed class SteppedRun
 {
     private readonly IMethod _method;
     private readonly Func<RunRecord> _read;
-    private readonly Dam _dam = new(lastRound: 0);
-    private readonly ConcurrentQueue<Wiretap> _taps = new();
+    private readonly RoundGate _gate = new(lastRound: 0);
+    private readonly ConcurrentQueue<ProbeForwarder> _taps = new();
     private readonly ConcurrentDictionary<long, bool> _epochs = new();
     private readonly List<(Type Kind, long Round, int? Node)> _losses = [];
-    private volatile Link _network = Eagerly.Options.Link;
+    private volatile Link _network = TestOptions.Local.Link;
 
     internal SteppedRun(IMethod method, Func<RunRecord> read) => (_method, _read) = (method, read);
 
@@ -39,8 +39,8 @@ public sealed class SteppedRun
     public async Task StepToAsync(long round)
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(round, Round);
-        _dam.MoveTo(round);
-        await Eagerly.Until(() => _dam.Reached || _read().End is not null);
+        _gate.MoveTo(round);
+        await Wait.Until(() => _gate.Reached || _read().End is not null);
         var record = _read();
         if (record.End is Failed failed)
             throw new RunFailedException(failed.Reason);
@@ -66,7 +66,7 @@ public sealed class SteppedRun
     public Solution SolveUndisturbed() => DirectEngine.Run(_method, new DirectOptions(1), CancellationToken.None).Solution;
 
     /// <summary>Sends the probe a copy of each later <see cref="RoundMessage"/> that is not dropped, without repeats.</summary>
-    public void Tap(IActorRef probe) => _taps.Enqueue(new Wiretap(probe, _method.PartCount));
+    public void Tap(IActorRef probe) => _taps.Enqueue(new ProbeForwarder(probe, _method.PartCount));
 
     /// <summary>Loses a round's broadcast once, on its way to this node or else to the first that it is sent to.</summary>
     public void DropBroadcast(long round, int? node = null) => Drop<Broadcast>(round, node);
@@ -80,9 +80,9 @@ public sealed class SteppedRun
     /// <param name="node">The players' node, whichever way the message goes.</param>
     internal void Carry(IActorRef to, object message, IActorRef from, int node)
     {
-        if (message is Muster muster)
-            _epochs[muster.Epoch] = true;
-        _dam.Pass(to, message, from, (_, _, _) =>
+        if (message is AssignPart assignment)
+            _epochs[assignment.Epoch] = true;
+        _gate.Pass(to, message, from, (_, _, _) =>
         {
             if (Loses(message, node))
                 return;

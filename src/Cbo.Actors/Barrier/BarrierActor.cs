@@ -1,7 +1,8 @@
 using Akka.Actor;
+using Cbo.Actors.Common;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
-using Cbo.Actors.Runs;
+using Cbo.Actors.Runtime;
 using Cbo.Rounds;
 using Google.Protobuf;
 
@@ -10,12 +11,12 @@ namespace Cbo.Actors.Barrier;
 /// <summary>
 /// Owns one run. Every fault takes the same path: a new epoch, from the last checkpoint. Its relays and players stop with it.
 /// </summary>
-internal sealed class BarrierActor(SolverNode node, string run) : RunOwner(node, run), IDisposable
+internal sealed class BarrierActor(SolverNode node, string run) : RunEntity(node, run), IDisposable
 {
     public const int MaxCrashes = 3;
 
     private IMethod? _method;
-    private Epoch? _epoch;
+    private BarrierEpoch? _epoch;
 
     protected override bool IgnoresStart => _epoch is not null;
 
@@ -30,16 +31,16 @@ internal sealed class BarrierActor(SolverNode node, string run) : RunOwner(node,
             case IEpochMessage current when current.Epoch == _epoch?.Number:
                 Advance(_epoch, current);
                 break;
-            case Enlisted stale:
+            case PartsReady stale:
                 Node.Options.Link(Sender, Fault.Lost(stale.Epoch), Self);
                 break;
             case SuspendRun when !IsEnding:
                 Suspend();
                 break;
             case Tick when _epoch is not null:
-                _epoch.AskAgain();
+                _epoch.Retry();
                 Report(_epoch.Progress);
-                FollowSeating(_epoch);
+                FollowMembership(_epoch);
                 break;
             case Terminated stopped when _epoch?.Includes(stopped.ActorRef) == true:
                 var where = stopped.ActorRef.Path.Address;
@@ -58,21 +59,21 @@ internal sealed class BarrierActor(SolverNode node, string run) : RunOwner(node,
     protected override void Restart(Resumed resumed)
     {
         DropEpoch();
-        if (Node.Seating is { } seating)
+        if (Node.Cluster is { } cluster)
         {
             // On a node that is leaving, the barrier waits for its shard to be handed over.
-            if (!seating.IncludesSelf)
+            if (!cluster.IncludesSelf)
                 return;
 
-            if (Record.Submission.StateBytes > seating.Seats.Sum(seat => seat.MemoryBytes))
+            if (Record.Submission.StateBytes > cluster.Nodes.Sum(seat => seat.MemoryBytes))
             {
                 Suspend();
                 return;
             }
         }
 
-        if (IsOneSetbackTooMany(resumed))
-            Fail($"The run was set back {MaxSetbacks} times in a row ({resumed.Cause.TrimEnd('.')}).");
+        if (ExceedsMaxRollbacks(resumed))
+            Fail($"The run was set back {MaxRollbacks} times in a row ({resumed.Cause.TrimEnd('.')}).");
         else
             Resume(resumed, Begin);
     }
@@ -85,7 +86,7 @@ internal sealed class BarrierActor(SolverNode node, string run) : RunOwner(node,
         try
         {
             _method ??= Node.Methods.MethodOf(Record.Submission.Request);
-            _epoch = new Epoch(Node, Context, Record, _method);
+            _epoch = new BarrierEpoch(Node, Context, Record, _method);
             Report(_epoch.Progress);
             if (_epoch.Begin() is { } finished)
                 End(finished);
@@ -105,19 +106,19 @@ internal sealed class BarrierActor(SolverNode node, string run) : RunOwner(node,
             Close();
     }
 
-    private void FollowSeating(Epoch epoch)
+    private void FollowMembership(BarrierEpoch epoch)
     {
-        if (Node.Seating is not { } seating || epoch.IsMoving || (seating.IncludesSelf && epoch.Placement.Suits(seating.Seats)))
+        if (Node.Cluster is not { } cluster || epoch.IsMoving || (cluster.IncludesSelf && epoch.Placement.Suits(cluster.Nodes)))
             return;
 
         epoch.IsMoving = true;
-        if (epoch.IsMustering)
+        if (epoch.IsAssigning)
             Move();
     }
 
     private void Move() => Restart(new Resumed { Planned = true, Cause = "The players moved, since a node joined or left." });
 
-    private void Advance(Epoch epoch, IEpochMessage message)
+    private void Advance(BarrierEpoch epoch, IEpochMessage message)
     {
         IMessage? outcome;
         try
@@ -144,10 +145,10 @@ internal sealed class BarrierActor(SolverNode node, string run) : RunOwner(node,
     }
 
     /// <summary>Rounds go on meanwhile. If the older checkpoint can't be deleted now, it goes with the next.</summary>
-    private void Commit(Epoch epoch, Checkpointed checkpoint) => StoreAside(checkpoint, () =>
+    private void Commit(BarrierEpoch epoch, Checkpointed checkpoint) => StoreAside(checkpoint, () =>
     {
         Metrics.Checkpoints.Add(1);
-        _ = Node.Pieces.DeleteBefore(Record.Incarnation, checkpoint.Number);
+        _ = Node.Chunks.DeleteBefore(Record.Incarnation, checkpoint.Number);
         if (epoch.IsMoving)
             Self.Tell(new ReadyToMove(epoch.Number));
         else
@@ -190,7 +191,7 @@ internal sealed class BarrierActor(SolverNode node, string run) : RunOwner(node,
         IsEnding = true;
         Store(end, () =>
         {
-            var freed = free ? Node.Pieces.DeleteBefore(Record.Incarnation, Record.Sequence) : Task.CompletedTask;
+            var freed = free ? Node.Chunks.DeleteBefore(Record.Incarnation, Record.Sequence) : Task.CompletedTask;
             _ = freed.PipeTo(Self, Self, () => new CheckpointsFreed(), _ => new CheckpointsFreed());
         });
     }

@@ -1,4 +1,4 @@
-using Cbo.Actors.Jobs;
+using Cbo.Actors.Scheduling;
 using Cbo.Rounds;
 
 namespace Cbo.Actors.Barrier;
@@ -12,42 +12,42 @@ internal sealed class Placement
     private readonly IMethod _method;
     private readonly long _rotation;
     private readonly string[] _homes;
-    private IReadOnlyList<Seat> _checked;
+    private IReadOnlyList<NodeCapacity> _checked;
 
-    /// <param name="seats">None outside a cluster.</param>
+    /// <param name="nodes">None outside a cluster.</param>
     /// <param name="rotation">Breaks ties, so that runs with few parts do not all begin at the same node.</param>
-    public Placement(IMethod method, IReadOnlyList<Seat> seats, long rotation)
+    public Placement(IMethod method, IReadOnlyList<NodeCapacity> nodes, long rotation)
     {
-        (_method, _checked, _rotation) = (method, seats, rotation);
-        _homes = Deal(seats);
+        (_method, _checked, _rotation) = (method, nodes, rotation);
+        _homes = Assign(nodes);
     }
 
     public string this[int part] => _homes.Length == 0 ? "" : _homes[part];
 
-    /// <summary>Whether these seats would move no part.</summary>
-    public bool Suits(IReadOnlyList<Seat> seats)
+    /// <summary>Whether these nodes would move no part.</summary>
+    public bool Suits(IReadOnlyList<NodeCapacity> nodes)
     {
-        if (!seats.SequenceEqual(_checked) && !Deal(seats).SequenceEqual(_homes))
+        if (!nodes.SequenceEqual(_checked) && !Assign(nodes).SequenceEqual(_homes))
             return false;
-        _checked = seats;
+        _checked = nodes;
         return true;
     }
 
     /// <summary>Gives each part, largest first, to the seat that it leaves least loaded.</summary>
-    private string[] Deal(IReadOnlyList<Seat> seats)
+    private string[] Assign(IReadOnlyList<NodeCapacity> nodes)
     {
-        if (seats.Count == 0)
+        if (nodes.Count == 0)
             return [];
 
         var sizes = Enumerable.Range(0, _method.PartCount).Select(part => Math.Max(1, _method.StateBytes(part))).ToArray();
-        var byMemory = sizes.Sum() > LargeShare * seats.Sum(seat => seat.MemoryBytes);
-        var order = Enumerable.Range(0, seats.Count).Select(i => (int)((i + _rotation) % seats.Count)).ToArray();
-        var (homes, loads) = (new string[sizes.Length], new double[seats.Count]);
+        var byMemory = sizes.Sum() > LargeShare * nodes.Sum(seat => seat.MemoryBytes);
+        var order = Enumerable.Range(0, nodes.Count).Select(i => (int)((i + _rotation) % nodes.Count)).ToArray();
+        var (homes, loads) = (new string[sizes.Length], new double[nodes.Count]);
         foreach (var part in Enumerable.Range(0, sizes.Length).OrderByDescending(part => sizes[part]))
         {
-            var seat = order.MinBy(i => (loads[i] + sizes[part]) / (byMemory ? seats[i].MemoryBytes : seats[i].Threads));
+            var seat = order.MinBy(i => (loads[i] + sizes[part]) / (byMemory ? nodes[i].MemoryBytes : nodes[i].Threads));
             loads[seat] += sizes[part];
-            homes[part] = seats[seat].Id;
+            homes[part] = nodes[seat].Id;
         }
 
         return homes;

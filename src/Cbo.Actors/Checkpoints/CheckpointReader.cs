@@ -1,10 +1,11 @@
+using Cbo.Actors.Common;
 using Cbo.Actors.Protocol;
 using Cbo.Rounds;
 
 namespace Cbo.Actors.Checkpoints;
 
 /// <summary>Loads parts of one checkpoint, from any threads, whichever nodes wrote them.</summary>
-internal sealed class CheckpointReader(PieceStore store, string run, long checkpoint, CancellationToken cancellation)
+internal sealed class CheckpointReader(ChunkStore store, string run, long checkpoint, CancellationToken cancellation)
 {
     /// <summary>Parts load roughly in order, so about one pack is in use for each node that wrote any.</summary>
     private const int MaxOpenPacks = 32;
@@ -12,41 +13,41 @@ internal sealed class CheckpointReader(PieceStore store, string run, long checkp
     private readonly Lock _gate = new();
     private readonly Queue<Pack> _open = new();
 
-    /// <exception cref="DamagedCheckpointException">A piece is missing or altered.</exception>
+    /// <exception cref="DamagedCheckpointException">A chunk is missing or altered.</exception>
     public void Load(int part, ICheckpointed state)
     {
-        using var stream = new PieceReader(index => index == 0 ? FirstPiece(part) : OwnPiece(part, index) ?? throw Damaged());
+        using var stream = new ChunkReader(index => index == 0 ? FirstChunk(part) : OwnChunk(part, index) ?? throw Damaged());
         state.Load(stream);
     }
 
-    private Piece FirstPiece(int part) => FromOpenPack(part) ?? OwnPiece(part, 0) ?? FromStoredPack(part) ?? throw Damaged();
+    private SnapshotChunk FirstChunk(int part) => FromOpenPack(part) ?? OwnChunk(part, 0) ?? FromStoredPack(part) ?? throw Damaged();
 
-    private Piece? OwnPiece(int part, int index)
+    private SnapshotChunk? OwnChunk(int part, int index)
     {
-        var key = PieceKey.OfPart(checkpoint, part, index);
-        return store.ReadAtOrBefore(run, key, cancellation) is { } found && found.Key == key ? found.Piece : null;
+        var key = ChunkKey.OfPart(checkpoint, part, index);
+        return store.ReadAtOrBefore(run, key, cancellation) is { } found && found.Key == key ? found.Chunk : null;
     }
 
-    private Piece? FromOpenPack(int part)
+    private SnapshotChunk? FromOpenPack(int part)
     {
         lock (_gate)
-            return _open.Select(pack => Unpack(pack, part)).FirstOrDefault(piece => piece is not null);
+            return _open.Select(pack => Unpack(pack, part)).FirstOrDefault(chunk => chunk is not null);
     }
 
     /// <summary>The nearest pack at or below the part nearly always holds it; another node's may lie between.</summary>
-    private Piece? FromStoredPack(int part)
+    private SnapshotChunk? FromStoredPack(int part)
     {
-        var (key, lowest) = (PieceKey.OfPack(checkpoint, part), PieceKey.OfPack(checkpoint, PieceKey.Coordinator));
+        var (key, lowest) = (ChunkKey.OfPack(checkpoint, part), ChunkKey.OfPack(checkpoint, ChunkKey.Coordinator));
         while (store.ReadAtOrBefore(run, key, cancellation) is { } found && found.Key.Sequence >= lowest.Sequence)
         {
-            var pack = Pack.Parser.ParseFrom(found.Piece.Data);
-            if (Unpack(pack, part) is { } piece)
+            var pack = Pack.Parser.ParseFrom(found.Chunk.Data);
+            if (Unpack(pack, part) is { } chunk)
             {
                 KeepOpen(pack);
-                return piece;
+                return chunk;
             }
 
-            key = new PieceKey(found.Key.Sequence - 1);
+            key = new ChunkKey(found.Key.Sequence - 1);
         }
 
         return null;
@@ -62,11 +63,8 @@ internal sealed class CheckpointReader(PieceStore store, string run, long checkp
         }
     }
 
-    private static Piece? Unpack(Pack pack, int part) =>
-        pack.States.TryGetValue(part, out var state) ? new Piece { Data = state, Last = true } : null;
+    private static SnapshotChunk? Unpack(Pack pack, int part) =>
+        pack.States.TryGetValue(part, out var state) ? new SnapshotChunk { Data = state, Last = true } : null;
 
     private static DamagedCheckpointException Damaged() => new();
 }
-
-internal sealed class DamagedCheckpointException() : Exception(
-    "The last checkpoint is damaged. Resuming the run starts it again from its seed, and gives the same answer.");

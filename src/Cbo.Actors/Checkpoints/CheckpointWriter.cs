@@ -6,12 +6,12 @@ using Google.Protobuf;
 namespace Cbo.Actors.Checkpoints;
 
 /// <summary>
-/// Writes some parts of one checkpoint, from any threads. A large state is cut into pieces. Small ones share packs,
+/// Writes some parts of one checkpoint, from any threads. A large state is cut into chunks. Small ones share packs,
 /// since each write is a transaction, however little it holds.
 /// </summary>
-internal sealed class CheckpointWriter(PieceStore store, string run, long checkpoint, CancellationToken cancellation)
+internal sealed class CheckpointWriter(ChunkStore store, string run, long checkpoint, CancellationToken cancellation)
 {
-    private const int MaxPackedStateBytes = PieceWriter.PieceBytes / 2;
+    private const int MaxPackedStateBytes = ChunkWriter.ChunkBytes / 2;
 
     /// <summary>At least what protobuf adds to a state in a pack.</summary>
     private const int EntryBytes = 24;
@@ -25,12 +25,12 @@ internal sealed class CheckpointWriter(PieceStore store, string run, long checkp
     public void Save(int part, ICheckpointed state)
     {
         var index = 0;
-        using var stream = new PieceWriter((data, last) =>
+        using var stream = new ChunkWriter((data, last) =>
         {
             if (index == 0 && last && data.Length <= MaxPackedStateBytes)
                 AddToPack(part, data);
             else
-                Write(PieceKey.OfPart(checkpoint, part, index++), data, last);
+                Write(ChunkKey.OfPart(checkpoint, part, index++), data, last);
         });
         state.Save(stream);
         stream.Complete();
@@ -53,7 +53,7 @@ internal sealed class CheckpointWriter(PieceStore store, string run, long checkp
     {
         lock (_gate)
         {
-            if (_packBytes + state.Length + EntryBytes > PieceWriter.PieceBytes)
+            if (_packBytes + state.Length + EntryBytes > ChunkWriter.ChunkBytes)
                 WritePack();
             _pack.States.Add(part, state);
             _packBytes += state.Length + EntryBytes;
@@ -63,14 +63,14 @@ internal sealed class CheckpointWriter(PieceStore store, string run, long checkp
     private void WritePack()
     {
         if (_pack.States.Count > 0)
-            Write(PieceKey.OfPack(checkpoint, _pack.States.Keys.Min()), _pack.ToByteString(), last: true);
+            Write(ChunkKey.OfPack(checkpoint, _pack.States.Keys.Min()), _pack.ToByteString(), last: true);
         (_pack, _packBytes) = (new Pack(), 0);
     }
 
-    private void Write(PieceKey key, ByteString data, bool last)
+    private void Write(ChunkKey key, ByteString data, bool last)
     {
         cancellation.ThrowIfCancellationRequested();
-        var write = store.Write(run, key, key.Seal(data, last), cancellation);
+        var write = store.Write(run, key, key.CreateChunk(data, last), cancellation);
         lock (_gate)
             _writes.Add(write);
     }

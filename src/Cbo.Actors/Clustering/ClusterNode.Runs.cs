@@ -1,10 +1,11 @@
 using System.Diagnostics;
 using System.Runtime.CompilerServices;
 using Akka.Actor;
-using Cbo.Actors.Jobs;
+using Cbo.Actors.Common;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
-using Cbo.Actors.Sweeps;
+using Cbo.Actors.Scheduling;
+using Cbo.Actors.Storage;
 using Cbo.Solving;
 using Cbo.Sweeps;
 using Google.Protobuf;
@@ -33,8 +34,8 @@ internal sealed partial class ClusterNode
         while (status.State is RunState.Queued or RunState.Running)
         {
             await Task.Delay(2 * Poll, cancellation);
-            if (!_membership.IsUp && Trouble is { } trouble)
-                throw new UnavailableException(trouble);
+            if (!_membership.IsUp && NotReadyReason is { } reason)
+                throw new UnavailableException(reason);
 
             var next = _board.GetValueOrDefault(id)?.Status ?? await StatusAsync(id, cancellation);
             if (next != status)
@@ -79,7 +80,7 @@ internal sealed partial class ClusterNode
 
             return () =>
             {
-                _node.OwnersOf(record.Submission.IsSweep).Tell(new CancelRun { Run = id }, _scheduler);
+                _node.RegionOf(record.Submission.IsSweep).Tell(new CancelRun { Run = id }, _scheduler);
                 return Task.CompletedTask;
             };
         }
@@ -124,12 +125,12 @@ internal sealed partial class ClusterNode
                 return null;
 
             var job = record?.Submission ?? submission ?? throw _store.Unknown(id);
-            JobQueue.RequireRoom(job.StateBytes, _regions.Seats);
+            RunQueue.RequireRoom(job.StateBytes, _regions.Nodes);
             _regions.DemandCodeFor(job.Request.ToRequest().Game);
             return async () =>
             {
                 await (record is null
-                    ? Clerk.AppendAsync(_membership.System, RunId.ToPersistenceId(id), after: 0, job.Tag(job))
+                    ? JournalAppender.AppendAsync(_membership.System, RunId.ToPersistenceId(id), after: 0, job.Tag(job))
                     : AppendAsync(record, new Resumed { OnCluster = true, Queued = true, UnixMicroseconds = UnixTime.Now }));
                 stored = true;
             };
@@ -142,8 +143,8 @@ internal sealed partial class ClusterNode
         RunId.Checked(id);
         for (var (waiting, tries) = (Stopwatch.StartNew(), 0); waiting.Elapsed < ChangeWait; tries++)
         {
-            if (Trouble is { } trouble)
-                throw new UnavailableException(trouble);
+            if (NotReadyReason is { } reason)
+                throw new UnavailableException(reason);
 
             var record = await UsingStore(() => _store.Find(id), cancellation);
             if (await UsingStore(() => stepFor(record), cancellation) is not { } step)
@@ -171,7 +172,7 @@ internal sealed partial class ClusterNode
     }
 
     private Task AppendAsync(RunRecord run, IMessage stored) =>
-        Clerk.AppendAsync(_membership.System, RunId.ToPersistenceId(run.Id), run.Sequence, run.Submission.Tag(stored));
+        JournalAppender.AppendAsync(_membership.System, RunId.ToPersistenceId(run.Id), run.Sequence, run.Submission.Tag(stored));
 
     private bool IsLive(RunRecord record) => record.End is null && (record.OnCluster || _store.IsLocked(record.Id));
 

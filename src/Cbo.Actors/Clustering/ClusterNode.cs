@@ -3,9 +3,11 @@ using System.Diagnostics;
 using System.Diagnostics.Metrics;
 using Akka;
 using Akka.Actor;
+using Cbo.Actors.Common;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Runtime;
 using Cbo.Actors.Storage;
 using Cbo.Solving;
 
@@ -24,7 +26,7 @@ internal sealed partial class ClusterNode : IRuns
     private readonly Membership _membership;
     private readonly ShardedRegions _regions;
     private readonly SolverNode _node;
-    private readonly StoreWatch _watch;
+    private readonly StoreMonitor _monitor;
     private readonly IActorRef _scheduler;
     private readonly ConcurrentDictionary<string, OpenRun> _board = new();
     private readonly Meter _meter = new(Metrics.MeterName);
@@ -37,10 +39,10 @@ internal sealed partial class ClusterNode : IRuns
         string[] roles = [.. Roles.OfNode(identity, threads, options.MemoryBytes), .. Roles.OfCode(options.Code.Offer)];
         (_store, _membership) = (store, new Membership(member, roles, NodeConfig.For(store, threads)));
         var system = _membership.System;
-        options = options with { Who = ShardedRegions.Who(_membership.Cluster.SelfAddress) };
+        options = options with { ProcessName = ShardedRegions.ProcessName(_membership.Cluster.SelfAddress) };
         _regions = new ShardedRegions(_membership, role);
         _node = new SolverNode(system, store, options, new MethodCache(options), _regions) { Runs = this };
-        _watch = new StoreWatch(_membership, store, role);
+        _monitor = new StoreMonitor(_membership, store, role);
         var scheduler = Props.Create<Scheduler>(_node, _regions, () => IsReady, _board, _membership.Log);
         _scheduler = system.ActorOf(scheduler.WithDeploy(Deploy.Local), "scheduler");
         system.ActorOf(Props.Create<LoadReporter>(_node.Workload).WithDeploy(Deploy.Local), LoadReporter.Name);
@@ -57,9 +59,9 @@ internal sealed partial class ClusterNode : IRuns
 
     public SolverNode Solver => _node;
 
-    public bool IsReady => Trouble is null;
+    public bool IsReady => NotReadyReason is null;
 
-    private string? Trouble => _watch.Trouble ?? (_membership.HasQuorum ? null
+    private string? NotReadyReason => _monitor.NotReadyReason ?? (_membership.HasQuorum ? null
         : _membership.IsUp ? "This node can't reach most of the cluster." : "This node is leaving the cluster.");
 
     /// <summary>Waits up to a minute for the store, and returns once the port is open, which may be before joining.</summary>
@@ -90,10 +92,10 @@ internal sealed partial class ClusterNode : IRuns
         var state = _membership.Cluster.State;
         return await Task.WhenAll(state.Members.Select(async member =>
         {
-            var (seat, reachable) = (Roles.SeatOf(member), !state.Unreachable.Contains(member));
+            var (seat, reachable) = (Roles.CapacityOf(member), !state.Unreachable.Contains(member));
             var players = reachable && member.HasRole(Roles.Node) ? await PlayersOnAsync(member.Address, cancellation) : 0;
             return new MemberStatus(
-                member.Address.HostAndPort(), Doorman.RoleOf(member), Doorman.StateOf(member), reachable && players is not null,
+                member.Address.HostAndPort(), ClusterJoiner.RoleOf(member), ClusterJoiner.StateOf(member), reachable && players is not null,
                 players ?? 0, seat.Threads, seat.MemoryBytes);
         }));
     }
@@ -119,7 +121,7 @@ internal sealed partial class ClusterNode : IRuns
         _meter.Dispose();
         await _membership.DisposeAsync();
         _node.Dispose();
-        await _watch.DisposeAsync();
+        await _monitor.DisposeAsync();
         _store.Disconnect();
     }
 
@@ -137,7 +139,7 @@ internal sealed partial class ClusterNode : IRuns
     private async Task<Done> DrainAsync()
     {
         // Without the store, or with a member out of reach, no checkpoint can be completed.
-        while (!_node.Workload.IsIdle && !Stopped.IsCompleted && _watch.Trouble is null && !_membership.Cluster.IsTerminated
+        while (!_node.Workload.IsIdle && !Stopped.IsCompleted && _monitor.NotReadyReason is null && !_membership.Cluster.IsTerminated
             && _membership.Cluster.State.Unreachable.All(member => member.Status == Akka.Cluster.MemberStatus.Exiting))
         {
             await Task.Delay(Poll);

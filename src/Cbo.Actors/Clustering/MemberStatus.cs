@@ -10,6 +10,3 @@ internal sealed record MemberStatus(
 
 /// <summary>A run went back to its last checkpoint.</summary>
 internal sealed record Recovery(DateTimeOffset Time, string Run, string Cause);
-
-/// <summary>The database or the quorum is away for now. The same request may succeed later.</summary>
-internal sealed class UnavailableException(string message) : Exception(message);

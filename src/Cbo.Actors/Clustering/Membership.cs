@@ -3,6 +3,7 @@ using Akka;
 using Akka.Actor;
 using Akka.Cluster;
 using Akka.Configuration;
+using Cbo.Actors.Common;
 using Cbo.Solving;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
@@ -71,7 +72,7 @@ internal sealed class Membership : IAsyncDisposable
     public void Join()
     {
         Address[] contacts = [.. _options.Join.Select(contact => MemberConfig.AddressOf(contact, _options))];
-        System.ActorOf(Props.Create<Doorman>(contacts, Log, (Action<string>)Stop).WithDeploy(Deploy.Local), Doorman.Name);
+        System.ActorOf(Props.Create<ClusterJoiner>(contacts, Log, (Action<string>)Stop).WithDeploy(Deploy.Local), ClusterJoiner.Name);
     }
 
     /// <summary>Gives the reason to <see cref="Stopped"/>, and leaves.</summary>

@@ -1,7 +1,7 @@
 using System.Globalization;
 using System.Text;
 using Akka.Cluster;
-using Cbo.Actors.Jobs;
+using Cbo.Actors.Scheduling;
 using Cbo.UserCode;
 using static System.FormattableString;
 
@@ -29,10 +29,10 @@ internal static class Roles
         Values(member, Plugin).Select(game => game.Split('-')).ToDictionary(game => Text(game[0]), game => game[1]),
         [.. Values(member, Program).Select(Text)]);
 
-    public static string SeatId(Member member) => Invariant($"{member.UniqueAddress.Uid}");
+    public static string NodeId(Member member) => Invariant($"{member.UniqueAddress.Uid}");
 
     /// <summary>A seed's has no threads and no memory.</summary>
-    public static Seat SeatOf(Member member) => new(SeatId(member), (int)Number(member, Threads), Number(member, Memory));
+    public static NodeCapacity CapacityOf(Member member) => new(NodeId(member), (int)Number(member, Threads), Number(member, Memory));
 
     private static long Number(Member member, string prefix) =>
         Values(member, prefix).Select(number => long.Parse(number, CultureInfo.InvariantCulture)).FirstOrDefault();

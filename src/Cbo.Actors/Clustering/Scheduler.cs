@@ -1,10 +1,11 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using Akka.Actor;
+using Cbo.Actors.Common;
 using Cbo.Actors.Hosting;
-using Cbo.Actors.Jobs;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Scheduling;
 using Cbo.Actors.Storage;
 using Cbo.Solving;
 using Microsoft.Extensions.Logging;
@@ -13,7 +14,7 @@ namespace Cbo.Actors.Clustering;
 
 /// <summary>A run of the cluster's that has not ended, as this node last heard of it.</summary>
 /// <param name="Ordering">That of the last event that was read.</param>
-internal sealed record OpenRun(Job Job, RunStatus Status, long Ordering);
+internal sealed record OpenRun(QueueEntry QueueEntry, RunStatus Status, long Ordering);
 
 /// <summary>
 /// Keeps the cluster's runs going. It reads the open ones from the store, and repeats a start to the barrier of each
@@ -21,15 +22,15 @@ internal sealed record OpenRun(Job Job, RunStatus Status, long Ordering);
 /// </summary>
 /// <param name="board">Where it posts the open runs and their live progress.</param>
 internal sealed class Scheduler(
-    SolverNode node, ISeating seating, Func<bool> isReady, ConcurrentDictionary<string, OpenRun> board, ILogger log)
+    SolverNode node, IClusterView cluster, Func<bool> isReady, ConcurrentDictionary<string, OpenRun> board, ILogger log)
     : UntypedActor, IWithTimers
 {
     private static readonly TimeSpan ReadInterval = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan StoreBackoff = TimeSpan.FromSeconds(3);
-    private static readonly TimeSpan TidyInterval = TimeSpan.FromMinutes(1);
+    private static readonly TimeSpan CleanUpInterval = TimeSpan.FromMinutes(1);
 
     private readonly Dictionary<string, long> _failedAt = [];
-    private IReadOnlyList<Job> _jobs = [];
+    private IReadOnlyList<QueueEntry> _jobs = [];
     private bool _reading;
     private bool _readAgain;
 
@@ -39,7 +40,7 @@ internal sealed class Scheduler(
     {
         Timers.StartPeriodicTimer(nameof(Tick), new Tick(), node.Options.Tick);
         Timers.StartPeriodicTimer(nameof(Wake), new Wake(), ReadInterval);
-        Timers.StartPeriodicTimer(nameof(Tidy), new Tidy(), TidyInterval);
+        Timers.StartPeriodicTimer(nameof(DeleteOrphans), new DeleteOrphans(), CleanUpInterval);
     }
 
     protected override void OnReceive(object message)
@@ -71,10 +72,10 @@ internal sealed class Scheduler(
                 log.RunHeldUp(failure.Run, failure.Reason);
                 _failedAt[failure.Run] = Stopwatch.GetTimestamp();
                 break;
-            case Tidy when isReady():
+            case DeleteOrphans when isReady():
                 if (_jobs.Count == 0 && node.Workload.IsIdle)
-                    node.Rest();
-                _ = Task.Run(() => node.Store.Tidy());
+                    node.ReleaseMemory();
+                _ = Task.Run(() => node.Store.DeleteOrphans());
                 break;
         }
     }
@@ -100,7 +101,7 @@ internal sealed class Scheduler(
         {
             return store.Find(id) is { End: null, OnCluster: true } run
                 ? new(
-                    new Job(id, run.Submission.StateBytes, Started: !run.IsQueued, run.Submission.IsSweep),
+                    new QueueEntry(id, run.Submission.StateBytes, Started: !run.IsQueued, run.Submission.IsSweep),
                     run.ToStatus(live: true),
                     head.Ordering)
                 : null;
@@ -124,17 +125,17 @@ internal sealed class Scheduler(
 
     private void Post(List<OpenRun> runs)
     {
-        _jobs = [.. runs.Select(run => run.Job)];
+        _jobs = [.. runs.Select(run => run.QueueEntry)];
         foreach (var gone in board.Keys.Except(_jobs.Select(job => job.Id)))
             board.TryRemove(gone, out _);
         foreach (var run in runs)
         {
             // A barrier's own word is newer than its last checkpoint.
-            var live = board.GetValueOrDefault(run.Job.Id) is { } old && old.Status.Submitted == run.Status.Submitted
-                && (run.Job.Started || old.Ordering == run.Ordering) && old.Status.Progress.Done >= run.Status.Progress.Done
+            var live = board.GetValueOrDefault(run.QueueEntry.Id) is { } old && old.Status.Submitted == run.Status.Submitted
+                && (run.QueueEntry.Started || old.Ordering == run.Ordering) && old.Status.Progress.Done >= run.Status.Progress.Done
                     ? run.Status with { Progress = old.Status.Progress }
                     : run.Status;
-            board[run.Job.Id] = run with { Status = live };
+            board[run.QueueEntry.Id] = run with { Status = live };
         }
     }
 
@@ -147,11 +148,11 @@ internal sealed class Scheduler(
             _failedAt.Remove(id);
 
         // Sweeps queue apart, or they could take every slot and then wait for the runs of their own large cells.
-        var admitted = _jobs.GroupBy(job => job.IsSweep).SelectMany(kind => JobQueue.Admit([.. kind], seating.Seats)).ToHashSet();
+        var admitted = _jobs.GroupBy(job => job.IsSweep).SelectMany(kind => RunQueue.Admit([.. kind], cluster.Nodes)).ToHashSet();
         foreach (var job in _jobs.Where(job => !_failedAt.ContainsKey(job.Id)))
         {
             if (admitted.Contains(job.Id))
-                node.OwnersOf(job.IsSweep).Tell(new StartRun { Run = job.Id });
+                node.RegionOf(job.IsSweep).Tell(new StartRun { Run = job.Id });
             else if (job is { Started: true, IsSweep: false })
                 node.Barriers.Tell(new SuspendRun { Run = job.Id });
         }
@@ -162,7 +163,7 @@ internal sealed class Scheduler(
 
     private sealed record Tick : ILocalMessage;
 
-    private sealed record Tidy : ILocalMessage;
+    private sealed record DeleteOrphans : ILocalMessage;
 
     private sealed record Listing(List<OpenRun> Runs) : ILocalMessage;
 }

@@ -2,8 +2,8 @@ using System.Collections.Immutable;
 using Akka.Actor;
 using Akka.Cluster;
 using Akka.Cluster.Sharding;
-using Cbo.Actors.Jobs;
 using Cbo.Actors.Protocol;
+using Cbo.Actors.Scheduling;
 using Cbo.Games;
 using Cbo.Model;
 
@@ -15,9 +15,9 @@ namespace Cbo.Actors.Clustering;
 
 /// <summary>
 /// Regions over the nodes that share one store. Sharding never rebalances them, since each shard that it moved would
-/// cost a rollback: a barrier moves all its parts at once, by seating them anew.
+/// cost a rollback: a barrier moves all its parts at once, by cluster them anew.
 /// </summary>
-internal sealed class ShardedRegions(Membership membership, string role) : ISeating
+internal sealed class ShardedRegions(Membership membership, string role) : IClusterView
 {
     /// <summary>Every node of a cluster must use the same number.</summary>
     private const int HashedShards = 64;
@@ -27,23 +27,23 @@ internal sealed class ShardedRegions(Membership membership, string role) : ISeat
     public static IMessageExtractor Hashed { get; } =
         HashCodeMessageExtractor.Create(HashedShards, message => (message as IEntityMessage)?.EntityId);
 
-    public IReadOnlyList<Seat> Seats =>
-        [.. _cluster.State.Members.Where(member => member.Status == State.Up && member.HasRole(role)).Select(Roles.SeatOf)];
+    public IReadOnlyList<NodeCapacity> Nodes =>
+        [.. _cluster.State.Members.Where(member => member.Status == State.Up && member.HasRole(role)).Select(Roles.CapacityOf)];
 
     public bool IncludesSelf => membership.HasQuorum;
 
-    public static string Who(Address node) => $"The node at {node.HostAndPort()}";
+    public static string ProcessName(Address node) => $"The node at {node.HostAndPort()}";
 
     /// <exception cref="BadInputException">Some node lacks a plug-in or a program that the game needs.</exception>
     public void DemandCodeFor(GameSource game)
     {
         var needs = GameLoader.NeedsOf(game);
         foreach (var member in _cluster.State.Members.Where(member => member.Status == State.Up && member.HasRole(role)))
-            Roles.CodeOf(member).Demand(needs, Who(member.Address));
+            Roles.CodeOf(member).Demand(needs, ProcessName(member.Address));
     }
 
-    /// <summary>Entities live on the node whose seat their <see cref="ISeatedMessage"/> names.</summary>
-    public IActorRef StartSeated(string name, Func<string, Props> entity) => Start(name, entity, new SeatExtractor(), AtSeat);
+    /// <summary>Entities live on the node whose seat their <see cref="IPinnedMessage"/> names.</summary>
+    public IActorRef StartPinned(string name, Func<string, Props> entity) => Start(name, entity, new PinnedExtractor(), OnNamedNode);
 
     /// <summary>Entities live wherever their shard was first needed, on the node that then had fewest.</summary>
     public IActorRef StartHashed(string name, Func<string, Props> entity) => Start(name, entity, Hashed, LeastBusy);
@@ -54,9 +54,9 @@ internal sealed class ShardedRegions(Membership membership, string role) : ISeat
             name, entity, ClusterShardingSettings.Create(membership.System).WithRole(role), ids, new Strategy(pick),
             PoisonPill.Instance);
 
-    /// <summary>The musters for a seat that has gone are stale, and may go anywhere to be turned down.</summary>
-    private IActorRef? AtSeat(string seat, Allocations regions) =>
-        _cluster.State.Members.FirstOrDefault(member => Roles.SeatId(member) == seat)
+    /// <summary>The assignments for a seat that has gone are stale, and may go anywhere to be turned down.</summary>
+    private IActorRef? OnNamedNode(string seat, Allocations regions) =>
+        _cluster.State.Members.FirstOrDefault(member => Roles.NodeId(member) == seat)
             is { Status: State.Joining or State.Up } home
             ? regions.Keys.FirstOrDefault(region => AddressOf(region) == home.Address)
             : LeastBusy(seat, regions);
@@ -86,14 +86,14 @@ internal sealed class ShardedRegions(Membership membership, string role) : ISeat
             Task.FromResult<IImmutableSet<string>>(ImmutableHashSet<string>.Empty);
     }
 
-    private sealed class SeatExtractor : IMessageExtractor
+    private sealed class PinnedExtractor : IMessageExtractor
     {
-        public string? EntityId(object message) => (message as ISeatedMessage)?.EntityId;
+        public string? EntityId(object message) => (message as IPinnedMessage)?.EntityId;
 
         public object EntityMessage(object message) => message;
 
-        public string? ShardId(object message) => (message as ISeatedMessage)?.Seat;
+        public string? ShardId(object message) => (message as IPinnedMessage)?.NodeId;
 
-        public string ShardId(string entityId, object? messageHint = null) => (messageHint as ISeatedMessage)?.Seat ?? "";
+        public string ShardId(string entityId, object? messageHint = null) => (messageHint as IPinnedMessage)?.NodeId ?? "";
     }
 }

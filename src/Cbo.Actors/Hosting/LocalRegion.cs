@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Cbo.Actors.Common;
 using Cbo.Actors.Protocol;
 
 namespace Cbo.Actors.Hosting;

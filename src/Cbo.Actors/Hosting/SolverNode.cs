@@ -3,9 +3,11 @@ using Akka.Actor;
 using Cbo.Actors.Barrier;
 using Cbo.Actors.Checkpoints;
 using Cbo.Actors.Clustering;
-using Cbo.Actors.Jobs;
+using Cbo.Actors.Common;
 using Cbo.Actors.Players;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Runtime;
+using Cbo.Actors.Scheduling;
 using Cbo.Actors.Storage;
 using Cbo.Actors.Sweeps;
 using Cbo.Rounds;
@@ -23,17 +25,17 @@ internal sealed class SolverNode : IDisposable
     public SolverNode(
         ActorSystem system, SqlStore store, NodeOptions options, MethodCache methods, ShardedRegions? cluster = null)
     {
-        (Store, Options, Methods, Seating, Stopping) = (store, options, methods, cluster, _stopping.Token);
+        (Store, Options, Methods, Cluster, Stopping) = (store, options, methods, cluster, _stopping.Token);
         Threads = system.Settings.Config.GetInt($"{NodeConfig.ComputeDispatcher}.threads");
-        Pieces = new PieceStore(system, store);
+        Chunks = new ChunkStore(system, store);
         Relays = LocalRegion.Start(system, "relays", run => Computing(Props.Create<RelayActor>(this, run)));
         var player = Computing(Props.Create<PlayerActor>(this));
         Props Barrier(string run) => Computing(Props.Create<BarrierActor>(this, run));
-        Players = cluster?.StartSeated("players", _ => player) ?? LocalRegion.Start(system, "players", _ => player);
+        Players = cluster?.StartPinned("players", _ => player) ?? LocalRegion.Start(system, "players", _ => player);
         Barriers = cluster?.StartHashed("barriers", Barrier) ?? LocalRegion.Start(system, "barriers", Barrier);
         var worker = Props.Create<SweepWorker>(this).WithDispatcher(NodeConfig.CellDispatcher);
         Props Sweep(string run) => Props.Create<SweepActor>(this, run);
-        Workers = cluster?.StartSeated("workers", _ => worker) ?? LocalRegion.Start(system, "workers", _ => worker);
+        Workers = cluster?.StartPinned("workers", _ => worker) ?? LocalRegion.Start(system, "workers", _ => worker);
         Sweeps = cluster?.StartHashed("sweeps", Sweep) ?? LocalRegion.Start(system, "sweeps", Sweep);
     }
 
@@ -44,13 +46,13 @@ internal sealed class SolverNode : IDisposable
     public MethodCache Methods { get; }
 
     /// <summary>Null outside a cluster.</summary>
-    public ISeating? Seating { get; }
+    public IClusterView? Cluster { get; }
 
     public Workload Workload { get; } = new();
 
     public int Threads { get; }
 
-    public PieceStore Pieces { get; }
+    public ChunkStore Chunks { get; }
 
     public IActorRef Barriers { get; }
 
@@ -71,7 +73,7 @@ internal sealed class SolverNode : IDisposable
     public CancellationToken Stopping { get; }
 
     /// <summary>The region of the actors that own such jobs.</summary>
-    public IActorRef OwnersOf(bool isSweep) => isSweep ? Sweeps : Barriers;
+    public IActorRef RegionOf(bool isSweep) => isSweep ? Sweeps : Barriers;
 
     /// <summary>Builds a run's method from its stored request, which may be far too large for a message.</summary>
     public (string Incarnation, IMethod Method) Load(string run, long epoch)
@@ -99,7 +101,7 @@ internal sealed class SolverNode : IDisposable
     }
 
     /// <summary>Gives back the memory of compiled games, which can be gigabytes. An idle node would never collect it.</summary>
-    public void Rest()
+    public void ReleaseMemory()
     {
         Methods.Clear();
         Workload.CollectIfLarge(GC.GetTotalMemory(forceFullCollection: false));

@@ -11,40 +11,40 @@ namespace Cbo.Actors.Players;
 /// </summary>
 internal sealed class PlayerActor(SolverNode node) : UntypedActor
 {
-    /// <summary>For an entity whose part has moved to another node, or that a muster started after its run.</summary>
+    /// <summary>For an entity whose part has moved to another node, or that a assignment started after its run.</summary>
     private static readonly TimeSpan UnclaimedLife = TimeSpan.FromMinutes(1);
 
     private IActorRef? _relay;
-    private Prepare? _duty;
+    private LoadPart? _assignment;
     private IRoundPart? _player;
 
     protected override void OnReceive(object message)
     {
         switch (message)
         {
-            case Play play when play.Epoch == _duty?.Epoch:
-                Perform(_duty, play);
+            case Play play when play.Epoch == _assignment?.Epoch:
+                Perform(_assignment, play);
                 break;
-            case Muster muster:
-                if (_duty is null)
+            case AssignPart assignment:
+                if (_assignment is null)
                     SetReceiveTimeout(UnclaimedLife);
-                node.Relays.Tell(new Enlist(muster, Sender));
-                foreach (var companion in muster.Companions)
-                    node.Players.Tell(muster.For(companion), Sender);
+                node.Relays.Tell(new RegisterPart(assignment, Sender));
+                foreach (var other in assignment.OtherParts)
+                    node.Players.Tell(assignment.For(other), Sender);
                 break;
-            case Prepare prepare:
+            case LoadPart load:
                 SetReceiveTimeout(null);
 
-                // The reader holds pieces, which are not worth keeping once the part is loaded.
-                (_relay, _duty, _player) = (Context.Watch(Sender), prepare with { From = null }, null);
-                Perform(prepare, play: null);
+                // The reader holds chunks, which are not worth keeping once the part is loaded.
+                (_relay, _assignment, _player) = (Context.Watch(Sender), load with { From = null }, null);
+                Perform(load, play: null);
                 break;
-            case Dismiss dismiss when dismiss.Epoch == _duty?.Epoch:
+            case ReleasePart release when release.Epoch == _assignment?.Epoch:
                 DropState();
                 SetReceiveTimeout(UnclaimedLife);
                 break;
             case Terminated stopped when stopped.ActorRef.Equals(_relay):
-            case ReceiveTimeout when _duty is null:
+            case ReceiveTimeout when _assignment is null:
                 Context.Stop(Self);
                 break;
         }
@@ -54,40 +54,40 @@ internal sealed class PlayerActor(SolverNode node) : UntypedActor
 
     private void DropState()
     {
-        var bytes = _player is null ? 0 : _duty?.Method.StateBytes(_duty.Part) ?? 0;
-        (_duty, _player) = (null, null);
+        var bytes = _player is null ? 0 : _assignment?.Method.StateBytes(_assignment.Part) ?? 0;
+        (_assignment, _player) = (null, null);
         node.Workload.Dropped(bytes);
     }
 
-    private void Perform(Prepare duty, Play? play)
+    private void Perform(LoadPart assignment, Play? play)
     {
-        if (duty.Abandoned.IsCancellationRequested)
+        if (assignment.Abandoned.IsCancellationRequested)
             return;
 
         try
         {
-            _relay.Tell(play is null ? Load(duty) : Advance(duty, play));
+            _relay.Tell(play is null ? Load(assignment) : Advance(assignment, play));
         }
         catch (Exception e)
         {
-            _relay.Tell(Fault.Of(e, duty.Epoch));
+            _relay.Tell(Fault.Of(e, assignment.Epoch));
         }
     }
 
-    private Ready Load(Prepare duty)
+    private PartLoaded Load(LoadPart assignment)
     {
-        var player = duty.Method.CreatePart(duty.Part);
-        if (duty.From is { } checkpoint && duty.Method.StateBytes(duty.Part) > 0)
-            checkpoint.Load(duty.Part, player);
+        var player = assignment.Method.CreatePart(assignment.Part);
+        if (assignment.From is { } checkpoint && assignment.Method.StateBytes(assignment.Part) > 0)
+            checkpoint.Load(assignment.Part, player);
         _player = player;
-        return new Ready(duty.Epoch, duty.Part);
+        return new PartLoaded(assignment.Epoch, assignment.Part);
     }
 
-    private Played Advance(Prepare duty, Play play)
+    private Played Advance(LoadPart assignment, Play play)
     {
         var player = _player ?? throw new InvalidOperationException("A part was told to play before it was ready.");
-        if (play.SaveTo is { } checkpoint && duty.Method.StateBytes(duty.Part) > 0)
-            checkpoint.Save(duty.Part, player);
-        return new Played(duty.Epoch, duty.Part, player.Play(play.Round));
+        if (play.SaveTo is { } checkpoint && assignment.Method.StateBytes(assignment.Part) > 0)
+            checkpoint.Save(assignment.Part, player);
+        return new Played(assignment.Epoch, assignment.Part, player.Play(play.Round));
     }
 }

@@ -8,21 +8,21 @@ namespace Cbo.Actors.Players;
 // Between a player and the relay on its node. Local delivery is ordered and only fails when an actor stops, which
 // both sides watch for, so these need no numbers and no retries.
 
-internal sealed record Enlist(Muster Muster, IActorRef Barrier) : ILocalMessage, IEntityMessage
+internal sealed record RegisterPart(AssignPart Assignment, IActorRef Barrier) : ILocalMessage, IEntityMessage
 {
-    public string EntityId => Muster.Run;
+    public string EntityId => Assignment.Run;
 }
 
 /// <param name="From">Null to start from the seed.</param>
 /// <param name="Abandoned">Set when the epoch is over, so that work in hand is dropped without waiting for a message.</param>
-internal sealed record Prepare(long Epoch, int Part, IMethod Method, CheckpointReader? From, CancellationToken Abandoned)
+internal sealed record LoadPart(long Epoch, int Part, IMethod Method, CheckpointReader? From, CancellationToken Abandoned)
     : ILocalMessage;
 
 /// <param name="SaveTo">If given, a part with state saves itself before it plays.</param>
 internal sealed record Play(long Epoch, IRound Round, CheckpointWriter? SaveTo) : ILocalMessage;
 
-internal sealed record Dismiss(long Epoch) : ILocalMessage;
+internal sealed record ReleasePart(long Epoch) : ILocalMessage;
 
-internal sealed record Ready(long Epoch, int Part) : ILocalMessage, IEpochMessage;
+internal sealed record PartLoaded(long Epoch, int Part) : ILocalMessage, IEpochMessage;
 
 internal sealed record Played(long Epoch, int Part, double[] Report) : ILocalMessage, IEpochMessage;

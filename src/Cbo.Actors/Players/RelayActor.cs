@@ -12,46 +12,46 @@ namespace Cbo.Actors.Players;
 internal sealed class RelayActor(SolverNode node, string run) : UntypedActor, IDisposable
 {
     private (string Incarnation, IMethod Method)? _loaded;
-    private Crew? _crew;
+    private RelayEpoch? _epoch;
 
-    public void Dispose() => _crew?.Dispose();
+    public void Dispose() => _epoch?.Dispose();
 
     protected override void OnReceive(object message)
     {
-        if (message is Enlist enlist && (_crew is null || enlist.Muster.Epoch > _crew.Epoch))
+        if (message is RegisterPart register && (_epoch is null || register.Assignment.Epoch > _epoch.Epoch))
         {
             // A barrier that is another actor may also be another run, deleted and submitted again under this name.
-            if (!enlist.Barrier.Equals(_crew?.Barrier))
+            if (!register.Barrier.Equals(_epoch?.Barrier))
                 _loaded = null;
-            _crew?.Dispose();
-            _crew = new Crew(node, Context, enlist.Muster.Epoch, Context.Watch(enlist.Barrier));
+            _epoch?.Dispose();
+            _epoch = new RelayEpoch(node, Context, register.Assignment.Epoch, Context.Watch(register.Barrier));
         }
 
-        if (_crew is not { } crew)
+        if (_epoch is not { } epoch)
             return;
 
         try
         {
             switch (message)
             {
-                case IEpochMessage current when current.Epoch == crew.Epoch:
-                    crew.Handle(current);
+                case IEpochMessage current when current.Epoch == epoch.Epoch:
+                    epoch.Handle(current);
                     break;
-                case Enlist { Muster: var muster } when muster.Epoch == crew.Epoch && !crew.RepeatFault():
-                    var (incarnation, method) = _loaded ??= node.Load(run, muster.Epoch);
-                    crew.Enlist(muster, Sender, incarnation, method);
+                case RegisterPart { Assignment: var assignment } when assignment.Epoch == epoch.Epoch && !epoch.RepeatFault():
+                    var (incarnation, method) = _loaded ??= node.Load(run, assignment.Epoch);
+                    epoch.Register(assignment, Sender, incarnation, method);
                     break;
-                case Terminated stopped when stopped.ActorRef.Equals(crew.Barrier):
+                case Terminated stopped when stopped.ActorRef.Equals(epoch.Barrier):
                     Context.Stop(Self);
                     break;
-                case Terminated stopped when crew.Includes(stopped.ActorRef):
-                    crew.Fail(Fault.Lost(crew.Epoch));
+                case Terminated stopped when epoch.Includes(stopped.ActorRef):
+                    epoch.Fail(Fault.Lost(epoch.Epoch));
                     break;
             }
         }
         catch (Exception e)
         {
-            crew.Fail(Fault.Of(e, crew.Epoch));
+            epoch.Fail(Fault.Of(e, epoch.Epoch));
         }
     }
 }

@@ -1,6 +1,5 @@
 using Akka.Actor;
-using Cbo.Actors.Checkpoints;
-using Cbo.Actors.Storage;
+using Cbo.Actors.Common;
 using Cbo.Solving;
 
 namespace Cbo.Actors.Protocol;
@@ -21,9 +20,9 @@ internal interface IEntityMessage
 }
 
 /// <summary>A message for an entity that lives on a chosen node.</summary>
-internal interface ISeatedMessage : IEntityMessage
+internal interface IPinnedMessage : IEntityMessage
 {
-    string Seat { get; }
+    string NodeId { get; }
 }
 
 internal sealed partial class StartRun : IEntityMessage
@@ -41,19 +40,19 @@ internal sealed partial class SuspendRun : IEntityMessage
     public string EntityId => Run;
 }
 
-internal sealed partial class Muster : ISeatedMessage
+internal sealed partial class AssignPart : IPinnedMessage
 {
     public string EntityId => FormattableString.Invariant($"{Run}:{Part}");
 
-    public Muster For(int part, params IEnumerable<int> companions) =>
-        new() { Run = Run, Epoch = Epoch, Checkpoint = Checkpoint, Seat = Seat, Part = part, Companions = { companions } };
+    public AssignPart For(int part, params IEnumerable<int> other_parts) =>
+        new() { Run = Run, Epoch = Epoch, Checkpoint = Checkpoint, NodeId = NodeId, Part = part, OtherParts = { other_parts } };
 }
 
 internal sealed partial class Broadcast : IEpochMessage;
 
 internal sealed partial class AskSaved : IEpochMessage;
 
-internal sealed partial class Enlisted : IEpochMessage;
+internal sealed partial class PartsReady : IEpochMessage;
 
 internal sealed partial class Reports : IEpochMessage;
 

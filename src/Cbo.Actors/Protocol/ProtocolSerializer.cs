@@ -2,7 +2,7 @@ using System.Diagnostics.Metrics;
 using System.Runtime.Serialization;
 using Akka.Actor;
 using Akka.Serialization;
-using Cbo.Actors.Hosting;
+using Cbo.Actors.Common;
 using Google.Protobuf;
 
 namespace Cbo.Actors.Protocol;
@@ -18,24 +18,24 @@ internal sealed class ProtocolSerializer(ExtendedActorSystem system) : Serialize
         ("fin1", typeof(Finished), Finished.Parser),
         ("fai1", typeof(Failed), Failed.Parser),
         ("can1", typeof(Cancelled), Cancelled.Parser),
-        ("pie1", typeof(Piece), Piece.Parser),
+        ("pie1", typeof(SnapshotChunk), SnapshotChunk.Parser),
         ("SR1", typeof(StartRun), StartRun.Parser),
         ("CR1", typeof(CancelRun), CancelRun.Parser),
         ("RU1", typeof(RunUpdate), RunUpdate.Parser),
         ("SF1", typeof(StoreFailed), StoreFailed.Parser),
-        ("MU1", typeof(Muster), Muster.Parser),
+        ("MU1", typeof(AssignPart), AssignPart.Parser),
         ("BR1", typeof(Broadcast), Broadcast.Parser),
         ("AS1", typeof(AskSaved), AskSaved.Parser),
-        ("EN1", typeof(Enlisted), Enlisted.Parser),
+        ("EN1", typeof(PartsReady), PartsReady.Parser),
         ("RE1", typeof(Reports), Reports.Parser),
         ("SA1", typeof(Saved), Saved.Parser),
         ("FA1", typeof(Fault), Fault.Parser),
         ("SU1", typeof(SuspendRun), SuspendRun.Parser),
-        ("BE1", typeof(Beacon), Beacon.Parser),
+        ("BE1", typeof(MemberList), MemberList.Parser),
         ("AL1", typeof(AskLoad), AskLoad.Parser),
         ("LO1", typeof(Load), Load.Parser),
-        ("DE1", typeof(Deal), Deal.Parser),
-        ("SE1", typeof(Settled), Settled.Parser),
+        ("DE1", typeof(AssignRows), AssignRows.Parser),
+        ("SE1", typeof(RowsStored), RowsStored.Parser),
     ];
 
     /// <summary>Bound one by one, so that other protobuf messages in the same actor system keep their own serializer.</summary>

@@ -28,11 +28,11 @@ internal sealed class ReportBatch
     }
 
     /// <summary>Empties the batch.</summary>
-    public Chunk[] TakeChunks()
+    public VectorSegment[] TakeSegments()
     {
-        var chunks = Chunk.Split(CollectionsMarshal.AsSpan(_vector));
+        var segments = VectorSegment.Split(CollectionsMarshal.AsSpan(_vector));
         _vector.Clear();
         Count = 0;
-        return chunks;
+        return segments;
     }
 }

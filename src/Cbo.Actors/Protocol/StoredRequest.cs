@@ -1,3 +1,4 @@
+using Cbo.Games;
 using Cbo.Model;
 using Cbo.Solving;
 

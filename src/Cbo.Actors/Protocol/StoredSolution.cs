@@ -1,3 +1,5 @@
+using Cbo.Model;
+using Cbo.Rounds;
 using Cbo.Solving;
 
 namespace Cbo.Actors.Protocol;
@@ -17,6 +19,10 @@ internal sealed partial class StoredSolution
         };
         if (solution.Reason is { } reason)
             stored.Reason = reason;
+        if (solution.Search is { } search)
+            stored.Search = search.ToString();
+        if (solution.Stopped is { } stopped)
+            stored.Stopped = stopped.ToString();
         if (solution.Variance is { } variance)
             stored.Variance = variance;
         if (solution.Equilibria is { } equilibria)
@@ -29,6 +35,8 @@ internal sealed partial class StoredSolution
     public Solution ToSolution() => new(ToVerdict(), Answer.ToAnswer(), Rounds, Evaluations, Fingerprint)
     {
         Reason = HasReason ? Reason : null,
+        Search = HasSearch ? Enum.Parse<SearchKind>(Search) : null,
+        Stopped = HasStopped ? Enum.Parse<StopReason>(Stopped) : null,
         Variance = HasVariance ? Variance : null,
         Equilibria = Equilibria?.Answers.Select(answer => answer.ToAnswer()).ToArray(),
         History = [.. History.Select(row => row.ToRow())],
@@ -41,9 +49,13 @@ internal sealed partial class StoredAnswer
     {
         Players = { answer.Players.Select(Store) },
         SharedConstraints = { answer.SharedConstraints.Select(Store) },
+        Outputs = { answer.Outputs.Select(output => new StoredOutput { Name = output.Name, Value = output.Value }) },
     };
 
-    public Answer ToAnswer() => new([.. Players.Select(Restore)], [.. SharedConstraints.Select(Restore)]);
+    public Answer ToAnswer() => new([.. Players.Select(Restore)], [.. SharedConstraints.Select(Restore)])
+    {
+        Outputs = [.. Outputs.Select(output => new Output(output.Name, output.Value))],
+    };
 
     private static StoredPlayer Store(PlayerAnswer player) => new()
     {
@@ -51,14 +63,32 @@ internal sealed partial class StoredAnswer
         Variables = { player.Variables },
         Strategy = { player.Strategy },
         Objective = player.Objective,
-        Check = player.Check is { } check
-            ? new StoredCheck { Regret = check.Regret, BestMove = { check.BestMove }, WouldMove = check.WouldMove }
-            : null,
+        Check = player.Check is { } check ? Store(check) : null,
+        Constraints = { player.Constraints.Select(Store) },
     };
 
     private static PlayerAnswer Restore(StoredPlayer player) => new(
-        player.Name, [.. player.Variables], [.. player.Strategy], player.Objective,
-        player.Check is { } check ? new PlayerCheck(check.Regret, [.. check.BestMove], check.WouldMove) : null);
+        player.Name, player.Variables.ToArray(), player.Strategy.ToArray(), player.Objective,
+        player.Check is { } check ? Restore(check) : null)
+    {
+        Constraints = player.Constraints.Select(Restore).ToArray(),
+    };
+
+    private static StoredCheck Store(PlayerCheck check)
+    {
+        var stored = new StoredCheck { Regret = check.Regret, BestMove = { check.BestMove }, WouldMove = check.WouldMove };
+        if (check.RegretBound is { } bound)
+            stored.RegretBound = bound;
+        if (check.Proof is { } proof)
+            stored.Proof = proof.ToString();
+        return stored;
+    }
+
+    private static PlayerCheck Restore(StoredCheck check) => new(check.Regret, check.BestMove.ToArray(), check.WouldMove)
+    {
+        RegretBound = check.HasRegretBound ? check.RegretBound : null,
+        Proof = check.HasProof ? Enum.Parse<ProofKind>(check.Proof) : null,
+    };
 
     private static StoredConstraint Store(ConstraintAnswer constraint)
     {

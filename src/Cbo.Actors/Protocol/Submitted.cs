@@ -1,5 +1,6 @@
 using System.Globalization;
 using Akka.Persistence.Journal;
+using Cbo.Games;
 using Cbo.Rounds;
 using Cbo.Solving;
 using Google.Protobuf;
@@ -23,7 +24,7 @@ internal sealed partial class Submitted
 
 internal sealed partial class Resumed
 {
-    public bool IsSetback => Cause.Length > 0 && !Planned;
+    public bool IsRollback => Cause.Length > 0 && !Planned;
 }
 
 /// <summary>Times as events hold them, in microseconds since 1970.</summary>

@@ -4,14 +4,14 @@ using Cbo.Sweeps;
 
 namespace Cbo.Actors.Protocol;
 
-internal sealed partial class Deal : ISeatedMessage
+internal sealed partial class AssignRows : IPinnedMessage
 {
     public string EntityId => FormattableString.Invariant($"{Run}:{Worker}");
 
     public RowRange RowRange => new(First, Count);
 }
 
-internal sealed partial class Settled : IEpochMessage;
+internal sealed partial class RowsStored : IEpochMessage;
 
 internal sealed partial class StoredSweep
 {

@@ -1,4 +1,5 @@
-using Cbo.Actors.Sweeps;
+using Cbo.Actors.Protocol;
+using Cbo.Games;
 using Cbo.Solving;
 using Cbo.Sweeps;
 

@@ -19,7 +19,7 @@ internal sealed record RunRecord(string Id, Submitted Submission)
     public int Crashes { get; private init; }
 
     /// <summary>Faults of any kind in a row, with no checkpoint between them.</summary>
-    public int Setbacks { get; private init; }
+    public int Rollbacks { get; private init; }
 
     /// <summary>Whether a cluster took it up last, rather than a lone process.</summary>
     public bool OnCluster { get; private init; } = Submission.OnCluster;
@@ -46,11 +46,11 @@ internal sealed record RunRecord(string Id, Submitted Submission)
         {
             End = null,
             Crashes = resumed.AfterCrash ? record.Crashes + 1 : 0,
-            Setbacks = (record.End is null ? record.Setbacks : 0) + (resumed.IsSetback ? 1 : 0),
+            Rollbacks = (record.End is null ? record.Rollbacks : 0) + (resumed.IsRollback ? 1 : 0),
             OnCluster = resumed.OnCluster,
             IsQueued = resumed.Queued,
         },
-        (_, Checkpointed checkpoint) => record with { Checkpoint = checkpoint, Crashes = 0, Setbacks = 0, IsQueued = false },
+        (_, Checkpointed checkpoint) => record with { Checkpoint = checkpoint, Crashes = 0, Rollbacks = 0, IsQueued = false },
         (_, Failed { CheckpointDamaged: true }) => record with { End = stored, Checkpoint = null },
         (_, Finished or Failed or Cancelled) => record with { End = stored },
         _ => throw new InvalidDataException($"A {stored.GetType().Name} is out of place among the events of run '{id}'."),

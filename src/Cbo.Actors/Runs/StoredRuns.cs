@@ -1,3 +1,4 @@
+using Cbo.Actors.Common;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Storage;
 using Cbo.Actors.Sweeps;
@@ -31,21 +32,21 @@ internal static class StoredRuns
             foreach (var cell in store.CellRunsOf(run).Select(id => store.Find(id)).OfType<RunRecord>())
                 store.Delete(cell);
             store.DeleteEvents(RunId.ToPersistenceId(run.Id));
-            store.DeletePieces(RunId.ToPersistenceId(run.Incarnation));
+            store.DeleteChunks(RunId.ToPersistenceId(run.Incarnation));
         }
 
-        /// <summary>Drops the pieces that a kill or a stale node has left to finished and deleted runs.</summary>
-        public void Tidy()
+        /// <summary>Drops the chunks that a kill or a stale node has left to finished and deleted runs.</summary>
+        public void DeleteOrphans()
         {
             try
             {
-                foreach (var owner in store.PieceOwners())
+                foreach (var owner in store.ChunkOwners())
                 {
                     if (RunId.FromPersistenceId(owner) is not { } incarnation)
                         continue;
                     var run = store.Find(incarnation.Split('/')[0]);
                     if (run?.Incarnation != incarnation || run is { End: Finished, Submission.IsSweep: false })
-                        store.DeletePieces(owner);
+                        store.DeleteChunks(owner);
                 }
 
                 store.Shrink();

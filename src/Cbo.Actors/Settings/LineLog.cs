@@ -1,3 +1,4 @@
+using Cbo.Actors.Clustering;
 using Cbo.Files;
 using Microsoft.Extensions.Logging;
 

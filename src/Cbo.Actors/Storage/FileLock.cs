@@ -6,7 +6,7 @@ namespace Cbo.Actors.Storage;
 /// <summary>
 /// A file beside the store, locked by the operating system. A second file asks the holder to cancel.
 /// </summary>
-internal sealed class FileLock : IJobLock
+internal sealed class FileLock : IRunLock
 {
     private readonly string _folder;
     private readonly string _lockFile;

@@ -18,7 +18,7 @@ internal static class PostgresLocks
         AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
         """;
 
-    public sealed class JobLock(PostgresStore store, string id) : IJobLock
+    public sealed class RunLock(PostgresStore store, string id) : IRunLock
     {
         private readonly long _key = (long)(XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(id)) >> 1);
 

@@ -1,6 +1,7 @@
 using System.Data.Common;
 using System.Runtime.Serialization;
 using Akka.Configuration;
+using Cbo.Actors.Common;
 using Google.Protobuf;
 using Npgsql;
 
@@ -95,7 +96,7 @@ internal sealed class PostgresStore : SqlStore
         }
     }
 
-    public override IJobLock LockOf(string id) => new PostgresLocks.JobLock(this, id);
+    public override IRunLock LockOf(string id) => new PostgresLocks.RunLock(this, id);
 
     public override IClusterClaim ClaimFor(int member) => new PostgresLocks.Claim(this, member);
 

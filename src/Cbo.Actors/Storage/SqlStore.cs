@@ -8,7 +8,7 @@ using Google.Protobuf;
 namespace Cbo.Actors.Storage;
 
 /// <summary>
-/// The database behind the journal and the snapshot store. Events and pieces are written through Akka.Persistence;
+/// The database behind the journal and the snapshot store. Events and chunks are written through Akka.Persistence;
 /// reading them here needs no actor system, which would take a second to start. Nothing but <see cref="Create"/>
 /// creates anything. A failure is a <see cref="RunFailedException"/>.
 /// </summary>
@@ -29,7 +29,7 @@ internal abstract class SqlStore
     /// <summary>Leaves a store that exists as it is. Gives its identity, which no address affects.</summary>
     public abstract string Create();
 
-    public abstract IJobLock LockOf(string id);
+    public abstract IRunLock LockOf(string id);
 
     /// <summary>A node's claim to the store for its cluster.</summary>
     public abstract IClusterClaim ClaimFor(int member);
@@ -81,11 +81,11 @@ internal abstract class SqlStore
         ReadEvent,
         ProtocolSerializer.ManifestOf(typeof(T)));
 
-    /// <summary>The persistence ids that have pieces.</summary>
-    public IReadOnlyList<string> PieceOwners() => Query("SELECT DISTINCT persistence_id FROM snapshot", row => row.GetString(0));
+    /// <summary>The persistence ids that have chunks.</summary>
+    public IReadOnlyList<string> ChunkOwners() => Query("SELECT DISTINCT persistence_id FROM snapshot", row => row.GetString(0));
 
     /// <summary>In order of their keys.</summary>
-    public IReadOnlyList<(long Key, long Bytes)> PieceSizes(string persistenceId, long after, int count) => Query(
+    public IReadOnlyList<(long Key, long Bytes)> ChunkSizes(string persistenceId, long after, int count) => Query(
         FormattableString.Invariant($"""
             SELECT sequence_number, length(snapshot) FROM snapshot
             WHERE persistence_id = @key AND sequence_number > {after} ORDER BY sequence_number LIMIT {count}
@@ -93,7 +93,7 @@ internal abstract class SqlStore
         row => (row.GetInt64(0), row.GetInt64(1)),
         persistenceId);
 
-    public IReadOnlyList<(long Key, byte[] Bytes)> Pieces(string persistenceId, long after, long last) => Query(
+    public IReadOnlyList<(long Key, byte[] Bytes)> Chunks(string persistenceId, long after, long last) => Query(
         FormattableString.Invariant($"""
             SELECT sequence_number, snapshot FROM snapshot
             WHERE persistence_id = @key AND sequence_number > {after} AND sequence_number <= {last} ORDER BY sequence_number
@@ -101,7 +101,7 @@ internal abstract class SqlStore
         row => (row.GetInt64(0), (byte[])row[1]),
         persistenceId);
 
-    public void DeletePieces(string persistenceId) => Execute("DELETE FROM snapshot WHERE persistence_id = @key", persistenceId);
+    public void DeleteChunks(string persistenceId) => Execute("DELETE FROM snapshot WHERE persistence_id = @key", persistenceId);
 
     /// <summary>Akka.Persistence would keep the last event as a marker, and the name could not be used afresh.</summary>
     public void DeleteEvents(string persistenceId) => Execute("DELETE FROM journal WHERE persistence_id = @key", persistenceId);
@@ -200,6 +200,3 @@ internal sealed record JournalHead(string PersistenceId, long Ordering, string M
 }
 
 internal sealed record StoredEvent(string PersistenceId, long Sequence, IMessage Event);
-
-/// <summary>The store failed an actor. The run is not to blame, and can go on once the store is back.</summary>
-internal sealed class StoreException(string message) : Exception(message);

@@ -2,6 +2,7 @@ using System.Data.Common;
 using System.Runtime.Serialization;
 using System.Text.RegularExpressions;
 using Akka.Configuration;
+using Cbo.Actors.Common;
 using Google.Protobuf;
 using Microsoft.Data.Sqlite;
 using static SQLitePCL.raw;
@@ -48,7 +49,7 @@ internal partial class SqliteStore(string path) : SqlStore
         return $"{Guid.NewGuid():N}";
     });
 
-    public override IJobLock LockOf(string id) => new FileLock(Path, id);
+    public override IRunLock LockOf(string id) => new FileLock(Path, id);
 
     public override IClusterClaim ClaimFor(int member) => new Claim(this);
 

@@ -1,4 +1,4 @@
-using Cbo.Actors.Clustering;
+using Cbo.Actors.Common;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
@@ -28,7 +28,7 @@ internal static class LargeCells
         {
             if (await RowAsync(node, new Grid(sweep.Submission.Request.ToRequest()), row, name, cancellation) is not { } solved)
                 return false;
-            await node.Pieces.WriteAsync(sweep, RowBatch.Of(solved), cancellation);
+            await node.Chunks.WriteAsync(sweep, RowBatch.Of(solved), cancellation);
             if (solved.Status != CellStatus.Invalid)
                 await node.Runs.DeleteAsync(name, cancellation);
             return true;
@@ -55,7 +55,7 @@ internal static class LargeCells
         RunStatus status;
         try
         {
-            if (node.Seating is null)
+            if (node.Cluster is null)
                 node.Methods.MethodOf(StoredRequest.From(request)).DemandLocalMemory();
 
             // Never cut short, or a cancel of the sweep might miss a run that is just being stored.

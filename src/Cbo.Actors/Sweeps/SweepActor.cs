@@ -2,6 +2,8 @@ using Akka.Actor;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Runtime;
+using Cbo.Solving;
 using Cbo.Sweeps;
 using Google.Protobuf;
 
@@ -11,39 +13,39 @@ namespace Cbo.Actors.Sweeps;
 /// Owns one sweep, and hands its rows out to workers. Each epoch begins by asking the store which rows it holds, so a
 /// checkpoint only records progress.
 /// </summary>
-internal sealed class SweepActor(SolverNode node, string run) : RunOwner(node, run), IDisposable
+internal sealed class SweepActor(SolverNode node, string run) : RunEntity(node, run), IDisposable
 {
-    private Shift? _shift;
+    private SweepEpoch? _epoch;
     private TimeSpan _checkpointedAt;
     private bool _started;
 
     /// <summary>On a node that is leaving, it waits for its shard to be handed over.</summary>
-    protected override bool IgnoresStart => _started || Node.Seating is { IncludesSelf: false };
+    protected override bool IgnoresStart => _started || Node.Cluster is { IncludesSelf: false };
 
     protected override bool OwnsSweeps => true;
 
     public void Dispose()
     {
-        _shift?.Dispose();
-        _shift = null;
+        _epoch?.Dispose();
+        _epoch = null;
     }
 
     protected override void Handle(object message)
     {
         switch (message)
         {
-            case Surveyed surveyed when !IsEnding:
-                Advance(_shift = new Shift(Node, Self, Record, surveyed.Stored));
+            case StoredRowsRead read when !IsEnding:
+                Advance(_epoch = new SweepEpoch(Node, Self, Record, read.Stored));
                 break;
-            case IEpochMessage current when current.Epoch == _shift?.Epoch:
-                Hear(_shift, current);
+            case IEpochMessage current when current.Epoch == _epoch?.Epoch:
+                Hear(_epoch, current);
                 break;
             case Tick:
-                Report(_shift?.Progress ?? Record.Progress);
-                _shift?.AskAgain();
-                Advance(_shift);
+                Report(_epoch?.Progress ?? Record.Progress);
+                _epoch?.Retry();
+                Advance(_epoch);
                 break;
-            case Halted:
+            case CellsCancelled:
                 Store(new Cancelled(), Close);
                 break;
             case Status.Failure failure:
@@ -54,24 +56,24 @@ internal sealed class SweepActor(SolverNode node, string run) : RunOwner(node, r
 
     protected override void Restart(Resumed resumed)
     {
-        if (IsOneSetbackTooMany(resumed))
-            Fail($"The sweep was set back {MaxSetbacks} times in a row, with no cell done in between.");
+        if (ExceedsMaxRollbacks(resumed))
+            Fail($"The sweep was set back {MaxRollbacks} times in a row, with no cell done in between.");
         else
             Resume(resumed, Begin);
     }
 
     protected override void Cancel()
     {
-        var (record, large) = (Record, _shift?.Large ?? Task.CompletedTask);
-        if (_shift is not null)
-            Checkpoint(_shift);
+        var (record, large) = (Record, _epoch?.Large ?? Task.CompletedTask);
+        if (_epoch is not null)
+            Checkpoint(_epoch);
         Dispose();
         IsEnding = true;
         _ = Task.Run(async () =>
         {
             await large;
             await LargeCells.CancelAsync(Node, record);
-            return new Halted();
+            return new CellsCancelled();
         }).PipeTo(Self);
     }
 
@@ -81,18 +83,18 @@ internal sealed class SweepActor(SolverNode node, string run) : RunOwner(node, r
         Report(Record.Progress);
         StartTicks();
         var record = Record;
-        _ = Task.Run(() => new Surveyed([.. Node.Store.StretchesOf(record)])).PipeTo(Self);
+        _ = Task.Run(() => new StoredRowsRead([.. Node.Store.StretchesOf(record)])).PipeTo(Self);
     }
 
-    private void Hear(Shift shift, IEpochMessage message)
+    private void Hear(SweepEpoch epoch, IEpochMessage message)
     {
         switch (message)
         {
-            case Settled settled:
-                shift.Settle(settled);
+            case RowsStored settled:
+                epoch.Settle(settled);
                 break;
             case LargeEnded { IsStored: true }:
-                shift.SettleLarge();
+                epoch.SettleLarge();
                 break;
             case LargeEnded:
                 Cancel();
@@ -107,30 +109,30 @@ internal sealed class SweepActor(SolverNode node, string run) : RunOwner(node, r
                 break;
         }
 
-        Advance(_shift);
+        Advance(_epoch);
     }
 
-    private void Advance(Shift? shift)
+    private void Advance(SweepEpoch? epoch)
     {
-        if (shift is null)
+        if (epoch is null)
             return;
-        if (shift.IsComplete)
+        if (epoch.IsComplete)
         {
-            End(new Finished { Progress = shift.Progress, SolveSeconds = shift.SolveSeconds });
+            End(new Finished { Progress = epoch.Progress, SolveSeconds = epoch.SolveSeconds });
             return;
         }
 
-        shift.Deal();
-        if (shift.Age - _checkpointedAt >= Node.Options.Checkpoints.Pause(shift.Age, TimeSpan.Zero))
-            Checkpoint(shift);
+        epoch.AssignIdleWorkers();
+        if (epoch.Age - _checkpointedAt >= Node.Options.Checkpoints.Pause(epoch.Age, TimeSpan.Zero))
+            Checkpoint(epoch);
     }
 
-    private void Checkpoint(Shift shift)
+    private void Checkpoint(SweepEpoch epoch)
     {
-        if (shift.Progress.Done == Record.Progress.Done)
+        if (epoch.Progress.Done == Record.Progress.Done)
             return;
-        _checkpointedAt = shift.Age;
-        Store(new Checkpointed { Progress = shift.Progress, SolveSeconds = shift.SolveSeconds }, () => { });
+        _checkpointedAt = epoch.Age;
+        Store(new Checkpointed { Progress = epoch.Progress, SolveSeconds = epoch.SolveSeconds }, () => { });
     }
 
     private void Fail(string reason) => End(new Failed { Reason = $"{reason} Resuming goes on with the cells that are left." });
@@ -142,7 +144,7 @@ internal sealed class SweepActor(SolverNode node, string run) : RunOwner(node, r
         Store(end, Close);
     }
 
-    private sealed record Surveyed(List<RowRange> Stored) : ILocalMessage;
+    private sealed record StoredRowsRead(List<RowRange> Stored) : ILocalMessage;
 
-    private sealed record Halted : ILocalMessage;
+    private sealed record CellsCancelled : ILocalMessage;
 }

@@ -2,6 +2,7 @@ using Akka.Actor;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Solving;
 using Cbo.Sweeps;
 
 namespace Cbo.Actors.Sweeps;
@@ -15,7 +16,7 @@ internal sealed class SweepWorker(SolverNode node) : UntypedActor
     private static readonly TimeSpan Idle = TimeSpan.FromSeconds(30);
 
     private (RunRecord Record, CellRunner Runner)? _sweep;
-    private (Deal Deal, Task<object> Answer)? _last;
+    private (AssignRows AssignRows, Task<object> Answer)? _last;
 
     protected override void PreStart() => Context.SetReceiveTimeout(Idle);
 
@@ -23,8 +24,8 @@ internal sealed class SweepWorker(SolverNode node) : UntypedActor
     {
         switch (message)
         {
-            case Deal deal:
-                if (_last is not { Deal: var known } || (deal.Epoch, deal.Number).CompareTo((known.Epoch, known.Number)) > 0)
+            case AssignRows deal:
+                if (_last is not { AssignRows: var known } || (deal.Epoch, deal.Number).CompareTo((known.Epoch, known.Number)) > 0)
                     _last = (deal, WorkAsync(deal));
                 _ = AnswerAsync(_last.Value.Answer, Sender, Self);
                 break;
@@ -35,19 +36,19 @@ internal sealed class SweepWorker(SolverNode node) : UntypedActor
     }
 
     /// <summary>Computes before it returns. Only the write is left to wait for.</summary>
-    private async Task<object> WorkAsync(Deal deal)
+    private async Task<object> WorkAsync(AssignRows deal)
     {
         try
         {
-            if (_sweep is null || deal.Epoch != _last?.Deal.Epoch)
+            if (_sweep is null || deal.Epoch != _last?.AssignRows.Epoch)
             {
                 var record = node.Find(deal.Run, deal.Epoch);
                 _sweep = (record, new CellRunner(node.Options.GridOf(record.Submission.Request.ToRequest())));
             }
 
             var (batch, time, metLarge) = _sweep.Value.Runner.Run(deal.RowRange, node.Stopping);
-            await node.Pieces.WriteAsync(_sweep.Value.Record, batch, node.Stopping).ConfigureAwait(false);
-            return new Settled
+            await node.Chunks.WriteAsync(_sweep.Value.Record, batch, node.Stopping).ConfigureAwait(false);
+            return new RowsStored
             {
                 Epoch = deal.Epoch,
                 Number = deal.Number,

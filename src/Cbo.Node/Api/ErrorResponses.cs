@@ -1,4 +1,4 @@
-using Cbo.Actors.Clustering;
+using Cbo.Actors.Runs;
 using Cbo.Node.Documents;
 using Cbo.Solving;
 using Microsoft.AspNetCore.Http;

@@ -42,7 +42,7 @@ internal sealed class NodeMetrics : IDisposable
 
     private void Adopt(Instrument instrument, MeterListener listener)
     {
-        if (instrument.Meter.Name != Actors.Hosting.Metrics.MeterName)
+        if (instrument.Meter.Name != Actors.Common.Metrics.MeterName)
             return;
 
         var counter = instrument is Counter<long>

@@ -1,6 +1,5 @@
-using Cbo.Actors.Clustering;
 using Cbo.Actors.Players;
-using Cbo.Actors.Sweeps;
+using Cbo.Actors.Runs;
 using Cbo.Node.Documents;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;

@@ -1,5 +1,4 @@
 using Cbo.Actors.Runs;
-using Cbo.Actors.Sweeps;
 using Cbo.Node.Documents;
 using Microsoft.AspNetCore.Http;
 

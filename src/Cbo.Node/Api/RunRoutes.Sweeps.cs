@@ -1,5 +1,6 @@
 using System.ComponentModel;
 using System.Diagnostics;
+using Cbo.Actors.Runs;
 using Cbo.Node.Documents;
 using Cbo.Node.Reports;
 using Cbo.Node.Results;

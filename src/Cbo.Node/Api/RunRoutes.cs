@@ -1,7 +1,6 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using Cbo.Actors.Runs;
-using Cbo.Actors.Sweeps;
 using Cbo.Node.Documents;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;

@@ -3,7 +3,7 @@ using System.Net;
 using System.Net.Http.Json;
 using System.Security.Authentication;
 using System.Text.Json;
-using Cbo.Actors.Clustering;
+using Cbo.Actors.Runs;
 using Cbo.Actors.Settings;
 using Cbo.Formulas.Graphs;
 using Cbo.Node.Documents;

@@ -1,5 +1,5 @@
 using System.ComponentModel;
-using Cbo.Actors.Sweeps;
+using Cbo.Actors.Runs;
 using Cbo.Games;
 using Cbo.Lanes;
 using Cbo.Model;

@@ -1,4 +1,4 @@
-using Cbo.Actors.Clustering;
+using Cbo.Actors.Common;
 using Cbo.Actors.Runs;
 using Cbo.Solving;
 using Cbo.Sweeps;

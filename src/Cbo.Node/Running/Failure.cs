@@ -1,4 +1,4 @@
-using Cbo.Actors.Clustering;
+using Cbo.Actors.Runs;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
 

@@ -1,4 +1,3 @@
-using Cbo.Actors.Clustering;
 using Cbo.Actors.Runs;
 using Cbo.Files;
 using Cbo.Node.Documents;

@@ -2,7 +2,7 @@ using Akka.Actor;
 using Cbo.Actors.Barrier;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
-using Cbo.Actors.Runs;
+using Cbo.Actors.Runtime;
 using Cbo.Solving;
 
 namespace Cbo.Actors.Tests.Barrier;
@@ -30,7 +30,7 @@ public sealed class FaultTests : NodeTestKit
     [Fact]
     public async Task Vectors_far_over_the_frame_limit_cross_a_bad_network()
     {
-        var method = new HashingMethod(PartCount: 2, Rounds: 5) { Width = (3 * Chunk.MaxValues) - 1 };
+        var method = new HashingMethod(PartCount: 2, Rounds: 5) { Width = (3 * VectorSegment.MaxValues) - 1 };
 
         var record = await RunAsync(StartNode(method.Options with { Link = new FaultyLink(4).Link }));
 
@@ -40,17 +40,17 @@ public sealed class FaultTests : NodeTestKit
     [Fact]
     public async Task A_crowd_is_mustered_in_a_few_messages()
     {
-        var (method, musters) = (new HashingMethod(PartCount: Chunk.MaxValues + 2, Rounds: 2) { StateWords = 0 }, 0);
+        var (method, assignments) = (new HashingMethod(PartCount: VectorSegment.MaxValues + 2, Rounds: 2) { StateWords = 0 }, 0);
         void Link(IActorRef to, object message, IActorRef from)
         {
-            Interlocked.Add(ref musters, message is Muster ? 1 : 0);
+            Interlocked.Add(ref assignments, message is AssignPart ? 1 : 0);
             to.Tell(message, from);
         }
 
-        var record = await RunAsync(StartNode(method.Options with { Link = Link, Patience = TimeSpan.FromDays(1) }));
+        var record = await RunAsync(StartNode(method.Options with { Link = Link, RetryInterval = TimeSpan.FromDays(1) }));
 
         Assert.Equal(method.DirectFingerprint(), FingerprintOf(record));
-        Assert.Equal(2, musters);
+        Assert.Equal(2, assignments);
     }
 
     [Theory]
@@ -116,16 +116,16 @@ public sealed class FaultTests : NodeTestKit
     public async Task A_write_that_fails_for_a_while_changes_no_bit(string table, string when)
     {
         Disk.Sql($"CREATE TRIGGER refuse BEFORE INSERT ON {table} WHEN {when} BEGIN SELECT RAISE(ABORT, 'refused'); END");
-        var (dam, epochs) = (new Dam(40), new HashSet<long>());
+        var (gate, epochs) = (new RoundGate(40), new HashSet<long>());
         void Link(IActorRef to, object message, IActorRef from)
         {
-            if (message is Muster muster && epochs.Add(muster.Epoch) && epochs.Count == 2)
+            if (message is AssignPart assignment && epochs.Add(assignment.Epoch) && epochs.Count == 2)
             {
                 Disk.Sql("DROP TRIGGER refuse");
-                dam.Open();
+                gate.Open();
             }
 
-            dam.Link(to, message, from);
+            gate.Link(to, message, from);
         }
 
         var record = await RunAsync(StartNode(_method.Options with { Link = Link }));
@@ -137,18 +137,18 @@ public sealed class FaultTests : NodeTestKit
     [Fact]
     public async Task A_former_owner_can_store_nothing_more()
     {
-        var dam = new Dam(0);
-        StartNode(_method.Options with { Link = dam.Link }).Barriers.Tell(Submission());
-        await Eagerly.Until(() => dam.Reached);
-        var options = _method.Options with { Link = new Dam(0).Link };
+        var gate = new RoundGate(0);
+        StartNode(_method.Options with { Link = gate.Link }).Barriers.Tell(Submission());
+        await Wait.Until(() => gate.Reached);
+        var options = _method.Options with { Link = new RoundGate(0).Link };
         await using var successor = new EmbeddedEngine(Disk.Store, 1, options, new MethodCache(options));
         var live = new LiveRun(() => false);
         successor.Keep(Submission(), live);
-        await live.Accepted.Task.WaitAsync(Eagerly.Timeout);
+        await live.Accepted.Task.WaitAsync(Wait.Timeout);
 
-        dam.Open();
+        gate.Open();
 
-        await FishForMessageAsync(message => message is StoreFailed, Eagerly.Timeout);
+        await FishForMessageAsync(message => message is StoreFailed, Wait.Timeout);
         Assert.Equal(2, Record.Sequence);
         Assert.Equal(1, CountEvents<Resumed>());
     }
@@ -156,10 +156,10 @@ public sealed class FaultTests : NodeTestKit
     [Fact]
     public async Task A_late_start_does_not_revive_a_cancelled_run()
     {
-        var node = StartNode(_method.Options with { Link = new Dam(3).Link });
+        var node = StartNode(_method.Options with { Link = new RoundGate(3).Link });
         node.Barriers.Tell(Submission());
         node.Barriers.Tell(new CancelRun { Run = "a" });
-        await FishForMessageAsync(message => message is RunUpdate { Ended: true }, Eagerly.Timeout);
+        await FishForMessageAsync(message => message is RunUpdate { Ended: true }, Wait.Timeout);
 
         var record = await RunAsync(node);
 
@@ -170,16 +170,16 @@ public sealed class FaultTests : NodeTestKit
     [Fact]
     public async Task A_finished_run_leaves_no_actors()
     {
-        var dam = new Dam(3);
-        var run = RunAsync(StartNode(_method.Options with { Link = dam.Link }));
-        await Eagerly.Until(() => dam.Reached);
+        var gate = new RoundGate(3);
+        var run = RunAsync(StartNode(_method.Options with { Link = gate.Link }));
+        await Wait.Until(() => gate.Reached);
         string[] paths = ["barriers/a", "relays/a", .. Enumerable.Range(0, 5).Select(part => $"players/a%3A{part}")];
-        var actors = await Task.WhenAll(paths.Select(path => Sys.ActorSelection($"/user/{path}").ResolveOne(Eagerly.Timeout)));
+        var actors = await Task.WhenAll(paths.Select(path => Sys.ActorSelection($"/user/{path}").ResolveOne(Wait.Timeout)));
 
-        dam.Open();
+        gate.Open();
         await run;
 
         foreach (var actor in actors)
-            await ExpectTerminatedAsync(Watch(actor), Eagerly.Timeout);
+            await ExpectTerminatedAsync(Watch(actor), Wait.Timeout);
     }
 }

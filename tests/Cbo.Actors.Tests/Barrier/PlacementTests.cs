@@ -1,5 +1,5 @@
 using Cbo.Actors.Barrier;
-using Cbo.Actors.Jobs;
+using Cbo.Actors.Scheduling;
 
 namespace Cbo.Actors.Tests.Barrier;
 
@@ -12,7 +12,7 @@ public sealed class PlacementTests
     [InlineData(4, new[] { 8, 8, 8, 8 }, new[] { 1, 1, 1, 1 })]
     [InlineData(100, new[] { 1, 3 }, new[] { 25, 75 })]
     public void Parts_are_shared_out_by_threads(int parts, int[] threads, int[] shares) =>
-        Assert.Equal(shares, Shares(parts, [.. threads.Select((count, index) => new Seat($"{index}", count, Plenty))]));
+        Assert.Equal(shares, Shares(parts, [.. threads.Select((count, index) => new NodeCapacity($"{index}", count, Plenty))]));
 
     [Fact]
     public void A_run_that_needs_the_memory_is_shared_out_by_memory() =>
@@ -28,9 +28,9 @@ public sealed class PlacementTests
         Assert.False(placement.Suits([]));
     }
 
-    private static int[] Shares(int parts, Seat[] seats)
+    private static int[] Shares(int parts, NodeCapacity[] nodes)
     {
-        var placement = new Placement(new HashingMethod(parts), seats, rotation: 7);
-        return [.. seats.Select(seat => Enumerable.Range(0, parts).Count(part => placement[part] == seat.Id))];
+        var placement = new Placement(new HashingMethod(parts), nodes, rotation: 7);
+        return [.. nodes.Select(seat => Enumerable.Range(0, parts).Count(part => placement[part] == seat.Id))];
     }
 }

@@ -1,4 +1,5 @@
 using Cbo.Actors.Runs;
+using Cbo.Actors.Runtime;
 using Cbo.Model;
 using Cbo.Rounds;
 using Cbo.Solving;
@@ -35,12 +36,12 @@ public sealed class ClusterRunTests(SharedPostgres postgres, ITestOutputHelper o
         foreach (var request in requests)
         {
             var run = await nodes[0].SubmitAsync(request, null, default);
-            var direct = DirectEngine.Run(Eagerly.Options.Build(request).Method, new DirectOptions(1), default).Solution;
+            var direct = DirectEngine.Run(TestOptions.Local.Build(request).Method, new DirectOptions(1), default).Solution;
             Assert.Equal(direct.Fingerprint, (await nodes[1].SolutionOf(run.Id)).Fingerprint);
         }
 
         await PlayersAreAsync(nodes[1], 0, 0);
-        await Eagerly.Until(async () => await Postgres.SqlAsync(store, "SELECT count(*) FROM cbo.snapshot") == "0");
+        await Wait.Until(async () => await Postgres.SqlAsync(store, "SELECT count(*) FROM cbo.snapshot") == "0");
     }
 
     [PostgresFact]
@@ -51,7 +52,7 @@ public sealed class ClusterRunTests(SharedPostgres postgres, ITestOutputHelper o
         {
             OnPlay = (_, _) => Thread.Sleep(Volatile.Read(ref slow) ? 20 : 0),
         };
-        var options = Running(method) with { Checkpoints = Paces.OnlyOnDemand };
+        var options = Running(method) with { Checkpoints = TestOptions.CheckpointsOnDemand };
         var elder = await ReadyNodeAsync(first, store, options);
         await elder.SubmitAsync(Request, "a", default);
         await elder.EndOf("a", status => status.Progress.Done > 0);
@@ -60,7 +61,7 @@ public sealed class ClusterRunTests(SharedPostgres postgres, ITestOutputHelper o
         var played = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         var watched = method with { OnPlay = method.OnPlay + ((_, _) => played.TrySetResult()) };
         var younger = await ReadyNodeAsync(Member(first), store, options with { Build = watched.Options.Build });
-        await played.Task.WaitAsync(Eagerly.Timeout);
+        await played.Task.WaitAsync(Wait.Timeout);
         await PlayersAreAsync(younger, 1, 1);
         await elder.DisposeAsync();
         await PlayersAreAsync(younger, 2);
@@ -76,8 +77,8 @@ public sealed class ClusterRunTests(SharedPostgres postgres, ITestOutputHelper o
     [PostgresFact]
     public async Task Runs_that_do_not_fit_together_wait_and_one_that_can_never_fit_is_refused()
     {
-        var (dam, method) = (new Dam(5), new HashingMethod(PartCount: 2, Rounds: 10) { StateWords = 125_000 });
-        var options = Running(method, dam.Link) with
+        var (gate, method) = (new RoundGate(5), new HashingMethod(PartCount: 2, Rounds: 10) { StateWords = 125_000 });
+        var options = Running(method, gate.Link) with
         {
             MemoryBytes = 3_000_000,
             Build = request => ("Hashing", request.Settings.Seed == 0 ? method : method with { PartCount = 4 }),
@@ -85,7 +86,7 @@ public sealed class ClusterRunTests(SharedPostgres postgres, ITestOutputHelper o
         var node = await ReadyNodeAsync(Member(), await Postgres.NewDatabaseAsync(), options);
         foreach (var name in new[] { "a", "b", "c" })
             await node.SubmitAsync(Request, name, default);
-        await Eagerly.Until(() => dam.Reached);
+        await Wait.Until(() => gate.Reached);
 
         var refusal = await Assert.ThrowsAsync<BadInputException>(
             () => node.SubmitAsync(Request with { Settings = new SolverSettings { Seed = 1 } }, "d", default));
@@ -97,7 +98,7 @@ public sealed class ClusterRunTests(SharedPostgres postgres, ITestOutputHelper o
         Assert.Equal(RunState.Cancelled, (await node.CancelAsync("a", default)).State);
         await node.DeleteAsync("b", default);
         await node.ResumeAsync("a", default);
-        dam.Open();
+        gate.Open();
 
         Assert.Equal(method.DirectFingerprint(), (await node.SolutionOf("a")).Fingerprint);
         Assert.Equal(method.DirectFingerprint(), (await node.SolutionOf("c")).Fingerprint);
@@ -149,7 +150,7 @@ public sealed class ClusterRunTests(SharedPostgres postgres, ITestOutputHelper o
     {
         using var disk = new TestStore();
         var method = new HashingMethod(Rounds: 5000);
-        var slow = Running(method with { OnPlay = (_, _) => Thread.Sleep(10) }) with { Checkpoints = Paces.OnlyOnDemand };
+        var slow = Running(method with { OnPlay = (_, _) => Thread.Sleep(10) }) with { Checkpoints = TestOptions.CheckpointsOnDemand };
         var first = await ReadyNodeAsync(Member(), disk.Store.Path, slow);
         await first.SubmitAsync(Request, "a", default);
         var seen = (await first.EndOf("a", status => status.Progress.Done > 0)).Progress.Done;

@@ -5,6 +5,7 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using Akka.Configuration;
 using Cbo.Actors.Clustering;
+using Cbo.Actors.Runs;
 using Cbo.Solving;
 using Cbo.Testing;
 using Google.Protobuf.WellKnownTypes;
@@ -20,7 +21,7 @@ public sealed class MembershipTests(SharedPostgres postgres, ITestOutputHelper o
         using X509Certificate2 ours = Authority(), theirs = Authority();
         var founder = Member() with { Tls = Issue(ours) };
         var seed = await StartSeedAsync(founder);
-        await Eagerly.Until(() => seed.IsReady);
+        await Wait.Until(() => seed.IsReady);
         MemberOptions[] outsiders =
         [
             Member(founder) with { Tls = Issue(theirs) with { Authority = ours } },
@@ -32,9 +33,9 @@ public sealed class MembershipTests(SharedPostgres postgres, ITestOutputHelper o
         var insider = Member(founder) with { Tls = Issue(ours) };
         var friend = await StartSeedAsync(insider);
 
-        await Eagerly.Until(() => friend.IsReady && outsiders.All(outsider => Says(outsider, "Still waiting to join")));
+        await Wait.Until(() => friend.IsReady && outsiders.All(outsider => Says(outsider, "Still waiting to join")));
         Assert.DoesNotContain(refused, outsider => outsider.IsReady);
-        await Eagerly.Until(() => WasLetIn(insider));
+        await Wait.Until(() => WasLetIn(insider));
         Assert.DoesNotContain(outsiders, WasLetIn);
 
         bool WasLetIn(MemberOptions member) => Says(founder, $":{member.Listen.Port} is joining");
@@ -47,14 +48,14 @@ public sealed class MembershipTests(SharedPostgres postgres, ITestOutputHelper o
         var founder = Member() with { Tls = Issue(ours) };
         var joiner = Member(founder) with { Tls = Issue(ours) };
         var (first, member) = (await StartSeedAsync(founder), await StartSeedAsync(joiner));
-        await Eagerly.Until(() => member.IsReady);
+        await Wait.Until(() => member.IsReady);
         await first.DisposeAsync();
 
         await StartSeedAsync(founder with { Tls = Issue(theirs) });
-        await Eagerly.Until(() => Says(joiner, "TLS handshake failed"));
+        await Wait.Until(() => Says(joiner, "TLS handshake failed"));
         var newcomer = await StartSeedAsync(Member(joiner) with { Tls = Issue(ours) });
 
-        await Eagerly.Until(() => newcomer.IsReady);
+        await Wait.Until(() => newcomer.IsReady);
         Assert.True(member.IsReady);
     }
 
@@ -64,13 +65,13 @@ public sealed class MembershipTests(SharedPostgres postgres, ITestOutputHelper o
         var founder = Member();
         founder = founder with { Advertise = new DnsEndPoint("localhost", founder.Listen.Port) };
         var (first, other) = (await StartSeedAsync(founder), await StartSeedAsync(Member(founder)));
-        await Eagerly.Until(() => other.IsReady);
+        await Wait.Until(() => other.IsReady);
         await first.DisposeAsync();
 
         // On a machine too busy to hear the cluster in time, it founds its own, notices, and asks to be restarted.
         while (await StartSeedAsync(founder) is var again)
         {
-            await Eagerly.Until(() => again.Stopped.IsCompleted || (again.IsReady && Says(founder, "so it rejoins")));
+            await Wait.Until(() => again.Stopped.IsCompleted || (again.IsReady && Says(founder, "so it rejoins")));
             if (!again.Stopped.IsCompleted)
                 break;
             Assert.Contains("second cluster", await again.Stopped, StringComparison.Ordinal);
@@ -114,7 +115,7 @@ public sealed class MembershipTests(SharedPostgres postgres, ITestOutputHelper o
         await node.SubmitAsync(HashingMethod.Request, "a", default);
 
         await Assert.ThrowsAsync<UnavailableException>(() => rival.ResumeAsync("a", default));
-        var reasons = await Task.WhenAll(stranger.Stopped, rival.Stopped).WaitAsync(Eagerly.Timeout);
+        var reasons = await Task.WhenAll(stranger.Stopped, rival.Stopped).WaitAsync(Wait.Timeout);
         Assert.Contains("need the same PostgreSQL database", reasons[0], StringComparison.Ordinal);
         Assert.StartsWith("Another cluster is using the store", reasons[1], StringComparison.Ordinal);
         Assert.DoesNotContain(PostgresServer.Password, string.Concat(reasons), StringComparison.Ordinal);

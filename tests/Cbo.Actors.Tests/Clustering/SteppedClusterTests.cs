@@ -1,4 +1,5 @@
 using Cbo.Actors.Protocol;
+using Cbo.Actors.Runtime;
 using Cbo.Solving;
 using Xunit.Abstractions;
 
@@ -44,7 +45,7 @@ public sealed class SteppedClusterTests(ITestOutputHelper output) : ClusterTestK
     public async Task A_step_plays_one_round_and_a_probe_gets_each_of_its_messages_whole_and_once()
     {
         var plays = 0;
-        var method = new HashingMethod { Width = Chunk.MaxValues + 1, OnPlay = (_, _) => Interlocked.Increment(ref plays) };
+        var method = new HashingMethod { Width = VectorSegment.MaxValues + 1, OnPlay = (_, _) => Interlocked.Increment(ref plays) };
         var run = await StartAsync(method, nodes: 2);
         run.Tap(TestActor);
         run.DropBroadcast(round: 1, node: 0);
@@ -55,7 +56,7 @@ public sealed class SteppedClusterTests(ITestOutputHelper output) : ClusterTestK
         {
             await run.StepAsync();
 
-            var heard = ReceiveN(4, Eagerly.Timeout).Cast<RoundMessage>().ToList();
+            var heard = ReceiveN(4, Wait.Timeout).Cast<RoundMessage>().ToList();
             Assert.Equal(round * method.PartCount, plays);
             Assert.All(heard, message => Assert.Equal(round, message.Round));
             Assert.Equal([0, 1], heard.OfType<RoundBroadcast>().Select(sent => sent.Node).Order());
@@ -80,10 +81,10 @@ public sealed class SteppedClusterTests(ITestOutputHelper output) : ClusterTestK
     [Fact]
     public async Task An_exception_in_a_game_fails_its_run_alone()
     {
-        await Assert.ThrowsAsync<InvalidOperationException>(() => SubmitAsync(Solitaire.Of(x => x)));
+        await Assert.ThrowsAsync<InvalidOperationException>(() => SubmitAsync(OnePlayerGame.Of(x => x)));
         await AddNodesAsync(2);
-        var sound = await SubmitAsync(Solitaire.Of(x => (x - 3) * (x - 3)));
-        var broken = await SubmitAsync(Solitaire.Of(_ => throw new ArithmeticException("No market today.")));
+        var sound = await SubmitAsync(OnePlayerGame.Of(x => (x - 3) * (x - 3)));
+        var broken = await SubmitAsync(OnePlayerGame.Of(_ => throw new ArithmeticException("No market today.")));
 
         var failure = await Assert.ThrowsAsync<RunFailedException>(broken.FinishAsync);
 

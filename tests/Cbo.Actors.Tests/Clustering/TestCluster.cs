@@ -1,6 +1,7 @@
 using System.Net;
 using Cbo.Actors.Clustering;
-using Cbo.Actors.Hosting;
+using Cbo.Actors.Runtime;
+using Cbo.Solving;
 using Cbo.Testing;
 using Xunit.Abstractions;
 
@@ -50,8 +51,8 @@ public abstract class TestCluster(SharedPostgres postgres, ITestOutputHelper out
         await ReadyAsync(await StartNodeAsync(member, store, options));
 
     private protected static Task PlayersAreAsync(ClusterNode node, params int[] counts) =>
-        Eagerly.Until(async () => (await node.MembersAsync(default)).Select(member => member.Players).SequenceEqual(counts));
+        Wait.Until(async () => (await node.MembersAsync(default)).Select(member => member.Players).SequenceEqual(counts));
 
     private protected static NodeOptions Running(HashingMethod method, Link? link = null) =>
-        Eagerly.OnNetwork with { Build = method.Options.Build, Link = link ?? method.Options.Link };
+        TestOptions.OnNetwork with { Build = method.Options.Build, Link = link ?? method.Options.Link };
 }

@@ -37,7 +37,7 @@ public sealed class HostedSolverTests : IDisposable
         var solution = await app.Solver.FollowAsync(await app.Solver.SubmitFileAsync("rastrigin"));
 
         Assert.Equal(new GameSolver().Solve(Game.Load("rastrigin")).Fingerprint, solution.Fingerprint);
-        Assert.Equal(new Entry("solved"), await diary.Ask<Entry>(new Entry("solved"), Eagerly.Timeout));
+        Assert.Equal(new Entry("solved"), await diary.Ask<Entry>(new Entry("solved"), Wait.Timeout));
         var json = app.System.Serialization.FindSerializerForType(typeof(Entry));
         Assert.Equal(new Entry("a"), json.FromBinary<Entry>(json.ToBinary(new Entry("a"))));
         Assert.Equal(1, _hostsDisk.Sql("SELECT count(*) FROM journal"));
@@ -48,21 +48,21 @@ public sealed class HostedSolverTests : IDisposable
     public async Task A_named_game_goes_on_from_its_checkpoint_after_a_restart_and_an_object_says_why_it_cannot()
     {
         string unnamed;
-        await using (var first = await StartAsync(games: new Solitaire(Slowly)))
+        await using (var first = await StartAsync(games: new OnePlayerGame(Slowly)))
         {
             await first.Solver.SubmitFileAsync("solitaire", Paper, name: "a");
-            unnamed = await first.Solver.SubmitAsync(Solitaire.Of(Slowly), Paper);
-            await Eagerly.Until(() => _disk.Store.Get("a").Progress.Done > 0);
+            unnamed = await first.Solver.SubmitAsync(OnePlayerGame.Of(Slowly), Paper);
+            await Wait.Until(() => _disk.Store.Get("a").Progress.Done > 0);
         }
 
         _slow = false;
         var heard = new Heard();
-        await using var second = await StartAsync(games: new Solitaire(Slowly));
+        await using var second = await StartAsync(games: new OnePlayerGame(Slowly));
         await Assert.ThrowsAsync<OperationCanceledException>(() => second.Solver.FollowAsync("a"));
         await second.Solver.ResumeAsync("a");
         var solution = await second.Solver.FollowAsync("a", heard);
 
-        Assert.Equal(new GameSolver { Settings = Paper }.Solve(Solitaire.Of(Slowly)).Fingerprint, solution.Fingerprint);
+        Assert.Equal(new GameSolver { Settings = Paper }.Solve(OnePlayerGame.Of(Slowly)).Fingerprint, solution.Fingerprint);
         Assert.InRange(heard[0].Done, 1, Paper.Steps);
         Assert.Equal(heard[^1].Total, heard[^1].Done);
         await second.Solver.ResumeAsync(unnamed);
@@ -74,12 +74,12 @@ public sealed class HostedSolverTests : IDisposable
     public async Task A_cancelled_game_object_is_resumed_and_is_not_taken_for_another_of_its_name()
     {
         await using var app = await StartAsync();
-        var run = await app.Solver.SubmitAsync(Solitaire.Of(Slowly), Paper);
+        var run = await app.Solver.SubmitAsync(OnePlayerGame.Of(Slowly), Paper);
         await app.Solver.CancelAsync(run);
         await Assert.ThrowsAsync<OperationCanceledException>(() => app.Solver.FollowAsync(run));
         _slow = false;
 
-        var other = await app.Solver.SubmitAsync(Solitaire.Of(x => Slowly(-x)), Paper);
+        var other = await app.Solver.SubmitAsync(OnePlayerGame.Of(x => Slowly(-x)), Paper);
         await app.Solver.ResumeAsync(run);
 
         Assert.Equal(3, (await app.Solver.FollowAsync(run)).Answer["x"], precision: 0);

@@ -1,5 +1,6 @@
 using System.Runtime.Serialization;
 using Cbo.Actors.Protocol;
+using Cbo.Games;
 using Cbo.Model;
 using Cbo.Solving;
 using static Cbo.Actors.Tests.Protocol.RoundTripTests;
@@ -40,18 +41,18 @@ public sealed class ProtocolTests
 
     [Theory]
     [InlineData(0)]
-    [InlineData(Chunk.MaxValues)]
-    [InlineData((3 * Chunk.MaxValues) + 1)]
-    public void Chunks_in_any_order_give_the_vectors_bits_once(int length)
+    [InlineData(VectorSegment.MaxValues)]
+    [InlineData((3 * VectorSegment.MaxValues) + 1)]
+    public void Segments_in_any_order_give_the_vectors_bits_once(int length)
     {
         var random = new Random(length);
         var bits = Enumerable.Range(0, length).Select(_ => random.NextInt64(long.MinValue, long.MaxValue)).ToArray();
-        var chunks = Chunk.Split(Array.ConvertAll(bits, BitConverter.Int64BitsToDouble));
-        Chunk[] arrivals = [.. chunks, .. chunks];
+        var segments = VectorSegment.Split(Array.ConvertAll(bits, BitConverter.Int64BitsToDouble));
+        VectorSegment[] arrivals = [.. segments, .. segments];
         random.Shuffle(arrivals);
-        var joiner = new ChunkJoiner();
+        var joiner = new VectorAssembler();
 
-        var vectors = arrivals.Select(chunk => joiner.Add(Sent(new Reports { Chunk = chunk }).Chunk)).OfType<double[]>();
+        var vectors = arrivals.Select(segment => joiner.Add(Sent(new Reports { Segment = segment }).Segment)).OfType<double[]>();
 
         Assert.Equal(bits, Assert.Single(vectors.ToArray()).Select(BitConverter.DoubleToInt64Bits));
     }

@@ -2,7 +2,9 @@ using System.Collections;
 using System.Text.Json;
 using System.Text.Json.Serialization;
 using Cbo.Actors.Protocol;
+using Cbo.Games;
 using Cbo.Model;
+using Cbo.Rounds;
 using Cbo.Solving;
 using Cbo.Sweeps;
 using Cbo.Testing;
@@ -21,7 +23,7 @@ public sealed class RoundTripTests
     };
 
     private static readonly Gen<string> Text = Gen.OneOf("a", "Z", "1", " ", "\n", "\0", "\"", "é", "市", "𝑥").Array[0, 4]
-        .Select(pieces => string.Concat(pieces));
+        .Select(letters => string.Concat(letters));
 
     private static readonly Gen<double> Number = Gen.OneOf(
         Gen.Long.Select(BitConverter.Int64BitsToDouble),
@@ -82,13 +84,19 @@ public sealed class RoundTripTests
     [Fact]
     public void A_solution_comes_back_whole_and_keeps_zero_apart_from_missing()
     {
-        var check = Gen.Select(Number, Numbers, Gen.Bool, (regret, move, would) => new PlayerCheck(regret, move, would));
-        var player = Gen.Select(Text, Text.Array[0, 3], Numbers, Number, check.Null(), (name, names, move, objective, how) =>
-            new PlayerAnswer(name, names, move, objective, how));
-        var constraint = Gen.Select(Text, Number, Measure, (text, slack, price) => new ConstraintAnswer(text, slack, price));
-        var answer = Gen.Select(player.Array[1, 3], constraint.Array[0, 2], (players, shared) => new Answer(players, shared));
-        var bare = Gen.Select(Gen.Enum<Verdict>(), answer, Gen.Long, Gen.Long, Text, (verdict, found, rounds, work, hash) =>
-            new Solution(verdict, found, rounds, work, hash));
+        var constraints = Gen.Select(Text, Number, Measure, (text, slack, price) => new ConstraintAnswer(text, slack, price))
+            .Array[0, 2];
+        var check = Gen.Select(Number, Numbers, Gen.Bool, Measure, Gen.Enum<ProofKind>().Nullable(),
+            (regret, move, would, bound, proof) => new PlayerCheck(regret, move, would) { RegretBound = bound, Proof = proof });
+        var player = Gen.Select(Text, Text.Array[0, 3], Numbers, Number, check.Null(), constraints,
+            (name, names, move, objective, how, own) => new PlayerAnswer(name, names, move, objective, how) { Constraints = own });
+        var output = Gen.Select(Text, Number, (name, value) => new Output(name, value));
+        var answer = Gen.Select(player.Array[1, 3], constraints, output.Array[0, 2],
+            (players, shared, outputs) => new Answer(players, shared) { Outputs = outputs });
+        var bare = Gen.Select(
+            Gen.Enum<Verdict>(), answer, Gen.Long, Gen.Long, Text, Gen.Enum<SearchKind>().Nullable(),
+            Gen.Enum<StopReason>().Nullable(), (verdict, found, rounds, work, hash, search, stopped) =>
+                new Solution(verdict, found, rounds, work, hash) { Search = search, Stopped = stopped });
 
         Gen.Select(bare, Text.Null(), Measure, answer.Array[0, 2].Null(), History, (solution, reason, variance, all, history) =>
             solution with { Reason = reason, Variance = variance, Equilibria = all, History = history }).Cases(300, solution =>

@@ -1,5 +1,7 @@
 using System.Collections.Concurrent;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Runtime;
+using Cbo.Games;
 using Cbo.Model;
 using Cbo.Rounds;
 using Cbo.Solving;
@@ -23,9 +25,9 @@ public sealed class RunLifecycleTests : IDisposable
     {
         var settings = new SolverSettings { Method = Enum.Parse<MethodKind>(method, true), Particles = 203, Steps = 300 };
         var request = new SolveRequest(new GameSource("oligopoly", null), settings);
-        var direct = DirectEngine.Run(Eagerly.Options.Build(request).Method, new DirectOptions(1), default).Solution;
-        await _store.InterruptAsync(request, Eagerly.Options, direct.Rounds / 2);
-        await using var runs = await _store.OpenAsync(Eagerly.Options, threads);
+        var direct = DirectEngine.Run(TestOptions.Local.Build(request).Method, new DirectOptions(1), default).Solution;
+        await _store.InterruptAsync(request, TestOptions.Local, direct.Rounds / 2);
+        await using var runs = await _store.OpenAsync(TestOptions.Local, threads);
 
         await runs.ResumeAsync("a", default);
 
@@ -52,8 +54,8 @@ public sealed class RunLifecycleTests : IDisposable
     [Fact]
     public async Task A_second_process_attaches_to_a_live_run_and_cannot_take_or_delete_it()
     {
-        var dam = new Dam(10);
-        await using var owner = await _store.OpenAsync(_method.Options with { Link = dam.Link });
+        var gate = new RoundGate(10);
+        await using var owner = await _store.OpenAsync(_method.Options with { Link = gate.Link });
         await using var other = await _store.OpenAsync((_method with { OnPlay = (_, _) => Assert.Fail("It played.") }).Options);
         await owner.SubmitAsync(Request, "a", default);
 
@@ -61,7 +63,7 @@ public sealed class RunLifecycleTests : IDisposable
         Assert.Equal(RunState.Running, (await other.ResumeAsync("a", default)).State);
         var refusal = await Assert.ThrowsAsync<BadInputException>(() => other.DeleteAsync("a", default));
         Assert.Contains("Cancel it first", refusal.Message, StringComparison.Ordinal);
-        dam.Open();
+        gate.Open();
 
         Assert.Equal(_method.DirectFingerprint(), (await other.SolutionOf("a")).Fingerprint);
         Assert.Equal(0, _store.Sql("SELECT count(*) FROM journal WHERE manifest = 'res1'"));
@@ -70,7 +72,7 @@ public sealed class RunLifecycleTests : IDisposable
     [Fact]
     public async Task A_second_process_cancels_a_live_run_which_can_then_be_resumed()
     {
-        await using var owner = await _store.OpenAsync(_method.Options with { Link = new Dam(10).Link });
+        await using var owner = await _store.OpenAsync(_method.Options with { Link = new RoundGate(10).Link });
         await using var other = await _store.OpenAsync(_method.Options);
         await owner.SubmitAsync(Request, "a", default);
 
@@ -131,7 +133,7 @@ public sealed class RunLifecycleTests : IDisposable
     [Fact]
     public async Task The_owner_follows_rounds_that_no_checkpoint_holds_yet()
     {
-        var options = _method.Options with { Link = new Dam(10).Link, Checkpoints = Paces.OnlyOnDemand };
+        var options = _method.Options with { Link = new RoundGate(10).Link, Checkpoints = TestOptions.CheckpointsOnDemand };
         await using var owner = await _store.OpenAsync(options);
         await using var other = await _store.OpenAsync();
         await owner.SubmitAsync(Request, "a", default);
@@ -159,7 +161,7 @@ public sealed class RunLifecycleTests : IDisposable
     public async Task A_run_builds_its_method_once()
     {
         var builds = 0;
-        await using var runs = await _store.OpenAsync(Eagerly.Options with { Build = _ => ($"Build {++builds}", _method) });
+        await using var runs = await _store.OpenAsync(TestOptions.Local with { Build = _ => ($"Build {++builds}", _method) });
 
         await runs.SubmitAsync(Request, "a", default);
 
@@ -193,9 +195,9 @@ public sealed class RunLifecycleTests : IDisposable
         };
         var runs = await _store.OpenAsync(stuck.Options);
         await runs.SubmitAsync(Request, "a", default);
-        await playing.Task.WaitAsync(Eagerly.Timeout);
+        await playing.Task.WaitAsync(Wait.Timeout);
 
-        await runs.DisposeAsync().AsTask().WaitAsync(Eagerly.Timeout);
+        await runs.DisposeAsync().AsTask().WaitAsync(Wait.Timeout);
 
         await using var next = await _store.OpenAsync();
         Assert.Equal(RunState.Interrupted, (await next.StatusAsync("a", default)).State);

@@ -2,6 +2,7 @@ using Akka.Actor;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Runtime;
 using Cbo.Actors.Storage;
 using Cbo.Actors.Tests.Clustering;
 using Cbo.Solving;
@@ -56,7 +57,7 @@ public sealed class PostgresStoreTests(SharedPostgres postgres, ITestOutputHelpe
     public async Task A_second_process_attaches_to_a_run_cancels_it_and_resumes_it_from_its_checkpoint()
     {
         var address = await Postgres.NewDatabaseAsync();
-        await using var owner = await OpenAsync(address, _method.Options with { Link = new Dam(10).Link });
+        await using var owner = await OpenAsync(address, _method.Options with { Link = new RoundGate(10).Link });
         await using var other = await OpenAsync(address, _method.Options);
         await owner.SubmitAsync(Request, "a", default);
         await other.EndOf("a", status => status.Progress.Done > 0);
@@ -72,10 +73,10 @@ public sealed class PostgresStoreTests(SharedPostgres postgres, ITestOutputHelpe
     [PostgresFact]
     public async Task A_cluster_and_a_lone_process_leave_each_others_runs_alone()
     {
-        var (address, dam) = (await Postgres.NewDatabaseAsync(), new Dam(10));
-        await using var lone = await OpenAsync(address, _method.Options with { Link = dam.Link });
+        var (address, gate) = (await Postgres.NewDatabaseAsync(), new RoundGate(10));
+        await using var lone = await OpenAsync(address, _method.Options with { Link = gate.Link });
         await lone.SubmitAsync(Request, "lone", default);
-        var node = await ReadyNodeAsync(Member(), address, Running(_method, dam.Link));
+        var node = await ReadyNodeAsync(Member(), address, Running(_method, gate.Link));
         await node.SubmitAsync(Request, "shared", default);
         await node.EndOf("shared", status => status.Progress.Done > 0);
 
@@ -86,7 +87,7 @@ public sealed class PostgresStoreTests(SharedPostgres postgres, ITestOutputHelpe
             await Assert.ThrowsAsync<BadInputException>(() => stranger.DeleteAsync(run, default));
         }
 
-        dam.Open();
+        gate.Open();
         Assert.Equal(_method.DirectFingerprint(), (await lone.SolutionOf("shared")).Fingerprint);
         Assert.Equal(_method.DirectFingerprint(), (await node.SolutionOf("lone")).Fingerprint);
         Assert.Empty(await node.RecoveriesAsync(default));
@@ -97,30 +98,30 @@ public sealed class PostgresStoreTests(SharedPostgres postgres, ITestOutputHelpe
     [InlineData(true)]
     public async Task A_stale_barrier_stores_nothing_after_a_delete_even_if_the_name_is_taken_again(bool takenAgain)
     {
-        var (address, dam) = (await Postgres.NewDatabaseAsync(), new Dam(1));
-        var (store, options) = (SqlStore.At(address), (_method with { Rounds = long.MaxValue }).Options with { Link = dam.Link });
+        var (address, gate) = (await Postgres.NewDatabaseAsync(), new RoundGate(1));
+        var (store, options) = (SqlStore.At(address), (_method with { Rounds = long.MaxValue }).Options with { Link = gate.Link });
         store.Create();
         using var system = ActorSystem.Create("stale", NodeConfig.Embedded.WithFallback(NodeConfig.For(store, 1)));
         using var stale = new SolverNode(system, store, options, new MethodCache(options));
         using var client = Inbox.Create(system);
         client.Send(stale.Barriers, new StartRun { Run = "a", Submission = stale.Methods.Submit(Request) });
-        await Eagerly.Until(() => dam.Reached);
-        await Eagerly.Until(() => store.PieceOwners().Count > 0);
-        await using var runs = await OpenAsync(address, _method.Options with { Link = new Dam(0).Link });
+        await Wait.Until(() => gate.Reached);
+        await Wait.Until(() => store.ChunkOwners().Count > 0);
+        await using var runs = await OpenAsync(address, _method.Options with { Link = new RoundGate(0).Link });
         await runs.DeleteAsync("a", default);
         if (takenAgain)
             await runs.SubmitAsync(Request, "a", default);
         var before = store.Heads();
 
-        dam.Open();
-        await Eagerly.Until(async () => await client.ReceiveAsync(Eagerly.Timeout) is StoreFailed);
+        gate.Open();
+        await Wait.Until(async () => await client.ReceiveAsync(Wait.Timeout) is StoreFailed);
 
         Assert.Equal(before, store.Heads());
-        Assert.NotEmpty(store.PieceOwners());
-        await Eagerly.Until(() =>
+        Assert.NotEmpty(store.ChunkOwners());
+        await Wait.Until(() =>
         {
-            store.Tidy();
-            return store.PieceOwners().Count == 0;
+            store.DeleteOrphans();
+            return store.ChunkOwners().Count == 0;
         });
     }
 

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Cbo.Actors.Checkpoints;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Runtime;
 using Cbo.Actors.Storage;
 using Cbo.Solving;
 using Microsoft.Data.Sqlite;
@@ -71,8 +72,8 @@ public sealed class StoreFaultTests : IDisposable
     {
         _store.Store.Create();
         _store.Sql($"CREATE TRIGGER refuse BEFORE INSERT ON {table} WHEN {when} BEGIN SELECT RAISE(ABORT, 'no room'); END");
-        var dam = new Dam(40);
-        await using var runs = await _store.OpenAsync(_method.Options with { Link = dam.Link });
+        var gate = new RoundGate(40);
+        await using var runs = await _store.OpenAsync(_method.Options with { Link = gate.Link });
 
         var failure = await Assert.ThrowsAsync<RunFailedException>(async () =>
         {
@@ -83,7 +84,7 @@ public sealed class StoreFaultTests : IDisposable
         Assert.Matches("no room.*Resuming", failure.Message);
         Assert.Equal(RunState.Interrupted, (await runs.StatusAsync("a", default)).State);
         _store.Sql("DROP TRIGGER refuse");
-        dam.Open();
+        gate.Open();
         await runs.ResumeAsync("a", default);
         Assert.Equal(_method.DirectFingerprint(), (await runs.SolutionOf("a")).Fingerprint);
     }
@@ -114,7 +115,7 @@ public sealed class StoreFaultTests : IDisposable
         await using var runs = await _store.OpenAsync(_method.Options);
 
         var failure = await Assert.ThrowsAsync<RunFailedException>(
-            () => runs.ResumeAsync("a", default).WaitAsync(Eagerly.Timeout));
+            () => runs.ResumeAsync("a", default).WaitAsync(Wait.Timeout));
 
         Assert.Contains("is damaged", failure.Message, StringComparison.Ordinal);
     }
@@ -151,17 +152,17 @@ public sealed class StoreFaultTests : IDisposable
 
     [Theory]
     [InlineData(2, 0, 0)]
-    [InlineData(2, PieceWriter.PieceBytes / 8, 2)]
-    [InlineData(2, (2 * PieceWriter.PieceBytes / 8) + 1, 6)]
+    [InlineData(2, ChunkWriter.ChunkBytes / 8, 2)]
+    [InlineData(2, (2 * ChunkWriter.ChunkBytes / 8) + 1, 6)]
     [InlineData(1000, 300, 3)]
-    public async Task Large_states_are_cut_into_pieces_and_small_ones_share_them(int parts, int stateWords, int pieces)
+    public async Task Large_states_are_cut_into_pieces_and_small_ones_share_them(int parts, int stateWords, int chunks)
     {
         var method = new HashingMethod(parts, Rounds: 4) { StateWords = stateWords };
         await _store.InterruptAsync(method);
-        var stored = _store.Sql($"SELECT count(*) FROM snapshot WHERE sequence_number < {PieceKey.First(2).Sequence}");
+        var stored = _store.Sql($"SELECT count(*) FROM snapshot WHERE sequence_number < {ChunkKey.First(2).Sequence}");
         const int ForTheCoordinator = 1;
-        Assert.Equal(pieces + ForTheCoordinator, stored);
-        Assert.InRange(_store.Sql("SELECT max(length(snapshot)) FROM snapshot"), 1, PieceWriter.PieceBytes + 32);
+        Assert.Equal(chunks + ForTheCoordinator, stored);
+        Assert.InRange(_store.Sql("SELECT max(length(snapshot)) FROM snapshot"), 1, ChunkWriter.ChunkBytes + 32);
         var played = new ConcurrentBag<long>();
         await using var runs = await _store.OpenAsync((method with { OnPlay = (_, round) => played.Add(round) }).Options);
 

@@ -1,7 +1,7 @@
 using System.Collections.Concurrent;
-using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Runtime;
 using Cbo.Solving;
 using Cbo.Sweeps;
 
@@ -15,7 +15,7 @@ public sealed class StoredSweepTests : IDisposable
     private static readonly SolveRequest Mixed = RequestOf(new Varied("solver.particles", "10,2e6,20"));
 
     private static readonly NodeOptions Impatient =
-        new() { Tick = TimeSpan.FromMilliseconds(25), Patience = TimeSpan.FromMilliseconds(25) };
+        new() { Tick = TimeSpan.FromMilliseconds(25), RetryInterval = TimeSpan.FromMilliseconds(25) };
 
     private readonly TestStore _disk = new();
 
@@ -39,11 +39,11 @@ public sealed class StoredSweepTests : IDisposable
     [Fact]
     public async Task After_a_stop_no_stored_row_is_dealt_again_even_if_its_answer_was_lost()
     {
-        var deaf = new NodeOptions { Link = (to, message, from) => to.Tell(message is Deal ? message : new AskLoad(), from) };
+        var deaf = new NodeOptions { Link = (to, message, from) => to.Tell(message is AssignRows ? message : new AskLoad(), from) };
         await using (var first = await _disk.OpenAsync(deaf))
         {
             await first.SubmitAsync(Small, "a", default);
-            await Eagerly.Until(() => _disk.SnapshotCount == 4);
+            await Wait.Until(() => _disk.SnapshotCount == 4);
         }
 
         var dealt = new ConcurrentBag<int>();
@@ -51,7 +51,7 @@ public sealed class StoredSweepTests : IDisposable
         {
             Link = (to, message, from) =>
             {
-                dealt.Add((message as Deal)?.First ?? int.MaxValue);
+                dealt.Add((message as AssignRows)?.First ?? int.MaxValue);
                 to.Tell(message, from);
             },
         });
@@ -84,14 +84,14 @@ public sealed class StoredSweepTests : IDisposable
     [Fact]
     public async Task A_large_cell_is_a_run_of_its_own_which_is_cancelled_and_resumed_with_the_sweep()
     {
-        var dam = new Dam(lastRound: 1);
-        await using var runs = await _disk.OpenAsync(Impatient with { Link = dam.Link });
+        var gate = new RoundGate(lastRound: 1);
+        await using var runs = await _disk.OpenAsync(Impatient with { Link = gate.Link });
         await runs.SubmitAsync(Mixed, "a", default);
-        await Eagerly.Until(() => dam.Reached);
+        await Wait.Until(() => gate.Reached);
 
         await runs.CancelAsync("a", default);
         Assert.Equal([RunState.Cancelled, RunState.Cancelled], (await runs.ListAsync(default)).Select(run => run.State));
-        dam.Open();
+        gate.Open();
         await runs.ResumeAsync("a", default);
         await runs.EndOf("a");
 
@@ -102,11 +102,11 @@ public sealed class StoredSweepTests : IDisposable
     [Fact]
     public async Task Deleting_a_sweep_removes_its_rows_and_the_run_of_its_large_cell()
     {
-        var dam = new Dam(lastRound: 1);
-        await using (var first = await _disk.OpenAsync(new() { Link = dam.Link }))
+        var gate = new RoundGate(lastRound: 1);
+        await using (var first = await _disk.OpenAsync(new() { Link = gate.Link }))
         {
             await first.SubmitAsync(Mixed, "a", default);
-            await Eagerly.Until(() => dam.Reached && _disk.SnapshotCount >= 2);
+            await Wait.Until(() => gate.Reached && _disk.SnapshotCount >= 2);
         }
 
         await using var runs = await _disk.OpenAsync();
@@ -123,7 +123,7 @@ public sealed class StoredSweepTests : IDisposable
         await runs.SubmitAsync(Small, "a", default);
         await runs.EndOf("a");
 
-        _disk.Store.Tidy();
+        _disk.Store.DeleteOrphans();
         Assert.Equal(600, (await RowsOf(runs)).Count);
         _disk.Sql("UPDATE snapshot SET snapshot = substr(snapshot, 1, 20) WHERE sequence_number = 1");
 

@@ -2,6 +2,7 @@ using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Sockets;
 using Cbo.Actors.Clustering;
+using Cbo.Actors.Hosting;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Settings;
 using Cbo.Node.Api;

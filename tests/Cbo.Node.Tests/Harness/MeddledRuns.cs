@@ -1,5 +1,4 @@
 using Cbo.Actors.Runs;
-using Cbo.Actors.Sweeps;
 using Cbo.Solving;
 using Cbo.Sweeps;
 

@@ -1,7 +1,0 @@
-namespace Cbo.Actors;
-
-internal static class Causes
-{
-    /// <summary>The innermost exception. For an aggregate, <see cref="Exception.GetBaseException"/> stops at its child.</summary>
-    public static Exception RootCause(this Exception failure) => failure.InnerException?.RootCause() ?? failure;
-}

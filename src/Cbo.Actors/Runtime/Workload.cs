@@ -1,0 +1,32 @@
+namespace Cbo.Actors.Runtime;
+
+/// <summary>What a node's actors have in hand. Any thread may use it.</summary>
+internal sealed class Workload
+{
+    private const long CollectAfterBytes = 128 << 20;
+
+    private int _parts;
+    private int _epochs;
+    private long _droppedBytes;
+
+    public int Parts => Volatile.Read(ref _parts);
+
+    public bool IsIdle => Parts == 0 && Volatile.Read(ref _epochs) == 0;
+
+    public void AddParts(int count) => Interlocked.Add(ref _parts, count);
+
+    public void AddEpochs(int count) => Interlocked.Add(ref _epochs, count);
+
+    /// <summary>Left to itself, the collector would keep a dropped swarm until the next had been loaded beside it.</summary>
+    public void Dropped(long stateBytes)
+    {
+        if (Interlocked.Add(ref _droppedBytes, stateBytes) >= CollectAfterBytes)
+            CollectIfLarge(Interlocked.Exchange(ref _droppedBytes, 0));
+    }
+
+    public static void CollectIfLarge(long unusedBytes)
+    {
+        if (unusedBytes >= CollectAfterBytes)
+            GC.Collect(GC.MaxGeneration, GCCollectionMode.Aggressive, blocking: true, compacting: true);
+    }
+}

@@ -1,0 +1,16 @@
+namespace Cbo.Actors.Scheduling;
+
+/// <summary>A node that takes work.</summary>
+/// <param name="Id">Names its shard of players. A node that restarts has a new one.</param>
+/// <param name="MemoryBytes">What it offers to swarms.</param>
+internal sealed record NodeCapacity(string Id, int Threads, long MemoryBytes);
+
+/// <summary>The cluster, as one node sees it at this moment.</summary>
+internal interface IClusterView
+{
+    /// <summary>In the same order on every node. A node that is leaving has none.</summary>
+    IReadOnlyList<NodeCapacity> Nodes { get; }
+
+    /// <summary>False on a node that is leaving, or that the rest may have given up.</summary>
+    bool IncludesSelf { get; }
+}

@@ -1,0 +1,50 @@
+namespace Cbo.Actors.Scheduling;
+
+/// <summary>A job of the cluster's that has not ended.</summary>
+/// <param name="Started">False while it waits in the queue.</param>
+internal sealed record QueueEntry(string Id, long StateBytes, bool Started, bool IsSweep = false);
+
+/// <summary>Decides which jobs run. Every node decides alike from the store and the membership, so none is in charge.</summary>
+internal static class RunQueue
+{
+    private const int MinSlots = 4;
+
+    /// <summary>Started jobs keep their turn while they fit. The rest follow in order, as slots and memory allow.</summary>
+    /// <param name="jobs">Oldest first.</param>
+    public static HashSet<string> Admit(IReadOnlyList<QueueEntry> jobs, IReadOnlyList<NodeCapacity> nodes)
+    {
+        var (memory, slots) = (nodes.Sum(seat => seat.MemoryBytes), Math.Max(MinSlots, nodes.Sum(seat => seat.Threads)));
+        var (admitted, free) = (new HashSet<string>(), memory);
+
+        // A job that is too large for the cluster as it stands waits for more nodes, and holds nobody up.
+        foreach (var job in jobs.Where(job => job.StateBytes <= memory).OrderByDescending(job => job.Started))
+        {
+            if (job.StateBytes <= free && (job.Started || admitted.Count < slots))
+            {
+                admitted.Add(job.Id);
+                free -= job.StateBytes;
+            }
+            else if (!job.Started)
+            {
+                break;
+            }
+        }
+
+        return admitted;
+    }
+
+    /// <exception cref="BadInputException">The job could not run even alone.</exception>
+    public static void RequireRoom(long stateBytes, IReadOnlyList<NodeCapacity> nodes)
+    {
+        var memory = nodes.Sum(seat => seat.MemoryBytes);
+        if (stateBytes > memory)
+        {
+            throw new BadInputException(
+                $"The swarms need {Size(stateBytes)} of memory, and the cluster has {Size(memory)} for them on "
+                + $"{nodes.Count} {(nodes.Count == 1 ? "node" : "nodes")}. Use fewer particles, or add nodes.");
+        }
+    }
+
+    private static string Size(long bytes) =>
+        FormattableString.Invariant(bytes >= 1e9 ? (FormattableString)$"{bytes / 1e9:0.0#} GB" : $"{bytes / 1e6:0.#} MB");
+}

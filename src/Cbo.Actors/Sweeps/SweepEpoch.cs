@@ -1,0 +1,101 @@
+using System.Diagnostics;
+using Akka.Actor;
+using Cbo.Actors.Hosting;
+using Cbo.Actors.Protocol;
+using Cbo.Actors.Runs;
+using Cbo.Actors.Scheduling;
+using Cbo.Solving;
+using Cbo.Sweeps;
+
+namespace Cbo.Actors.Sweeps;
+
+/// <summary>A large cell has its row in the store, or else its run was cancelled.</summary>
+internal sealed record LargeEnded(long Epoch, bool IsStored) : IEpochMessage, ILocalMessage;
+
+/// <summary>One epoch of a sweep: which worker has which rows. Nodes may come and go within it.</summary>
+internal sealed class SweepEpoch(SolverNode node, IActorRef self, RunRecord record, IEnumerable<RowRange> stored) : IDisposable
+{
+    // While one worker waits for the store and for its next deal, the other has the thread.
+    private const int WorkersPerThread = 2;
+
+    private readonly BatchScheduler _scheduler = new((int)record.Submission.TotalRounds, stored);
+    private readonly Dictionary<(string NodeId, int Worker), (AssignRows AssignRows, long Sent)> _assigned = [];
+    private readonly CancellationTokenSource _over = new();
+    private readonly long _began = Stopwatch.GetTimestamp();
+    private long _assignments;
+
+    public long Epoch => record.Epoch;
+
+    public bool IsComplete => _scheduler.IsComplete;
+
+    public TimeSpan Age => Stopwatch.GetElapsedTime(_began);
+
+    public StoredProgress Progress => new() { Done = _scheduler.Done, Total = record.Submission.TotalRounds };
+
+    public double SolveSeconds => (record.Checkpoint?.SolveSeconds ?? 0) + Age.TotalSeconds;
+
+    /// <summary>The work on a large cell, if there is any.</summary>
+    public Task? Large { get; private set; }
+
+    private IReadOnlyList<NodeCapacity> Nodes => node.Cluster?.Nodes ?? [new NodeCapacity("", node.Threads, MemoryBytes: 0)];
+
+    /// <summary>Gives every idle worker a stretch.</summary>
+    public void AssignIdleWorkers()
+    {
+        if (_scheduler.Large is { } row)
+        {
+            Large ??= Task.Run(() => LargeCells.SolveAsync(node, record, row, _over.Token))
+                .PipeTo(self, self, isStored => new LargeEnded(Epoch, isStored), failure => Fault.Of(failure, Epoch));
+        }
+
+        // The first worker of every seat comes before any second, so that a few slow cells are spread out.
+        var workers = Nodes
+            .SelectMany(seat => Enumerable.Range(0, WorkersPerThread * seat.Threads).Select(worker => (seat.Id, worker)))
+            .OrderBy(each => each.worker).ToList();
+        foreach (var (seat, worker) in workers.Where(each => !_assigned.ContainsKey(each)))
+        {
+            if (_scheduler.Deal(workers.Count) is not var (first, count))
+                break;
+            var deal = new AssignRows { Run = record.Id, Epoch = Epoch, Number = ++_assignments, NodeId = seat, Worker = worker };
+            (deal.First, deal.Count) = (first, count);
+            Send(deal);
+        }
+    }
+
+    /// <summary>Repeats the deals that have gone unanswered, and takes back those of nodes that are gone.</summary>
+    public void Retry()
+    {
+        var nodes = Nodes.Select(seat => seat.Id).ToHashSet();
+        foreach (var (key, (deal, sent)) in _assigned.ToList())
+        {
+            if (!nodes.Contains(key.NodeId) && _assigned.Remove(key))
+                _scheduler.Return(deal.RowRange);
+            else if (Stopwatch.GetElapsedTime(sent) >= node.Options.RetryInterval)
+                Send(deal);
+        }
+    }
+
+    /// <summary>Only the first answer to a deal that still stands counts.</summary>
+    public void Settle(RowsStored answer)
+    {
+        if (_assigned.Values.FirstOrDefault(each => each.AssignRows.Number == answer.Number).AssignRows is not { } deal)
+            return;
+        _assigned.Remove((deal.NodeId, deal.Worker));
+        _scheduler.Settle(deal.RowRange, answer.Done, TimeSpan.FromSeconds(answer.Seconds), answer.MetLarge);
+    }
+
+    public void SettleLarge()
+    {
+        _scheduler.SettleLarge();
+        Large = null;
+    }
+
+    // Not disposed of, since the large cell's task may still be about to ask for the token. It holds no handle.
+    public void Dispose() => _over.Cancel();
+
+    private void Send(AssignRows deal)
+    {
+        _assigned[(deal.NodeId, deal.Worker)] = (deal, Stopwatch.GetTimestamp());
+        node.Options.Link(node.Workers, deal, self);
+    }
+}

@@ -1,0 +1,21 @@
+using Cbo.Actors.Scheduling;
+
+namespace Cbo.Actors.Tests.Scheduling;
+
+public sealed class RunQueueTests
+{
+    /// <summary>Jobs are given by size, oldest first, and a started one is negative.</summary>
+    [Theory]
+    [InlineData(new[] { 1, 1, 1, 1, 1 }, "0123")]
+    [InlineData(new[] { 60, 60, 1 }, "0")]
+    [InlineData(new[] { 60, -60 }, "1")]
+    [InlineData(new[] { 101, 100 }, "1")]
+    [InlineData(new[] { -60, -60, -30 }, "02")]
+    [InlineData(new[] { -1, -1, -1, -1, -1, 1 }, "01234")]
+    public void Started_jobs_keep_their_turn_and_the_rest_follow_in_order(int[] sizes, string admitted)
+    {
+        QueueEntry[] jobs = [.. sizes.Select((size, index) => new QueueEntry($"{index}", Math.Abs(size), Started: size < 0))];
+
+        Assert.Equal(admitted, string.Concat(RunQueue.Admit(jobs, [new("a", 1, 50), new("b", 1, 50)]).Order()));
+    }
+}

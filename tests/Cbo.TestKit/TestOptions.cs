@@ -1,0 +1,23 @@
+using Cbo.Actors.Checkpoints;
+using Cbo.Actors.Runtime;
+
+namespace Cbo.Actors.Testing;
+
+internal static class TestOptions
+{
+    /// <summary>Checkpoints back to back, and retries at every tick.</summary>
+    public static NodeOptions Local { get; } = new()
+    {
+        Checkpoints = new CheckpointSchedule(TimeSpan.Zero, TimeSpan.Zero, CostFactor: 0),
+        Tick = TimeSpan.FromMilliseconds(20),
+        RetryInterval = TimeSpan.FromMilliseconds(10),
+    };
+
+    /// <summary>The same, with times that suit a network.</summary>
+    public static NodeOptions OnNetwork { get; } =
+        Local with { Tick = TimeSpan.FromMilliseconds(50), RetryInterval = TimeSpan.FromMilliseconds(100) };
+
+    /// <summary>No checkpoint falls due during a test, so any that is stored was asked for.</summary>
+    public static CheckpointSchedule CheckpointsOnDemand { get; } =
+        new(TimeSpan.FromDays(1), TimeSpan.FromDays(1), CostFactor: 0);
+}
