@@ -57,7 +57,7 @@ internal sealed record HashingMethod(int PartCount = 4, long Rounds = 50) : IMet
 
     private sealed class Part(HashingMethod method, int part) : Words(method.StateWords), IRoundPart
     {
-        public double[] Play(IRound round)
+        public double[] Play(IRound round, CancellationToken cancellation)
         {
             var (number, hash) = (Round)round;
             method.OnPlay?.Invoke(part, number);
@@ -70,8 +70,6 @@ internal sealed record HashingMethod(int PartCount = 4, long Rounds = 50) : IMet
 
     private sealed class Coordinator(HashingMethod method) : Words(2), ICoordinator
     {
-        private bool _wrappingUp;
-
         public double[] Broadcast => [Done + 1, .. method.Expand(State[1])];
 
         public Solution? Solution { get; private set; }
@@ -80,14 +78,16 @@ internal sealed record HashingMethod(int PartCount = 4, long Rounds = 50) : IMet
 
         private long Done => (long)State[0];
 
-        public void Accept(IReadOnlyList<double[]> reports)
+        public void Accept(IReadOnlyList<double[]> reports, CancellationToken cancellation)
         {
             State[0]++;
             State[1] = reports.SelectMany(report => report).Aggregate(State[1], Mix);
-            if (Done == method.Rounds || _wrappingUp)
-                Solution = new Solution(Verdict.Unverified, new Answer([], []), Done, 0, $"{State[1]:x}");
+            if (Done == method.Rounds)
+                Conclude();
         }
 
-        public void WrapUp() => _wrappingUp = true;
+        public void StopAtTimeLimit() => Conclude();
+
+        private void Conclude() => Solution = new Solution(Verdict.Unverified, new Answer([], []), Done, 0, $"{State[1]:x}");
     }
 }

@@ -152,9 +152,9 @@ internal sealed class BarrierEpoch : IDisposable
         if (_awaited.Count > 0)
             return null;
 
-        if (Age.TotalSeconds >= _timeLimitSeconds)
-            _coordinator.WrapUp();
-        _coordinator.Accept(_reports);
+        _coordinator.Accept(_reports, CancellationToken.None);
+        if (_coordinator.Solution is null && Age.TotalSeconds >= _timeLimitSeconds)
+            _coordinator.StopAtTimeLimit();
         Metrics.Rounds.Add(1);
         if (_coordinator.Solution is { } solution)
             return Finish(solution);

@@ -88,6 +88,6 @@ internal sealed class PlayerActor(SolverNode node) : UntypedActor
         var player = _player ?? throw new InvalidOperationException("A part was told to play before it was ready.");
         if (play.SaveTo is { } checkpoint && assignment.Method.StateBytes(assignment.Part) > 0)
             checkpoint.Save(assignment.Part, player);
-        return new Played(assignment.Epoch, assignment.Part, player.Play(play.Round));
+        return new Played(assignment.Epoch, assignment.Part, player.Play(play.Round, CancellationToken.None));
     }
 }

@@ -1,39 +1,37 @@
 using Cbo.Lanes;
 using Cbo.Model;
-using Cbo.Numerics;
 using Cbo.Rounds;
 using Cbo.Solving;
-using Cbo.Verification;
 
 namespace Cbo.Adaptive;
 
 /// <summary>
-/// Makes attempt after attempt, each a survey, a search and a check, until one is verified or the budget is spent.
+/// The adaptive method's main loop, a round at a time:
+/// <list type="number">
+/// <item>Plan an attempt: which search, and from where.</item>
+/// <item>Give the search its rounds, until it ends or a limit is reached.</item>
+/// <item>Have the players check the point that it proposes.</item>
+/// <item>Stop if there are enough equilibria or a limit is reached, and otherwise plan the next attempt.</item>
+/// </list>
 /// </summary>
 internal sealed class AdaptiveCoordinator : ICoordinator
 {
-    private const double PriceAccuracy = 1e-5;
-
     private readonly AdaptiveMethod _method;
     private readonly GameModel _game;
-    private readonly Findings _findings;
+    private readonly SolutionPool _pool;
     private readonly History _history = new();
-    private AdaptivePhase _phase;
-    private Spending _done;
-    private Spending _doneAtLastFind;
-    private bool _isOutOfTime;
-    private bool _arePricesSettled;
-    private Gauge _gauge = Gauge.None;
+    private Usage _used;
+    private Usage _usedAtLastFind;
+    private AttemptPlan _plan;
 
-    // Where the attempt starts, and after its search, where it ended.
-    private double[] _point;
-    private JointSpace? _space;
-    private ProfileSearch? _search;
+    // While there is a search, the proposal is where it started. Afterwards it is the point under check.
+    private IEquilibriumSearch? _search;
+    private Proposal _proposal = new([]);
 
     public AdaptiveCoordinator(AdaptiveMethod method)
     {
-        (_method, _game, _findings) = (method, method.Game, new Findings(method));
-        _point = Origins.Start(method, RestartKey);
+        (_method, _game, _pool) = (method, method.Game, new SolutionPool(method));
+        BeginAttempt(previous: null);
         Broadcast = Encode();
     }
 
@@ -41,33 +39,39 @@ internal sealed class AdaptiveCoordinator : ICoordinator
 
     public Solution? Solution { get; private set; }
 
-    public Progress Progress => new(_done.Rounds, Solution?.Rounds ?? _doneAtLastFind.Rounds + Budget.Rounds, Latest);
+    public Progress Progress => new(_used.Rounds, Solution?.Rounds ?? _usedAtLastFind.Rounds + SearchLimits.Rounds, Latest);
 
     /// <summary>At the end, the regret that the check found: the last replies may have been to another profile.</summary>
     private HistoryRow? Latest =>
         Solution?.Answer.Regret is { } regret && _history.Latest is { } last ? last with { Regret = regret } : _history.Latest;
 
-    private Plan Plan => Plan.For(_game, _done.Attempts);
+    private NoiseKey AttemptKey => NoisePurpose.Restarts.Key(_method.Settings.Seed).With(_used.Attempts);
 
-    private NoiseKey RestartKey => NoisePurpose.Restarts.Key(_method.Settings.Seed).With(_done.Attempts);
+    private StopReason? LimitReached => SearchLimits.Reached(_game, _used, _usedAtLastFind);
 
-    private bool MustStop => _isOutOfTime || Budget.IsSpent(_game, _done, _doneAtLastFind);
-
-    private double[] Profile => _point[.._method.Domains.Length];
-
-    public void Accept(IReadOnlyList<double[]> reports)
+    public void Accept(IReadOnlyList<double[]> reports, CancellationToken cancellation)
     {
-        _done.Rounds++;
-        if (_phase == AdaptivePhase.Survey)
-            TakeSurvey(reports);
-        else if (_phase == AdaptivePhase.Reply)
-            TakeReplies(reports);
+        if (_search is not null)
+            ContinueSearch(_search, reports, cancellation);
         else
-            TakeCheck(new Candidate(_point, _method.Verifier.Read(Profile, reports), _arePricesSettled));
+            FinishAttempt(reports, cancellation);
         Broadcast = Encode();
     }
 
-    public void WrapUp() => _isOutOfTime = true;
+    public void StopAtTimeLimit()
+    {
+        var latest = _search?.Best ?? _proposal;
+        if (_pool.IsLikelyBeatenBy(latest))
+        {
+            var evaluation = _method.Verifier.Evaluate(_method.ProfileOf(latest.Point));
+            _used.Add(evaluation.Evaluations, evaluation.Work);
+            Solution = Conclusion.Unchecked(_method, evaluation, _used) with { Search = _plan.Search, History = _history.ToRows() };
+        }
+        else
+        {
+            Conclude(StopReason.TimeLimit);
+        }
+    }
 
     public void Save(Stream stream) => Sync(Archive.Saving(stream));
 
@@ -77,128 +81,65 @@ internal sealed class AdaptiveCoordinator : ICoordinator
         Broadcast = Encode();
     }
 
+    private void BeginAttempt(Candidate? previous)
+    {
+        _plan = AttemptPlan.For(_game, _used.Attempts);
+        _proposal = new Proposal(StartingPoints.For(_plan.Start, _method, previous, _pool.Best, AttemptKey));
+        _search = CreateSearch();
+    }
+
+    private IEquilibriumSearch CreateSearch() =>
+        new ReplySearch(_method, _plan, _proposal.Point, [.. _pool.Equilibria.Select(found => found.Point)], AttemptKey.With(-1));
+
+    private void ContinueSearch(IEquilibriumSearch search, IReadOnlyList<double[]> reports, CancellationToken cancellation)
+    {
+        var step = search.Advance(reports, cancellation);
+        _used.AddRound(step.Evaluations, step.Work);
+        if (step.Measurement is var (point, residual, regret))
+            _history.Add(_used.Rounds, _game.SquaredError(point) ?? double.NaN, residual, spread: double.NaN, regret);
+        if (step.HasEnded || LimitReached is not null)
+            (_proposal, _search) = (search.Best, null);
+    }
+
+    private void FinishAttempt(IReadOnlyList<double[]> reports, CancellationToken cancellation)
+    {
+        var check = _method.Verifier.Read(_method.ProfileOf(_proposal.Point), reports, cancellation);
+        var candidate = new Candidate(_proposal.Point, check, _plan.Search, _proposal.HavePricesConverged);
+        _used.AddRound(check.Evaluations, check.Work);
+        _used.Attempts++;
+        if (_pool.Add(candidate, _proposal.Stakes))
+            _usedAtLastFind = _used;
+
+        if (_pool.Equilibria.Count >= (_method.Settings.Equilibria ?? 1))
+            Conclude(StopReason.Converged);
+        else if (LimitReached is { } limit)
+            Conclude(limit);
+        else
+            BeginAttempt(candidate);
+    }
+
+    private void Conclude(StopReason reason) =>
+        Solution = Conclusion.From(_method, _pool, _used, reason) with { History = _history.ToRows() };
+
     private double[] Encode()
     {
-        var call = new Call(_phase, _done.Attempts, _done.Rounds, [_point]);
-        if (_phase != AdaptivePhase.Reply)
-            return call.Encode();
-
-        // Only cautious players need the whole gauge, and in a large game it would triple the broadcast.
-        var gauge = _search!.Caution > 0 ? _gauge : Gauge.None with { Stiffness = _gauge.Stiffness };
-        call = call with { Points = _search.Trials, Gauge = gauge, Caution = _search.Caution, Anchor = _search.Anchor };
-        return call.Encode();
-    }
-
-    private void TakeSurvey(IReadOnlyList<double[]> reports)
-    {
-        _done.Evaluations += reports.Sum(report => (long)report[SurveyRound.Evaluations]);
-        _gauge = Gauge.From(Domain.Scales(_method.Domains, Profile), reports);
-        _phase = AdaptivePhase.Reply;
-        StartSearch();
-    }
-
-    private void StartSearch()
-    {
-        _space = new JointSpace(_game, _method.Domains, _gauge);
-        _search = Plan.Solver switch
-        {
-            Solver.Anderson => new AndersonSearch(_space, _point, Plan.Caution),
-            Solver.Extragradient => new ExtragradientSearch(_space, _point, Plan.Caution),
-            Solver.Newton => new NewtonSearch(_space, _point, Plan.Caution),
-            _ => new RegretSwarm(_space, _point, [.. _findings.Equilibria.Select(found => found.Point)], RestartKey.With(-1)),
-        };
-    }
-
-    private void TakeReplies(IReadOnlyList<double[]> reports)
-    {
-        var (space, search) = (_space!, _search!);
-        var responses = Enumerable.Range(0, search.Trials.Count).Select(trial => space.Gather(search, trial, reports)).ToArray();
-        foreach (var report in reports)
-        {
-            for (var at = 0; at < report.Length; at += report.Length / responses.Length)
-                _done.Add((long)report[at + ReplyRound.Evaluations], (long)report[at + ReplyRound.Work]);
-        }
-
-        Record(responses);
-        if (search.Advance(responses) && !MustStop)
-            return;
-
-        _point = space.Snap(search.Best!);
-        _arePricesSettled = _method.SharedCount == 0 || search.Unrest <= PriceAccuracy;
-        var isSettled = Plan.Caution == 0 && search.IsClose;
-        _phase = isSettled && !_method.Settings.Verify ? AdaptivePhase.Assess : AdaptivePhase.Check;
-    }
-
-    private void Record(Response[] responses)
-    {
-        var best = responses.MinBy(response => response.Discontent)!;
-        var gap = best.Reply.Plus(-1, best.Point)[.._method.Domains.Length];
-        _history.Add(
-            _done.Rounds, _game.SquaredError(best.Point) ?? double.NaN, Vectors.Dot(gap, gap), spread: double.NaN, best.Regret);
-    }
-
-    private void TakeCheck(Candidate candidate)
-    {
-        _done.Add(candidate.Check.Evaluations, candidate.Check.Work);
-        _done.Attempts++;
-        if (_findings.Add(candidate, _gauge))
-            _doneAtLastFind = _done;
-
-        if (_findings.Equilibria.Count >= (_method.Settings.Equilibria ?? 1) || MustStop)
-        {
-            Conclude();
-            return;
-        }
-
-        _point = Origins.For(Plan.Origin, _method, candidate, _findings, RestartKey);
-        _phase = AdaptivePhase.Survey;
-    }
-
-    private void Conclude()
-    {
-        var (best, verifies) = (_findings.Best!, _method.Settings.Verify);
-        Answer AnswerOf(Candidate candidate) => verifies ? candidate.ToAnswer() : WithoutChecks(candidate.ToAnswer());
-        var answers = _findings.Equilibria.DefaultIfEmpty(best).Select(AnswerOf).ToArray();
-        Solution = new Solution(
-            verifies ? best.Verdict : Verdict.Unverified, answers[0], _done.Rounds, _done.Evaluations, Fingerprint.Of(answers))
-        {
-            Reason = best.Verdict == Verdict.NotFound ? Explain(best.Check) : null,
-            Variance = _game.SquaredError(best.Point),
-            Equilibria = _method.Settings.Equilibria is null ? null : answers[.._findings.Equilibria.Count],
-            History = _history.ToRows(),
-        };
-    }
-
-    private static Answer WithoutChecks(Answer answer) =>
-        answer with { Players = [.. answer.Players.Select(player => player with { Check = null })] };
-
-    private string Explain(ProfileCheck best)
-    {
-        var attempts = _done.Attempts == 1 ? "The one attempt that the budget allowed" : $"{_done.Attempts} attempts";
-        var ending = _isOutOfTime ? "The time limit came before an equilibrium was found."
-            : best.Violation > 0 ? $"{attempts} found no profile that meets all the constraints, so the game may be infeasible."
-            : $"{attempts} found no equilibrium.";
-        var fault = best.Reason ?? "No player can gain alone here, but no common price for the shared constraints "
-            + "supports this profile, so it is not the variational equilibrium.";
-        return $"{ending} {fault}";
+        // A search that gave up is checked even if the user wants no checks, or the next attempt could not be judged.
+        var request = _search?.Request ?? new CheckRequest(
+            _method.ProfileOf(_proposal.Point), _used.Attempts, Searches: _method.Settings.Verify || !_proposal.HasConverged);
+        return request.Encode(_used.Rounds);
     }
 
     private void Sync(Archive archive)
     {
-        archive.Value(ref _phase);
-        archive.Value(ref _done);
-        archive.Value(ref _doneAtLastFind);
-        archive.Value(ref _isOutOfTime);
-        archive.Value(ref _arePricesSettled);
-        archive.Array(ref _point);
-        _gauge = _gauge.Sync(archive);
-        _findings.Sync(archive);
+        archive.Value(ref _used);
+        archive.Value(ref _usedAtLastFind);
+        archive.Value(ref _plan);
+        _proposal = _proposal.Sync(archive);
+        _pool.Sync(archive);
         _history.Sync(archive);
-        if (_phase != AdaptivePhase.Reply)
-            return;
-
+        var isSearching = archive.Scalar<bool>(_search is not null);
         if (archive.IsLoading)
-            StartSearch();
-        _search!.Sync(archive);
+            _search = isSearching ? CreateSearch() : null;
+        _search?.Sync(archive);
     }
 }

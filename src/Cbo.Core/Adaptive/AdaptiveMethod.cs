@@ -7,15 +7,15 @@ using Cbo.Verification;
 namespace Cbo.Adaptive;
 
 /// <summary>
-/// The method that needs no tuning. In each round every player's swarm contracts on its reply to a trial profile, and
-/// the coordinator picks the next trial from those consensus points. Swarms last for one round, so players keep no state.
+/// The method that needs no tuning: it tries one search after another until a check passes. All state is the
+/// coordinator's, and <see cref="AdaptiveCoordinator"/> has the main loop. The players only answer its requests.
 /// </summary>
 internal sealed class AdaptiveMethod : IMethod
 {
     public AdaptiveMethod(GameModel game, SolverSettings settings)
     {
         (Game, Settings, Domains) = (game, settings, Domain.AllOf(game));
-        SharedCount = game.Constraints.Count(constraint => constraint.Owner is null);
+        SharedCount = game.Constraints.TakeWhile(constraint => constraint.Owner is null).Count();
         Verifier = new Verifier(game, Domains, settings);
     }
 
@@ -25,32 +25,27 @@ internal sealed class AdaptiveMethod : IMethod
 
     public Domain[] Domains { get; }
 
+    /// <summary>How many constraints are shared, and so how many prices follow the profile in a point.</summary>
     public int SharedCount { get; }
 
     public Verifier Verifier { get; }
 
-    public int PartCount => Game.Players.Count;
+    public PlayerPartition Partition => Verifier.Partition;
+
+    public int PartCount => Partition.PartCount;
 
     public long StateBytes(int part) => 0;
 
     public ICoordinator CreateCoordinator() => new AdaptiveCoordinator(this);
 
-    public IRoundPart CreatePart(int part) => new StatelessPart(round => round switch
-    {
-        ReplyRound replies => replies.Play(part),
-        SurveyRound survey => survey.Play(part),
-        _ => Verifier.Play((CheckRound)round, part),
-    });
+    public IRoundPart CreatePart(int part) => new StatelessPart(part);
 
     public IRound Open(double[] broadcast)
     {
-        var call = Call.Decode(broadcast);
-        var key = NoisePurpose.Replies.Key(Settings.Seed).With(call.Round);
-        return call.Phase switch
-        {
-            AdaptivePhase.Reply => new ReplyRound(this, call, key),
-            AdaptivePhase.Survey => new SurveyRound(this, call.Points[0][..Domains.Length], key),
-            _ => Verifier.Open(call.Points[0][..Domains.Length], call.Attempt, searches: call.Phase == AdaptivePhase.Check),
-        };
+        var (request, round) = RoundRequest.Decode(broadcast);
+        return request.Open(this, NoisePurpose.Replies.Key(Settings.Seed).With(round));
     }
+
+    /// <summary>A point without its prices.</summary>
+    public double[] ProfileOf(double[] point) => SharedCount == 0 ? point : point[..Domains.Length];
 }

@@ -4,147 +4,136 @@ using Cbo.Numerics;
 
 namespace Cbo.Adaptive;
 
-/// <summary>What the players, and the prices, answered to one trial point.</summary>
-/// <param name="Point">The trial.</param>
-/// <param name="Reply">Where each would go. At an equilibrium, that is the trial itself.</param>
-/// <param name="Residual">From the trial to the reply, in units.</param>
-internal sealed record Response(double[] Point, double[] Reply, double[] Residual)
+/// <summary>
+/// What the players, and the prices, answered to one trial point. The image is where each would go. The merit is the
+/// Nikaido-Isoda gap, with each gain as a share of the player's stake, plus what is amiss with the constraints.
+/// </summary>
+internal sealed record Response : MapSample
 {
-    public double Size { get; init; } = Vectors.Length(Residual);
-
-    /// <summary>The players' gains as shares of their stakes, plus what is amiss with the constraints.</summary>
-    public double Discontent { get; init; }
+    public Response(ScaledBox box, double[] trial, double[] reply)
+        : base(box, trial, reply)
+    {
+    }
 
     /// <summary>The largest gain.</summary>
     public double Regret { get; init; }
 
-    /// <summary>False if some player's objective is undefined at the trial, or no move of its is feasible.</summary>
-    public bool IsDefined => double.IsFinite(Discontent);
+    /// <summary>Whether some reply went as far as the horizon.</summary>
+    public bool HasDiverged { get; init; }
 
-    public bool HasRunOff { get; init; }
+    public long Evaluations { get; init; }
+
+    public long Work { get; init; }
 }
 
-/// <summary>
-/// The space in which the coordinator searches: a point is a profile followed by the shared constraints' prices. Steps
-/// and residuals are measured in the gauge's units, so that variables of any scale count alike.
-/// </summary>
+/// <summary>The space in which replies are iterated: a point is a profile followed by the shared constraints' prices.</summary>
 internal sealed class JointSpace
 {
     /// <summary>See <see cref="Domain.Within"/>.</summary>
     public const double Horizon = 1e15;
 
-    private readonly GameModel _game;
-    private readonly Gauge _gauge;
+    // As a share of the reach: the error of a search that has only just come close.
+    private const double SnapDistance = 1e-6;
 
-    public JointSpace(GameModel game, Domain[] domains, Gauge gauge)
+    private readonly AdaptiveMethod _method;
+    private readonly Scaling _scaling;
+    private readonly Domain[] _prices;
+
+    public JointSpace(AdaptiveMethod method, Scaling scaling)
     {
-        (_game, _gauge) = (game, gauge);
-        var prices = gauge.Units[domains.Length..].Select((unit, c) =>
-            new Domain(game.Constraints[c].IsEquality ? double.NegativeInfinity : 0, double.PositiveInfinity, 0, unit));
-        Domains = [.. domains.Concat(prices).Select(domain => domain.Within(Horizon))];
+        (_method, _scaling) = (method, scaling);
+        _prices = [.. scaling.Units[method.Domains.Length..].Select((unit, c) =>
+            new Domain(method.Game.Constraints[c].IsEquality ? double.NegativeInfinity : 0, double.PositiveInfinity, 0, unit))];
+        Box = new ScaledBox(new double[scaling.Units.Length], new double[scaling.Units.Length], scaling.Units);
+        for (var k = 0; k < Box.Dimension; k++)
+            (Box.Lower[k], Box.Upper[k], _, _) = DomainOf(k).Within(Horizon);
     }
 
-    public Domain[] Domains { get; }
+    public ScaledBox Box { get; }
 
-    public double[] Units => _gauge.Units;
-
-    /// <summary>The point that a step leads to, held within bounds.</summary>
+    /// <summary>The length, in units, of a step of one reach in every coordinate.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double[] Advance(double[] point, double[] step, double share)
+    public double TypicalSize(double[] point)
     {
-        var next = new double[point.Length];
-        for (var k = 0; k < next.Length; k++)
+        var squares = 0.0;
+        for (var k = 0; k < point.Length; k++)
         {
-            // A step that is meant for a bound must not stop a rounding error short of it.
-            var change = share * step[k] * Units[k];
-            var beyond = point[k] + (change * (1 + 1e-14));
-            next[k] = double.IsNaN(beyond)
-                ? point[k]
-                : Domains[k].Clamp(Domains[k].Clamp(beyond) == beyond ? point[k] + change : beyond);
+            var reach = Box.Units[k] > 0 ? DomainOf(k).Reach(point[k]) / Box.Units[k] : 0;
+            squares += reach * reach;
         }
 
-        return next;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double[] StepBetween(double[] from, double[] to)
-    {
-        var step = new double[from.Length];
-        for (var k = 0; k < step.Length; k++)
-            step[k] = Units[k] > 0 ? (to[k] - from[k]) / Units[k] : 0;
-        return step;
+        return Math.Sqrt(squares);
     }
 
     /// <summary>
     /// The largest share of its reach by which any coordinate would move. Unlike units, reaches follow the point.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Unrest(Response response)
+    public double RelativeResidual(MapSample sample)
     {
-        var unrest = 0.0;
-        for (var k = 0; k < Domains.Length; k++)
-        {
-            if (response.Reply[k] != response.Point[k])
-                unrest = Math.Max(unrest, Math.Abs(response.Reply[k] - response.Point[k]) / Domains[k].Reach(response.Point[k]));
-        }
-
-        return unrest;
-    }
-
-    /// <summary>The point, with each coordinate that is a hair from the bound it wants put on that bound.</summary>
-    public double[] Snap(Response response)
-    {
-        var point = response.Point.ToArray();
+        var (point, reply, largest) = (sample.Point, sample.Image, 0.0);
         for (var k = 0; k < point.Length; k++)
         {
-            var (wish, domain) = (response.Reply[k], Domains[k]);
-            if ((wish == domain.Min || wish == domain.Max) && Math.Abs(wish - point[k]) <= 1e-6 * domain.Reach(point[k]))
-                point[k] = wish;
+            if (reply[k] != point[k])
+                largest = Math.Max(largest, Math.Abs(reply[k] - point[k]) / DomainOf(k).Reach(point[k]));
+        }
+
+        return largest;
+    }
+
+    /// <summary>The point, with each coordinate whose reply is a bound very close to it put on that bound.</summary>
+    public double[] SnapToBounds(MapSample sample)
+    {
+        var (point, reply) = (sample.Point.ToArray(), sample.Image);
+        for (var k = 0; k < point.Length; k++)
+        {
+            if (Box.IsOnBound(k, reply[k]) && Math.Abs(reply[k] - point[k]) <= SnapDistance * DomainOf(k).Reach(point[k]))
+                point[k] = reply[k];
         }
 
         return point;
     }
 
-    public Response Respond(double[] point, double[] reply) => new(point, reply, StepBetween(point, reply));
-
     /// <summary>
-    /// Gathers the players' replies to one trial, and raises the price of each shared constraint by its excess.
+    /// Gathers the players' replies to one trial, and raises the price of each shared constraint by its excess, as the method
+    /// of multipliers does.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Response Gather(ProfileSearch search, int trial, IReadOnlyList<double[]> reports)
+    public Response Gather(ReplyRequest request, int trial, IReadOnlyList<double[]> reports, CancellationToken cancellation)
     {
-        var point = search.Trials[trial];
+        var (point, partition) = (request.Trials[trial], _method.Partition);
         var reply = new double[point.Length];
-        var (discontent, regret, hasRunOff) = (0.0, 0.0, false);
-        for (var index = 0; index < reports.Count; index++)
+        var (merit, regret, hasDiverged, evaluations, work) = (0.0, 0.0, false, 0L, 0L);
+        for (var part = 0; part < reports.Count; part++)
         {
-            var player = _game.Players[index];
-            var report = reports[index].AsSpan(
-                trial * (ReplyRound.Scalars + player.Dimension), ReplyRound.Scalars + player.Dimension);
-            report[ReplyRound.Scalars..].CopyTo(reply.AsSpan(player.Offset));
-            var (gain, detour) = (report[ReplyRound.Gain], report[ReplyRound.Detour]);
-            (regret, hasRunOff) = (Math.Max(regret, gain), hasRunOff || double.IsInfinity(detour));
-            discontent += (gain / _gauge.Stakes[index]) + (double.IsFinite(detour) ? detour : 0);
+            for (var (player, end) = partition.PlayersOf(part); player < end; player++)
+            {
+                var report = ReplyReport.In(reports[part], partition, part, trial, player);
+                report.Reply.CopyTo(reply.AsSpan(partition.VariablesOf(player)));
+                (regret, hasDiverged) = (Math.Max(regret, report.Gain), hasDiverged || double.IsInfinity(report.Infeasibility));
+                merit += (report.Gain / _scaling.Stakes[player]) + (double.IsFinite(report.Infeasibility) ? report.Infeasibility : 0);
+                (evaluations, work) = (evaluations + report.Evaluations, work + report.Work);
+            }
         }
 
-        var size = _game.Variables.Count;
-        var evaluated = size < point.Length ? _game.At(point.AsSpan(0, size)) : null;
+        var size = _method.Domains.Length;
+        var evaluated = size < point.Length ? _method.Game.At(point.AsSpan(0, size)) : null;
         for (var k = size; k < point.Length; k++)
         {
-            var rise = _gauge.Stiffness[k - size] * evaluated!.ValueOf(k - size).Excess / Math.Max(1, search.Caution);
-            reply[k] = Domains[k].Clamp(
-                (search.Anchor.Length > 0 ? search.Anchor : point)[k] + (double.IsFinite(rise) ? rise : 0));
-            discontent += (reply[k] - point[k]) / Units[k] * ((reply[k] - point[k]) / Units[k]);
+            var excess = evaluated!.ValueOf(k - size, cancellation).Excess;
+            var rise = _scaling.Penalties[k - size] * excess / Math.Max(1, request.ProximalWeight);
+            reply[k] = Box.Clamp(k, (request.Anchor.Length > 0 ? request.Anchor : point)[k] + (double.IsFinite(rise) ? rise : 0));
+            var step = (reply[k] - point[k]) / Box.Units[k];
+            merit += step * step;
         }
 
-        return Respond(point, reply) with { Discontent = discontent, Regret = regret, HasRunOff = hasRunOff };
+        return new Response(Box, point, reply)
+        {
+            Merit = merit, Regret = regret, HasDiverged = hasDiverged, Evaluations = evaluations, Work = work,
+        };
     }
 
-    /// <summary>Keeps what searches read of past responses.</summary>
-    public void Sync(Archive archive, List<Response> responses) => archive.Items(responses, saved =>
-        Respond(archive.Numbers(saved?.Point), archive.Numbers(saved?.Reply)) with
-        {
-            Size = archive.Scalar(saved?.Size),
-            Discontent = archive.Scalar(saved?.Discontent),
-        });
+    private ref readonly Domain DomainOf(int coordinate) => ref coordinate < _method.Domains.Length
+        ? ref _method.Domains[coordinate]
+        : ref _prices[coordinate - _method.Domains.Length];
 }

@@ -51,7 +51,8 @@ internal sealed class CodedGame : GameModel
             var coded = game._constraints[constraint];
             Span<Block> left = [Block.Zero];
             var first = profile.AsSpan(0, game.Players[0].Dimension);
-            new BatchCaller(game, profile, player: 0).Call(coded.Left, coded.Name, Points.Repeat(first), left);
+            new BatchCaller(game, profile, player: 0)
+                .Call(coded.Left, coded.Name, Points.Repeat(first), left, CancellationToken.None);
             return new ConstraintValue(coded.ExcessOf(left[0][0]), coded.Right);
         }
     }
@@ -65,7 +66,7 @@ internal sealed class CodedGame : GameModel
         public override ReadOnlySpan<int> Constraints => game._constraintsOf[player];
 
         public override void Evaluate(ReadOnlySpan<Block> points, Span<Block> costs) =>
-            caller.CallObjective(game._objectives[player], points, costs);
+            caller.CallObjective(game._objectives[player], points, costs, Cancellation);
 
         public override void EvaluateConstraints(ReadOnlySpan<Block> points, Span<Block> excesses)
         {
@@ -74,7 +75,7 @@ internal sealed class CodedGame : GameModel
             for (var slot = 0; slot < Constraints.Length; slot++)
             {
                 var constraint = game._constraints[Constraints[slot]];
-                caller.Call(constraint.Left, constraint.Name, points, _lefts);
+                caller.Call(constraint.Left, constraint.Name, points, _lefts, Cancellation);
                 foreach (ref var left in Points.Flat(_lefts))
                     left = constraint.ExcessOf(left);
                 for (var block = 0; block < blocks; block++)

@@ -59,7 +59,10 @@ public sealed class PlayerBuilder
         return (batch, values) =>
         {
             for (var move = 0; move < values.Length; move++)
+            {
+                batch.Cancellation.ThrowIfCancellationRequested();
                 values[move] = function(new Profile(batch, move));
+            }
         };
     }
 

@@ -108,7 +108,7 @@ internal sealed class ProgramGame(
         public override ReadOnlySpan<int> Constraints => formulas.Constraints;
 
         public override void Evaluate(ReadOnlySpan<Block> points, Span<Block> costs) =>
-            caller.CallObjective(objective, points, costs);
+            caller.CallObjective(objective, points, costs, Cancellation);
 
         public override void EvaluateConstraints(ReadOnlySpan<Block> points, Span<Block> excesses) =>
             formulas.EvaluateConstraints(points, excesses);

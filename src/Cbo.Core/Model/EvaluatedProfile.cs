@@ -6,8 +6,25 @@ internal abstract class EvaluatedProfile
     /// <summary>The player's problem, with the rivals held at this profile. Its cost does not grow with their number.</summary>
     public abstract PlayerProblem ProblemOf(int player);
 
+    /// <summary>The same, for work that may be abandoned.</summary>
+    /// <exception cref="OperationCanceledException">It has been already.</exception>
+    public PlayerProblem ProblemOf(int player, CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        var problem = ProblemOf(player);
+        problem.Cancellation = cancellation;
+        return problem;
+    }
+
     /// <summary>One of <see cref="GameModel.Constraints"/> at this profile.</summary>
     public abstract ConstraintValue ValueOf(int constraint);
+
+    /// <inheritdoc cref="ProblemOf(int, CancellationToken)"/>
+    public ConstraintValue ValueOf(int constraint, CancellationToken cancellation)
+    {
+        cancellation.ThrowIfCancellationRequested();
+        return ValueOf(constraint);
+    }
 }
 
 /// <param name="Excess">Left minus right for <c>&lt;=</c> and <c>==</c>; right minus left for <c>&gt;=</c>.</param>
@@ -20,6 +37,9 @@ internal readonly record struct ConstraintValue(double Excess, double Right);
 /// </summary>
 internal abstract class PlayerProblem
 {
+    /// <summary>Searches read it before each evaluation, and a problem reads it before each call of the user's code.</summary>
+    public CancellationToken Cancellation { get; set; }
+
     /// <summary>
     /// The part of the cost that the player can't influence. It is kept out of <see cref="Evaluate"/> so that a large
     /// constant does not round away the differences between moves. Always finite: where that part is undefined,

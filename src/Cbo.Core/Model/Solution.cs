@@ -14,7 +14,7 @@ public sealed record Solution(Verdict Verdict, Answer Answer, long Rounds, long 
     /// <summary>The search that found the answer. Null for a given profile, and in results stored by version 0.1.</summary>
     public SearchKind? Search { get; init; }
 
-    /// <summary>Why the run ended. Null for a given profile, and in results stored by version 0.1.</summary>
+    /// <summary>Why the run ended. Null for a finished check of a given profile, and in results stored by version 0.1.</summary>
     public StopReason? Stopped { get; init; }
 
     /// <summary>The paper's V after the last step, where an equilibrium is known.</summary>

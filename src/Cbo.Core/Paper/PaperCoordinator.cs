@@ -22,7 +22,6 @@ internal sealed class PaperCoordinator : ICoordinator
     private long _step;
     private Moments _moments;
     private double _firstSize;
-    private bool _isOutOfTime;
 
     public PaperCoordinator(PaperMethod method)
     {
@@ -46,19 +45,28 @@ internal sealed class PaperCoordinator : ICoordinator
 
     private long SwarmEvaluations => _step * _method.Settings.Particles * _game.Players.Count;
 
-    public void Accept(IReadOnlyList<double[]> reports)
+    public void Accept(IReadOnlyList<double[]> reports, CancellationToken cancellation)
     {
         for (var part = 0; part < _reports.Length; part++)
             _reports[part] = reports[part];
 
         if (_phase == PaperPhase.Assess)
-            Conclude();
+            Conclude(cancellation);
         else if (_phase is PaperPhase.Scatter or PaperPhase.Move || TakeWeights())
             Advance();
         Broadcast = Encode();
     }
 
-    public void WrapUp() => _isOutOfTime = true;
+    public void StopAtTimeLimit()
+    {
+        var evaluation = _method.Verifier.Evaluate(_consensus);
+        if (_step > 0)
+            RecordUnlessDone();
+
+        // This method has no test of convergence. Without a check, fewer steps claim no more than all of them would.
+        var (verdict, reason) = _method.Settings.Verify ? (Verdict.NotFound, evaluation.ReasonAtTimeLimit) : (Verdict.Unverified, null);
+        Finish(verdict, evaluation.ToAnswer(), evaluation.Evaluations, reason, StopReason.TimeLimit);
+    }
 
     public void Save(Stream stream) => Sync(Archive.Saving(stream));
 
@@ -86,7 +94,7 @@ internal sealed class PaperCoordinator : ICoordinator
 
         if (!double.IsFinite(_moments.Size))
             Diverge();
-        else if (_step == _method.Settings.Steps || (_isOutOfTime && _step > 0))
+        else if (_step == _method.Settings.Steps)
             _phase = PaperPhase.Assess;
         else
             _phase = _method.Layout.IsSliced ? PaperPhase.Weigh : PaperPhase.Step;
@@ -143,31 +151,38 @@ internal sealed class PaperCoordinator : ICoordinator
         _moments = new Moments(variance, spread, size);
     }
 
-    private void Conclude()
+    private void Conclude(CancellationToken cancellation)
     {
-        var firstSlices = Enumerable.Range(0, _game.Players.Count).Select(player => SlicesOf(player)[0]).ToArray();
-        var check = _method.Verifier.Read(_consensus, firstSlices.Select(report => report[1..]));
+        var reports = Enumerable.Range(0, _game.Players.Count).Select(player => new AssessReport(SlicesOf(player)[0])).ToArray();
+        var check = _method.Verifier.Read(_consensus, [.. reports.Select(report => report.Check.ToArray())], cancellation);
         var answer = check.ToAnswer();
-        Record(firstSlices.Sum(report => report[0]), answer.Regret ?? double.NaN);
-        Finish(check.Verdict, answer, check.Evaluations, check.Reason);
+        Record(reports.Sum(report => report.Residual), answer.Regret ?? double.NaN);
+        Finish(check.Verdict, answer, check.Evaluations, check.Reason, StopReason.StepLimit);
     }
 
     private void Diverge()
     {
-        if (_history.Latest?.Round != _step)
-            Record(residual: double.NaN, regret: double.NaN);
+        RecordUnlessDone();
         var players = _game.Players.Select(player => _game.AnswerOf(player, _consensus, double.NaN, check: null));
         var reason = $"The swarms overflowed at step {_step}. Lower sigma or dt, or bound the variables.";
-        Finish(Verdict.Diverged, new Answer([.. players], []), evaluations: 0, reason);
+        Finish(Verdict.Diverged, new Answer([.. players], []), evaluations: 0, reason, StopReason.Diverged);
     }
 
-    private void Finish(Verdict verdict, Answer answer, long evaluations, string? reason) =>
+    private void Finish(Verdict verdict, Answer answer, long evaluations, string? reason, StopReason stopped) =>
         Solution = new Solution(verdict, answer, _step, SwarmEvaluations + evaluations, Fingerprint.Of(answer))
         {
             Reason = reason,
+            Search = SearchKind.Consensus,
+            Stopped = stopped,
             Variance = _history.Latest?.Variance,
             History = _history.ToRows(),
         };
+
+    private void RecordUnlessDone()
+    {
+        if (_history.Latest?.Round != _step)
+            Record(residual: double.NaN, regret: double.NaN);
+    }
 
     private void Record(double residual, double regret) =>
         _history.Add(_step, _moments.Variance, residual, _moments.Spread, regret);
@@ -185,7 +200,9 @@ internal sealed class PaperCoordinator : ICoordinator
         archive.Value(ref _step);
         archive.Value(ref _moments);
         archive.Value(ref _firstSize);
-        archive.Value(ref _isOutOfTime);
+
+        // Version 0.1 kept a flag for the time limit here, and its checkpoints must still load.
+        archive.Scalar<bool>(false);
         archive.Values(_means.AsSpan());
         archive.Values(_consensus.AsSpan());
         _history.Sync(archive);

@@ -3,6 +3,7 @@ using Cbo.Lanes;
 using Cbo.Model;
 using Cbo.Rounds;
 using Cbo.Solving;
+using Cbo.Verification;
 
 namespace Cbo.Paper;
 
@@ -30,19 +31,19 @@ internal sealed class PaperPart : IRoundPart
         _consensus = new double[_player.Dimension];
     }
 
-    public double[] Play(IRound round) => Play((PaperRound)round);
+    public double[] Play(IRound round, CancellationToken cancellation) => Play((PaperRound)round, cancellation);
 
     public void Save(Stream stream) => Archive.Saving(stream).Values(_swarm.Particles);
 
     public void Load(Stream stream) => Archive.Loading(stream).Values(_swarm.Particles);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double[] Play(PaperRound round)
+    private double[] Play(PaperRound round, CancellationToken cancellation)
     {
         var report = SliceReport.Empty(_player.Dimension);
         var sharedConsensus = round.Consensus.Slice(_player.Offset, _player.Dimension);
         if (_slice.Index == 0 && round.AtConsensus is { } evaluated)
-            report.Residual = Residual.Of(evaluated.ProblemOf(_slice.Player), _domains, sharedConsensus);
+            report.Residual = Residual.Of(evaluated.ProblemOf(_slice.Player, cancellation), _domains, sharedConsensus);
 
         switch (round.Phase)
         {
@@ -53,23 +54,31 @@ internal sealed class PaperPart : IRoundPart
                 _swarm.Move(sharedConsensus, new StepRule(Keep: 1, Kick: 0, IsIsotropic: false), _key, report);
                 break;
             case PaperPhase.Step:
-                Weigh(round, report);
+                Weigh(round, report, cancellation);
                 if (SliceReport.TryConsensus([report.Numbers], _method.Settings.Alpha, _domains, _consensus))
                     _swarm.Move(_consensus, _rule, _key.With(round.Step), report);
                 break;
             case PaperPhase.Weigh:
-                Weigh(round, report);
+                Weigh(round, report, cancellation);
                 break;
             case PaperPhase.Move:
                 _swarm.Move(sharedConsensus, _rule, _key.With(round.Step), report);
                 break;
             case PaperPhase.Assess:
-                return _slice.Index == 0 ? [report.Residual, .. _method.Verifier.Play(round.Check!, _slice.Player)] : [];
+                return _slice.Index == 0 ? Assess(round.Check!, report.Residual, cancellation) : [];
         }
 
         return report.Numbers;
     }
 
-    private void Weigh(PaperRound round, SliceReport report) =>
-        _swarm.Weigh(round.AtMeans!.ProblemOf(_slice.Player), _method.Settings.Alpha, report);
+    private double[] Assess(CheckRound check, double residual, CancellationToken cancellation)
+    {
+        var report = AssessReport.Empty(_player.Dimension);
+        report.Residual = residual;
+        _method.Verifier.Play(check, _slice.Player, new CheckReport(report.Check), cancellation);
+        return report.Numbers;
+    }
+
+    private void Weigh(PaperRound round, SliceReport report, CancellationToken cancellation) =>
+        _swarm.Weigh(round.AtMeans!.ProblemOf(_slice.Player, cancellation), _method.Settings.Alpha, report);
 }

@@ -36,7 +36,7 @@ internal sealed class PaperRound : IRound
         var size = game.Variables.Count;
         if (Phase is PaperPhase.Step or PaperPhase.Weigh)
             AtMeans = game.At(broadcast.AsSpan(Header + size, size));
-        if (broadcast[2] != 0)
+        if (WantsResidual)
             AtConsensus = game.At(Consensus);
         if (Phase == PaperPhase.Assess)
             Check = method.Verifier.Open(Consensus.ToArray(), attempt: 0, searches: method.Settings.Verify);
@@ -56,6 +56,8 @@ internal sealed class PaperRound : IRound
     public EvaluatedProfile? AtConsensus { get; }
 
     public CheckRound? Check { get; }
+
+    private bool WantsResidual => _broadcast[2] != 0;
 
     public static double[] Encode(PaperPhase phase, long step, bool wantsResidual, double[] consensus, double[] means) =>
         [(int)phase, step, wantsResidual ? 1 : 0, .. consensus, .. means];

@@ -24,7 +24,7 @@ internal static class Snapshots
         {
             var round = (PaperRound)method.Open(coordinator.Broadcast);
             var swarms = round.Phase == PaperPhase.Step && steps.Contains(round.Step) ? players.ConvertAll(ParticlesOf) : null;
-            coordinator.Accept(players.ConvertAll(player => player.Play(round)));
+            coordinator.Accept(players.ConvertAll(player => player.Play(round, CancellationToken.None)), CancellationToken.None);
             if (swarms is not null)
                 yield return new(round.Step, [.. swarms], ((PaperRound)method.Open(coordinator.Broadcast)).Consensus.ToArray());
         }

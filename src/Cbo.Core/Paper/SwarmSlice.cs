@@ -82,6 +82,7 @@ internal sealed class SwarmSlice
         {
             var costs = scratch.Slice(Dimension, Math.Min(_chunkBlocks, _blocks - first));
             var chunk = Particles.Slice(first * Dimension, costs.Length * Dimension);
+            problem.Cancellation.ThrowIfCancellationRequested();
             problem.Evaluate(chunk, costs);
             if (first + costs.Length == _blocks)
                 Points.Flat(costs)[(_count - (first * Points.PerBlock))..].Fill(double.NaN);

@@ -11,29 +11,52 @@ internal sealed record DirectResult(Solution Solution, TimeSpan SolveTime);
 /// <summary>Drives a method in a plain loop: no actors, and nothing stored.</summary>
 internal static class DirectEngine
 {
+    // The longest that a timer can wait. Beyond it, the limit is only read between rounds.
+    private const double LongestTimerSeconds = 4e6;
+
     public static DirectResult Run(IMethod method, DirectOptions options, CancellationToken cancellation)
     {
         var coordinator = method.CreateCoordinator();
-        var players = Enumerable.Range(0, method.PartCount).Select(method.CreatePart).ToArray();
-        var reports = new double[players.Length][];
+        var parts = Enumerable.Range(0, method.PartCount).Select(method.CreatePart).ToArray();
+        var reports = new double[parts.Length][];
         IRound? round = null;
-        using var playAll = new ParallelLoop(players.Length, options.Threads, part =>
+        using var abandon = CancellationTokenSource.CreateLinkedTokenSource(cancellation);
+        var abandoned = abandon.Token;
+        using var playAll = new ParallelLoop(parts.Length, options.Threads, part =>
         {
-            cancellation.ThrowIfCancellationRequested();
-            reports[part] = players[part].Play(round!);
+            abandoned.ThrowIfCancellationRequested();
+            reports[part] = parts[part].Play(round!, abandoned);
         });
 
-        var clock = Stopwatch.StartNew();
+        var (clock, limit) = (Stopwatch.StartNew(), options.TimeLimitSeconds ?? double.PositiveInfinity);
+        if (limit <= LongestTimerSeconds)
+            abandon.CancelAfter(TimeSpan.FromSeconds(limit));
         while (coordinator.Solution is null)
         {
-            round = method.Open(coordinator.Broadcast);
-            playAll.Run();
-            if (options.TimeLimitSeconds is { } limit && clock.Elapsed.TotalSeconds >= limit)
-                coordinator.WrapUp();
-            coordinator.Accept(reports);
+            if (clock.Elapsed.TotalSeconds >= limit || !TryPlayRound())
+            {
+                cancellation.ThrowIfCancellationRequested();
+                coordinator.StopAtTimeLimit();
+            }
+
             options.OnProgress?.Invoke(coordinator.Progress);
         }
 
         return new(coordinator.Solution, clock.Elapsed);
+
+        bool TryPlayRound()
+        {
+            try
+            {
+                round = method.Open(coordinator.Broadcast);
+                playAll.Run();
+                coordinator.Accept(reports, abandoned);
+                return true;
+            }
+            catch (OperationCanceledException) when (abandoned.IsCancellationRequested)
+            {
+                return false;
+            }
+        }
     }
 }

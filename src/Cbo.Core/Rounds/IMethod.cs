@@ -10,7 +10,7 @@ namespace Cbo.Rounds;
 internal interface IMethod
 {
     /// <summary>
-    /// How many <see cref="IRoundPart"/>s there are: one for each player, or several where its swarm is cut into slices.
+    /// How many <see cref="IRoundPart"/>s there are. It depends on the game and the settings alone.
     /// </summary>
     int PartCount { get; }
 
@@ -30,14 +30,19 @@ internal interface IMethod
 /// <summary>An opened broadcast. Only the method that opened it can read it.</summary>
 internal interface IRound;
 
-/// <summary>A player's swarm, or one slice of it.</summary>
+/// <summary>The work of one player, of a run of consecutive players, or of one slice of a player's swarm.</summary>
 internal interface IRoundPart : ICheckpointed
 {
     /// <summary>Advances by one round and gives the report, in a new array.</summary>
-    double[] Play(IRound round);
+    /// <param name="cancellation">Read before each call of the user's code, and every few milliseconds of other work.</param>
+    /// <exception cref="OperationCanceledException">The round was abandoned. The part must not be played or saved again.</exception>
+    double[] Play(IRound round, CancellationToken cancellation);
 }
 
-/// <summary>Turns each round's reports into the next round's broadcast, or into the solution.</summary>
+/// <summary>
+/// Turns each round's reports into the next round's broadcast, or into the solution. It reads no clock. When the time is up,
+/// the engine cancels the token of the round under way, drops that round's reports and calls <see cref="StopAtTimeLimit"/>.
+/// </summary>
 internal interface ICoordinator : ICheckpointed
 {
     /// <summary>What the players need for the coming round. The array is never changed afterwards.</summary>
@@ -50,13 +55,18 @@ internal interface ICoordinator : ICheckpointed
 
     /// <summary>Takes one report from each part, in part order.</summary>
     /// <exception cref="RunFailedException">The run can't go on.</exception>
-    void Accept(IReadOnlyList<double[]> reports);
+    /// <exception cref="OperationCanceledException">
+    /// The round was abandoned. Only <see cref="StopAtTimeLimit"/> may follow: no other round, and no checkpoint.
+    /// </exception>
+    void Accept(IReadOnlyList<double[]> reports, CancellationToken cancellation);
 
     /// <summary>
-    /// The time is up: end within a few rounds, with the best so far. It leaves <see cref="Broadcast"/> alone,
-    /// and may be called at any moment and more than once.
+    /// Sets <see cref="Solution"/> to the best profile so far, which is an equilibrium only if its check had finished. It needs
+    /// no part and no further round: at most, it evaluates that profile once for each player, on the caller's thread. It may be
+    /// called whenever there is no solution yet and <see cref="Accept"/> is not running, even before the first round.
     /// </summary>
-    void WrapUp();
+    /// <exception cref="RunFailedException">The user's code failed at that profile.</exception>
+    void StopAtTimeLimit();
 }
 
 /// <summary>State that can be saved between rounds, and loaded into a newly created instance.</summary>

@@ -1,9 +1,16 @@
 namespace Cbo.Rounds;
 
-/// <summary>A player whose report depends on the broadcast alone, so that it has nothing to save.</summary>
-internal sealed class StatelessPart(Func<IRound, double[]> play) : IRoundPart
+/// <summary>A round whose reports depend on the broadcast alone.</summary>
+internal interface IStatelessRound : IRound
 {
-    public double[] Play(IRound round) => play(round);
+    /// <inheritdoc cref="IRoundPart.Play"/>
+    double[] Play(int part, CancellationToken cancellation);
+}
+
+/// <summary>A part of a method whose rounds are all <see cref="IStatelessRound"/>s. It has nothing to save.</summary>
+internal sealed class StatelessPart(int part) : IRoundPart
+{
+    public double[] Play(IRound round, CancellationToken cancellation) => ((IStatelessRound)round).Play(part, cancellation);
 
     public void Save(Stream stream)
     {

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Cbo.Lanes;
 using Cbo.Model;
+using Cbo.Numerics;
 
 namespace Cbo.Search;
 
@@ -11,7 +12,7 @@ namespace Cbo.Search;
 internal readonly record struct HardConstraint(int Slot, bool IsEquality, double Target, double Right);
 
 /// <summary>
-/// Projects particles onto a player's constraints, by Newton's method with differences for slopes. It sees only the
+/// Projects points onto a player's constraints, by Newton's method with differences for slopes. It sees only the
 /// constraints, so it does not depend on the objective's scale, and needs no penalty weights.
 /// </summary>
 internal sealed class ConstraintRepair
@@ -26,7 +27,7 @@ internal sealed class ConstraintRepair
     private readonly Domain[] _domains;
     private readonly double[] _scales;
     private readonly HardConstraint[] _constraints;
-    private readonly LinearProjection _projection;
+    private readonly PolyhedralProjection _projection;
     private readonly int _slots;
     private readonly Block[] _clamped;
     private readonly Block[] _excesses;
@@ -39,7 +40,8 @@ internal sealed class ConstraintRepair
     public ConstraintRepair(PlayerProblem problem, Domain[] domains, double[] scales, HardConstraint[] constraints)
     {
         (_problem, _domains, _scales, _constraints, _slots) = (problem, domains, scales, constraints, problem.Constraints.Length);
-        _projection = new LinearProjection(domains, scales, constraints);
+        var box = new ScaledBox([.. domains.Select(domain => domain.Min)], [.. domains.Select(domain => domain.Max)], scales);
+        _projection = new PolyhedralProjection(box, [.. constraints.Select(constraint => constraint.IsEquality)]);
         (_clamped, _probes, _row) = (new Block[domains.Length], new Block[domains.Length], new double[domains.Length]);
         (_excesses, _slopes) = (new Block[_slots], new Block[domains.Length * _slots]);
     }
@@ -165,6 +167,7 @@ internal sealed class ConstraintRepair
 
     private void Measure(ReadOnlySpan<Block> block, Span<Block> excesses)
     {
+        _problem.Cancellation.ThrowIfCancellationRequested();
         _problem.EvaluateConstraints(block, excesses);
         _blocksMeasured++;
     }

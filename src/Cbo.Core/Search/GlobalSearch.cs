@@ -7,34 +7,35 @@ namespace Cbo.Search;
 /// <param name="Passes">Rounds of sampling, each around the best move so far.</param>
 /// <param name="Samples">Points in each pass.</param>
 /// <param name="Basins">Further basins that each pass descends into, though their samples are not the best.</param>
-/// <param name="WideSwarms">Large swarms started over the whole range, which see through ripples in many dimensions.</param>
-internal readonly record struct Effort(int Passes, int Samples, int Basins, int WideSwarms);
+/// <param name="WideRestarts">Descents with large populations over the whole range, which see through ripples.</param>
+internal readonly record struct MultistartOptions(int Passes, int Samples, int Basins, int WideRestarts)
+{
+    /// <summary>The numbers of variables in a game above which each player's search is cut back, to keep the total in hand.</summary>
+    public const int SmallGame = 64, MediumGame = 4096;
+}
 
-/// <summary>Looks for a player's best move anywhere: samples widely, and descends into each basin that seems new.</summary>
+/// <summary>
+/// Looks for a player's best move anywhere, by multistart: it samples widely, and descends into each basin that seems new.
+/// </summary>
 internal sealed class GlobalSearch
 {
-    private const double LocalRadius = 1e-2;
-    private const int WideCrowd = 4, EdgeSteps = 20;
+    // First radii of descents, in units of the scales: from the start, which should keep to its basin, and the least of all.
+    private const double LocalRadius = 1e-2, LeastRadius = 1e-6;
 
-    private readonly Landscape _landscape;
+    private const int WidePopulationFactor = 4;
+
+    // Each step narrows the edge of the defined region eightfold, so this many reach the last digit.
+    private const int EdgeSteps = 20;
+
+    private const int MostSamplesPerAxis = 512;
+
+    private readonly Subproblem _subproblem;
     private readonly RandomSequence _random;
     private readonly List<Move> _minima = [];
     private readonly List<double> _basinRadii = [];
 
-    public GlobalSearch(Landscape landscape, Move start, Effort effort, NoiseKey key)
-    {
-        (_landscape, _random, Best) = (landscape, new RandomSequence(key), start);
-        Best = Descend(start, LocalRadius, crowd: 1);
-        for (var pass = 0; pass < effort.Passes; pass++)
-        {
-            Explore(effort, pass == 0 ? start.Point : Best.Point);
-            if (landscape.Dimension > 1)
-                ScanAxes(Math.Min(effort.Samples / 2, 512));
-        }
-
-        for (var swarm = 0; swarm < effort.WideSwarms && landscape.Dimension > 1; swarm++)
-            DescendWide(swarm);
-    }
+    private GlobalSearch(Subproblem subproblem, Move start, NoiseKey key) =>
+        (_subproblem, _random, Best) = (subproblem, new RandomSequence(key), start);
 
     /// <summary>The bottom of the start's own basin, unless another is lower by more than rounding could explain.</summary>
     public Move Best { get; private set; }
@@ -42,52 +43,68 @@ internal sealed class GlobalSearch
     /// <summary>The end of every descent, that from the start first.</summary>
     public IReadOnlyList<Move> Minima => _minima;
 
-    /// <summary>Looks for narrow dips by sheer number, descending only from samples that beat the best.</summary>
-    public void Comb(int passes, int samples)
+    public static GlobalSearch Run(Subproblem subproblem, Move start, MultistartOptions options, NoiseKey key)
     {
-        for (var pass = 0; pass < passes; pass++)
-            Explore(new Effort(Passes: 1, samples, Basins: 0, WideSwarms: 0), Best.Point);
+        var search = new GlobalSearch(subproblem, start, key);
+        search.Best = search.Descend(start, LocalRadius);
+        for (var pass = 0; pass < options.Passes; pass++)
+        {
+            search.Explore(options, pass == 0 ? start.Point : search.Best.Point);
+            if (subproblem.Dimension > 1)
+                search.ScanAxes(Math.Min(options.Samples / 2, MostSamplesPerAxis));
+        }
+
+        for (var restart = 0; restart < options.WideRestarts && subproblem.Dimension > 1; restart++)
+            search.DescendWide(restart);
+        return search;
     }
 
-    private Move Descend(Move start, double radius, int crowd)
+    /// <summary>Looks for narrow dips by sheer number, descending only from samples that beat the best.</summary>
+    public void SampleDensely(int passes, int samples)
     {
-        var bottom = Descent.From(_landscape, start, radius, crowd, _random);
+        for (var pass = 0; pass < passes; pass++)
+            Explore(new MultistartOptions(Passes: 1, samples, Basins: 0, WideRestarts: 0), Best.Point);
+    }
+
+    private Move Descend(Move start, double radius, int populationFactor = 1)
+    {
+        var bottom = LocalSearch.From(_subproblem, start, radius, populationFactor, _random);
         _minima.Add(bottom);
         _basinRadii.Add(0);
 
         // Without the margin, a player would hop between optima that are equal but for rounding.
-        var depth = start.IsPlayable ? start.Cost - bottom.Cost : 0;
+        var depth = start.IsAdmissible ? start.Cost - bottom.Cost : 0;
         if (bottom.Cost + (100 * Move.Rounding(Math.Abs(bottom.Cost) + depth)) < Best.Cost)
             Best = bottom;
         return bottom;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Explore(Effort effort, double[] incumbent)
+    private void Explore(MultistartOptions options, double[] incumbent)
     {
-        var blocks = Points.BlocksFor(effort.Samples);
-        var samples = new Block[blocks * _landscape.Dimension];
+        var blocks = Points.BlocksFor(options.Samples);
+        var samples = new Block[blocks * _subproblem.Dimension];
         var costBlocks = new Block[blocks];
-        var point = new double[_landscape.Dimension];
-        var points = new Points(samples, _landscape.Dimension);
+        var point = new double[_subproblem.Dimension];
+        var points = new Points(samples, _subproblem.Dimension);
         var costs = Points.Flat(costBlocks);
         for (var sample = 0; sample < costs.Length; sample++)
         {
             // A block's samples are of one kind, so that far-flung ones don't hold up the repair of the others.
-            Scout.Draw(
-                _landscape.Domains, incumbent, blocks >= Points.PerBlock ? sample / Points.PerBlock : sample, _random, point);
+            MultistartSampler.Draw(
+                _subproblem.Domains, incumbent, blocks >= Points.PerBlock ? sample / Points.PerBlock : sample, _random, point);
             points.Write(sample, point);
         }
 
-        _landscape.Evaluate(samples, costBlocks);
-        for (int edges = effort.Basins / 2, sample = 0; edges > 0 && sample < costs.Length; sample += Points.PerBlock + 1)
+        _subproblem.Evaluate(samples, costBlocks);
+        for (int edges = options.Basins / 2, sample = 0; edges > 0 && sample < costs.Length; sample += Points.PerBlock + 1)
         {
             if (double.IsInfinity(costs[sample]) && edges-- > 0)
-                TryEdgeTowards(_landscape.MoveAt(samples, sample, costs[sample]).Point);
+                TryEdgeTowards(_subproblem.MoveAt(samples, sample, costs[sample]).Point);
         }
 
-        var basinsLeft = effort.Basins;
-        foreach (var sample in Ranking.Least(costs, effort.Basins == 0 ? 1 : costs.Length))
+        var basinsLeft = options.Basins;
+        foreach (var sample in Ranking.Least(costs, options.Basins == 0 ? 1 : costs.Length))
         {
             var isBetter = IsClearlyBelow(costs[sample], Best.Cost);
             if (!isBetter && (basinsLeft == 0 || double.IsInfinity(costs[sample])))
@@ -98,7 +115,7 @@ internal sealed class GlobalSearch
             if (!isBetter && (distance <= _basinRadii[nearest] || !LiesInNewBasin(point, costs[sample], nearest, distance)))
                 continue;
             basinsLeft -= isBetter ? 0 : 1;
-            Descend(new Move([.. point], costs[sample]), Math.Max(1e-6, distance / (point.Length == 1 ? 64 : 8)), crowd: 1);
+            Descend(new Move([.. point], costs[sample]), Math.Max(LeastRadius, distance / (point.Length == 1 ? 64 : 8)));
         }
     }
 
@@ -110,7 +127,7 @@ internal sealed class GlobalSearch
     private void ScanAxes(int samplesPerAxis)
     {
         var best = Best;
-        var axis = new double[_landscape.Dimension];
+        var axis = new double[_subproblem.Dimension];
         Span<double> values = stackalloc double[Points.PerBlock];
         for (var k = 0; k < axis.Length; k++)
         {
@@ -119,17 +136,17 @@ internal sealed class GlobalSearch
             for (var block = 0; block < Points.BlocksFor(samplesPerAxis); block++)
             {
                 for (var lane = 0; lane < values.Length; lane++)
-                    Scout.Draw([_landscape.Domains[k]], [origin[k]], lane, _random, values.Slice(lane, 1));
-                var costs = _landscape.Along(origin, axis, Vector512.Create<double>(values) - Vector512.Create(origin[k]));
+                    MultistartSampler.Draw([_subproblem.Domains[k]], [origin[k]], lane, _random, values.Slice(lane, 1));
+                var costs = _subproblem.Along(origin, axis, Vector512.Create<double>(values) - Vector512.Create(origin[k]));
                 for (var lane = 0; lane < values.Length; lane++)
-                    best = IsClearlyBelow(costs[lane], best.Cost) ? _landscape.MoveOnLastLine(lane) : best;
+                    best = IsClearlyBelow(costs[lane], best.Cost) ? _subproblem.MoveOnLastLine(lane) : best;
             }
 
             axis[k] = 0;
         }
 
         if (best.Cost < Best.Cost)
-            Descend(best, LocalRadius / 8, crowd: 1);
+            Descend(best, LocalRadius / 8);
     }
 
     /// <summary>
@@ -138,18 +155,18 @@ internal sealed class GlobalSearch
     private void TryEdgeTowards(double[] undefined)
     {
         var edge = Best;
-        for (var step = 0; step < EdgeSteps && edge.IsPlayable; step++)
+        for (var step = 0; step < EdgeSteps && edge.IsAdmissible; step++)
         {
             var way = undefined.Select((value, k) => (value - edge.Point[k]) / Points.PerBlock).ToArray();
-            var costs = _landscape.Along(edge.Point, way, Block.Indices + Block.One);
+            var costs = _subproblem.Along(edge.Point, way, Block.Indices + Block.One);
             var lane = 0;
-            while (lane < Points.PerBlock - 1 && Move.IsPlayableCost(costs[lane]))
+            while (lane < Points.PerBlock - 1 && Move.IsAdmissibleCost(costs[lane]))
                 lane++;
-            (edge, undefined) = (lane == 0 ? edge : _landscape.MoveOnLastLine(lane - 1), _landscape.MoveOnLastLine(lane).Point);
+            (edge, undefined) = (lane == 0 ? edge : _subproblem.MoveOnLastLine(lane - 1), _subproblem.MoveOnLastLine(lane).Point);
         }
 
         if (IsClearlyBelow(edge.Cost, Best.Cost))
-            Descend(edge, radius: 1e-6, crowd: 1);
+            Descend(edge, LeastRadius);
     }
 
     private static bool IsClearlyBelow(double cost, double bar) => cost + (100 * Move.Rounding(cost)) < bar;
@@ -159,7 +176,7 @@ internal sealed class GlobalSearch
         var nearest = (Index: 0, Distance: double.PositiveInfinity);
         for (var index = 0; index < _minima.Count; index++)
         {
-            if (_landscape.Distance(point, _minima[index].Point) is var distance && distance < nearest.Distance)
+            if (_subproblem.Distance(point, _minima[index].Point) is var distance && distance < nearest.Distance)
                 nearest = (index, distance);
         }
 
@@ -177,7 +194,7 @@ internal sealed class GlobalSearch
             direction[k] = bottom.Point[k] - sample[k];
 
         // Uneven steps, so that a periodic cost can't hide its hills between them.
-        var costs = _landscape.Along(sample, direction, Vector512.Create(0.01, 0.09, 0.23, 0.38, 0.5, 0.65, 0.79, 0.93));
+        var costs = _subproblem.Along(sample, direction, Vector512.Create(0.01, 0.09, 0.23, 0.38, 0.5, 0.65, 0.79, 0.93));
         var level = Math.Max(cost, bottom.Cost);
         if (Vector512.GreaterThanAny(costs, Vector512.Create(level + (100 * Move.Rounding(level)))))
             return true;
@@ -188,12 +205,12 @@ internal sealed class GlobalSearch
     private void DescendWide(int turn)
     {
         // By turns over the whole range, and over the scale of the moves seen, which may be far smaller.
-        var (domains, scales) = (_landscape.Domains, _landscape.Scales);
+        var (domains, scales) = (_subproblem.Domains, _subproblem.Scales);
         var isWhole = turn % 2 == 0;
         var start = isWhole
-            ? _landscape.Try([.. domains.Select(domain => domain.From + (_random.Uniform() * domain.Width))])
+            ? _subproblem.Try([.. domains.Select(domain => domain.From + (_random.Uniform() * domain.Width))])
             : Best;
         var radius = isWhole ? domains.Select((domain, k) => scales[k] > 0 ? domain.Width / scales[k] : 0).Max() / 3 : 1;
-        Descend(start, radius, WideCrowd << Math.Min(2, turn / 2));
+        Descend(start, radius, WidePopulationFactor << Math.Min(2, turn / 2));
     }
 }

@@ -1,15 +1,15 @@
 namespace Cbo.Search;
 
-/// <summary>A point of a <see cref="Landscape"/>, and its cost there.</summary>
+/// <summary>A point of a <see cref="Subproblem"/>, and its cost there.</summary>
 internal readonly record struct Move(double[] Point, double Cost)
 {
     /// <summary>Costs from here up encode how far a point is from feasible, so that one ranking serves all points.</summary>
     private const double LeastInfeasibleCost = 1e220;
 
     /// <summary>Whether the point is feasible and its objective defined.</summary>
-    public bool IsPlayable => IsPlayableCost(Cost);
+    public bool IsAdmissible => IsAdmissibleCost(Cost);
 
-    public static bool IsPlayableCost(double cost) => cost < LeastInfeasibleCost;
+    public static bool IsAdmissibleCost(double cost) => cost < LeastInfeasibleCost;
 
     public static double InfeasibleCost(double violation) => 1e251 * Math.Clamp(violation, 1e-30, 1e50);
 

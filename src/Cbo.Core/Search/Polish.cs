@@ -14,56 +14,56 @@ internal static class Polish
     private const int MaxSweeps = 5;
     private const double Settled = 1e-11;
 
-    public static Move Apply(Landscape landscape, Move move)
+    public static Move Apply(Subproblem subproblem, Move move)
     {
-        if (!move.IsPlayable)
+        if (!move.IsAdmissible)
             return move;
 
-        var direction = new double[landscape.Dimension];
+        var direction = new double[subproblem.Dimension];
         for (var sweep = 0; sweep < MaxSweeps; sweep++)
         {
             var before = move.Point;
             for (var k = 0; k < direction.Length; k++)
             {
-                if (!TryAxis(landscape, ref move, k, 1, direction) && landscape.HasConstraints)
-                    TryAxis(landscape, ref move, k, -1, direction);
+                if (!TryAxis(subproblem, ref move, k, 1, direction) && subproblem.HasConstraints)
+                    TryAxis(subproblem, ref move, k, -1, direction);
             }
 
-            if (direction.Length == 1 || landscape.Distance(before, move.Point) < Settled)
+            if (direction.Length == 1 || subproblem.Distance(before, move.Point) < Settled)
                 break;
         }
 
         return move;
     }
 
-    private static bool TryAxis(Landscape landscape, ref Move move, int axis, int sign, double[] direction)
+    private static bool TryAxis(Subproblem subproblem, ref Move move, int axis, int sign, double[] direction)
     {
-        var (value, domain) = (move.Point[axis], landscape.Domains[axis]);
+        var (value, domain) = (move.Point[axis], subproblem.Domains[axis]);
         if (value == domain.Min || value == domain.Max)
             return false;
 
         Array.Clear(direction);
-        direction[axis] = sign * Math.Max(domain.Reach(value), landscape.Scales[axis] / 8);
-        if (landscape.HasConstraints)
+        direction[axis] = sign * Math.Max(domain.Reach(value), subproblem.Scales[axis] / 8);
+        if (subproblem.HasConstraints)
         {
             // A short step into a binding constraint is turned along it by the repair.
-            landscape.Along(move.Point, direction, Vector512.Create(ChordLength));
+            subproblem.Along(move.Point, direction, Vector512.Create(ChordLength));
             for (var k = 0; k < direction.Length; k++)
-                direction[k] = (landscape.LastLine[0, k] - move.Point[k]) / ChordLength;
+                direction[k] = (subproblem.LastLine[0, k] - move.Point[k]) / ChordLength;
         }
 
-        return TryLine(landscape, ref move, direction);
+        return TryLine(subproblem, ref move, direction);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static bool TryLine(Landscape landscape, ref Move move, double[] direction)
+    private static bool TryLine(Subproblem subproblem, ref Move move, double[] direction)
     {
         // Short steps suffer from rounding and long ones from higher derivatives. The fourth difference shows both,
         // and the third shows a parabola that holds on one side only.
         var (leastError, shift) = (double.PositiveInfinity, 0.0);
         foreach (var shortStep in (ReadOnlySpan<double>)[1e-5, 1e-3])
         {
-            var rises = landscape.Along(move.Point, direction, Vector512.Create(-2.0, -1, 1, 2, -20, -10, 10, 20) * shortStep)
+            var rises = subproblem.Along(move.Point, direction, Vector512.Create(-2.0, -1, 1, 2, -20, -10, 10, 20) * shortStep)
                 - Vector512.Create(move.Cost);
             for (var first = 0; first < Points.PerBlock; first += 4)
             {
@@ -82,17 +82,17 @@ internal static class Polish
             return false;
 
         // The descent picked the luckiest of many roundings, so the true bottom may look a little worse, but only that.
-        landscape.Along(move.Point, direction, Vector512.Create(shift));
-        var vertex = landscape.MoveOnLastLine(0);
+        subproblem.Along(move.Point, direction, Vector512.Create(shift));
+        var vertex = subproblem.MoveOnLastLine(0);
         var loss = vertex.Cost - move.Cost - (4 * Move.Rounding(move.Cost));
-        if (loss <= 0 || IsNoise(landscape, move.Point, direction, loss))
+        if (loss <= 0 || IsNoise(subproblem, move.Point, direction, loss))
             move = vertex;
         return true;
     }
 
     // Costs that cancel are coarse, and a single ladder often sees them take the same value twice.
-    private static bool IsNoise(Landscape landscape, double[] point, double[] direction, double loss) =>
-        loss <= Roughness.Along(landscape, point, direction, 1e-9)
-        || loss <= Roughness.Along(landscape, point, direction, -3.7e-9)
-        || loss <= Roughness.Along(landscape, point, direction, 7.3e-9);
+    private static bool IsNoise(Subproblem subproblem, double[] point, double[] direction, double loss) =>
+        loss <= NoiseEstimate.Along(subproblem, point, direction, 1e-9)
+        || loss <= NoiseEstimate.Along(subproblem, point, direction, -3.7e-9)
+        || loss <= NoiseEstimate.Along(subproblem, point, direction, 7.3e-9);
 }

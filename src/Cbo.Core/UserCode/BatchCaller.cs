@@ -15,16 +15,18 @@ internal sealed class BatchCaller(GameModel game, double[] profile, int player)
 
     private readonly Player _player = game.Players[player];
 
-    public void CallObjective(BatchFunction objective, ReadOnlySpan<Block> points, Span<Block> costs)
+    public void CallObjective(
+        BatchFunction objective, ReadOnlySpan<Block> points, Span<Block> costs, CancellationToken cancellation)
     {
-        Call(objective, constraint: null, points, costs);
+        Call(objective, constraint: null, points, costs, cancellation);
         for (var block = 0; block < points.Length / _player.Dimension && _player.Maximizes; block++)
             costs[block] = -costs[block];
     }
 
     /// <param name="constraint">The function's name, unless it is the objective.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Call(BatchFunction function, string? constraint, ReadOnlySpan<Block> points, Span<Block> values)
+    public void Call(
+        BatchFunction function, string? constraint, ReadOnlySpan<Block> points, Span<Block> values, CancellationToken cancellation)
     {
         var (dimension, blocks) = (_player.Dimension, points.Length / _player.Dimension);
         var columns = ArrayPool<double>.Shared.Rent(dimension * MostMoves);
@@ -41,7 +43,7 @@ internal sealed class BatchCaller(GameModel game, double[] profile, int player)
             var results = Points.Flat(values.Slice(first, count));
             var distinct = blocks == 1 && IsOnePoint(points) ? 1 : results.Length;
             results.Fill(double.NaN);
-            Guarded(function, constraint, columns, results[..distinct]);
+            Guarded(function, constraint, columns, results[..distinct], cancellation);
             results[distinct..].Fill(results[0]);
         }
 
@@ -62,13 +64,15 @@ internal sealed class BatchCaller(GameModel game, double[] profile, int player)
     private static bool IsUsers(Exception error) =>
         error is not (RunFailedException or ProgramStoppedException or OutOfMemoryException);
 
-    private void Guarded(BatchFunction function, string? constraint, double[] columns, Span<double> results)
+    private void Guarded(
+        BatchFunction function, string? constraint, double[] columns, Span<double> results, CancellationToken cancellation)
     {
+        cancellation.ThrowIfCancellationRequested();
         try
         {
-            function(new Batch(profile, _player, columns, MostMoves, results.Length), results);
+            function(new Batch(profile, _player, columns, MostMoves, results.Length) { Cancellation = cancellation }, results);
         }
-        catch (Exception error) when (IsUsers(error))
+        catch (Exception error) when (IsUsers(error) && !(error is OperationCanceledException && cancellation.IsCancellationRequested))
         {
             var what = constraint is null ? $"The objective of {_player.Name}" : $"The constraint '{constraint}'";
             var point = FailingPoint(function, columns, results.Length);

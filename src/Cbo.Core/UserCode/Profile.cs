@@ -60,6 +60,9 @@ public readonly ref struct Batch
     /// <summary>How many moves there are.</summary>
     public int Count { get; }
 
+    /// <summary>For a function that works through the moves by calling the user's code for each.</summary>
+    internal CancellationToken Cancellation { get; init; }
+
     /// <summary>One of the player's own variables, in every move.</summary>
     /// <exception cref="ArgumentException">It is a rival's.</exception>
     public ReadOnlySpan<double> Own(Choice choice) => IsOwn(choice.Index)

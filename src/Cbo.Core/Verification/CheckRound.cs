@@ -8,7 +8,7 @@ namespace Cbo.Verification;
 internal sealed record ShiftedGame(double Size, Lazy<EvaluatedProfile> Evaluated);
 
 /// <summary>A profile under examination, with what all players need to judge it. Safe to share between threads.</summary>
-internal sealed class CheckRound : IRound
+internal sealed class CheckRound : IStatelessRound
 {
     /// <summary>
     /// How far a constraint may be broken, unless its own numbers are smaller than 1 or too large for that many digits.
@@ -18,11 +18,12 @@ internal sealed class CheckRound : IRound
     private const int ShiftDirections = 3;
     private static readonly double[] ShiftSizes = [1e-6, -1e-6, 1, -1];
 
-    private readonly GameModel _game;
+    private readonly Verifier _verifier;
 
-    public CheckRound(GameModel game, Domain[] domains, double[] profile, NoiseKey key, bool searches)
+    public CheckRound(Verifier verifier, double[] profile, NoiseKey key, bool searches)
     {
-        (_game, Profile, Key, Searches, Evaluated) = (game, profile, key, searches, game.At(profile));
+        var (game, domains) = (verifier.Game, verifier.Domains);
+        (_verifier, Profile, Key, Searches, Evaluated) = (verifier, profile, key, searches, game.At(profile));
         Shifts = [.. Enumerable.Range(0, ShiftDirections).Select(direction =>
             ShiftSizes.Select(size => new ShiftedGame(Math.Abs(size), new(() => game.At(Shift(direction, size))))).ToArray())];
 
@@ -51,11 +52,24 @@ internal sealed class CheckRound : IRound
     /// </summary>
     public ShiftedGame[][] Shifts { get; }
 
-    /// <summary>By how much the profile breaks the constraint, or zero if it meets it within the tolerance.</summary>
-    public double Violation(int constraint)
+    public double[] Play(int part, CancellationToken cancellation)
     {
-        var (excess, right) = Evaluated.ValueOf(constraint);
-        var violation = _game.Constraints[constraint].IsEquality ? Math.Abs(excess) : excess;
+        var partition = _verifier.Partition;
+        var report = new double[partition.ReportLength(part, CheckReport.Scalars)];
+        for (var (player, end) = partition.PlayersOf(part); player < end; player++)
+        {
+            var record = report.AsSpan(partition.RecordInPart(player, CheckReport.Scalars));
+            _verifier.Play(this, player, new CheckReport(record), cancellation);
+        }
+
+        return report;
+    }
+
+    /// <summary>By how much the profile breaks the constraint, or zero if it meets it within the tolerance.</summary>
+    public double Violation(int constraint, CancellationToken cancellation)
+    {
+        var (excess, right) = Evaluated.ValueOf(constraint, cancellation);
+        var violation = _verifier.Game.Constraints[constraint].IsEquality ? Math.Abs(excess) : excess;
         if (double.IsNaN(violation))
             return double.PositiveInfinity;
         if (violation <= 1e-10 * Math.Abs(right))
@@ -63,7 +77,7 @@ internal sealed class CheckRound : IRound
 
         var size = Math.Abs(right);
         foreach (var shift in Shifts.SelectMany(shifts => shifts).Where(shift => shift.Size == 1 && size < 1))
-            size = double.MaxNumber(size, Math.Abs(shift.Evaluated.Value.ValueOf(constraint).Excess - excess));
+            size = double.MaxNumber(size, Math.Abs(shift.Evaluated.Value.ValueOf(constraint, cancellation).Excess - excess));
         return violation <= Feasibility * Math.Min(1, size) ? 0 : violation;
     }
 }

@@ -1,4 +1,5 @@
 using Cbo.Model;
+using Cbo.Rounds;
 using Cbo.Solving;
 using static System.FormattableString;
 
@@ -7,25 +8,29 @@ namespace Cbo.Verification;
 /// <summary>The players' reports on one profile, and the verdict that follows from them.</summary>
 internal sealed class ProfileCheck
 {
+    public const string OutOfTime = "The time limit came before an equilibrium was found.";
+
     private readonly GameModel _game;
+    private readonly PlayerPartition _partition;
     private readonly CheckRound _round;
 
     /// <param name="reports">The players' reports, end to end.</param>
-    public ProfileCheck(GameModel game, CheckRound round, double[] reports)
+    public ProfileCheck(
+        GameModel game, PlayerPartition partition, CheckRound round, double[] reports, CancellationToken cancellation)
     {
-        (_game, _round, Reports) = (game, round, reports);
-        for (var index = 0; index < game.Players.Count; index++)
+        (_game, _partition, _round, Reports) = (game, partition, round, reports);
+        for (var index = 0; index < partition.PlayerCount; index++)
         {
             var report = ReportOf(index);
             var worst = ReportOf(WorstPlayer);
             (Evaluations, Work) = (Evaluations + report.Evaluations, Work + report.Work);
-            if (report.Finding > worst.Finding || (report.Finding == worst.Finding && report.Regret > worst.Regret))
+            if (report.Outcome > worst.Outcome || (report.Outcome == worst.Outcome && report.Regret > worst.Regret))
                 WorstPlayer = index;
         }
 
         for (var constraint = 0; constraint < game.Constraints.Count; constraint++)
         {
-            if (round.Violation(constraint) is var violation && violation > Violation)
+            if (round.Violation(constraint, cancellation) is var violation && violation > Violation)
                 (Violation, WorstConstraint) = (violation, constraint);
         }
     }
@@ -41,31 +46,36 @@ internal sealed class ProfileCheck
     /// <summary>The most by which any constraint is broken, or zero if the profile is feasible.</summary>
     public double Violation { get; }
 
-    public Finding WorstFinding => ReportOf(WorstPlayer).Finding;
+    public CheckOutcome WorstOutcome => ReportOf(WorstPlayer).Outcome;
 
-    public Verdict Verdict => WorstFinding switch
+    public Verdict Verdict => WorstOutcome switch
     {
-        Finding.NotSearched => Verdict.Unverified,
-        Finding.Content when Violation == 0 => Verdict.Equilibrium,
+        CheckOutcome.NotSearched => Verdict.Unverified,
+        CheckOutcome.NoGain when Violation == 0 => Verdict.Equilibrium,
         _ => Verdict.NotFound,
     };
 
     /// <summary>What stands against the profile, if anything does.</summary>
-    public string? Reason => Verdict != Verdict.NotFound ? null : Violation > 0 ? BrokenConstraint() : Complaint();
+    public string? Reason => Verdict != Verdict.NotFound ? null : Violation > 0 ? BrokenConstraint() : WorstDeviation();
+
+    /// <summary>The reason for a run that the time limit ended at this profile, before any player had searched.</summary>
+    public string ReasonAtTimeLimit =>
+        $"{OutOfTime} This profile has not been checked.{(Violation > 0 ? " " + BrokenConstraint() : "")}";
 
     private int WorstPlayer { get; }
 
     private int WorstConstraint { get; }
 
-    public PlayerReport ReportOf(int player)
-    {
-        var (_, offset, dimension, _) = _game.Players[player];
-        return new PlayerReport(Reports.AsSpan(offset + (player * PlayerReport.Scalars), PlayerReport.Scalars + dimension));
-    }
+    public CheckReport ReportOf(int player) => new(Reports.AsSpan(_partition.RecordInAll(player, CheckReport.Scalars)));
 
     /// <summary>The profile in which every player has made its best move.</summary>
-    public double[] BestMoves() =>
-        [.. Enumerable.Range(0, _game.Players.Count).SelectMany(player => ReportOf(player).BestMove.ToArray())];
+    public double[] BestMoves()
+    {
+        var moves = new double[Profile.Length];
+        for (var player = 0; player < _partition.PlayerCount; player++)
+            ReportOf(player).BestMove.CopyTo(moves.AsSpan(_partition.VariablesOf(player)));
+        return moves;
+    }
 
     /// <param name="shadowPrices">One for each shared constraint, or null if they are not known.</param>
     public Answer ToAnswer(double[]? shadowPrices = null)
@@ -73,9 +83,9 @@ internal sealed class ProfileCheck
         var players = _game.Players.Select((player, index) =>
         {
             var report = ReportOf(index);
-            var check = report.Finding == Finding.NotSearched
+            var check = report.Outcome == CheckOutcome.NotSearched
                 ? null
-                : new PlayerCheck(report.Regret, report.BestMove.ToArray(), report.Finding != Finding.Content);
+                : new PlayerCheck(report.Regret, report.BestMove.ToArray(), report.Outcome != CheckOutcome.NoGain);
             return _game.AnswerOf(player, Profile, report.Objective, check);
         });
         var shared = _game.Constraints.TakeWhile(constraint => constraint.Owner is null).Select((constraint, index) =>
@@ -96,17 +106,17 @@ internal sealed class ProfileCheck
             : $"{whose} '{constraint.Text}' is undefined at this profile.";
     }
 
-    private string Complaint()
+    private string WorstDeviation()
     {
         var player = _game.Players[WorstPlayer];
         var report = ReportOf(WorstPlayer);
         var (move, side) = (_game.Describe(BestMoves(), player), player.Maximizes ? "above" : "below");
-        return report.Finding switch
+        return report.Outcome switch
         {
-            Finding.Undefined when double.IsNaN(report.Regret) =>
+            CheckOutcome.Undefined when double.IsNaN(report.Regret) =>
                 $"The objective of {player.Name} is undefined at this profile, and for every move that was tried.",
-            Finding.Undefined => $"The objective of {player.Name} is undefined at this profile; it is defined at {move}.",
-            Finding.Unbounded =>
+            CheckOutcome.Undefined => $"The objective of {player.Name} is undefined at this profile; it is defined at {move}.",
+            CheckOutcome.Unbounded =>
                 $"The objective of {player.Name} seems unbounded {side}: it was still improving at {move}.",
             _ => Invariant($"{player.Name} would gain {report.Regret:g4} by moving to {move}."),
         };

@@ -28,13 +28,13 @@ internal sealed class VerifyMethod : IMethod
         (_game, _verifier, _profile) = (game, new Verifier(game, Domain.AllOf(game), settings), [.. profile]);
     }
 
-    public int PartCount => _game.Players.Count;
+    public int PartCount => _verifier.Partition.PartCount;
 
     public long StateBytes(int part) => 0;
 
     public ICoordinator CreateCoordinator() => new Coordinator(this);
 
-    public IRoundPart CreatePart(int part) => new StatelessPart(round => _verifier.Play((CheckRound)round, part));
+    public IRoundPart CreatePart(int part) => new StatelessPart(part);
 
     public IRound Open(double[] broadcast) => _verifier.Open(broadcast, attempt: -1, searches: true);
 
@@ -46,28 +46,33 @@ internal sealed class VerifyMethod : IMethod
 
         public Progress Progress => new(Solution?.Rounds ?? 0, 1, null);
 
-        public void Accept(IReadOnlyList<double[]> reports)
-        {
-            var check = method._verifier.Read(method._profile, reports);
-            var answer = check.ToAnswer();
-            Solution = new Solution(check.Verdict, answer, Rounds: 1, check.Evaluations, Fingerprint.Of(answer))
-            {
-                Reason = check.Reason,
-                Variance = method._game.SquaredError(method._profile),
-            };
-        }
+        public void Accept(IReadOnlyList<double[]> reports, CancellationToken cancellation) =>
+            Solution = SolutionOf(method._verifier.Read(method._profile, reports, cancellation), rounds: 1);
 
-        // With a single round there is nothing to cut short, and nothing to keep between rounds.
-        public void WrapUp()
+        public void StopAtTimeLimit() => Solution = SolutionOf(method._verifier.Evaluate(method._profile), rounds: 0) with
         {
-        }
+            Verdict = Verdict.NotFound,
+            Reason = "The time limit came before the check had finished, so the profile may or may not be an equilibrium.",
+            Stopped = StopReason.TimeLimit,
+        };
 
+        // With a single round there is nothing to keep between rounds.
         public void Save(Stream stream)
         {
         }
 
         public void Load(Stream stream)
         {
+        }
+
+        private Solution SolutionOf(ProfileCheck check, long rounds)
+        {
+            var answer = check.ToAnswer();
+            return new Solution(check.Verdict, answer, rounds, check.Evaluations, Fingerprint.Of(answer))
+            {
+                Reason = check.Reason,
+                Variance = method._game.SquaredError(method._profile),
+            };
         }
     }
 }

@@ -28,9 +28,9 @@ internal sealed record RoundModel(double Serial, double Shared, int Parts, doubl
             var clock = Stopwatch.StartNew();
             var round = method.Open(coordinator.Broadcast);
             clock.Stop();
-            reports = Array.ConvertAll(players, player => player.Play(round));
+            reports = Array.ConvertAll(players, player => player.Play(round, CancellationToken.None));
             clock.Start();
-            coordinator.Accept(reports);
+            coordinator.Accept(reports, CancellationToken.None);
             samples.Add(clock.Elapsed.TotalSeconds);
         }
 

@@ -44,14 +44,22 @@ public class HonestyTests
         Assert.Contains("undefined at this profile, and for every move", Solver.Alone("sqrt(-1 - x^2)").Solve().Reason);
 
     [Fact]
-    public void A_time_limit_gives_the_best_profile_so_far_with_its_regrets()
+    public void A_search_that_gave_up_is_not_found_even_without_verification()
     {
-        var method = Methods.Create(Corpus.Load("cournot-murphy-5"), new SolverSettings());
-        var (solution, _) = DirectEngine.Run(method, new DirectOptions(1, TimeLimitSeconds: 0), default);
+        var solution = Corpus.Load("none-hide-and-seek").Solve(new SolverSettings { Verify = false });
 
-        Assert.Equal((Verdict.NotFound, 3), (solution.Verdict, solution.Rounds));
-        Assert.StartsWith("The time limit", solution.Reason);
-        Assert.InRange(solution.Answer.Regret!.Value, 1, double.MaxValue);
+        Assert.Equal(Verdict.NotFound, solution.Verdict);
+        Assert.True(solution.Stopped is StopReason.AttemptLimit or StopReason.RoundLimit or StopReason.WorkLimit);
+        Assert.Contains("would gain", solution.Reason);
+    }
+
+    [Fact]
+    public void The_solution_names_its_search_and_why_it_stopped()
+    {
+        var (adaptive, paper) = (Corpus.Load("bilinear-pennies").Solve(), Solver.Load("rastrigin").Solve(Solver.Paper with { Steps = 2 }));
+
+        Assert.Equal((SearchKind.Extragradient, StopReason.Converged), (adaptive.Search, adaptive.Stopped));
+        Assert.Equal((SearchKind.Consensus, StopReason.StepLimit), (paper.Search, paper.Stopped));
     }
 
     [Fact]

@@ -99,16 +99,6 @@ public class PaperMethodTests
         Assert.Contains(
             "'x1 + x2 <= 1'", Assert.Throws<BadInputException>(() => Corpus.Load("dutang-four-gne").Solve(Solver.Paper)).Message);
 
-    [Fact]
-    public void A_time_limit_ends_the_run_early_with_an_answer()
-    {
-        var method = Methods.Create(Solver.Load("rastrigin"), Solver.Paper);
-        var (solution, _) = DirectEngine.Run(method, new DirectOptions(1, TimeLimitSeconds: 0), default);
-
-        Assert.Equal(1, solution.Rounds);
-        Assert.All(solution.Answer.Players, player => Assert.True(double.IsFinite(player.Objective)));
-    }
-
     [Theory]
     [InlineData(1, 1, 0.01, null)]
     [InlineData(2, 2, 0.01, "2*lambda")]

@@ -31,7 +31,7 @@ public class CheckpointTests
         while (true)
         {
             var round = method.Open(coordinator.Broadcast);
-            coordinator.Accept([.. players.Select(player => player.Play(round))]);
+            coordinator.Accept([.. players.Select(player => player.Play(round, default))], default);
             if (coordinator.Solution is not null)
                 break;
             coordinator = Reload(coordinator, method.CreateCoordinator());

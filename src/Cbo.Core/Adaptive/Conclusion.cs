@@ -1,0 +1,57 @@
+using Cbo.Model;
+using Cbo.Solving;
+using Cbo.Verification;
+
+namespace Cbo.Adaptive;
+
+/// <summary>Turns what the adaptive method has come to into a solution, and says why if that is no equilibrium.</summary>
+internal static class Conclusion
+{
+    private const string NoCommonPrice = "No player can gain alone here, but no common price for the shared constraints "
+        + "supports this profile, so it is not the variational equilibrium.";
+
+    /// <param name="pool">Holds at least one candidate.</param>
+    public static Solution From(AdaptiveMethod method, SolutionPool pool, Usage used, StopReason stopped)
+    {
+        var best = pool.Best!;
+
+        // Without verification nothing is claimed for an answer, but a search that gave up is still no success.
+        var verdict = method.Settings.Verify || best.Verdict == Verdict.NotFound ? best.Verdict : Verdict.Unverified;
+        var answers = pool.Equilibria.DefaultIfEmpty(best)
+            .Select(candidate => verdict == Verdict.Unverified ? WithoutChecks(candidate.ToAnswer()) : candidate.ToAnswer())
+            .ToArray();
+        return new Solution(verdict, answers[0], used.Rounds, used.Evaluations, Fingerprint.Of(answers))
+        {
+            Reason = verdict == Verdict.NotFound ? Explain(best.Check, used.Attempts, stopped) : null,
+            Search = best.Search,
+            Stopped = stopped,
+            Variance = method.Game.SquaredError(best.Point),
+            Equilibria = method.Settings.Equilibria is null ? null : answers[..pool.Equilibria.Count],
+        };
+    }
+
+    /// <summary>For a profile that the time limit left no time to check.</summary>
+    public static Solution Unchecked(AdaptiveMethod method, ProfileCheck evaluation, Usage used)
+    {
+        var answer = evaluation.ToAnswer();
+        return new Solution(Verdict.NotFound, answer, used.Rounds, used.Evaluations, Fingerprint.Of(answer))
+        {
+            Reason = evaluation.ReasonAtTimeLimit,
+            Stopped = StopReason.TimeLimit,
+            Variance = method.Game.SquaredError(evaluation.Profile),
+            Equilibria = method.Settings.Equilibria is null ? null : [],
+        };
+    }
+
+    private static Answer WithoutChecks(Answer answer) =>
+        answer with { Players = [.. answer.Players.Select(player => player with { Check = null })] };
+
+    private static string Explain(ProfileCheck best, int attemptCount, StopReason stopped)
+    {
+        var attempts = attemptCount == 1 ? "The one attempt that the budget allowed" : $"{attemptCount} attempts";
+        var ending = stopped == StopReason.TimeLimit ? ProfileCheck.OutOfTime
+            : best.Violation > 0 ? $"{attempts} found no profile that meets all the constraints, so the game may be infeasible."
+            : $"{attempts} found no equilibrium.";
+        return $"{ending} {best.Reason ?? NoCommonPrice}";
+    }
+}

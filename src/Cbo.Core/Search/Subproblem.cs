@@ -1,0 +1,123 @@
+using System.Runtime.CompilerServices;
+using Cbo.Lanes;
+using Cbo.Model;
+
+namespace Cbo.Search;
+
+/// <summary>Something added to a player's own cost to steer its reply.</summary>
+internal interface IPenaltyTerm
+{
+    void AddTo(ReadOnlySpan<Block> points, Span<Block> costs);
+}
+
+/// <summary>
+/// One player's cost over its feasible moves, as searches see it. Every point is made feasible before it is
+/// evaluated, so any gain that a search finds is one the player could really have.
+/// </summary>
+internal sealed class Subproblem
+{
+    private readonly PlayerProblem _problem;
+    private readonly ConstraintRepair? _repair;
+    private readonly Block[] _single;
+
+    /// <param name="current">The player's current move, which sets the scales.</param>
+    /// <param name="horizon">See <see cref="Domain.Within"/>.</param>
+    public Subproblem(
+        PlayerProblem problem, ReadOnlySpan<Domain> domains, ReadOnlySpan<double> current, double horizon,
+        HardConstraint[] constraints)
+    {
+        _problem = problem;
+        Domains = new Domain[domains.Length];
+        for (var k = 0; k < domains.Length; k++)
+            Domains[k] = domains[k].Within(horizon);
+        Scales = Domain.Scales(domains, current);
+        _repair = constraints.Length > 0 ? new ConstraintRepair(problem, Domains, Scales, constraints) : null;
+        _single = new Block[Dimension + 1];
+    }
+
+    public Domain[] Domains { get; }
+
+    public double[] Scales { get; }
+
+    public IPenaltyTerm[] PenaltyTerms { get; init; } = [];
+
+    public CancellationToken Cancellation => _problem.Cancellation;
+
+    public int Dimension => Domains.Length;
+
+    public bool HasConstraints => _repair is not null;
+
+    /// <summary>Points at which the objective was evaluated.</summary>
+    public long Evaluations { get; private set; }
+
+    /// <summary>The evaluations, and as many more as would take the time that meeting the constraints took.</summary>
+    public long Work => Evaluations + (_repair?.Work ?? 0);
+
+    /// <summary>Moves each point to a feasible one nearby, and gives its cost there. An undefined cost is infinite.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Evaluate(Span<Block> points, Span<Block> costs)
+    {
+        _problem.Cancellation.ThrowIfCancellationRequested();
+        var violations = _repair is null ? [] : _repair.Apply(points);
+        for (var k = 0; k < Domains.Length; k++)
+        {
+            for (var i = k; i < points.Length; i += Domains.Length)
+                points[i] = Domains[k].Clamp(points[i]);
+        }
+
+        _problem.Evaluate(points, costs);
+        Evaluations += costs.Length * Points.PerBlock;
+        foreach (var term in PenaltyTerms)
+            term.AddTo(points, costs);
+
+        var infinity = Vector512.Create(double.PositiveInfinity);
+        foreach (ref var cost in costs)
+            cost = Vector512.ConditionalSelect(Vector512.LessThan(Vector512.Abs(cost), infinity), cost, infinity);
+        for (var point = 0; point < violations.Length; point++)
+        {
+            if (violations[point] > 0)
+                Points.Flat(costs)[point] = Move.InfeasibleCost(violations[point]);
+        }
+    }
+
+    public Move Try(ReadOnlySpan<double> point)
+    {
+        for (var k = 0; k < point.Length; k++)
+            _single[k] = Vector512.Create(point[k]);
+        Evaluate(_single.AsSpan(0, Dimension), _single.AsSpan(Dimension));
+        return MoveAt(_single, 0, _single[Dimension][0]);
+    }
+
+    /// <summary>
+    /// The costs at <c>from + steps[lane] * direction</c>. The points stay in <see cref="LastLine"/> until the next
+    /// call.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Block Along(ReadOnlySpan<double> from, ReadOnlySpan<double> direction, Block steps)
+    {
+        for (var k = 0; k < from.Length; k++)
+            _single[k] = Vector512.Create(from[k]) + (steps * direction[k]);
+        Evaluate(_single.AsSpan(0, Dimension), _single.AsSpan(Dimension));
+        return _single[Dimension];
+    }
+
+    public Points LastLine => new(_single, Dimension);
+
+    public Move MoveOnLastLine(int lane) => MoveAt(_single, lane, _single[Dimension][lane]);
+
+    public Move MoveAt(Span<Block> points, int index, double cost)
+    {
+        var point = new double[Dimension];
+        new Points(points, Dimension).Read(index, point);
+        return new Move(point, cost);
+    }
+
+    /// <summary>The largest difference in any coordinate, in units of <see cref="Scales"/>.</summary>
+    public double Distance(ReadOnlySpan<double> from, ReadOnlySpan<double> to)
+    {
+        var distance = 0.0;
+        for (var k = 0; k < from.Length; k++)
+            distance = Scales[k] > 0 ? Math.Max(distance, Math.Abs(to[k] - from[k]) / Scales[k]) : distance;
+        return distance;
+    }
+}

@@ -1,0 +1,36 @@
+namespace Cbo.Verification;
+
+/// <summary>What a player's check came to, from best to worst.</summary>
+internal enum CheckOutcome
+{
+    NotSearched,
+
+    /// <summary>No move gains more than the tolerance.</summary>
+    NoGain,
+
+    WouldMove,
+    Unbounded,
+    Undefined,
+}
+
+/// <summary>One player's report on a profile, laid over its numbers.</summary>
+internal readonly ref struct CheckReport(Span<double> numbers)
+{
+    public const int Scalars = 5;
+
+    private readonly Span<double> _numbers = numbers;
+
+    public CheckOutcome Outcome { get => (CheckOutcome)_numbers[0]; set => _numbers[0] = (int)value; }
+
+    /// <summary>In the user's sense: a maximizer's is not negated.</summary>
+    public double Objective { get => _numbers[1]; set => _numbers[1] = value; }
+
+    public double Regret { get => _numbers[2]; set => _numbers[2] = value; }
+
+    public long Evaluations { get => (long)_numbers[3]; set => _numbers[3] = value; }
+
+    /// <inheritdoc cref="Search.Subproblem.Work"/>
+    public long Work { get => (long)_numbers[4]; set => _numbers[4] = value; }
+
+    public Span<double> BestMove => _numbers[Scalars..];
+}

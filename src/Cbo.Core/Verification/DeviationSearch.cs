@@ -1,0 +1,99 @@
+using Cbo.Model;
+using Cbo.Search;
+
+namespace Cbo.Verification;
+
+/// <summary>Checks one player by a global search for a move that gains more than the <see cref="RegretTolerance"/>.</summary>
+internal sealed class DeviationSearch(GameModel game, double tolerance)
+{
+    // Beyond where any method may go, so that a player that has diverged always finds further to go.
+    private const double Horizon = 1e18;
+
+    // A constraint binds if its slack is below this share of its right-hand side.
+    private const double Binding = 1e-10;
+
+    // A player on a plateau has nothing to lead it to a distant well, so it gets far more samples.
+    private const int DensePasses = 16, DensePassesOnPlateau = 256;
+
+    // Small games can afford a far finer search than the least that any player gets.
+    private readonly MultistartOptions _options = game.Variables.Count switch
+    {
+        <= MultistartOptions.SmallGame => new(Passes: 3, Samples: 4096, Basins: 8, WideRestarts: 4),
+        <= MultistartOptions.MediumGame => new(Passes: 2, Samples: 2048, Basins: 4, WideRestarts: 2),
+        _ => new(Passes: 2, Samples: 512, Basins: 4, WideRestarts: 1),
+    };
+
+    /// <summary>Fills in all of the report but the objective.</summary>
+    public void Run(
+        CheckRound round, int player, PlayerProblem problem, ReadOnlySpan<Domain> domains, Move current, CheckReport report)
+    {
+        var subproblem = new Subproblem(problem, domains, current.Point, Horizon, ConstraintsOf(problem, round));
+        var search = GlobalSearch.Run(subproblem, subproblem.Try(current.Point), _options, round.Key.With(player));
+        var allowed = new RegretTolerance(subproblem, round, player, current, tolerance);
+        var unboundedness = new UnboundednessTest(subproblem, domains.ToArray());
+        var (outcome, regret, move) = Judge(search, current, allowed, unboundedness);
+        if (outcome == CheckOutcome.NoGain && game.Variables.Count <= MultistartOptions.SmallGame)
+        {
+            search.SampleDensely(DensePassesFor(subproblem, current), _options.Samples);
+            (outcome, regret, move) = Judge(search, current, allowed, unboundedness);
+        }
+
+        (report.Outcome, report.Regret) = (outcome, regret);
+        (report.Evaluations, report.Work) = (subproblem.Evaluations, subproblem.Work);
+        move.Point.CopyTo(report.BestMove);
+    }
+
+    /// <summary>
+    /// Every minimum is judged, not only the lowest: a distant one whose gain is mere rounding must not hide a
+    /// smaller gain that is real.
+    /// </summary>
+    private static (CheckOutcome Outcome, double Regret, Move Move) Judge(
+        GlobalSearch search, Move current, RegretTolerance allowed, UnboundednessTest unboundedness)
+    {
+        if (!double.IsFinite(current.Cost))
+            return (CheckOutcome.Undefined, search.Best.IsAdmissible ? double.PositiveInfinity : double.NaN, search.Best);
+
+        var (regret, bestMove) = (0.0, current);
+        foreach (var move in search.Minima.Where(move => move.IsAdmissible).OrderBy(move => move.Cost))
+        {
+            var gain = Math.Max(0, current.Cost - move.Cost);
+            if (move.Cost <= current.Cost + Math.Abs(current.Cost / 2) && unboundedness.IsPole(move))
+                return (CheckOutcome.Unbounded, double.PositiveInfinity, move);
+            if (gain == 0)
+                break;
+
+            var rounding = allowed.Rounding(move);
+            if (gain > rounding && !allowed.Covers(move, gain - rounding))
+                return (unboundedness.IsAtHorizon(move) ? CheckOutcome.Unbounded : CheckOutcome.WouldMove, gain, move);
+
+            // A gain that grows with the horizon has no size to report.
+            if (gain > regret && !unboundedness.IsAtHorizon(move) && (gain > rounding || move.Point == search.Minima[0].Point))
+                (regret, bestMove) = (gain, move);
+        }
+
+        return (CheckOutcome.NoGain, regret, bestMove);
+    }
+
+    private static int DensePassesFor(Subproblem subproblem, Move current)
+    {
+        var around = subproblem.Along(current.Point, subproblem.Scales, Vector512.Create(1, -1, 0.3, -0.3, 0.1, -0.1, 0.01, -0.01));
+        var isOnPlateau = Vector512.EqualsAll(around, Vector512.Create(current.Cost));
+        return subproblem.HasConstraints ? 1 : (isOnPlateau ? DensePassesOnPlateau : DensePasses) / Math.Max(2, subproblem.Dimension);
+    }
+
+    /// <summary>A constraint that binds, or is broken within the tolerance, stays just where the profile has it.</summary>
+    private HardConstraint[] ConstraintsOf(PlayerProblem problem, CheckRound round)
+    {
+        var constraints = new HardConstraint[problem.Constraints.Length];
+        for (var slot = 0; slot < constraints.Length; slot++)
+        {
+            var index = problem.Constraints[slot];
+            var (excess, right) = round.Evaluated.ValueOf(index, problem.Cancellation);
+            var isEquality = game.Constraints[index].IsEquality;
+            var staysPut = round.Violation(index, problem.Cancellation) == 0 && (isEquality || excess > -Binding * Math.Abs(right));
+            constraints[slot] = new HardConstraint(slot, isEquality, staysPut ? excess : 0, right);
+        }
+
+        return constraints;
+    }
+}
