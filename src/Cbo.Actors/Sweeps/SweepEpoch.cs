@@ -54,7 +54,7 @@ internal sealed class SweepEpoch(SolverNode node, IActorRef self, RunRecord reco
             .OrderBy(each => each.worker).ToList();
         foreach (var (seat, worker) in workers.Where(each => !_assigned.ContainsKey(each)))
         {
-            if (_scheduler.Deal(workers.Count) is not var (first, count))
+            if (_scheduler.NextRange(workers.Count) is not var (first, count))
                 break;
             var deal = new AssignRows { Run = record.Id, Epoch = Epoch, Number = ++_assignments, NodeId = seat, Worker = worker };
             (deal.First, deal.Count) = (first, count);
@@ -69,7 +69,7 @@ internal sealed class SweepEpoch(SolverNode node, IActorRef self, RunRecord reco
         foreach (var (key, (deal, sent)) in _assigned.ToList())
         {
             if (!nodes.Contains(key.NodeId) && _assigned.Remove(key))
-                _scheduler.Return(deal.RowRange);
+                _scheduler.Requeue(deal.RowRange);
             else if (Stopwatch.GetElapsedTime(sent) >= node.Options.RetryInterval)
                 Send(deal);
         }
@@ -81,12 +81,12 @@ internal sealed class SweepEpoch(SolverNode node, IActorRef self, RunRecord reco
         if (_assigned.Values.FirstOrDefault(each => each.AssignRows.Number == answer.Number).AssignRows is not { } deal)
             return;
         _assigned.Remove((deal.NodeId, deal.Worker));
-        _scheduler.Settle(deal.RowRange, answer.Done, TimeSpan.FromSeconds(answer.Seconds), answer.MetLarge);
+        _scheduler.Complete(deal.RowRange, answer.Done, TimeSpan.FromSeconds(answer.Seconds), answer.MetLarge);
     }
 
     public void SettleLarge()
     {
-        _scheduler.SettleLarge();
+        _scheduler.CompleteLarge();
         Large = null;
     }
 

@@ -22,9 +22,15 @@ internal sealed record CellShape(string[] Variables, string[] Players, string[] 
 {
     public static CellShape Empty { get; } = new([], [], []);
 
+    public string[] Outputs { get; init; } = [];
+
+    /// <summary>How many of the variables each player has. Empty in rows that version 0.1 stored.</summary>
+    public int[] Dimensions { get; init; } = [];
+
     public bool Matches(CellShape other) => ReferenceEquals(this, other)
         || (Variables.SequenceEqual(other.Variables) && Players.SequenceEqual(other.Players)
-            && SharedConstraints.SequenceEqual(other.SharedConstraints));
+            && SharedConstraints.SequenceEqual(other.SharedConstraints) && Outputs.SequenceEqual(other.Outputs)
+            && Dimensions.SequenceEqual(other.Dimensions));
 }
 
 /// <summary>What became of one cell and repeat. NaN stands for what was not measured.</summary>
@@ -50,6 +56,8 @@ internal sealed record CellRow(int Index, CellStatus Status, string Reason)
 
     public double[] ShadowPrices { get; init; } = [];
 
+    public double[] Outputs { get; init; } = [];
+
     public IReadOnlyList<HistoryRow> History { get; init; } = [];
 
     public static CellRow Of(int index, Solution solution, bool keepsHistory)
@@ -71,10 +79,15 @@ internal sealed record CellRow(int Index, CellStatus Status, string Reason)
             Shape = new(
                 [.. players.SelectMany(player => player.Variables)],
                 [.. players.Select(player => player.Name)],
-                [.. constraints.Select(constraint => constraint.Text)]),
+                [.. constraints.Select(constraint => constraint.Text)])
+            {
+                Outputs = [.. solution.Answer.Outputs.Select(output => output.Name)],
+                Dimensions = [.. players.Select(player => player.Variables.Count)],
+            },
             Strategies = [.. players.SelectMany(player => player.Strategy)],
             Objectives = [.. players.Select(player => player.Objective)],
             ShadowPrices = [.. constraints.Select(constraint => constraint.ShadowPrice ?? double.NaN)],
+            Outputs = [.. solution.Answer.Outputs.Select(output => output.Value)],
             History = keepsHistory ? solution.History : [],
         };
     }

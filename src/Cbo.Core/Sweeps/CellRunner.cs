@@ -7,7 +7,7 @@ using Cbo.Solving;
 
 namespace Cbo.Sweeps;
 
-/// <summary>The rows that one turn at a stretch gave: the first few of it, or all.</summary>
+/// <summary>The rows that one batch solved of its range: the first few of it, or all.</summary>
 /// <param name="MetLarge">Whether the next row is a large cell, which needs every thread and checkpoints of its own.</param>
 internal sealed record BatchOutcome(RowBatch Batch, TimeSpan Time, bool MetLarge);
 
@@ -17,25 +17,25 @@ internal sealed class CellRunner(Grid grid)
     // A cell from about ten seconds of one core, or whose swarms would add up if each thread held its own.
     private const double LargeMoves = 1e10, LargeBytes = 64e6, LargeVariables = 10_000;
 
-    private const int TurnBytes = 1 << 20;
+    private const int MaxBatchBytes = 1 << 20;
     private const int KeptVariables = 4000;
-    private static readonly TimeSpan TurnTime = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan MaxBatchTime = TimeSpan.FromSeconds(1);
 
     private readonly Dictionary<int, GameModel> _games = [];
     private int _keptVariables;
 
     /// <summary>Ends early, so that neither a crash nor the memory costs much, if the cells prove slow or wide.</summary>
-    public BatchOutcome Run(RowRange stretch, CancellationToken cancellation)
+    public BatchOutcome Run(RowRange range, CancellationToken cancellation)
     {
         var (start, metLarge) = (Stopwatch.GetTimestamp(), false);
-        using var packer = new RowBatch.Packer(stretch.First);
-        for (var row = stretch.First; row < stretch.End && !metLarge; row++)
+        using var packer = new RowBatch.Packer(range.First);
+        for (var row = range.First; row < range.End && !metLarge; row++)
         {
             if (Solve(row, largeThreads: null, cancellation) is { } solved)
                 packer.Add(solved);
             else
                 metLarge = true;
-            if (packer.Length >= TurnBytes || Stopwatch.GetElapsedTime(start) >= TurnTime)
+            if (packer.Length >= MaxBatchBytes || Stopwatch.GetElapsedTime(start) >= MaxBatchTime)
                 break;
         }
 

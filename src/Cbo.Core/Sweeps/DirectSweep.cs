@@ -9,7 +9,7 @@ internal static class DirectSweep
     public static void Run(Grid grid, int threads, Action<RowBatch, int> keep, CancellationToken cancellation)
     {
         var scheduler = new BatchScheduler(grid.Rows, done: []);
-        var gate = new Lock();
+        var schedulerLock = new Lock();
         using var workers = new ParallelLoop(threads, threads, _ => Work());
         while (!scheduler.IsComplete)
         {
@@ -17,7 +17,7 @@ internal static class DirectSweep
             while (scheduler.Large is { } row)
             {
                 var batch = new CellRunner(grid).RunLarge(row, threads, cancellation);
-                scheduler.SettleLarge();
+                scheduler.CompleteLarge();
                 keep(batch, scheduler.Done);
             }
         }
@@ -25,22 +25,22 @@ internal static class DirectSweep
         void Work()
         {
             var runner = new CellRunner(grid);
-            while (Deal() is { } stretch)
+            while (NextRange() is { } range)
             {
-                var turn = runner.Run(stretch, cancellation);
-                lock (gate)
+                var outcome = runner.Run(range, cancellation);
+                lock (schedulerLock)
                 {
-                    scheduler.Settle(stretch, turn.Batch.RowRange.Count, turn.Time, turn.MetLarge);
-                    keep(turn.Batch, scheduler.Done);
+                    scheduler.Complete(range, outcome.Batch.RowRange.Count, outcome.Time, outcome.MetLarge);
+                    keep(outcome.Batch, scheduler.Done);
                 }
             }
         }
 
-        RowRange? Deal()
+        RowRange? NextRange()
         {
             cancellation.ThrowIfCancellationRequested();
-            lock (gate)
-                return scheduler.Deal(threads);
+            lock (schedulerLock)
+                return scheduler.NextRange(threads);
         }
     }
 }

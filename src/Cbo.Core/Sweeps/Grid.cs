@@ -28,11 +28,13 @@ internal sealed class Grid
     public const int MaxRows = 100_000_000;
 
     private readonly Factor? _seeds;
+    private readonly Lazy<BadInputException?> _firstRefusal;
 
     /// <exception cref="BadInputException">A name or a range is wrong, or there are too many cells.</exception>
     public Grid(SolveRequest request)
     {
         (Request, Sweep) = (request, request.Sweep ?? throw new ArgumentException("It is no sweep.", nameof(request)));
+        _firstRefusal = new(() => Refusal(() => RequestOf(0)));
         var (varied, cells) = (new List<Factor>(), 1.0);
         foreach (var (name, values) in Sweep.Varied.Reverse())
         {
@@ -143,7 +145,7 @@ internal sealed class Grid
     }
 
     /// <summary>Why <c>cbo solve</c> would refuse the row's values, if it would.</summary>
-    public BadInputException? RefusalOf(int row) => Refusal(() => RequestOf(row));
+    public BadInputException? RefusalOf(int row) => row == 0 ? _firstRefusal.Value : Refusal(() => RequestOf(row));
 
     /// <summary>Whether neither the last cell's values nor the game's own change the first cell's error.</summary>
     private bool IsInTheGameItself(BadInputException error)

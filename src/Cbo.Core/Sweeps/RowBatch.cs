@@ -9,11 +9,14 @@ internal readonly record struct RowRange(int First, int Count)
     public int End => First + Count;
 }
 
-/// <summary>A stretch's rows, packed as they are stored and sent.</summary>
+/// <summary>Consecutive rows, packed as they are stored and sent.</summary>
 internal sealed record RowBatch(RowRange RowRange, byte[] Bytes)
 {
-    /// <summary>Stores outlive programs, so every earlier layout must still be read. The first had no constraints.</summary>
-    private const byte Layout = 2;
+    /// <summary>
+    /// Stores outlive programs, so every earlier layout must still be read. The second added the shared constraints, and
+    /// the third the outputs and the players' dimensions.
+    /// </summary>
+    private const byte Layout = 3;
 
     public static RowBatch Of(CellRow row)
     {
@@ -33,7 +36,14 @@ internal sealed record RowBatch(RowRange RowRange, byte[] Bytes)
         for (var index = RowRange.First; index < RowRange.End; index++)
         {
             if (reader.ReadBoolean())
-                shape = new(Many(reader.ReadString), Many(reader.ReadString), layout == 1 ? [] : Many(reader.ReadString));
+            {
+                shape = new(Many(reader.ReadString), Many(reader.ReadString), layout < 2 ? [] : Many(reader.ReadString))
+                {
+                    Outputs = layout < 3 ? [] : Many(reader.ReadString),
+                    Dimensions = layout < 3 ? [] : Many(reader.Read7BitEncodedInt),
+                };
+            }
+
             yield return new CellRow(index, (CellStatus)reader.ReadByte(), reader.ReadString())
             {
                 Shape = shape,
@@ -44,6 +54,7 @@ internal sealed record RowBatch(RowRange RowRange, byte[] Bytes)
                 Strategies = Numbers(shape.Variables.Length),
                 Objectives = Numbers(shape.Players.Length),
                 ShadowPrices = Numbers(shape.SharedConstraints.Length),
+                Outputs = Numbers(shape.Outputs.Length),
                 History = Many(() => new HistoryRow(reader.Read7BitEncodedInt64(), Known(), Known(), Known(), Known())),
             };
         }
@@ -66,11 +77,11 @@ internal sealed record RowBatch(RowRange RowRange, byte[] Bytes)
         private readonly MemoryStream _bytes = new();
         private readonly BinaryWriter _writer;
         private CellShape _shape = CellShape.Empty;
-        private RowRange _stretch;
+        private RowRange _range;
 
         public Packer(int first)
         {
-            (_writer, _stretch) = (new BinaryWriter(_bytes, new System.Text.UTF8Encoding()), new RowRange(first, 0));
+            (_writer, _range) = (new BinaryWriter(_bytes, new System.Text.UTF8Encoding()), new RowRange(first, 0));
             _writer.Write(Layout);
         }
 
@@ -85,6 +96,8 @@ internal sealed record RowBatch(RowRange RowRange, byte[] Bytes)
                 Many(row.Shape.Variables, _writer.Write);
                 Many(row.Shape.Players, _writer.Write);
                 Many(row.Shape.SharedConstraints, _writer.Write);
+                Many(row.Shape.Outputs, _writer.Write);
+                Many(row.Shape.Dimensions, _writer.Write7BitEncodedInt);
             }
 
             _writer.Write((byte)row.Status);
@@ -96,11 +109,12 @@ internal sealed record RowBatch(RowRange RowRange, byte[] Bytes)
             _writer.Write(MemoryMarshal.AsBytes(row.Strategies.AsSpan()));
             _writer.Write(MemoryMarshal.AsBytes(row.Objectives.AsSpan()));
             _writer.Write(MemoryMarshal.AsBytes(row.ShadowPrices.AsSpan()));
+            _writer.Write(MemoryMarshal.AsBytes(row.Outputs.AsSpan()));
             Many(row.History, Write);
-            (_shape, _stretch) = (row.Shape, _stretch with { Count = _stretch.Count + 1 });
+            (_shape, _range) = (row.Shape, _range with { Count = _range.Count + 1 });
         }
 
-        public RowBatch ToBatch() => new(_stretch, _bytes.ToArray());
+        public RowBatch ToBatch() => new(_range, _bytes.ToArray());
 
         public void Dispose() => _writer.Dispose();
 

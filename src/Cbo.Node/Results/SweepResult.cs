@@ -9,7 +9,7 @@ namespace Cbo.Node.Results;
 /// <summary>The rows of a sweep: all of them, or those done so far. They stay on disk.</summary>
 internal sealed class SweepResult : IDisposable
 {
-    private readonly Spool _spool = new();
+    private readonly RowFile _rowFile = new();
 
     private SweepResult(string? run, Grid grid) => (Run, Grid) = (run, grid);
 
@@ -27,7 +27,7 @@ internal sealed class SweepResult : IDisposable
     public bool IsComplete => Summary.Rows == Grid.Rows;
 
     /// <summary>In grid order. Each use reads them anew.</summary>
-    public IEnumerable<CellRow> Rows => _spool.Rows();
+    public IEnumerable<CellRow> Rows => _rowFile.Rows();
 
     /// <summary>Runs the sweep on the direct engine.</summary>
     public static Task<SweepResult> ComputeAsync(Grid grid, int threads, Shell shell, CancellationToken cancellation) =>
@@ -45,7 +45,7 @@ internal sealed class SweepResult : IDisposable
 
             void Keep(RowBatch batch, int done)
             {
-                result._spool.Add(batch);
+                result._rowFile.Add(batch);
                 bar.Report(new(done, grid.Rows, null));
             }
         });
@@ -59,13 +59,13 @@ internal sealed class SweepResult : IDisposable
             while (await runs.BatchesAsync(id, after, cancellation) is [.., var last] batches)
             {
                 foreach (var batch in batches)
-                    result._spool.Add(batch);
+                    result._rowFile.Add(batch);
                 after = last.RowRange;
             }
         });
     }
 
-    public void Dispose() => _spool.Dispose();
+    public void Dispose() => _rowFile.Dispose();
 
     private static async Task<SweepResult> FillAsync(SweepResult result, Func<SweepResult, Task> fill)
     {

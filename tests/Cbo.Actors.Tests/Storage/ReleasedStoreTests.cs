@@ -63,10 +63,10 @@ public sealed class ReleasedStoreTests(SharedPostgres postgres, ITestOutputHelpe
         Assert.Equal(("198949de2d948a3bc0aea35255f70b6f", 2407, 75_442_816), Summary(await runs.SolutionOf("adaptive")));
 
         await runs.EndOf("sweep");
-        using var spool = new Spool();
+        using var rowFile = new RowFile();
         foreach (var batch in await runs.AllBatchesOf("sweep"))
-            spool.Add(batch);
-        var fingerprints = Encoding.ASCII.GetBytes(string.Concat(spool.Rows().Select(row => row.Fingerprint)));
+            rowFile.Add(batch);
+        var fingerprints = Encoding.ASCII.GetBytes(string.Concat(rowFile.Rows().Select(row => row.Fingerprint)));
         Assert.Equal(
             "e4be432a4d233efcdc68bd20b21fc5cd7587cface160c5cfe81f8883841703ee",
             Convert.ToHexStringLower(SHA256.HashData(fingerprints)));

@@ -137,9 +137,9 @@ public sealed class StoredSweepTests : IDisposable
 
     private static List<string> Undisturbed(SolveRequest request)
     {
-        using var spool = new Spool();
-        DirectSweep.Run(new(request), threads: 1, (batch, _) => spool.Add(batch), CancellationToken.None);
-        return [.. spool.Rows().Select(Summary)];
+        using var rowFile = new RowFile();
+        DirectSweep.Run(new(request), threads: 1, (batch, _) => rowFile.Add(batch), CancellationToken.None);
+        return [.. rowFile.Rows().Select(Summary)];
     }
 
     /// <summary>As they are stored, so a row that was done twice comes twice.</summary>

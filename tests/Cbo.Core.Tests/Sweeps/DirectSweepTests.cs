@@ -39,30 +39,30 @@ public sealed class DirectSweepTests
     {
         var grid = GridOf(new([new("solver.steps", "1"), new("solver.particles", "10,2e6,20,1e10")]));
 
-        var turn = new CellRunner(grid).Run(new(0, 4), CancellationToken.None);
+        var outcome = new CellRunner(grid).Run(new(0, 4), CancellationToken.None);
         var rows = Run(grid, threads: 2);
 
-        Assert.Equal((new RowRange(0, 1), true), (turn.Batch.RowRange, turn.MetLarge));
+        Assert.Equal((new RowRange(0, 1), true), (outcome.Batch.RowRange, outcome.MetLarge));
         Assert.Equal(Alone(grid, 1).Fingerprint, rows[1].Fingerprint);
         Assert.Equal(CellStatus.Unverified, rows[2].Status);
         Assert.Contains("GB of memory, but this process can have only", rows[3].Reason);
     }
 
     [Fact]
-    public void The_dealer_deals_each_open_row_once_whatever_workers_leave_or_lose()
+    public void The_scheduler_assigns_each_open_row_once_whatever_workers_leave_or_lose()
     {
         var (random, done) = (new Random(5), new List<int>());
         var scheduler = new BatchScheduler(5000, [new(10, 90), new(50, 20), new(60, 140), new(4999, 1)]);
         Assert.Equal(191, scheduler.Done);
 
-        while (scheduler.Deal(workers: 2) is { } stretch)
+        while (scheduler.NextRange(workers: 2) is { } range)
         {
-            var count = random.Next(stretch.Count + 1);
+            var count = random.Next(range.Count + 1);
             if (count == 0)
-                scheduler.Return(stretch);
+                scheduler.Requeue(range);
             else
-                scheduler.Settle(stretch, count, TimeSpan.FromMilliseconds(count), metLarge: false);
-            done.AddRange(Enumerable.Range(stretch.First, count));
+                scheduler.Complete(range, count, TimeSpan.FromMilliseconds(count), metLarge: false);
+            done.AddRange(Enumerable.Range(range.First, count));
         }
 
         Assert.True(scheduler.IsComplete);
@@ -73,11 +73,11 @@ public sealed class DirectSweepTests
     public void Batches_that_overlap_give_each_row_once_and_in_order()
     {
         var runner = new CellRunner(GridOf(new([new("spread", "1..12")])));
-        using var spool = new Spool();
-        foreach (var stretch in new RowRange[] { new(9, 2), new(3, 4), new(0, 5), new(1, 2), new(3, 4) })
-            spool.Add(runner.Run(stretch, CancellationToken.None).Batch);
+        using var rowFile = new RowFile();
+        foreach (var range in new RowRange[] { new(9, 2), new(3, 4), new(0, 5), new(1, 2), new(3, 4) })
+            rowFile.Add(runner.Run(range, CancellationToken.None).Batch);
 
-        Assert.Equal([0, 1, 2, 3, 4, 5, 6, 9, 10], spool.Rows().Select(row => row.Index));
+        Assert.Equal([0, 1, 2, 3, 4, 5, 6, 9, 10], rowFile.Rows().Select(row => row.Index));
     }
 
     private static Solution Alone(Grid grid, int row)
@@ -88,8 +88,8 @@ public sealed class DirectSweepTests
 
     private static List<CellRow> Run(Grid grid, int threads)
     {
-        using var spool = new Spool();
-        DirectSweep.Run(grid, threads, (batch, _) => spool.Add(batch), CancellationToken.None);
-        return [.. spool.Rows()];
+        using var rowFile = new RowFile();
+        DirectSweep.Run(grid, threads, (batch, _) => rowFile.Add(batch), CancellationToken.None);
+        return [.. rowFile.Rows()];
     }
 }

@@ -1,12 +1,12 @@
 namespace Cbo.Sweeps;
 
 /// <summary>Batches in a scratch file, so that a sweep's rows can be read in order, and again, in little memory.</summary>
-internal sealed class Spool : IDisposable
+internal sealed class RowFile : IDisposable
 {
     private readonly FileStream _file;
     private readonly List<(RowRange RowRange, long Offset, int Length)> _batches = [];
 
-    public Spool()
+    public RowFile()
     {
         var path = Path.GetTempFileName();
         var windows = OperatingSystem.IsWindows();
@@ -28,14 +28,14 @@ internal sealed class Spool : IDisposable
     public IEnumerable<CellRow> Rows()
     {
         var next = 0;
-        foreach (var (stretch, offset, length) in _batches.OrderBy(batch => batch.RowRange.First))
+        foreach (var (range, offset, length) in _batches.OrderBy(batch => batch.RowRange.First))
         {
             var bytes = new byte[length];
             _file.Position = offset;
             _file.ReadExactly(bytes);
-            foreach (var row in new RowBatch(stretch, bytes).Rows().Skip(next - stretch.First))
+            foreach (var row in new RowBatch(range, bytes).Rows().Skip(next - range.First))
                 yield return row;
-            next = Math.Max(next, stretch.End);
+            next = Math.Max(next, range.End);
         }
     }
 
