@@ -65,7 +65,7 @@ internal sealed class AdaptiveCoordinator : ICoordinator
         {
             var evaluation = _method.Verifier.Evaluate(_method.ProfileOf(latest.Point));
             _used.Add(evaluation.Evaluations, evaluation.Work);
-            Solution = Conclusion.Unchecked(_method, evaluation, _used) with { Search = _plan.Search, History = _history.ToRows() };
+            Solution = Conclusion.Unchecked(_method, evaluation, _used, _plan.Search) with { History = _history.ToRows() };
         }
         else
         {

@@ -65,7 +65,8 @@ internal readonly record struct AttemptPlan(
         return (search, variables) switch
         {
             (SearchKind.RegretMinimization, _) => new(Passes: 1, Samples: 64 << cycles, Basins: 1 + cycles, WideRestarts: 0),
-            (_, <= MultistartOptions.SmallGame) => new(Passes: 1, Samples: 256 << cycles, Basins: 2 << cycles, WideRestarts: cycles),
+            (_, <= MultistartOptions.SmallGame) =>
+                new(Passes: 1, Samples: 256 << cycles, Basins: 2 << cycles, WideRestarts: cycles),
             (_, <= MultistartOptions.MediumGame) => new(Passes: 1, Samples: 64 << cycles, basins, WideRestarts: cycles),
             _ => new(Passes: 1, Samples: 16 << Math.Min(attempt, 3), basins, WideRestarts: 0),
         };

@@ -31,12 +31,13 @@ internal static class Conclusion
     }
 
     /// <summary>For a profile that the time limit left no time to check.</summary>
-    public static Solution Unchecked(AdaptiveMethod method, ProfileCheck evaluation, Usage used)
+    public static Solution Unchecked(AdaptiveMethod method, ProfileCheck evaluation, Usage used, SearchKind search)
     {
         var answer = evaluation.ToAnswer();
         return new Solution(Verdict.NotFound, answer, used.Rounds, used.Evaluations, Fingerprint.Of(answer))
         {
             Reason = evaluation.ReasonAtTimeLimit,
+            Search = search,
             Stopped = StopReason.TimeLimit,
             Variance = method.Game.SquaredError(evaluation.Profile),
             Equilibria = method.Settings.Equilibria is null ? null : [],

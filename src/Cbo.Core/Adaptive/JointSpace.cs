@@ -111,7 +111,8 @@ internal sealed class JointSpace
                 var report = ReplyReport.In(reports[part], partition, part, trial, player);
                 report.Reply.CopyTo(reply.AsSpan(partition.VariablesOf(player)));
                 (regret, hasDiverged) = (Math.Max(regret, report.Gain), hasDiverged || double.IsInfinity(report.Infeasibility));
-                merit += (report.Gain / _scaling.Stakes[player]) + (double.IsFinite(report.Infeasibility) ? report.Infeasibility : 0);
+                merit += (report.Gain / _scaling.Stakes[player])
+                    + (double.IsFinite(report.Infeasibility) ? report.Infeasibility : 0);
                 (evaluations, work) = (evaluations + report.Evaluations, work + report.Work);
             }
         }

@@ -32,10 +32,11 @@ internal abstract class ReplyIteration(JointSpace space, double proximalWeight)
     public MapSample? Best
     {
         get;
-        protected set => (field, _bestResidual) = (value, value is null ? double.PositiveInfinity : space.RelativeResidual(value));
+        protected set =>
+            (field, _bestResidual) = (value, value is null ? double.PositiveInfinity : space.RelativeResidual(value));
     }
 
-    /// <summary>How far the best trial is from being its own reply. The proximal term shortens steps, so that is undone.</summary>
+    /// <summary>How far the best trial is from being its own reply. The proximal term's damping is undone.</summary>
     public double RelativeResidual =>
         Best is { Merit: <= Close } ? _bestResidual * Math.Max(1, ProximalWeight) : double.PositiveInfinity;
 

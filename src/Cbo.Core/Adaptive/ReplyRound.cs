@@ -114,9 +114,9 @@ internal sealed class ReplyRound(AdaptiveMethod method, ReplyRequest request, No
             var index = problem.Constraints[slot];
             var isEquality = method.Game.Constraints[index].IsEquality;
             if (index < method.SharedCount)
-                priced.Add(new PricedConstraint(slot, isEquality, prices[index], request.Scaling.Penalties[index]));
+                priced.Add(new(slot, isEquality, prices[index], request.Scaling.Penalties[index]));
             else
-                hard.Add(new HardConstraint(slot, isEquality, Target: 0, _evaluated[trial].ValueOf(index, problem.Cancellation).Right));
+                hard.Add(new(slot, isEquality, Target: 0, _evaluated[trial].ValueOf(index, problem.Cancellation).Right));
         }
 
         return ([.. hard], [.. priced]);

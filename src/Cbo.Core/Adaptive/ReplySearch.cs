@@ -41,7 +41,8 @@ internal sealed class ReplySearch(
         }
 
         var request = RequestOf(_iteration);
-        var responses = request.Trials.Select((_, trial) => _iteration.Space.Gather(request, trial, reports, cancellation)).ToArray();
+        var responses =
+            request.Trials.Select((_, trial) => _iteration.Space.Gather(request, trial, reports, cancellation)).ToArray();
         var best = responses.MinBy(response => response.Merit)!;
         var gap = method.ProfileOf(best.Image.Plus(-1, best.Point));
         return new SearchStep(

@@ -53,7 +53,9 @@ internal sealed class ScalingRound : IStatelessRound
                     // A price of 1 changes the player's share of the excess by about sensitivity^2 / curvature.
                     ref var sum = ref sums[(int)report[at]];
                     var sensitivity = report[at + 1];
-                    sum = (sum.Response + (sensitivity * sensitivity / curvature), sum.Sensitivity + sensitivity, sum.Players + 1);
+                    sum.Response += sensitivity * sensitivity / curvature;
+                    sum.Sensitivity += sensitivity;
+                    sum.Players++;
                 }
             }
         }

@@ -59,14 +59,14 @@ internal sealed class MaEs
 
     public int BestIndex => _order[0];
 
-    /// <summary>About twice the usual 4 + 3 ln n, in whole blocks: lanes are cheap, and ripples matter less to more samples.</summary>
+    /// <summary>About twice the usual 4 + 3 ln n, in whole blocks: lanes are cheap, and more samples smooth ripples.</summary>
     public static int UsualPopulation(int dimension) => dimension <= 8 ? 16 : dimension <= 40 ? 24 : 32;
 
     [MethodImpl(Hot)]
     public void Draw()
     {
-        if (_matrix.Length == 0
-            && (_dimension <= FullFromStart || (_dimension <= FullAtAll && _generation >= DiagonalGenerationsPerCoordinate * _dimension)))
+        var isFullMatrixDue = _dimension <= FullAtAll && _generation >= DiagonalGenerationsPerCoordinate * _dimension;
+        if (_matrix.Length == 0 && (_dimension <= FullFromStart || isFullMatrixDue))
             StartFullMatrix();
 
         _stream.FillGaussian(_noise);
@@ -83,7 +83,7 @@ internal sealed class MaEs
         }
     }
 
-    /// <summary>Takes the cost of each sample of the last draw, moves the mean, and adapts the matrix and the step size.</summary>
+    /// <summary>Takes the costs of the last draw, moves the mean, and adapts the matrix and the step size.</summary>
     [MethodImpl(Hot)]
     public void Update(ReadOnlySpan<double> costs)
     {

@@ -64,7 +64,8 @@ internal sealed class PaperCoordinator : ICoordinator
             RecordUnlessDone();
 
         // This method has no test of convergence. Without a check, fewer steps claim no more than all of them would.
-        var (verdict, reason) = _method.Settings.Verify ? (Verdict.NotFound, evaluation.ReasonAtTimeLimit) : (Verdict.Unverified, null);
+        var (verdict, reason) =
+            _method.Settings.Verify ? (Verdict.NotFound, evaluation.ReasonAtTimeLimit) : (Verdict.Unverified, null);
         Finish(verdict, evaluation.ToAnswer(), evaluation.Evaluations, reason, StopReason.TimeLimit);
     }
 

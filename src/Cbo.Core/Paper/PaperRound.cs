@@ -12,7 +12,7 @@ internal enum PaperPhase
     /// <summary>A whole step: weigh against the rivals' means, then move.</summary>
     Step,
 
-    /// <summary>The first half of a step, where swarms are sliced and only the coordinator can form the consensus points.</summary>
+    /// <summary>The first half of a step, where swarms are sliced and only the coordinator can form a consensus.</summary>
     Weigh,
 
     /// <summary>The second half.</summary>

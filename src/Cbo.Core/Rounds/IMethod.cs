@@ -35,7 +35,7 @@ internal interface IRoundPart : ICheckpointed
 {
     /// <summary>Advances by one round and gives the report, in a new array.</summary>
     /// <param name="cancellation">Read before each call of the user's code, and every few milliseconds of other work.</param>
-    /// <exception cref="OperationCanceledException">The round was abandoned. The part must not be played or saved again.</exception>
+    /// <exception cref="OperationCanceledException">The round was abandoned. Never play or save the part again.</exception>
     double[] Play(IRound round, CancellationToken cancellation);
 }
 

@@ -10,7 +10,7 @@ namespace Cbo.Search;
 /// <param name="WideRestarts">Descents with large populations over the whole range, which see through ripples.</param>
 internal readonly record struct MultistartOptions(int Passes, int Samples, int Basins, int WideRestarts)
 {
-    /// <summary>The numbers of variables in a game above which each player's search is cut back, to keep the total in hand.</summary>
+    /// <summary>In games of more variables than these, each player's search is cut back, to keep the total in hand.</summary>
     public const int SmallGame = 64, MediumGame = 4096;
 }
 

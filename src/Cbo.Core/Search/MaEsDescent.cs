@@ -27,7 +27,8 @@ internal static class MaEsDescent
             subproblem.Evaluate(strategy.Samples, costs);
             strategy.Update(Points.Flat(costs));
 
-            var (least, median, most) = (strategy.RankedCosts[0], strategy.RankedCosts[strategy.Population / 2], strategy.RankedCosts[^1]);
+            var (least, median, most) =
+                (strategy.RankedCosts[0], strategy.RankedCosts[strategy.Population / 2], strategy.RankedCosts[^1]);
             if (least < best.Cost)
                 best = subproblem.MoveAt(strategy.Samples, strategy.BestIndex, least);
             if (median < leastMedian)

@@ -15,7 +15,7 @@ public sealed class GameSolver
     /// <summary>With 1, the game's functions are only called on the caller's thread. The default is every core.</summary>
     public int Threads { get; init; } = Environment.ProcessorCount;
 
-    /// <summary>Hears of the first round, the last, and up to ten a second between them.</summary>
+    /// <summary>Is told of the first round, the last, and up to ten a second between them.</summary>
     public IProgress<Progress>? Progress { get; init; }
 
     /// <summary>Looks for an equilibrium. Read <see cref="Solution.Verdict"/> before using the answer.</summary>
@@ -46,12 +46,12 @@ public sealed class GameSolver
         SolverSetting.Check(Settings);
 
         var (sinceReport, latest) = (new Stopwatch(), default(Progress));
-        var options = new DirectOptions(Threads, Settings.TimeLimitSeconds, Progress is null ? null : Hear);
+        var options = new DirectOptions(Threads, Settings.TimeLimitSeconds, Progress is null ? null : Report);
         var solution = DirectEngine.Run(Methods.Create(game.Model, Settings, profile), options, cancellation).Solution;
         Progress?.Report(latest);
         return solution;
 
-        void Hear(Progress progress)
+        void Report(Progress progress)
         {
             latest = progress;
             if (sinceReport.IsRunning && sinceReport.Elapsed < ReportInterval)

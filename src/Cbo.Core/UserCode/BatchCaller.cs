@@ -26,7 +26,8 @@ internal sealed class BatchCaller(GameModel game, double[] profile, int player)
     /// <param name="constraint">The function's name, unless it is the objective.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Call(
-        BatchFunction function, string? constraint, ReadOnlySpan<Block> points, Span<Block> values, CancellationToken cancellation)
+        BatchFunction function, string? constraint, ReadOnlySpan<Block> points, Span<Block> values,
+        CancellationToken cancellation)
     {
         var (dimension, blocks) = (_player.Dimension, points.Length / _player.Dimension);
         var columns = ArrayPool<double>.Shared.Rent(dimension * MostMoves);
@@ -72,7 +73,11 @@ internal sealed class BatchCaller(GameModel game, double[] profile, int player)
         {
             function(new Batch(profile, _player, columns, MostMoves, results.Length) { Cancellation = cancellation }, results);
         }
-        catch (Exception error) when (IsUsers(error) && !(error is OperationCanceledException && cancellation.IsCancellationRequested))
+        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
+        {
+            throw;
+        }
+        catch (Exception error) when (IsUsers(error))
         {
             var what = constraint is null ? $"The objective of {_player.Name}" : $"The constraint '{constraint}'";
             var point = FailingPoint(function, columns, results.Length);

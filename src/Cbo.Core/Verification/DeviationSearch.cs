@@ -76,9 +76,10 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
 
     private static int DensePassesFor(Subproblem subproblem, Move current)
     {
-        var around = subproblem.Along(current.Point, subproblem.Scales, Vector512.Create(1, -1, 0.3, -0.3, 0.1, -0.1, 0.01, -0.01));
-        var isOnPlateau = Vector512.EqualsAll(around, Vector512.Create(current.Cost));
-        return subproblem.HasConstraints ? 1 : (isOnPlateau ? DensePassesOnPlateau : DensePasses) / Math.Max(2, subproblem.Dimension);
+        var steps = Vector512.Create(1, -1, 0.3, -0.3, 0.1, -0.1, 0.01, -0.01);
+        var around = subproblem.Along(current.Point, subproblem.Scales, steps);
+        var passes = Vector512.EqualsAll(around, Vector512.Create(current.Cost)) ? DensePassesOnPlateau : DensePasses;
+        return subproblem.HasConstraints ? 1 : passes / Math.Max(2, subproblem.Dimension);
     }
 
     /// <summary>A constraint that binds, or is broken within the tolerance, stays just where the profile has it.</summary>
@@ -90,7 +91,8 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
             var index = problem.Constraints[slot];
             var (excess, right) = round.Evaluated.ValueOf(index, problem.Cancellation);
             var isEquality = game.Constraints[index].IsEquality;
-            var staysPut = round.Violation(index, problem.Cancellation) == 0 && (isEquality || excess > -Binding * Math.Abs(right));
+            var staysPut = round.Violation(index, problem.Cancellation) == 0
+                && (isEquality || excess > -Binding * Math.Abs(right));
             constraints[slot] = new HardConstraint(slot, isEquality, staysPut ? excess : 0, right);
         }
 

@@ -51,8 +51,8 @@ internal sealed class Verifier(GameModel game, Domain[] domains, SolverSettings 
     public ProfileCheck Evaluate(double[] profile)
     {
         var round = Open(profile, attempt: 0, searches: false);
-        double[][] reports = [.. Enumerable.Range(0, Partition.PartCount).Select(part => round.Play(part, CancellationToken.None))];
-        return Read(round, reports, CancellationToken.None);
+        var reports = Enumerable.Range(0, Partition.PartCount).Select(part => round.Play(part, CancellationToken.None));
+        return Read(round, [.. reports], CancellationToken.None);
     }
 
     private ProfileCheck Read(CheckRound round, IReadOnlyList<double[]> reports, CancellationToken cancellation)

@@ -56,7 +56,8 @@ public class HonestyTests
     [Fact]
     public void The_solution_names_its_search_and_why_it_stopped()
     {
-        var (adaptive, paper) = (Corpus.Load("bilinear-pennies").Solve(), Solver.Load("rastrigin").Solve(Solver.Paper with { Steps = 2 }));
+        var adaptive = new AlteredGame(Corpus.Load("bilinear-pennies")).Solve();
+        var paper = Solver.Load("rastrigin").Solve(Solver.Paper with { Steps = 2 });
 
         Assert.Equal((SearchKind.Extragradient, StopReason.Converged), (adaptive.Search, adaptive.Stopped));
         Assert.Equal((SearchKind.Consensus, StopReason.StepLimit), (paper.Search, paper.Stopped));

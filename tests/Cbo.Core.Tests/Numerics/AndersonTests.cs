@@ -33,7 +33,8 @@ public class AndersonTests
     public void The_safeguarded_form_speeds_up_a_slow_spiral()
     {
         // Plain steps shrink the error by a 200th of a percent.
-        static double[] Map(double[] x) => [1 + (0.9999 * (x[0] - 1)) - (0.01 * (x[1] - 2)), 2 + (0.01 * (x[0] - 1)) + (0.9999 * (x[1] - 2))];
+        static double[] Map(double[] x) =>
+            [1 + (0.9999 * (x[0] - 1)) - (0.01 * (x[1] - 2)), 2 + (0.01 * (x[0] - 1)) + (0.9999 * (x[1] - 2))];
 
         Maps.AssertNear([1, 2], Safeguarded(Maps.Box(2), Map, steps: 12), 1e-8);
     }

@@ -19,7 +19,8 @@ public class MaEsTests
 
     [Fact]
     public void Only_the_order_of_the_costs_matters() => Assert.Equal(
-        Minimize(Rosenbrock, dimension: 4, generations: 30), Minimize(x => Math.Log(Rosenbrock(x)), dimension: 4, generations: 30));
+        Minimize(Rosenbrock, dimension: 4, generations: 30),
+        Minimize(x => Math.Log(Rosenbrock(x)), dimension: 4, generations: 30));
 
     private static double Rosenbrock(double[] x) =>
         x.Zip(x.Skip(1), (a, b) => (100 * (b - (a * a)) * (b - (a * a))) + ((1 - a) * (1 - a))).Sum();

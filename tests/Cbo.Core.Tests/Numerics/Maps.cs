@@ -6,9 +6,12 @@ namespace Cbo.Tests.Numerics;
 internal static class Maps
 {
     public static ScaledBox Box(int dimension, double lower = double.NegativeInfinity, double upper = double.PositiveInfinity) =>
-        new([.. Enumerable.Repeat(lower, dimension)], [.. Enumerable.Repeat(upper, dimension)], [.. Enumerable.Repeat(1.0, dimension)]);
+        new(Filled(dimension, lower), Filled(dimension, upper), Filled(dimension, 1));
 
-    public static MapSample Sample(this ScaledBox box, Func<double[], double[]> map, double[] point) => new(box, point, map(point));
+    public static double[] Filled(int dimension, double value) => [.. Enumerable.Repeat(value, dimension)];
+
+    public static MapSample Sample(this ScaledBox box, Func<double[], double[]> map, double[] point) =>
+        new(box, point, map(point));
 
     public static void AssertNear(IEnumerable<double> expected, IEnumerable<double> actual, double accuracy) =>
         Assert.Equal(expected, actual, (a, b) => Math.Abs(a - b) <= accuracy);
