@@ -1,4 +1,3 @@
-using Cbo.Actors.Players;
 using Cbo.Actors.Runs;
 using Cbo.Node.Documents;
 using Microsoft.AspNetCore.Builder;

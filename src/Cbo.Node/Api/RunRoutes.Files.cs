@@ -1,3 +1,4 @@
+using System.Text;
 using Cbo.Games;
 using Cbo.Node.Reports;
 using Cbo.Node.Results;
@@ -14,19 +15,21 @@ internal sealed partial class RunRoutes
     public void MapResultFiles(IEndpointRouteBuilder app, LocalCode code)
     {
         var files = app.MapGroup("/v1/runs/{id}/result").WithTags("runs");
-        MapFile(FileNames.Report, HtmlType, "Get a run's report.", (result, stop) => RunReport.Of(result, code, [], stop));
-        MapFile(FileNames.Strategies, CsvType, "Get a run's strategies.", (result, _) => ResultCsv.StrategiesOf(result));
-        MapFile(FileNames.History, CsvType, "Get a run's history.", (result, _) => ResultCsv.HistoryOf(result));
+        MapFile(FileNames.Report, StreamedResponse.Html, "Get a run's report.", (result, stream, cancellation) =>
+            stream.Write(Encoding.UTF8.GetBytes(RunReport.Of(result, new(code), cancellation))));
+        MapTable(FileNames.Strategies, "Get a run's strategies.", ResultCsv.WriteStrategies);
+        MapTable(FileNames.Outputs, "Get a run's outputs.", ResultCsv.WriteOutputs);
+        MapTable(FileNames.ShadowPrices, "Get the slacks and shadow prices of a run's constraints.", ResultCsv.WriteShadowPrices);
+        MapTable(FileNames.History, "Get a run's history.", ResultCsv.WriteHistory);
 
-        void MapFile(string name, string mediaType, string summary, Func<RunResult, CancellationToken, string> textOf) => files
-            .MapGet(name, async (string id, CancellationToken cancellation) =>
+        void MapTable(string name, string summary, Action<Solution, Stream> write) =>
+            MapFile(name, StreamedResponse.Csv, summary, (result, stream, _) => write(result.Solution, stream));
+
+        void MapFile(string name, string mediaType, string summary, Action<RunResult, Stream, CancellationToken> write) => files
+            .MapGet(name, async Task<IResult> (string id, CancellationToken cancellation) =>
             {
                 var result = await OnRunAsync(id, () => runs.ResultAsync(id, cancellation), cancellation);
-
-                // A report may wait long for the user's simulation, which must not hold a thread of the pool.
-                var text = await Task.Factory.StartNew(
-                    () => textOf(result, cancellation), cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
-                return (IResult)TypedResults.Text(text, mediaType);
+                return new StreamedResponse(mediaType, stream => write(result, stream, cancellation));
             })
             .Describe<string>($"result-{Path.GetFileNameWithoutExtension(name)}", summary, mediaType: mediaType);
     }

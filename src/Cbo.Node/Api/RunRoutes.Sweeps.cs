@@ -1,12 +1,10 @@
 using System.ComponentModel;
 using System.Diagnostics;
-using Cbo.Actors.Runs;
 using Cbo.Node.Documents;
 using Cbo.Node.Reports;
 using Cbo.Node.Results;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
-using Microsoft.AspNetCore.Http.Features;
 using Microsoft.AspNetCore.Routing;
 
 namespace Cbo.Node.Api;
@@ -14,14 +12,12 @@ namespace Cbo.Node.Api;
 // Each of these answers with the cells done so far, in whatever state the sweep is.
 internal sealed partial class RunRoutes
 {
-    private const string CsvType = "text/csv; charset=utf-8", HtmlType = "text/html; charset=utf-8";
-
     private void MapSweep(RouteGroupBuilder sweep)
     {
         sweep.MapGet("", SummaryAsync).Describe<SweepSummaryDocument>("sweep", "Count a sweep's cells by status.");
-        MapFile(FileNames.Cells, CsvType, "Get a sweep's table.", SweepCsv.WriteCells);
-        MapFile(FileNames.History, CsvType, "Get the measurements by round of a sweep that keeps them.", SweepCsv.WriteHistory);
-        MapFile(FileNames.Report, HtmlType, "Get a sweep's report.", SweepReport.WriteReport);
+        MapFile(FileNames.Cells, StreamedResponse.Csv, "Get a sweep's table.", SweepCsv.WriteCells);
+        MapFile(FileNames.History, StreamedResponse.Csv, "Get a sweep's history, if it keeps one.", SweepCsv.WriteHistory);
+        MapFile(FileNames.Report, StreamedResponse.Html, "Get a sweep's report.", SweepReport.WriteReport);
         sweep.MapGet("input", InputAsync).Describe<SweepInputDocument>("sweep-input", "Show what a sweep was asked.");
         sweep.MapGet("batches", BatchesAsync).Describe<BatchDocument[]>("sweep-batches", "Page through a sweep's packed rows.");
 
@@ -29,13 +25,7 @@ internal sealed partial class RunRoutes
             .MapGet(name, async (string id, HttpContext http, CancellationToken cancellation) =>
             {
                 using var result = await FetchAsync(id, cancellation);
-
-                // The table is written as it is read, since it may be far larger than the memory.
-                http.Features.GetRequiredFeature<IHttpBodyControlFeature>().AllowSynchronousIO = true;
-                http.Response.ContentType = mediaType;
-                await Task.Factory.StartNew(
-                    () => write(result, http.Response.Body),
-                    cancellation, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                await new StreamedResponse(mediaType, stream => write(result, stream)).ExecuteAsync(http);
             })
             .Describe<string>($"sweep-{Path.GetFileNameWithoutExtension(name)}", summary, mediaType: mediaType);
     }

@@ -30,7 +30,7 @@ internal sealed partial class RunRoutes(IRuns runs, SemaphoreSlim intake, Cancel
         MapSweep(all.MapGroup("{id}/sweep"));
     }
 
-    private static IResult Reply(RunStatus status) => JsonResponse.Of(json => json.WriteStatus(status));
+    private static IResult Respond(RunStatus status) => JsonResponse.Of(json => json.WriteStatus(status));
 
     private async Task<IResult> SubmitAsync(HttpRequest request, CancellationToken cancellation)
     {
@@ -55,7 +55,7 @@ internal sealed partial class RunRoutes(IRuns runs, SemaphoreSlim intake, Cancel
     }
 
     private async Task<IResult> StatusAsync(string id, CancellationToken cancellation) =>
-        Reply(await FindAsync(id, cancellation));
+        Respond(await FindAsync(id, cancellation));
 
     private async Task FollowAsync(string id, HttpResponse response, CancellationToken cancellation)
     {
@@ -71,14 +71,14 @@ internal sealed partial class RunRoutes(IRuns runs, SemaphoreSlim intake, Cancel
     {
         var started = Stopwatch.GetTimestamp();
         var result = await OnRunAsync(id, () => runs.ResultAsync(id, cancellation), cancellation);
-        return JsonResponse.Of(json => json.WriteResult(result, Stopwatch.GetElapsedTime(started), full));
+        return JsonResponse.Streamed(json => json.WriteResult(result, Stopwatch.GetElapsedTime(started), full));
     }
 
     private async Task<IResult> CancelAsync(string id, CancellationToken cancellation) =>
-        Reply(await OnRunAsync(id, () => runs.CancelAsync(id, cancellation), cancellation));
+        Respond(await OnRunAsync(id, () => runs.CancelAsync(id, cancellation), cancellation));
 
     private async Task<IResult> ResumeAsync(string id, CancellationToken cancellation) =>
-        Reply(await OnRunAsync(id, () => runs.ResumeAsync(id, cancellation), cancellation));
+        Respond(await OnRunAsync(id, () => runs.ResumeAsync(id, cancellation), cancellation));
 
     private Task<IResult> DeleteAsync(string id, CancellationToken cancellation) => OnRunAsync(
         id,

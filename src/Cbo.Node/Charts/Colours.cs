@@ -2,7 +2,7 @@ using OxyPlot;
 
 namespace Cbo.Node.Charts;
 
-/// <summary>Colours that stay apart for colour-blind readers: Okabe and Ito's, and viridis for magnitudes.</summary>
+/// <summary>Colours that stay apart for colour-blind readers: Okabe and Ito's first, and viridis for magnitudes.</summary>
 internal static class Colours
 {
     public static OxyColor Text { get; } = OxyColor.Parse("#22272e");
@@ -18,10 +18,20 @@ internal static class Colours
     /// <summary>Kept for what is wrong or must stand out, so no series has it.</summary>
     public static OxyColor Alarm { get; } = OxyColor.Parse("#d7191c");
 
+    /// <summary>For what belongs to no single player.</summary>
+    public static OxyColor Neutral { get; } = OxyColor.Parse("#44505e");
+
     public static IReadOnlyList<OxyColor> Series { get; } =
-        [Blue, Orange, .. new[] { "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288", "#7a828c" }.Select(OxyColor.Parse)];
+    [
+        Blue, Orange,
+        .. new[] { "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#332288", "#999933", "#882255", "#44bbaa", "#115522", "#aa44cc" }
+            .Select(OxyColor.Parse),
+    ];
 
     public static OxyPalette Magnitudes { get; } = OxyPalettes.Viridis();
+
+    /// <summary>The colour that a player has in every chart, by its position in the game. Negative for no player.</summary>
+    public static OxyColor OfPlayer(int player) => player < 0 ? Neutral : Series[player % Series.Count];
 
     /// <param name="share">From 0 to 1.</param>
     public static OxyColor At(this OxyPalette palette, double share) =>
@@ -37,7 +47,16 @@ internal sealed record Pen(OxyColor Colour, string? Label = null)
     /// <summary>A line's thickness. Marks grow with it.</summary>
     public double Weight { get; init; } = 1.6;
 
-    public bool IsDashed { get; init; }
+    /// <summary>Tells lines, and dots, of one colour apart.</summary>
+    public Stroke Stroke { get; init; }
+}
+
+internal enum Stroke
+{
+    Solid,
+    Dashed,
+    Dotted,
+    DashDotted,
 }
 
 internal enum Mark

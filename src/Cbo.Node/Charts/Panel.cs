@@ -17,6 +17,13 @@ internal sealed class Panel
         return corner % 2 == 0 ? new ScreenPoint(sin, -cos) : new ScreenPoint(0.42 * sin, -0.42 * cos);
     })];
 
+    /// <summary>For each <see cref="Stroke"/>, its dashes in units of the line's thickness, and the shape of its dots.</summary>
+    private static readonly (double[]? Dashes, MarkerType Dot)[] Strokes =
+    [
+        (null, MarkerType.Circle), ([4, 2.5], MarkerType.Square), ([1, 1.5], MarkerType.Triangle),
+        ([6, 2, 1, 2], MarkerType.Diamond),
+    ];
+
     private readonly Scale _x;
     private readonly Scale _y;
     private readonly PlotModel _model;
@@ -45,7 +52,7 @@ internal sealed class Panel
         Title = LabelOf(pen),
         Color = pen.Colour,
         StrokeThickness = pen.Weight,
-        Dashes = pen.IsDashed ? [4, 2.5] : null,
+        Dashes = Strokes[(int)pen.Stroke].Dashes,
         MinimumSegmentLength = 1,
         EdgeRenderingMode = EdgeRenderingMode.PreferGeometricAccuracy,
     });
@@ -71,7 +78,12 @@ internal sealed class Panel
         LineStyle = LineStyle.None,
         Color = OxyColors.Transparent,
         Title = LabelOf(pen),
-        MarkerType = mark switch { Mark.Dot => MarkerType.Circle, Mark.Cross => MarkerType.Cross, _ => MarkerType.Custom },
+        MarkerType = mark switch
+        {
+            Mark.Dot => Strokes[(int)pen.Stroke].Dot,
+            Mark.Cross => MarkerType.Cross,
+            _ => MarkerType.Custom,
+        },
         MarkerOutline = StarOutline,
         MarkerSize = pen.Weight * (mark == Mark.Star ? 5 : 1.8),
         MarkerFill = pen.Colour,

@@ -8,7 +8,7 @@ namespace Cbo.Node.Charts;
 /// <summary>An axis or a colour bar. A logarithmic one is drawn as a linear one of exponents, which any series can use.</summary>
 internal sealed record Scale(string Title)
 {
-    private const int MostTicks = 7, MostNames = 16, LongestName = 16;
+    private const int MostTicks = 7, MostNames = 16, LongestName = 22;
 
     // Beyond this, a range's width overflows.
     private const double Largest = 1e300;
@@ -21,6 +21,9 @@ internal sealed record Scale(string Title)
     /// <summary>Names for the positions 0, 1, 2 and so on.</summary>
     public IReadOnlyList<string>? Names { get; init; }
 
+    /// <summary>Whether the values run down the page, as a table's rows do.</summary>
+    public bool IsReversed { get; init; }
+
     /// <summary>Where a value lies along the axis, or NaN if it can't be shown.</summary>
     public double Place(double value) =>
         !(Math.Abs(value) < Largest) || (IsLog && value <= 0) ? double.NaN : IsLog ? Math.Log10(value) : value;
@@ -30,6 +33,7 @@ internal sealed record Scale(string Title)
         var axis = Style(new Ruler(this), position);
         (axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, Colours.Faint);
         (axis.MinimumPadding, axis.MaximumPadding) = position == AxisPosition.Left ? (0.05, 0.05) : (0.02, 0.02);
+        (axis.StartPosition, axis.EndPosition) = IsReversed ? (1, 0) : (0, 1);
         if (position == AxisPosition.Bottom && Names is { } names && names.Take(MostNames).Sum(name => name.Length + 2) > 50)
             axis.Angle = -35;
         return axis;

@@ -39,7 +39,10 @@ internal sealed partial class GameFlags
         CodePage.Of(call.Value(_encoding), warning => call.Shell.Say($"warning: {warning}"));
 
     /// <param name="recorded">Values of an earlier run, which hold unless <c>--set</c> replaces them.</param>
-    public GameSource Read(Invocation call, IReadOnlyDictionary<string, string>? recorded = null)
+    public Task<GameSource> ReadAsync(Invocation call, IReadOnlyDictionary<string, string>? recorded = null) =>
+        call.WhileShowingAsync("reading the game", () => Read(call, recorded));
+
+    private GameSource Read(Invocation call, IReadOnlyDictionary<string, string>? recorded)
     {
         var overrides = new Dictionary<string, string>();
         foreach (var assignment in call.Value(_set) ?? [])

@@ -1,6 +1,7 @@
 using System.Text.Json;
-using Cbo.Adaptive;
+using System.Text.RegularExpressions;
 using Cbo.Files;
+using Cbo.Lanes;
 using Cbo.Model;
 using Cbo.Node.Documents;
 using Cbo.Node.Terminal;
@@ -9,14 +10,14 @@ namespace Cbo.Node.Commands;
 
 /// <summary>Values by variable name, as the user brought them to <c>cbo verify</c>.</summary>
 /// <param name="Origin">Where they came from, for messages.</param>
-internal sealed record GivenProfile(string Origin, IReadOnlyList<(string Name, double Value)> Values)
+internal sealed partial record GivenProfile(string Origin, IReadOnlyList<(string Name, double Value)> Values)
 {
     private const int MaxResultMegabytes = 500;
 
     /// <summary>The <c>--set</c> values that a result records.</summary>
     public IReadOnlyDictionary<string, string>? Overrides { get; private init; }
 
-    public static GivenProfile Parse(string text) => new("--at", [.. Assignments(text).Select(ParseAssignment)]);
+    public static GivenProfile Parse(string text) => new("--at", [.. Assignment().Matches(text).Select(ParseAssignment)]);
 
     public static GivenProfile ReadResult(string path)
     {
@@ -43,11 +44,11 @@ internal sealed record GivenProfile(string Origin, IReadOnlyList<(string Name, d
     /// <summary>The values in the game's order, once each variable has exactly one, within its bounds.</summary>
     public double[] For(GameModel game)
     {
-        var positions = game.Variables.Index().ToDictionary(entry => KeyOf(entry.Item.Name), entry => entry.Index);
+        var names = new VariableNames(game);
         var profile = new double?[game.Variables.Count];
         foreach (var (name, value) in Values)
         {
-            if (!positions.TryGetValue(KeyOf(name), out var position))
+            if (names.PositionOf(name) is not { } position)
                 throw Mistake($"the game has no variable '{name}'.{HintFor(name, game)}");
             if (profile[position] is not null)
                 throw Mistake($"'{name}' is given twice.");
@@ -66,31 +67,14 @@ internal sealed record GivenProfile(string Origin, IReadOnlyList<(string Name, d
             : throw Mistake($"no value is given for {Printable.List(missing)}.");
     }
 
-    /// <summary>Splits at commas and line ends, but not at the comma in <c>x[1,2]</c>.</summary>
-    private static IEnumerable<string> Assignments(string text)
+    private static (string Name, double Value) ParseAssignment(Match assignment)
     {
-        var (start, inBrackets) = (0, false);
-        for (var end = 0; end <= text.Length; end++)
+        var (name, text) = (assignment.Groups["name"].Value.Trim(), assignment.Groups["value"].Value.Trim());
+        if (name == "")
         {
-            if (end == text.Length || (text[end] is ',' or '\n' && !inBrackets))
-            {
-                if (text[start..end].Trim() is { Length: > 0 } assignment)
-                    yield return assignment;
-                start = end + 1;
-            }
-            else if (text[end] is '[' or ']')
-            {
-                inBrackets = text[end] == '[';
-            }
-        }
-    }
-
-    private static (string Name, double Value) ParseAssignment(string assignment)
-    {
-        if (assignment.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } name, var text])
-        {
-            var hint = char.IsAsciiDigit(assignment[0]) ? " Decimals take a point, as in x=1.5." : "";
-            throw new BadInputException($"--at takes NAME=VALUE pairs between commas, not '{assignment}'.{hint}");
+            var stray = assignment.Value.Trim();
+            var hint = char.IsAsciiDigit(stray[0]) ? " Decimals take a point, as in x=1.5." : "";
+            throw new BadInputException($"--at takes NAME=VALUE pairs between commas, not '{stray}'.{hint}");
         }
 
         if (text.StartsWith('['))
@@ -121,12 +105,42 @@ internal sealed record GivenProfile(string Origin, IReadOnlyList<(string Name, d
         // For q[9] in a game of five firms, the range says more than the nearest spelling would.
         var names = game.Variables.Select(variable => variable.Name).ToList();
         var family = names.FindAll(known => known.StartsWith(name.Split('[')[0].Trim() + "[", StringComparison.Ordinal));
-        return family.Count > 1 ? $" It has {family[0]} to {family[^1]}."
+        return family.Count > 1 ? $" It has {family[0]} to {family[^1]}.{(HasLabels(name) ? Spelling.Hint(name, family) : "")}"
             : Spelling.Hint(name, names) is { Length: > 0 } hint ? hint
             : $" It has {Printable.List(names)}.";
     }
 
-    private static string KeyOf(string name) => string.Concat(Letters.Plain(name).Where(c => !char.IsWhiteSpace(c)));
+    private static bool HasLabels(string name) => name.SkipWhile(c => c != '[').Any(char.IsLetter);
+
+    /// <summary>
+    /// A pair, or else whatever stands before the next comma. Labels may hold commas, brackets and equals signs, so the
+    /// indexes end only at a bracket that is followed by one value and then by the end of the pair.
+    /// </summary>
+    [GeneratedRegex("""
+        (?<name> [^\s,=\[] [^,\n=\[]* (\[ .*? \])? ) [^\S\n]* = (?<value> [^\S\n]* \[ .* | [^,\n\]]* ) (?= [,\n] | $ )
+        | [^\s,] [^,\n\[]* (\[ [^\]\n]* \])? [^,\n]*
+        """, RegexOptions.IgnorePatternWhitespace | RegexOptions.ExplicitCapture)]
+    private static partial Regex Assignment();
 
     private BadInputException Mistake(string cause) => new($"{Origin}: {cause}");
+
+    /// <summary>Finds a variable by its exact name, or else whatever its spacing and quotes, if only one fits.</summary>
+    private sealed class VariableNames(GameModel game)
+    {
+        private readonly Dictionary<string, int> _exact =
+            game.Variables.Index().DistinctBy(each => each.Item.Name).ToDictionary(each => each.Item.Name, each => each.Index);
+
+        private ILookup<string, int>? _loose;
+
+        public int? PositionOf(string name)
+        {
+            if (_exact.TryGetValue(name, out var position))
+                return position;
+            _loose ??= _exact.ToLookup(each => KeyOf(each.Key), each => each.Value);
+            return _loose[KeyOf(name)].ToList() is [var only] ? only : null;
+        }
+
+        private static string KeyOf(string name) =>
+            string.Concat(Letters.Plain(name).Where(c => !char.IsWhiteSpace(c) && c != '\''));
+    }
 }

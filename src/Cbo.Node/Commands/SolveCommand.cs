@@ -26,13 +26,12 @@ internal sealed class SolveCommand : CboCommand
     {
         var runner = _engine.Read(call);
         var destination = _out.Read(call);
-        var source = _game.Read(call);
+        var source = await _game.ReadAsync(call);
         var settings = _solver.Apply(call, GameLoader.ReadSettings(source));
-        var game = GameLoader.Compile(source, call.Code);
-        var method = Methods.Create(game, settings);
+        var compiled = await CompiledRequest.CompileAsync(source, _ => new(source, settings), call);
         foreach (var warning in Methods.Warnings(settings))
             call.Shell.Say($"warning: {warning}");
 
-        return await runner.RunAsync(new(new(source, settings), game, method), destination, call);
+        return await runner.RunAsync(compiled, destination with { Game = compiled.Game }, call);
     }
 }

@@ -66,7 +66,7 @@ internal sealed class SweepCommand : CboCommand
     {
         var runner = _engine.Read(call);
         var destination = _out.Read(call);
-        var source = _game.Read(call);
+        var source = await _game.ReadAsync(call);
         var sweep = new Sweep([.. (call.Value(_vary) ?? []).Select(SweepDocument.ReadVaried)])
         {
             Scenarios = call.Value(_scenarios) is { } path ? ScenarioFile.Read(path, source, _game.ReadCodePage(call)) : null,
@@ -78,8 +78,12 @@ internal sealed class SweepCommand : CboCommand
             throw new BadInputException("There is nothing to sweep. Add --vary NAME=VALUES, --scenarios FILE or --repeats R.");
 
         var settings = _solver.Apply(call, GameLoader.ReadSettings(source));
-        var grid = new Grid(new(source, settings) { Sweep = sweep }) { Code = call.Code };
-        grid.Check();
+        var grid = await call.WhileShowingAsync("compiling the game", () =>
+        {
+            var cells = new Grid(new(source, settings) { Sweep = sweep }) { Code = call.Code };
+            cells.Check();
+            return cells;
+        });
         if (grid.Factors.FirstOrDefault(factor => factor.Setting is { Name: not ("seed" or "method" or "verify") } setting
             && call.Has($"--{setting.Name}")) is { } twice)
         {

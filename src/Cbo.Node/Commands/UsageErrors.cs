@@ -1,5 +1,6 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
+using Cbo.Adaptive;
 using Cbo.Node.Running;
 using Cbo.Node.Terminal;
 

@@ -2,7 +2,6 @@ using System.CommandLine;
 using Cbo.Games;
 using Cbo.Node.Results;
 using Cbo.Node.Running;
-using Cbo.Solving;
 
 namespace Cbo.Node.Commands;
 
@@ -47,12 +46,11 @@ internal sealed class VerifyCommand : CboCommand
         };
         var runner = _engine.Read(call);
         var destination = _out.Read(call);
-        var source = _game.Read(call, given.Overrides);
+        var source = await _game.ReadAsync(call, given.Overrides);
         var settings = _solver.Apply(call, GameLoader.ReadSettings(source)) with { Verify = true, Equilibria = null };
-        var game = GameLoader.Compile(source, call.Code);
-        var request = new SolveRequest(source, settings) { Profile = given.For(game) };
-        var method = Methods.Create(game, settings, request.Profile);
+        var compiled = await CompiledRequest.CompileAsync(
+            source, game => new(source, settings) { Profile = given.For(game) }, call);
 
-        return await runner.RunAsync(new(request, game, method), destination, call);
+        return await runner.RunAsync(compiled, destination with { Game = compiled.Game }, call);
     }
 }

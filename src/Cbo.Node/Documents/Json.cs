@@ -13,18 +13,27 @@ internal static class Json
 
     public static string Document(Action<Utf8JsonWriter> write, bool indented = true)
     {
-        // Relaxed escaping keeps "<=" and Greek names readable, so this text must not be pasted into HTML as it is.
-        var options = new JsonWriterOptions
+        var text = new StringWriter();
+        Write(text, write, indented);
+        return text.ToString();
+    }
+
+    /// <summary>Writes a document as it is made, so that its size costs no memory.</summary>
+    public static void Write(Stream stream, Action<Utf8JsonWriter> write, bool indented = true) =>
+        Write(new ChunkSink(stream.Write), write, indented);
+
+    /// <inheritdoc cref="Write(Stream, Action{Utf8JsonWriter}, bool)"/>
+    public static void Write(TextWriter text, Action<Utf8JsonWriter> write, bool indented = true)
+    {
+        if (text is StreamWriter { Encoding: UTF8Encoding, BaseStream: var stream })
         {
-            Indented = indented,
-            NewLine = "\n",
-            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
-        };
-        var bytes = new ArrayBufferWriter<byte>();
-        using (var json = new Utf8JsonWriter(bytes, options))
-            write(json);
-        bytes.Write("\n"u8);
-        return Encoding.UTF8.GetString(bytes.WrittenSpan);
+            text.Flush();
+            Write(stream, write, indented);
+            return;
+        }
+
+        // A chunk ends between two tokens, and so never within a character.
+        Write(new ChunkSink(bytes => text.Write(Encoding.UTF8.GetString(bytes))), write, indented);
     }
 
     /// <summary>Opens an object that carries the format's version.</summary>
@@ -66,5 +75,31 @@ internal static class Json
         json.WriteString("status", status);
         json.WriteString("error", error);
         json.WriteEndObject();
+    }
+
+    private static void Write(ChunkSink sink, Action<Utf8JsonWriter> write, bool indented)
+    {
+        // Relaxed escaping keeps "<=" and Greek names readable, so this text must not be pasted into HTML as it is.
+        var options = new JsonWriterOptions
+        {
+            Indented = indented,
+            NewLine = "\n",
+            Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping,
+        };
+        using (var json = new Utf8JsonWriter(sink, options))
+            write(json);
+        sink.Write("\n"u8);
+    }
+
+    /// <summary>Hands on each buffer as it fills. Given a stream, the JSON writer would keep all until it was flushed.</summary>
+    private sealed class ChunkSink(Action<ReadOnlySpan<byte>> take) : IBufferWriter<byte>
+    {
+        private byte[] _buffer = new byte[1 << 16];
+
+        public void Advance(int count) => take(_buffer.AsSpan(0, count));
+
+        public Memory<byte> GetMemory(int sizeHint = 0) => sizeHint > _buffer.Length ? _buffer = new byte[sizeHint] : _buffer;
+
+        public Span<byte> GetSpan(int sizeHint = 0) => GetMemory(sizeHint).Span;
     }
 }

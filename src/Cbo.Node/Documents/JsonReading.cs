@@ -30,7 +30,12 @@ internal static class JsonReading
     /// <summary>The inverse of <see cref="EnumWords"/>.</summary>
     public static T ParseWord<T>(string word)
         where T : struct, Enum =>
-        Enum.TryParse<T>(word.Replace("-", ""), ignoreCase: true, out var value) ? value : throw new JsonException();
+        TryParseWord<T>(word) ?? throw new JsonException();
+
+    /// <summary>Null also for a word that only a newer node knows.</summary>
+    public static T? TryParseWord<T>(string? word)
+        where T : struct, Enum =>
+        Enum.TryParse<T>(word?.Replace("-", ""), ignoreCase: true, out var value) && Enum.IsDefined(value) ? value : null;
 
     public static SourcePlace PlaceIn(this JsonException error, string file) =>
         new(file, (int)(error.LineNumber ?? 0) + 1, (int)(error.BytePositionInLine ?? 0) + 1);

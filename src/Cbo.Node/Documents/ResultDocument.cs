@@ -1,6 +1,7 @@
 using System.ComponentModel;
 using System.Text.Json;
 using Cbo.Games;
+using Cbo.Lanes;
 using Cbo.Model;
 using Cbo.Rounds;
 using Cbo.Solving;
@@ -26,6 +27,18 @@ internal sealed record ResultDocument(
     Dictionary<string, JsonElement> Settings,
     SecondsDocument Seconds)
 {
+    [Description("Whether the equilibrium rests on a proof for every player, and not on a search.")]
+    public bool Proved { get; init; }
+
+    [Description("The search that found the answer, such as anderson or kkt.")]
+    public string? Search { get; init; }
+
+    [Description("Why the run ended, such as converged or time-limit.")]
+    public string? Stopped { get; init; }
+
+    [Description("The value of each of the game file's outputs.")]
+    public OrderedDictionary<string, double?>? Outputs { get; init; }
+
     [Description("Only if several were asked for.")]
     public AnswerDocument[]? Equilibria { get; init; }
 
@@ -38,10 +51,12 @@ internal sealed record ResultDocument(
     /// <summary>Needs the full document.</summary>
     public RunResult ToResult()
     {
-        var answer = new AnswerDocument(Players, Constraints, Regret).ToAnswer();
+        var answer = new AnswerDocument(Players, Constraints, Regret) { Outputs = Outputs }.ToAnswer();
         var solution = new Solution(JsonReading.ParseWord<Verdict>(Status), answer, Rounds, Evaluations, Fingerprint)
         {
             Reason = Reason,
+            Search = JsonReading.TryParseWord<SearchKind>(Search),
+            Stopped = JsonReading.TryParseWord<StopReason>(Stopped),
             Variance = Variance,
             Equilibria = Equilibria?.Select(equilibrium => equilibrium.ToAnswer()).ToList(),
             History = History ?? throw new JsonException(),
@@ -55,12 +70,20 @@ internal sealed record SecondsDocument(double Solve, double Total);
 
 internal sealed record AnswerDocument(PlayerDocument[] Players, ConstraintDocument[] Constraints, double? Regret)
 {
-    public Answer ToAnswer() => new(
-        Array.ConvertAll(Players, player => player.ToAnswer()),
-        Array.ConvertAll(Constraints, each => new ConstraintAnswer(each.Constraint, each.Slack ?? double.NaN, each.ShadowPrice)));
+    public OrderedDictionary<string, double?>? Outputs { get; init; }
+
+    public Answer ToAnswer() =>
+        new(Array.ConvertAll(Players, player => player.ToAnswer()), ConstraintDocument.ToAnswers(Constraints))
+        {
+            Outputs = [.. (Outputs ?? []).Select(output => new Output(output.Key, output.Value ?? double.NaN))],
+        };
 }
 
-internal sealed record ConstraintDocument(string Constraint, double? Slack, double? ShadowPrice);
+internal sealed record ConstraintDocument(string Constraint, double? Slack, double? ShadowPrice)
+{
+    public static ConstraintAnswer[] ToAnswers(ConstraintDocument[]? all) =>
+        [.. (all ?? []).Select(each => new ConstraintAnswer(each.Constraint, each.Slack ?? double.NaN, each.ShadowPrice))];
+}
 
 internal sealed record PlayerDocument(
     string Name,
@@ -70,10 +93,26 @@ internal sealed record PlayerDocument(
     [property: Description("Whether that gain is beyond the tolerance.")] bool? WouldMove,
     OrderedDictionary<string, double?>? BestMove)
 {
+    [Description("A proved upper bound on the regret, or null.")]
+    public double? RegretBound { get; init; }
+
+    [Description("How the bound was proved to be within the tolerance, or null where the verdict rests on a search.")]
+    public string? Proof { get; init; }
+
+    [Description("The player's own constraints.")]
+    public ConstraintDocument[]? Constraints { get; init; }
+
     public PlayerAnswer ToAnswer()
     {
-        var check = BestMove is null ? null : new PlayerCheck(Regret ?? double.NaN, Numbers(BestMove), WouldMove is true);
-        return new(Name, [.. Strategy.Keys], Numbers(Strategy), Objective ?? double.NaN, check);
+        var check = BestMove is null ? null : new PlayerCheck(Regret ?? double.NaN, Numbers(BestMove), WouldMove is true)
+        {
+            RegretBound = RegretBound,
+            Proof = JsonReading.TryParseWord<ProofKind>(Proof),
+        };
+        return new(Name, [.. Strategy.Keys], Numbers(Strategy), Objective ?? double.NaN, check)
+        {
+            Constraints = ConstraintDocument.ToAnswers(Constraints),
+        };
     }
 
     private static double[] Numbers(OrderedDictionary<string, double?> move) =>

@@ -22,6 +22,9 @@ internal static class ResultJson
         json.WriteNumber("seed", result.Settings.Seed);
         json.WriteString("status", solution.Verdict.Word());
         json.WriteString("reason", solution.Reason);
+        json.WriteBoolean("proved", solution.Proved);
+        json.WriteString("search", solution.Search?.Word());
+        json.WriteString("stopped", solution.Stopped?.Word());
         WriteAnswerFields(json, solution.Answer, number);
         if (solution.Equilibria is { } equilibria)
         {
@@ -72,29 +75,35 @@ internal static class ResultJson
     {
         json.WritePropertyName("players");
         json.WriteArray(answer.Players, (_, player) => WritePlayer(json, player, number));
-        json.WritePropertyName("constraints");
-        json.WriteArray(answer.SharedConstraints, (_, constraint) => WriteConstraint(json, constraint, number));
+        WriteConstraints(json, answer.SharedConstraints, number);
+        json.WriteStartObject("outputs");
+        foreach (var (name, value) in answer.Outputs)
+            number(json, name, value);
+        json.WriteEndObject();
         number(json, "regret", answer.Regret);
     }
 
     private static void WritePlayer(Utf8JsonWriter json, PlayerAnswer player, NumberWriter number)
     {
         json.WriteStartObject();
-        json.WriteString("name", player.Name);
+        json.WriteString("name"u8, player.Name);
         WriteMove(json, "strategy", player.Variables, player.Strategy, number);
         number(json, "objective", player.Objective);
         number(json, "regret", player.Check?.Regret);
+        number(json, "regret_bound", player.Check?.RegretBound);
+        json.WriteString("proof"u8, player.Check?.Proof?.Word());
         if (player.Check is { } check)
         {
-            json.WriteBoolean("would_move", check.WouldMove);
+            json.WriteBoolean("would_move"u8, check.WouldMove);
             WriteMove(json, "best_move", player.Variables, check.BestMove, number);
         }
         else
         {
-            json.WriteNull("would_move");
+            json.WriteNull("would_move"u8);
             json.WriteNull("best_move");
         }
 
+        WriteConstraints(json, player.Constraints, number);
         json.WriteEndObject();
     }
 
@@ -107,12 +116,18 @@ internal static class ResultJson
         json.WriteEndObject();
     }
 
-    private static void WriteConstraint(Utf8JsonWriter json, ConstraintAnswer constraint, NumberWriter number)
+    private static void WriteConstraints(Utf8JsonWriter json, IReadOnlyList<ConstraintAnswer> constraints, NumberWriter number)
     {
-        json.WriteStartObject();
-        json.WriteString("constraint", constraint.Text);
-        number(json, "slack", constraint.Slack);
-        number(json, "shadow_price", constraint.ShadowPrice);
-        json.WriteEndObject();
+        json.WriteStartArray("constraints"u8);
+        foreach (var (text, slack, price) in constraints)
+        {
+            json.WriteStartObject();
+            json.WriteString("constraint"u8, text);
+            number(json, "slack", slack);
+            number(json, "shadow_price", price);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
     }
 }

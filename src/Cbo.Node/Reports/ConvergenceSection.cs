@@ -33,7 +33,7 @@ internal static class ConvergenceSection
         if (result.Solution.Verdict == Verdict.NotFound)
             caption += " These are the method's quick estimates, and can be small where the full check finds a better move.";
         if (measured.Any(measure => history.Any(row => measure.Of(row) == 0)))
-            caption += " Orange dots stand for exact zeros.";
+            caption += " Crosses stand for exact zeros.";
         var columns = measured.Length == 3 ? 3 : 2;
         var panels = Array.ConvertAll(measured, measure => PanelOf(measure, history));
         page.Show(new Figure("Convergence", columns, panels) { PanelSize = (PageWidth / columns, 240) }, caption);
@@ -54,9 +54,9 @@ internal static class ConvergenceSection
         ];
         var rounds = new Scale("round") { Range = (0, Math.Max(10, history[^1].Round * 1.02)) };
         return new Panel(measure.Name, rounds, new("") { IsLog = true })
-            .Line(points, new(Colours.Blue))
-            .Marks(points.Count <= MostDots ? points : [], new(Colours.Blue) { Weight = 1.3 })
-            .Marks(points.Where(point => point.Value == floor), new(Colours.Orange));
+            .Line(points, new(Colours.Neutral))
+            .Marks(points.Count <= MostDots ? points : [], new(Colours.Neutral) { Weight = 1.3 })
+            .Marks(points.Where(point => point.Value == floor), new(Colours.Neutral) { Weight = 2.2 }, Mark.Cross);
     }
 
     private sealed record Measure(string Name, string Meaning, Func<HistoryRow, double?> Of);

@@ -17,7 +17,7 @@ internal static class CurvePanel
     {
         var (player, samples) = (curve.Player, curve.Samples);
         (double X, double Y) answer = (player.Strategy[curve.Index], player.Objective);
-        var deviation = DeviationOf(curve);
+        var (deviation, colour) = (DeviationOf(curve), Colours.OfPlayer(curve.Position));
         var (low, high) = Heights(curve, answer.Y, deviation.Y);
         var panel = new Panel(
             $"{Printable.Short(player.Name, LongestName)} {(curve.Maximizes ? "maximizes" : "minimizes")}",
@@ -28,17 +28,17 @@ internal static class CurvePanel
         Shade(sample => sample.IsUndefined, Colours.Orange);
         panel.Line(Curve(samples, feasible: false), new(Colours.Grey) { Weight = 1 });
         if (curve.Deviating.Length > 0)
-            panel.Line(Curve(curve.Deviating, feasible: null), new(Colours.Alarm) { Weight = 1.1, IsDashed = true });
-        panel.Line(Curve(samples, feasible: true), new(Colours.Blue) { Weight = 1.9 });
-        panel.Marks([answer], new(Colours.Blue) { Weight = 2.8 });
+            panel.Line(Curve(curve.Deviating, feasible: null), new(Colours.Alarm) { Weight = 1.1, Stroke = Stroke.Dashed });
+        panel.Line(Curve(samples, feasible: true), new(colour) { Weight = 1.9 });
+        panel.Marks([answer], new(colour) { Weight = 2.8 });
         return player.Check is { } check
             ? panel.Marks([deviation], new(check.WouldMove ? Colours.Alarm : Colours.Text) { Weight = 3.4 }, Mark.Cross)
             : panel;
 
-        void Shade(Func<CurvePoint, bool> holds, OxyColor colour)
+        void Shade(Func<CurvePoint, bool> holds, OxyColor shade)
         {
             foreach (var (from, to) in Intervals(samples, holds))
-                panel.Band([(from, low, high), (to, low, high)], colour);
+                panel.Band([(from, low, high), (to, low, high)], shade);
         }
 
         // Far beyond the frame, so that a pole leaves it steeply without giving the picture huge coordinates.
@@ -52,7 +52,7 @@ internal static class CurvePanel
     /// <summary>The marks that these curves' panels have.</summary>
     public static IEnumerable<LegendEntry> LegendOf(List<ObjectiveCurve> curves)
     {
-        yield return new(Swatch.Dot, Colours.Blue, "answer");
+        yield return new(Swatch.Dot, Colours.Neutral, "answer, in the player's colour");
         if (curves.Any(curve => curve.Player.Check is { WouldMove: true }))
             yield return new(Swatch.Cross, Colours.Alarm, "best deviation, worth taking");
         if (curves.Any(curve => curve.Player.Check is { WouldMove: false }))

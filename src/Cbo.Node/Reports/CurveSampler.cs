@@ -17,7 +17,11 @@ internal readonly record struct CurvePoint(double Value, double Objective, bool 
 /// <param name="Samples">With the player's other variables at the answer.</param>
 /// <param name="Deviating">With them at the best deviation, if the player would move them. Otherwise empty.</param>
 internal sealed record ObjectiveCurve(
-    PlayerAnswer Player, int Index, bool Maximizes, CurvePoint[] Samples, CurvePoint[] Deviating);
+    PlayerAnswer Player, int Index, bool Maximizes, CurvePoint[] Samples, CurvePoint[] Deviating)
+{
+    /// <summary>The player's position in the game.</summary>
+    public required int Position { get; init; }
+}
 
 /// <summary>Samples curves through an answer, within the variables' bounds.</summary>
 /// <param name="triesInfeasible">A formula can be asked anywhere, while a simulation may rely on its constraints.</param>
@@ -38,7 +42,10 @@ internal sealed class CurveSampler(GameModel game, Answer answer, bool triesInfe
         var values = ValuesAround(_domains[owner.Offset + index], played.Strategy[index], move[index]);
         var movesOthers = played.Check is { WouldMove: true }
             && move.Where((to, k) => k != index && to != played.Strategy[k]).Any();
-        return new(played, index, owner.Maximizes, Through(played.Strategy), movesOthers ? Through(move) : []);
+        return new(played, index, owner.Maximizes, Through(played.Strategy), movesOthers ? Through(move) : [])
+        {
+            Position = player,
+        };
 
         CurvePoint[] Through(IReadOnlyList<double> anchor)
         {

@@ -14,7 +14,8 @@ internal static class DeviationSection
     private const int InView = 12, MostCurves = 120;
     private const string Title = "What each player could do alone";
 
-    public static void ShowDeviations(this HtmlPage page, RunResult result, LocalCode code, CancellationToken cancellation)
+    public static void ShowDeviations(
+        this HtmlPage page, RunResult result, ReportContext context, CancellationToken cancellation)
     {
         page.Heading(Title);
         var players = result.Solution.Answer.Players;
@@ -27,7 +28,7 @@ internal static class DeviationSection
         List<ObjectiveCurve> curves;
         try
         {
-            curves = CurvesOf(result, code, cancellation);
+            curves = CurvesOf(result, context, cancellation);
         }
         catch (Exception error) when (error is BadInputException or RunFailedException or OperationCanceledException)
         {
@@ -48,19 +49,19 @@ internal static class DeviationSection
 
     /// <exception cref="BadInputException">The game needs code that this process lacks.</exception>
     /// <exception cref="RunFailedException">That code fails.</exception>
-    public static List<ObjectiveCurve> CurvesOf(RunResult result, LocalCode code, CancellationToken cancellation)
+    public static List<ObjectiveCurve> CurvesOf(RunResult result, ReportContext context, CancellationToken cancellation)
     {
         var (source, answer) = (result.Request.Game, result.Solution.Answer);
         var needs = GameLoader.NeedsOf(source);
-        code.Offer.Demand(needs, "The process that wrote this report");
-        var sampler = new CurveSampler(
-            GameLoader.Compile(source, code), answer, triesInfeasible: needs is { Game: null, Programs: [] });
+        context.Code.Offer.Demand(needs, "The process that wrote this report");
+        var game = context.Game ?? GameLoader.Compile(source, context.Code);
+        var sampler = new CurveSampler(game, answer, triesInfeasible: needs is { Game: null, Programs: [] });
 
         var all = answer.Players.SelectMany((player, at) => player.Variables.Select((_, index) => (Player: at, Index: index)));
-        var variables = all.Count();
+        var variables = game.Variables.Count;
         var chosen = variables <= InView
             ? all
-            : VariableSelection.OfVariables(answer, InView).Take(variables <= MostCurves ? variables : InView);
+            : VariableSelection.Leading(answer, InView).Take(variables <= MostCurves ? variables : InView);
         return [.. chosen.Select(variable =>
         {
             cancellation.ThrowIfCancellationRequested();

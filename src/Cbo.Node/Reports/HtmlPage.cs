@@ -62,6 +62,8 @@ internal sealed class HtmlPage(string title, string subtitle)
         }
     }
 
+    public HtmlPage Note(string text) => Paragraph(text, Tone.Faint);
+
     public HtmlPage Show(Figure figure, string caption) =>
         Add($"<figure>{figure.ToInlineSvg()}<figcaption>{Html.Text(caption)}</figcaption></figure>");
 

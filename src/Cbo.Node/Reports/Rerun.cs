@@ -59,7 +59,7 @@ internal sealed partial record Rerun(IReadOnlyList<string> Arguments, IReadOnlyL
 
     private static void AddProfile(List<string> words, List<string> notes, List<(string Name, double Value)> profile)
     {
-        if (profile.Count <= MostNumbers && profile.All(variable => PlainName().IsMatch(variable.Name)))
+        if (profile.Count <= MostNumbers && profile.All(variable => TypableName().IsMatch(variable.Name)))
         {
             words.AddRange("--at", string.Join(',', profile.Select(variable => $"{variable.Name}={Exact(variable.Value)}")));
             return;
@@ -109,6 +109,7 @@ internal sealed partial record Rerun(IReadOnlyList<string> Arguments, IReadOnlyL
     [GeneratedRegex(@"[\t\r\n]")]
     private static partial Regex Blank();
 
-    [GeneratedRegex(@"^\w+(\[[-\d, ]+\])?\z")]
-    private static partial Regex PlainName();
+    /// <summary>One that <c>--at</c> reads back as it is, and that a page shows as it is.</summary>
+    [GeneratedRegex(@"^\w+(\[(?!.*\]\s*=)[^\p{C}\u2028\u2029]+\])?\z")]
+    private static partial Regex TypableName();
 }

@@ -1,5 +1,4 @@
 using Cbo.Files;
-using Cbo.Games;
 using Cbo.Node.Reproduce;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;
@@ -12,20 +11,18 @@ internal static class RunReport
 {
     private const int LongestTitle = 200, LongestReason = 2000, LongestInput = 200_000;
 
-    /// <param name="code">What this process has. If the game needs more, the report has no curves and says why.</param>
-    /// <param name="codeFlags">The flags that gave it that code, if the reader may see them.</param>
-    public static string Of(RunResult result, LocalCode code, IReadOnlyList<string> codeFlags, CancellationToken cancellation)
+    public static string Of(RunResult result, ReportContext context, CancellationToken cancellation)
     {
         var players = result.Solution.Answer.Players;
         var size = $"{Printable.Count(players.Count, "player")}, "
             + Printable.Count(players.Sum(player => player.Variables.Count), "variable");
         var page = new HtmlPage(Printable.Short(result.Game, LongestTitle), size);
         ShowVerdict(page, result);
-        page.ShowStrategies(result);
+        new AnswerSection(page).Show(result.Solution);
         if (!result.ProfileWasGiven)
             page.ShowConvergence(result);
-        page.ShowDeviations(result, code, cancellation);
-        ShowRerun(page, result, Rerun.Of(result, code.Offer, codeFlags));
+        page.ShowDeviations(result, context, cancellation);
+        ShowRerun(page, result, Rerun.Of(result, context.Code.Offer, context.CodeFlags));
         return page.ToString();
     }
 
@@ -34,6 +31,8 @@ internal static class RunReport
         var solution = result.Solution;
         var (verdict, tone) = solution.Verdict switch
         {
+            Verdict.Equilibrium when solution.Proved =>
+                ("This is a proved equilibrium: no player can gain more than the tolerance by moving alone.", Tone.Good),
             Verdict.Equilibrium => ("This is an equilibrium: no player found a way to gain by moving alone.", Tone.Good),
             Verdict.Unverified => ("This answer is unverified: nothing has checked that it is an equilibrium.", Tone.Doubtful),
             Verdict.NotFound when result.ProfileWasGiven => ("This profile is not an equilibrium.", Tone.Bad),
@@ -46,10 +45,10 @@ internal static class RunReport
         [
             solution.Reason is { } reason ? Snippet.Brief(reason, LongestReason) : null,
             solution is { Verdict: Verdict.Equilibrium, Answer.Regret: { } regret }
-                ? "The regret is what a player could still gain. A global search, which is no proof, puts the largest at "
+                ? "The regret is what a player could still gain. The largest that was found is "
                     + $"{Printable.Number(regret, 2)}, within the tolerance."
                 : null,
-            .. AnswerTables.Counts(result),
+            .. Remarks.On(result),
         ];
         page.Paragraph(string.Join(' ', details.OfType<string>()));
     }
@@ -75,7 +74,7 @@ internal static class RunReport
             .. result.Run is { } run ? [("run", run)] : Array.Empty<(string, string)>(),
             ("method", method),
             ("tolerance", Printable.Number(result.Settings.Tolerance, 6)),
-            ("work", AnswerTables.Work(result)),
+            ("work", Remarks.Work(result)),
             ("fingerprint", solution.Fingerprint),
         ]);
     }

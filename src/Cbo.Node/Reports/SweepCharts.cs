@@ -13,15 +13,13 @@ internal sealed class SweepCharts
 {
     private const int LineBins = 250, MapBins = 80;
     private const int MostGroups = 4, MostLines = 8, MostMaps = 6, MostDots = 40, MostCrosses = 1000;
-    private const string Missed = "no verified equilibrium";
+    private const string NoEquilibrium = "no verified equilibrium";
 
     private readonly SweepResult _sweep;
     private readonly SweepAxis _x;
     private readonly SweepAxis? _y;
-    private readonly List<(int Place, BinStatistics Bins)> _strategies;
-    private readonly List<(int Place, BinStatistics Bins)> _objectives;
-    private readonly List<(int Place, BinStatistics Bins)> _prices;
-    private readonly BinStatistics _misses;
+    private readonly List<Chart> _charts;
+    private readonly BinStatistics _unsolved;
     private readonly BinStatistics _variance;
     private readonly BinStatistics _regret;
 
@@ -38,23 +36,47 @@ internal sealed class SweepCharts
         (_sweep, _y) = (sweep, isMap ? Along(widest[1]) : null);
 
         var bins = _x.Bins * (_y?.Bins ?? 1);
-        var groups = summary.Variables.GroupBy(variable => BaseOf(variable.Key)).Take(isMap ? MostMaps : MostGroups).ToList();
-        _strategies = [.. groups.SelectMany(group => group.Take(isMap ? MostMaps / groups.Count : MostLines))
-            .Select(variable => (variable.Value, new BinStatistics(variable.Key, bins)))];
-        _objectives = FirstFew(summary.Players, summary.FirstObjective);
-        _prices = FirstFew(summary.SharedConstraints, summary.FirstPrice);
-        _misses = new(Missed, bins);
+        var (mostGroups, mostEach) = isMap ? (MostMaps, MostMaps) : (MostGroups, MostLines);
+        _charts =
+        [
+            new("Outputs", "output", summary.Outputs.Count,
+                Families(summary.Outputs, summary.FirstOutput, 2 * MostMaps, _ => null)),
+            new("Strategies", "variable", summary.Variables.Count, Families(summary.Variables, 0, mostGroups, OwnerOf)),
+            new("Objectives", "player", summary.Players.Count,
+                [.. Choose("objective", [.. summary.Players], summary.FirstObjective, mostEach, name => summary.Players[name])]),
+            new("Shadow prices", "constraint", summary.SharedConstraints.Count,
+                [.. Choose("shadow price", [.. summary.SharedConstraints], summary.FirstPrice, mostEach, _ => null)]),
+        ];
+        _unsolved = new(NoEquilibrium, bins);
         (_variance, _regret) = (new("variance V", bins, isLog: true), new("regret", bins, isLog: true));
         Count();
 
-        List<(int, BinStatistics)> FirstFew(OrderedDictionary<string, int> names, int first) =>
-            [.. names.Take(isMap ? MostMaps : MostLines).Select(name => (first + name.Value, new BinStatistics(name.Key, bins)))];
+        int? OwnerOf(string variable) => summary.Owners.TryGetValue(variable, out var player) ? player : null;
+
+        List<Quantity> Families(OrderedDictionary<string, int> names, int first, int most, Func<string, int?> ownerOf)
+        {
+            var families = names.GroupBy(name => Family.NameOf(name.Key).ToString()).Take(most).ToList();
+            var each = isMap ? Math.Max(1, MostMaps / Math.Max(1, families.Count)) : MostLines;
+            return [.. families.SelectMany(family => Choose(family.Key, [.. family], first, each, ownerOf))];
+        }
+
+        // Evenly, since the first few may all be one player's, or the small hours of a day.
+        IEnumerable<Quantity> Choose(
+            string panel, List<KeyValuePair<string, int>> names, int first, int most, Func<string, int?> ownerOf)
+        {
+            var chosen = FamilyCharts.Evenly(names.Count, most).ConvertAll(at => names[at]);
+            return chosen
+                .Select((name, at) => (name, Series: ownerOf(name.Key) ?? (chosen.Count == 1 ? NamedValue.NoPlayer : at)))
+                .GroupBy(each => Colours.OfPlayer(each.Series), each => each.name)
+                .SelectMany(alike => alike.Zip(Enum.GetValues<Stroke>(), (name, stroke) =>
+                    new Quantity(panel, first + name.Value, new(name.Key, bins), new(alike.Key) { Stroke = stroke })));
+        }
     }
 
     private bool SharesBins => _sweep.Grid.Rows > _x.Bins * (_y?.Bins ?? 1);
 
     /// <summary>Where most cells have an equilibrium, the stray numbers of the rest would only swamp the scale.</summary>
-    private bool DrawsMisses =>
+    private bool DrawsUnsolved =>
         2 * _sweep.Summary[CellStatus.Equilibrium] < _sweep.Summary.Rows - _sweep.Summary[CellStatus.Invalid];
 
     public IEnumerable<(Figure Figure, string Caption)> Figures()
@@ -63,49 +85,38 @@ internal sealed class SweepCharts
         if (_y is not null && summary.Unsolved > 0)
         {
             var palette = OxyPalette.Interpolate(32, OxyColor.Parse("#c6e2f3"), Colours.Alarm);
-            var map = new Panel("", _x.Scale, _y.Scale).Heat(SurfaceOf(_misses), new("share") { Range = (0, 1) }, palette);
-            yield return (new($"Cells with {Missed}", 1, [map]), $"The colour is the share of a tile's cells with {Missed}.");
+            var map = new Panel("", _x.Scale, _y.Scale).Heat(SurfaceOf(_unsolved), new("share") { Range = (0, 1) }, palette);
+            yield return (new($"Cells with {NoEquilibrium}", 1, [map]),
+                $"The colour is the share of a tile's cells with {NoEquilibrium}.");
         }
 
-        if (_strategies.Exists(each => !each.Bins.IsEmpty))
+        foreach (var (title, noun, count, quantities) in _charts)
         {
-            var figure = FigureOf("Strategies", _strategies.Select(each => each.Bins), series => BaseOf(series.Name));
-            yield return (figure, Explain(_strategies.Count, summary.Variables.Count, "variable"));
-        }
-
-        if (_objectives.Exists(each => !each.Bins.IsEmpty))
-        {
-            var figure = FigureOf("Objectives", _objectives.Select(each => each.Bins), _ => "objective");
-            yield return (figure, Explain(_objectives.Count, summary.Players.Count, "player"));
-        }
-
-        if (_prices.Exists(each => !each.Bins.IsEmpty))
-        {
-            var figure = FigureOf("Shadow prices", _prices.Select(each => each.Bins), _ => "shadow price");
-            yield return (figure, Explain(_prices.Count, summary.SharedConstraints.Count, "constraint"));
+            if (quantities.Exists(quantity => !quantity.Bins.IsEmpty))
+                yield return (FigureOf(title, quantities), Explain(quantities.Count, count, noun));
         }
 
         if (!_variance.IsEmpty || !_regret.IsEmpty)
         {
-            yield return (FigureOf("Accuracy", [_variance, _regret], series => series.Name),
+            yield return (FigureOf("Accuracy", [Measure(_variance), Measure(_regret)]),
                 (_variance.IsEmpty ? "" : "V is the squared distance from the known equilibrium. ")
                 + (_regret.IsEmpty ? "" : "The regret is the most that any player could still gain by moving alone. ")
                 + "The scale is logarithmic, so means are geometric, and a value of 0 is left out.");
         }
+
+        static Quantity Measure(BinStatistics bins) => new(bins.Name, Place: -1, bins, new(Colours.Neutral));
     }
 
     /// <summary>A file of one column is as good as a list of values.</summary>
     private static IEnumerable<Factor> ScenarioAxis(Grid grid) =>
         grid.Scenario is null ? [] : grid.Sweep.Scenarios!.Columns.Count == 1 ? [grid.Factors[0]] : [grid.Scenario];
 
-    private static string BaseOf(string variable) => variable.Split('[')[0];
-
-    /// <param name="quantityOf">Lines of one quantity share a panel.</param>
-    private Figure FigureOf(string title, IEnumerable<BinStatistics> all, Func<BinStatistics, string> quantityOf)
+    private Figure FigureOf(string title, List<Quantity> quantities)
     {
-        all = all.Where(series => !series.IsEmpty);
-        List<Panel> panels =
-            [.. _y is null ? all.GroupBy(quantityOf).Select(group => Lines(group.Key, [.. group])) : all.Select(Map)];
+        var drawn = quantities.Where(quantity => !quantity.Bins.IsEmpty);
+        List<Panel> panels = _y is null
+            ? [.. drawn.GroupBy(quantity => quantity.Panel).Select(group => Lines(group.Key, [.. group]))]
+            : [.. drawn.Select(quantity => Map(quantity.Bins))];
         return panels.Count switch
         {
             1 when _y is null => new(title, 1, panels) { PanelSize = (780, 380) },
@@ -116,23 +127,23 @@ internal sealed class SweepCharts
 
     private void Count()
     {
-        var (layout, drawsMisses) = (new RowLayout(_sweep.Summary), DrawsMisses);
-        var shown = _strategies.Concat(_objectives).Concat(_prices).ToArray();
+        var (layout, drawsUnsolved) = (new RowLayout(_sweep.Summary), DrawsUnsolved);
+        var shown = _charts.SelectMany(chart => chart.Quantities).ToArray();
         foreach (var row in _sweep.Rows)
         {
             var bin = _x.BinOf(row.Index) + (_y is null ? 0 : _x.Bins * _y.BinOf(row.Index));
-            _misses.Add(bin, row.Status is CellStatus.Equilibrium or CellStatus.Unverified ? 0 : 1);
+            _unsolved.Add(bin, row.Status is CellStatus.Equilibrium or CellStatus.Unverified ? 0 : 1);
             if (row.Status is CellStatus.Diverged or CellStatus.Failed or CellStatus.Invalid)
                 continue;
 
             _variance.Add(bin, row.Variance);
             _regret.Add(bin, row.Regret);
-            if (row.Status == CellStatus.NotFound && !drawsMisses)
+            if (row.Status == CellStatus.NotFound && !drawsUnsolved)
                 continue;
 
             var numbers = layout.NumbersOf(row);
-            foreach (var (place, series) in shown)
-                series.Add(bin, numbers[place]);
+            foreach (var quantity in shown)
+                quantity.Bins.Add(bin, numbers[quantity.Place]);
         }
     }
 
@@ -144,22 +155,24 @@ internal sealed class SweepCharts
             ? $"Each {each} is the mean of {(double.IsInteger(cells) ? "" : "about ")}{Printable.Number(cells, 3)} cells"
                 + (_y is null ? ", and the band spans their least and greatest value." : ".")
             : $"Each {each} is one cell.";
-        var marked = _sweep.Summary.Unsolved > 0 && MissedBins().Count() <= MostCrosses;
-        var misses = _sweep.Summary[CellStatus.NotFound] == 0 ? ""
-            : DrawsMisses ? " A not-found cell is drawn at the best profile seen."
+        var marked = _sweep.Summary.Unsolved > 0 && UnsolvedBins().Count() <= MostCrosses;
+        var notFound = _sweep.Summary[CellStatus.NotFound] == 0 ? ""
+            : DrawsUnsolved ? " A not-found cell is drawn at the best profile seen."
             : " The numbers of not-found cells are left out.";
-        return part + mean + (marked ? $" Crosses mark cells with {Missed}." : "") + misses;
+        return part + mean + (marked ? $" Crosses mark cells with {NoEquilibrium}." : "") + notFound;
     }
 
-    private IEnumerable<int> MissedBins() => Enumerable.Range(0, _x.Bins * (_y?.Bins ?? 1)).Where(bin => _misses.Most(bin) > 0);
+    private IEnumerable<int> UnsolvedBins() =>
+        Enumerable.Range(0, _x.Bins * (_y?.Bins ?? 1)).Where(bin => _unsolved.Most(bin) > 0);
 
-    private Panel Lines(string quantity, List<BinStatistics> all)
+    private Panel Lines(string title, List<Quantity> quantities)
     {
-        var panel = new Panel("", _x.Scale, new(quantity) { IsLog = all[0].IsLog });
+        var all = quantities.ConvertAll(quantity => quantity.Bins);
+        var panel = new Panel("", _x.Scale, new(title) { IsLog = all[0].IsLog });
         var (bins, areNames) = (Enumerable.Range(0, _x.Bins).ToList(), _x.Scale.Names is not null);
-        foreach (var (series, colour) in all.Zip(Colours.Series))
+        foreach (var (_, _, series, style) in quantities)
         {
-            var pen = new Pen(colour, series.Name == quantity ? null : series.Name);
+            var (pen, colour) = (style with { Label = series.Name == title ? null : series.Name }, style.Colour);
             var means = bins.ConvertAll(bin => (_x.Places[bin], series.Mean(bin)));
             if (areNames)
             {
@@ -175,7 +188,7 @@ internal sealed class SweepCharts
             // A point with no neighbour would not show in a line.
             bool IsGap(int bin) => bin < 0 || bin >= bins.Count || double.IsNaN(series.Mean(bin));
             var dots = means.Where((_, bin) => bins.Count <= MostDots || (IsGap(bin - 1) && IsGap(bin + 1)));
-            panel.Line(means, pen).Marks(dots, new(colour));
+            panel.Line(means, pen).Marks(dots, style);
         }
 
         // Below everything, since a cell that failed has no value to be marked at.
@@ -185,16 +198,23 @@ internal sealed class SweepCharts
         var floor = all[0].IsLog ? least / Math.Pow(most / least, 0.06) : least - (0.06 * (most - least));
         return _sweep.Summary.Unsolved == 0
             ? panel
-            : panel.Marks(MissedBins().Select(bin => (_x.Places[bin], floor)), new(Colours.Alarm, Missed), Mark.Cross);
+            : panel.Marks(UnsolvedBins().Select(bin => (_x.Places[bin], floor)), new(Colours.Alarm, NoEquilibrium), Mark.Cross);
     }
 
     private Panel Map(BinStatistics series)
     {
         var panel = new Panel(series.Name, _x.Scale, _y!.Scale).Heat(SurfaceOf(series), new("") { IsLog = series.IsLog });
-        var crosses = MissedBins().Select(bin => (_x.Places[bin % _x.Bins], _y.Places[bin / _x.Bins])).ToList();
+        var crosses = UnsolvedBins().Select(bin => (_x.Places[bin % _x.Bins], _y.Places[bin / _x.Bins])).ToList();
         return crosses.Count > MostCrosses ? panel : panel.Marks(crosses, new(Colours.Alarm) { Weight = 1.3 }, Mark.Cross);
     }
 
     private Surface SurfaceOf(BinStatistics series) =>
         new(_x.Places, _y!.Places, (column, row) => series.Mean(column + (row * _x.Bins)));
+
+    /// <param name="Panel">Lines with the same title here share a panel.</param>
+    /// <param name="Place">Its position among a row's numbers.</param>
+    private sealed record Quantity(string Panel, int Place, BinStatistics Bins, Pen Pen);
+
+    /// <param name="Count">How many the sweep has, of which <paramref name="Quantities"/> are drawn.</param>
+    private sealed record Chart(string Title, string Noun, int Count, List<Quantity> Quantities);
 }

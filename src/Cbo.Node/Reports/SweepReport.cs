@@ -26,14 +26,14 @@ internal static class SweepReport
         foreach (var (figure, caption) in new SweepCharts(sweep).Figures())
             page.Heading(figure.Title).Show(figure, caption);
 
-        if (summary.Examples is [_, ..] examples)
+        if (summary.FirstUnsolved is [_, ..] unsolved)
         {
             page.Heading("Why no equilibrium was found").Show(new(
-                Column.OfNumbers("cell", examples.Select(row => (double?)grid.CellOf(row.Index) + 1), digits: 9),
-                Column.OfText("values", examples.Select(row => Snippet.Brief(grid.Describe(row.Index), LongestValues))),
-                Column.OfText("status", examples.Select(row => row.Status.Word())),
-                Column.OfText("reason", examples.Select(row => row.Reason))));
-            NotePart(page, examples.Count, summary.Unsolved);
+                Column.OfNumbers("cell", unsolved.Select(row => (double?)grid.CellOf(row.Index) + 1), digits: 9),
+                Column.OfText("values", unsolved.Select(row => Snippet.Brief(grid.Describe(row.Index), LongestValues))),
+                Column.OfText("status", unsolved.Select(row => row.Status.Word())),
+                Column.OfText("reason", unsolved.Select(row => row.Reason))));
+            NotePart(page, unsolved.Count, summary.Unsolved);
         }
 
         page.Heading("Cells").Show(FirstRows(sweep));
@@ -45,15 +45,18 @@ internal static class SweepReport
     private static void NotePart(HtmlPage page, int shown, int all)
     {
         if (shown < all)
-            page.Paragraph($"The first {Printable.Count(shown)} of {Printable.Count(all)}; cells.csv has all.", Tone.Faint);
+            page.Note($"The first {Printable.Count(shown)} of {Printable.Count(all)}; cells.csv has all.");
     }
 
     private static Table FirstRows(SweepResult sweep)
     {
         var (grid, layout) = (sweep.Grid, new RowLayout(sweep.Summary));
+        var outputs = sweep.Summary.Outputs.Select(each => (Name: each.Key, Place: sweep.Summary.FirstOutput + each.Value));
+        var variables = sweep.Summary.Variables.Select(each => (Name: each.Key, Place: each.Value));
+        var shown = outputs.Take(MostColumns).Concat(variables.Take(MostColumns)).ToList();
         var rows = sweep.Rows.Take(MostRows)
             .Select(row => (Cell: grid.CellOf(row.Index), row.Index, row.Status, row.Regret,
-                Numbers: layout.NumbersOf(row).Take(MostColumns).ToArray()))
+                Numbers: Pick(layout.NumbersOf(row))))
             .ToList();
         return new(
         [
@@ -63,9 +66,10 @@ internal static class SweepReport
                 Column.OfText(factor.Name, rows.Select(row => Brief(factor.ValueIn(row.Cell))))),
             Column.OfText("status", rows.Select(row => row.Status.Word())),
             Numbers("regret", rows.Select(row => row.Regret), digits: 2),
-            .. sweep.Summary.Variables.Take(MostColumns).Select(each =>
-                Numbers(each.Key, rows.Select(row => row.Numbers[each.Value]), digits: 6)),
+            .. shown.Select((each, at) => Numbers(Printable.Short(each.Name), rows.Select(row => row.Numbers[at]), digits: 6)),
         ]);
+
+        List<double> Pick(double[] numbers) => shown.ConvertAll(each => numbers[each.Place]);
 
         static string Brief(string value) =>
             Levels.Number(value) is { } number ? Printable.Number(number, 6) : Snippet.Brief(value);

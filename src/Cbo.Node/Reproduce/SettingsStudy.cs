@@ -99,7 +99,8 @@ internal sealed class SettingsStudy : IPaperFigure
 
         var start = rows[^1].History[0].Variance!.Value;
         return panel
-            .Line([(0, start), (end, start * Math.Exp(-BoundRate(Usual.Lambda) * end))], new(Colours.Alarm) { IsDashed = true })
+            .Line([(0, start), (end, start * Math.Exp(-BoundRate(Usual.Lambda) * end))],
+                new(Colours.Alarm) { Stroke = Stroke.Dashed })
             .ColourBar(new(symbol) { IsLog = isLog, Range = (values[0], values[^1]) }, Colours.Magnitudes);
     }
 
@@ -150,7 +151,7 @@ internal sealed class SettingsStudy : IPaperFigure
                 .Heat(surface, new("V") { IsLog = true, Range = (1e-6, 1e6) })
                 .Contour(surface, start, new(OxyColors.Black, "V = V(0)") { Weight = 1.4 })
                 .Line(lambdas.Select(lambda => (lambda, Math.Sqrt(2 * lambda))),
-                    new(Colours.Alarm, "2λ = σ²") { IsDashed = true });
+                    new(Colours.Alarm, "2λ = σ²") { Stroke = Stroke.Dashed });
 
             var cells = (from lambda in lambdas.Index()
                          from sigma in sigmas.Index()

@@ -41,7 +41,7 @@ internal sealed class SwarmsInMotion : IPaperFigure
             + "star is the consensus point, and the red star the equilibrium. The view closes in with the swarms.")
         {
             Measurements = [.. shots.Select(shot => (Invariant($"V at step {shot.Step}"), VarianceOf(shot, known).Short()))],
-            Data = new("figure1.csv", Csv.Document(RowsOf(shots, known))),
+            Data = new("figure1.csv", stream => WriteParticles(stream, shots, known)),
         };
     }
 
@@ -68,14 +68,20 @@ internal sealed class SwarmsInMotion : IPaperFigure
             .Marks(Along(shot.Consensus, shot.Consensus[player]), new(Colours.Blue) { Weight = 1.2 }, Mark.Star);
     }
 
-    private static IEnumerable<string[]> RowsOf(List<Snapshot> shots, double[] known) =>
-    [
-        ["step", "player", "particle", "position", "consensus", "equilibrium"],
-        .. from shot in shots
-           from swarm in shot.Swarms.Index()
-           from particle in swarm.Item.Index()
-           let player = swarm.Index
-           let numbers = new[] { shot.Step, player + 1, particle.Index + 1, particle.Item, shot.Consensus[player], known[player] }
-           select Array.ConvertAll(numbers, number => Csv.Number(number)),
-    ];
+    private static void WriteParticles(Stream stream, List<Snapshot> shots, double[] known)
+    {
+        using var csv = new CsvWriter(stream);
+        csv.Header("step", "player", "particle", "position", "consensus", "equilibrium");
+        foreach (var shot in shots)
+        {
+            foreach (var (player, swarm) in shot.Swarms.Index())
+            {
+                foreach (var (particle, position) in swarm.Index())
+                {
+                    csv.Number(shot.Step).Number(player + 1).Number(particle + 1).Number(position)
+                        .Number(shot.Consensus[player]).Number(known[player]).EndRow();
+                }
+            }
+        }
+    }
 }

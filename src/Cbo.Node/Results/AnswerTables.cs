@@ -4,68 +4,116 @@ using Cbo.Solving;
 
 namespace Cbo.Node.Results;
 
-/// <summary>One of a player's variables.</summary>
-internal sealed record VariableRow(PlayerAnswer Player, int Index)
+/// <summary>One of a player's variables, or the player alone.</summary>
+internal sealed record VariableRow(PlayerAnswer Player, int? Index)
 {
-    public string Name => Player.Variables[Index];
+    public string? Name => Index is { } k ? Player.Variables[k] : null;
 
-    public double Value => Player.Strategy[Index];
+    public double? Value => Index is { } k ? Player.Strategy[k] : null;
 
-    public double? Destination => Player.Check is { WouldMove: true } check ? check.BestMove[Index] : null;
+    public double? Destination => Index is { } k && Player.Check is { WouldMove: true } check ? check.BestMove[k] : null;
 }
 
-/// <summary>The tables and remarks that the terminal and the report both give of an answer.</summary>
-internal static class AnswerTables
+/// <summary>A table, with a note on what was left out of it, if anything was.</summary>
+internal sealed record Excerpt(Table Table, string? Note);
+
+/// <summary>The tables that the terminal and the report both give of an answer.</summary>
+/// <param name="shown">What is shown of a name or a constraint.</param>
+/// <param name="wholeRows">A table is whole up to this many rows.</param>
+/// <param name="excerptRows">How many rows are kept of a longer one.</param>
+internal sealed class AnswerTables(Func<string, string> shown, int wholeRows, int excerptRows)
 {
     public const int ValueDigits = 7, RegretDigits = 3;
 
-    /// <summary>A reader gets a table whole up to this many rows, and beyond that an excerpt.</summary>
-    public const int WholeRows = 120;
+    /// <summary>As many rows as a reader will scroll through.</summary>
+    public const int ReadableRows = 120;
 
-    public static List<VariableRow> Rows(IEnumerable<PlayerAnswer> players, int rowsEach = int.MaxValue) =>
-        [.. players.SelectMany(player => player.Variables.Take(rowsEach).Select((_, index) => new VariableRow(player, index)))];
+    public int WholeRows => wholeRows;
 
-    /// <param name="shown">What is shown of a name.</param>
+    public int ExcerptRows => excerptRows;
+
+    /// <summary>A row for each variable that is in no cross table, and one for each player who has no such variable.</summary>
+    public static IEnumerable<VariableRow> Rows(IEnumerable<PlayerAnswer> players, IEnumerable<Family> families, int rowsEach)
+    {
+        var crossed = families.Where(family => family.CrossTable is not null).Select(family => family.Name).ToHashSet()
+            .GetAlternateLookup<ReadOnlySpan<char>>();
+        return players.SelectMany(player => Enumerable.Range(0, player.Variables.Count)
+            .Where(k => !crossed.Contains(Family.NameOf(player.Variables[k])))
+            .Take(rowsEach)
+            .Select(k => new VariableRow(player, k))
+            .DefaultIfEmpty(new(player, null)));
+    }
+
     /// <param name="repeatsPlayers">Whether every row names its player, so that it makes sense alone.</param>
-    public static Table TableOf(List<VariableRow> rows, Func<string, string> shown, bool repeatsPlayers = false)
+    public Table Variables(List<VariableRow> rows, bool repeatsPlayers = false)
     {
         List<PlayerAnswer?> leads =
             [.. rows.Select((row, at) => at > 0 && ReferenceEquals(rows[at - 1].Player, row.Player) ? null : row.Player)];
         var names = rows.Zip(leads, (row, lead) => repeatsPlayers || lead is not null ? shown(row.Player.Name) : null);
         return new(
             Column.OfText("player", names),
-            Column.OfText("variable", rows.Select(row => shown(row.Name))),
-            Column.OfNumbers("value", rows.Select(row => (double?)row.Value), ValueDigits),
+            Column.OfText("variable", rows.Select(row => shown(row.Name ?? ""))),
+            Column.OfNumbers("value", rows.Select(row => row.Value), ValueDigits),
             Column.OfNumbers("objective", leads.Select(player => player?.Objective), ValueDigits),
             Column.OfNumbers("regret", leads.Select(player => player?.Check?.Regret), RegretDigits),
+            Column.OfNumbers("proved at most", leads.Select(player => RoundedUp(player?.Check?.RegretBound)), RegretDigits),
             Column.OfNumbers("would move to", rows.Select(row => row.Destination), ValueDigits));
     }
 
-    /// <param name="excerptRows">How many to keep if they are too many, or null for all.</param>
-    /// <returns>The note says what was left out, if anything was.</returns>
-    public static (Table Table, string? Note) TableOf(
-        IReadOnlyList<ConstraintAnswer> all, Func<string, string> shown, int? excerptRows)
+    /// <summary>The outputs that are in no cross table. Where they are too many, each family keeps its first few.</summary>
+    public Excerpt Outputs(IEnumerable<Family> families)
     {
-        var kept = excerptRows is { } count && all.Count > WholeRows ? [.. all.OrderBy(each => each.Slack).Take(count)] : all;
+        var listed = families.Where(family => family.CrossTable is null).ToList();
+        var count = listed.Sum(family => family.Members.Count);
+        var indexed = Math.Clamp(listed.Count(family => family.Members.Count > 1), 1, excerptRows);
+        var each = count <= wholeRows ? count : excerptRows / indexed;
+        var kept = listed.SelectMany(family => family.Members.Take(each)).Take(wholeRows).ToList();
         var table = new Table(
-            Column.OfText("shared constraint", kept.Select(constraint => shown(constraint.Text))),
-            Column.OfNumbers("slack", kept.Select(constraint => (double?)constraint.Slack), RegretDigits),
-            Column.OfNumbers("shadow price", kept.Select(constraint => constraint.ShadowPrice), ValueDigits));
-        return (table, kept.Count < all.Count ? $"The {kept.Count} tightest of {Printable.Count(all.Count)} constraints." : null);
+            Column.OfText("output", kept.Select(output => shown(output.Name))),
+            Column.OfNumbers("value", kept.Select(output => (double?)output.Value), ValueDigits));
+        return new(table, kept.Count < count ? $"{kept.Count} of {Printable.Count(count)} outputs shown." : null);
     }
 
-    /// <summary>How many players would move, and how many equilibria were found, where the verdict leaves that open.</summary>
-    public static IEnumerable<string> Counts(RunResult result)
+    public Excerpt SharedConstraints(IReadOnlyList<ConstraintAnswer> all)
     {
-        var players = result.Solution.Answer.Players;
-        if (players.Count(player => player.Check is { WouldMove: true }) is > 1 and var movers)
-            yield return $"{Printable.Count(movers)} of {Printable.Count(players.Count)} players would move.";
-        if (result.Solution.Equilibria is { Count: > 0 } all)
-            yield return $"Distinct equilibria found: {all.Count} of the {result.Settings.Equilibria} asked for.";
+        var kept = all.Count > wholeRows ? [.. all.OrderBy(each => each.Slack).Take(excerptRows)] : all;
+        var note = kept.Count < all.Count ? $"The {kept.Count} tightest of {Printable.Count(all.Count)} constraints." : null;
+        return new(new(ColumnsOf("shared constraint", kept)), note);
     }
 
-    /// <summary>"14 rounds, 183,040 evaluations, 0.02 s".</summary>
-    public static string Work(RunResult result) =>
-        $"{Printable.Count(result.Solution.Rounds, "round")}, {Printable.Count(result.Solution.Evaluations, "evaluation")}, "
-        + $"{Printable.Number(result.SolveTime.TotalSeconds, 2)} s";
+    /// <summary>The players' own constraints: all if they are few, and else those with the largest shadow prices.</summary>
+    public Excerpt OwnConstraints(IEnumerable<PlayerAnswer> players, int mostRows)
+    {
+        var all = players.Where(player => player.Constraints.Count > 0)
+            .SelectMany(player => player.Constraints.Select(constraint => (player.Name, Constraint: constraint))).ToList();
+        var kept = all.Count <= mostRows ? all : [.. all
+            .OrderByDescending(each => Math.Abs(each.Constraint.ShadowPrice ?? 0)).ThenBy(each => each.Constraint.Slack)
+            .Take(Math.Min(mostRows, excerptRows))];
+        var order = kept.Exists(each => each.Constraint.ShadowPrice is not (null or 0))
+            ? "with the largest shadow prices"
+            : "that are tightest";
+        var table = new Table(
+        [
+            Column.OfText("player", kept.Select(each => shown(each.Name))),
+            .. ColumnsOf("own constraint", kept.ConvertAll(each => each.Constraint)),
+        ]);
+        return new(
+            table, kept.Count < all.Count ? $"The {kept.Count} of {Printable.Count(all.Count)} own constraints {order}." : null);
+    }
+
+    /// <summary>A bound that was rounded down would no longer be proved.</summary>
+    public static double? RoundedUp(double? bound)
+    {
+        if (bound is not (> 1e-300 and < 1e300))
+            return bound;
+        var unit = Math.Pow(10, Math.Floor(Math.Log10(bound.Value)) - (RegretDigits - 1));
+        return Math.Ceiling((bound.Value / unit) - 1e-9) * unit;
+    }
+
+    private Column[] ColumnsOf(string header, IReadOnlyList<ConstraintAnswer> constraints) =>
+    [
+        Column.OfText(header, constraints.Select(constraint => shown(constraint.Text))),
+        Column.OfNumbers("slack", constraints.Select(constraint => (double?)constraint.Slack), RegretDigits),
+        Column.OfNumbers("shadow price", constraints.Select(constraint => constraint.ShadowPrice), ValueDigits),
+    ];
 }

@@ -7,9 +7,11 @@ internal static class FileNames
 {
     public const string Report = "report.html";
     public const string Strategies = "strategies.csv";
+    public const string Outputs = "outputs.csv";
+    public const string ShadowPrices = "shadow-prices.csv";
     public const string History = "history.csv";
     public const string Result = "result.json";
     public const string Cells = "cells.csv";
 
-    public static IReadOnlyList<string> All { get; } = [Report, Strategies, History, Result, Cells];
+    public static IReadOnlyList<string> All { get; } = [Report, Strategies, Outputs, ShadowPrices, History, Result, Cells];
 }

@@ -1,39 +1,68 @@
+using Cbo.Games;
 using Cbo.Solving;
 
 namespace Cbo.Node.Results;
 
-/// <summary>A run's tables, for spreadsheets.</summary>
+/// <summary>A run's tables, for spreadsheets. The column <c>profile</c> numbers the equilibria from 1.</summary>
 internal static class ResultCsv
 {
-    public static string StrategiesOf(RunResult result) => Csv.Document(StrategyRows(result.Solution));
+    public static IReadOnlyList<string> HistoryColumns { get; } = ["round", "variance", "residual", "spread", "regret"];
 
-    public static string HistoryOf(RunResult result) => Csv.Document(HistoryRows(result.Solution));
-
-    private static IEnumerable<string[]> StrategyRows(Solution solution)
+    public static void WriteStrategies(this Solution solution, Stream stream)
     {
-        yield return ["player", "variable", "value", "objective", "regret", "best_move", "profile"];
-        var answers = solution.Equilibria is { Count: > 0 } equilibria ? equilibria : [solution.Answer];
-        foreach (var (index, answer) in answers.Index())
+        using var csv = new CsvWriter(stream);
+        csv.Header("player", "variable", "value", "objective", "regret", "best_move", "profile");
+        foreach (var (profile, answer) in ProfilesOf(solution))
         {
             foreach (var player in answer.Players)
             {
                 for (var k = 0; k < player.Variables.Count; k++)
                 {
-                    yield return
-                    [
-                        Csv.Text(player.Name), Csv.Text(player.Variables[k]), Csv.Number(player.Strategy[k]),
-                        Csv.Number(player.Objective), Csv.Number(player.Check?.Regret), Csv.Number(player.Check?.BestMove[k]),
-                        Csv.Number(index + 1),
-                    ];
+                    csv.Text(player.Name).Text(player.Variables[k]).Number(player.Strategy[k]).Number(player.Objective)
+                        .Number(player.Check?.Regret).Number(player.Check?.BestMove[k]).Number(profile).EndRow();
                 }
             }
         }
     }
 
-    private static IEnumerable<string[]> HistoryRows(Solution solution)
+    public static void WriteOutputs(this Solution solution, Stream stream)
     {
-        yield return ["round", "variance", "residual", "spread", "regret"];
-        foreach (var row in solution.History)
-            yield return [.. new[] { row.Round, row.Variance, row.Residual, row.Spread, row.Regret }.Select(Csv.Number)];
+        using var csv = new CsvWriter(stream);
+        csv.Header("output", "value", "profile");
+        foreach (var (profile, answer) in ProfilesOf(solution))
+        {
+            foreach (var (name, value) in answer.Outputs)
+                csv.Text(name).Number(value).Number(profile).EndRow();
+        }
     }
+
+    /// <summary>The shared constraints come first, and have no player.</summary>
+    public static void WriteShadowPrices(this Solution solution, Stream stream)
+    {
+        using var csv = new CsvWriter(stream);
+        csv.Header("player", "constraint", "slack", "shadow_price", "profile");
+        foreach (var (profile, answer) in ProfilesOf(solution))
+        {
+            var own = answer.Players.Select(player => (player.Name, player.Constraints));
+            foreach (var (player, constraints) in own.Prepend(("", answer.SharedConstraints)))
+            {
+                foreach (var (text, slack, price) in constraints)
+                    csv.Text(player).Text(text).Number(slack).Number(price).Number(profile).EndRow();
+            }
+        }
+    }
+
+    public static void WriteHistory(this Solution solution, Stream stream)
+    {
+        using var csv = new CsvWriter(stream);
+        csv.Header(HistoryColumns);
+        foreach (var row in solution.History)
+            csv.Measurements(row).EndRow();
+    }
+
+    public static CsvWriter Measurements(this CsvWriter csv, HistoryRow row) =>
+        csv.Number(row.Round).Number(row.Variance).Number(row.Residual).Number(row.Spread).Number(row.Regret);
+
+    private static IEnumerable<(int Profile, Answer Answer)> ProfilesOf(Solution solution) =>
+        (solution.Equilibria is { Count: > 0 } all ? all : [solution.Answer]).Select((answer, index) => (index + 1, answer));
 }

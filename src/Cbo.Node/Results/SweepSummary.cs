@@ -1,7 +1,7 @@
 using System.Security.Cryptography;
 using System.Text;
+using Cbo.Formulas.Graphs;
 using Cbo.Model;
-using Cbo.Rounds;
 using Cbo.Sweeps;
 
 namespace Cbo.Node.Results;
@@ -9,10 +9,10 @@ namespace Cbo.Node.Results;
 /// <summary>What one pass over a sweep's rows tells.</summary>
 internal sealed class SweepSummary
 {
-    private const int MostExamples = 20;
+    private const int MostKept = 20;
 
     private readonly int[] _counts = new int[Enum.GetValues<CellStatus>().Length];
-    private readonly List<CellRow> _examples = [];
+    private readonly List<CellRow> _firstUnsolved = [];
 
     public int Rows => _counts.Sum();
 
@@ -23,8 +23,13 @@ internal sealed class SweepSummary
 
     public OrderedDictionary<string, int> SharedConstraints { get; } = [];
 
+    public OrderedDictionary<string, int> Outputs { get; } = [];
+
+    /// <summary>The position of the player who chooses each variable, where the rows tell.</summary>
+    public Dictionary<string, int> Owners { get; } = [];
+
     /// <summary>The first few rows that have a reason.</summary>
-    public IReadOnlyList<CellRow> Examples => _examples;
+    public IReadOnlyList<CellRow> FirstUnsolved => _firstUnsolved;
 
     /// <summary>A hash of every row's status and fingerprint.</summary>
     public string Fingerprint { get; private set; } = "";
@@ -36,6 +41,8 @@ internal sealed class SweepSummary
     public int FirstObjective => Variables.Count;
 
     public int FirstPrice => FirstObjective + Players.Count;
+
+    public int FirstOutput => FirstPrice + SharedConstraints.Count;
 
     public int this[CellStatus status] => _counts[(int)status];
 
@@ -50,8 +57,8 @@ internal sealed class SweepSummary
                 if (row.Shape != shape)
                     summary.Learn(shape = row.Shape);
                 summary._counts[(int)row.Status]++;
-                if (row.Reason != "" && summary._examples.Count < MostExamples)
-                    summary._examples.Add(row with { Strategies = [], Objectives = [], ShadowPrices = [], History = [] });
+                if (row.Reason != "" && summary._firstUnsolved.Count < MostKept)
+                    summary._firstUnsolved.Add(new(row.Index, row.Status, row.Reason));
                 hashed.Write($"{row.Status.Word()} {row.Fingerprint}\n");
             }
         }
@@ -68,13 +75,22 @@ internal sealed class SweepSummary
             Players.TryAdd(name, Players.Count);
         foreach (var text in shape.SharedConstraints)
             SharedConstraints.TryAdd(text, SharedConstraints.Count);
+        foreach (var name in shape.Outputs)
+            Outputs.TryAdd(name, Outputs.Count);
+
+        // Rows of version 0.1 have no dimensions, but as many players as variables leave no doubt.
+        var owners = shape.Players.Length == shape.Variables.Length
+            ? shape.Players
+            : shape.Players.Zip(shape.Dimensions, Enumerable.Repeat).SelectMany(names => names);
+        foreach (var (variable, player) in shape.Variables.Zip(owners))
+            Owners.TryAdd(variable, Players[player]);
     }
 }
 
-/// <summary>Lays a row's strategies, objectives and prices out in the summary's order, with NaN for what it lacks.</summary>
+/// <summary>Lays a row's numbers out in the summary's order, with NaN for what it lacks.</summary>
 internal sealed class RowLayout(SweepSummary summary)
 {
-    private readonly double[] _numbers = new double[summary.FirstPrice + summary.SharedConstraints.Count];
+    private readonly double[] _numbers = new double[summary.FirstOutput + summary.Outputs.Count];
     private CellShape? _shape;
     private int[] _places = [];
 
@@ -89,11 +105,12 @@ internal sealed class RowLayout(SweepSummary summary)
                 .. variables.Select(name => summary.Variables[name]),
                 .. players.Select(name => summary.FirstObjective + summary.Players[name]),
                 .. constraints.Select(text => summary.FirstPrice + summary.SharedConstraints[text]),
+                .. row.Shape.Outputs.Select(name => summary.FirstOutput + summary.Outputs[name]),
             ];
             Array.Fill(_numbers, double.NaN);
         }
 
-        double[] own = [.. row.Strategies, .. row.Objectives, .. row.ShadowPrices];
+        double[] own = [.. row.Strategies, .. row.Objectives, .. row.ShadowPrices, .. row.Outputs];
         for (var k = 0; k < _places.Length; k++)
             _numbers[_places[k]] = own[k];
         return _numbers;

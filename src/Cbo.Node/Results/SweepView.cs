@@ -32,7 +32,7 @@ internal static class SweepView
         var (verdict, tone) = sweep.Verdict();
         display.Line(sweep.Game, Tone.Heading);
         display.Line(verdict, tone);
-        foreach (var row in sweep.Summary.Examples.DistinctBy(row => row.Status))
+        foreach (var row in sweep.Summary.FirstUnsolved.DistinctBy(row => row.Status))
             display.Line($"The first {row.Status.Word()} cell has {sweep.Grid.Describe(row.Index)}. {row.Reason}");
 
         var run = sweep.Run is null ? "" : $"Run {sweep.Run}, ";

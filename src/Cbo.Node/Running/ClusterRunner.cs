@@ -1,5 +1,6 @@
 using Cbo.Actors.Common;
 using Cbo.Actors.Runs;
+using Cbo.Node.Terminal;
 using Cbo.Solving;
 using Cbo.Sweeps;
 
@@ -19,7 +20,8 @@ internal sealed class ClusterRunner(RemoteCluster cluster, string? name) : IRunn
         // Chosen here, so that the user can be told it even if no answer comes.
         var id = name is null ? RunId.New() : RunId.Checked(name);
         await using var runs = await cluster.OpenAsync(call.Interruption);
-        var status = await SubmitAsync(runs, request, id, call.Interruption);
+        var submission = Task.Run(() => SubmitAsync(runs, request, id, call.Interruption));
+        var status = await ProgressBar.ShowAsync("sending the run", submission, call.Shell);
         return await new StoredRun(id, runs, cluster).FollowAsync(status, destination, call);
     }
 

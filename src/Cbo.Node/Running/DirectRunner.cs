@@ -21,13 +21,14 @@ internal sealed class DirectRunner(int threads) : IRunner
 
         // A thread may be waiting on a slow program, which is no reason to keep the user waiting.
         var (solution, solveTime) = await bar.ShowDuringAsync(work.WaitAsync(call.Interruption), call.Shell);
-        return destination.Deliver(new RunResult(Run: null, compiled.Game.Name, compiled.Request, solution, solveTime), call);
+        var result = new RunResult(Run: null, compiled.Game.Name, compiled.Request, solution, solveTime);
+        return await destination.DeliverAsync(result, call);
     }
 
     public async Task<ExitCode> SweepAsync(Grid grid, ResultDestination destination, Invocation call)
     {
         call.Code.Offer.Demand(GameLoader.NeedsOf(grid.Request.Game), CodeOffer.ThisProcess);
         using var sweep = await SweepResult.ComputeAsync(grid, threads, call.Shell, call.Interruption);
-        return destination.Deliver(sweep, call);
+        return await destination.DeliverAsync(sweep, call);
     }
 }

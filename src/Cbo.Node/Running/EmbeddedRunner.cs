@@ -1,3 +1,4 @@
+using Cbo.Node.Terminal;
 using Cbo.Solving;
 using Cbo.Sweeps;
 
@@ -21,7 +22,8 @@ internal sealed class EmbeddedRunner(LocalStore store, string? name) : IRunner
         call.Interruption.ThrowIfCancellationRequested();
 
         // Never cut short, or the run might be stored under an id that the user is not told.
-        var status = await runs.SubmitAsync(request, name, CancellationToken.None);
+        var submission = Task.Run(() => runs.SubmitAsync(request, name, CancellationToken.None));
+        var status = await ProgressBar.ShowAsync("storing the run", submission, call.Shell);
         return await new StoredRun(status.Id, runs, store).FollowAsync(status, destination, call);
     }
 }

@@ -52,11 +52,15 @@ internal sealed class Invocation(ParseResult parsed, Shell shell, long started, 
     {
         _hasPrinted = true;
         if (WantsJson)
-            shell.Out.Write(Json.Document(forScripts));
+            Json.Write(shell.Out, forScripts);
         else
             forPeople(Display.Of(shell));
         shell.Out.Flush();
     }
+
+    /// <summary>For work that may be long, such as compiling: the user sees it go on, and can interrupt it.</summary>
+    public Task<T> WhileShowingAsync<T>(string activity, Func<T> work) =>
+        ProgressBar.ShowAsync(activity, Task.Run(work).WaitAsync(interruption), shell);
 
     public void Dispose() => _code?.Dispose();
 

@@ -59,9 +59,9 @@ internal sealed record StoredRun(string Id, IRuns Runs, IRunLocation Location)
     public async Task<ExitCode> DeliverAsync(RunStatus status, ResultDestination destination, Invocation call)
     {
         if (!status.IsSweep)
-            return destination.Deliver(await Runs.ResultAsync(Id, call.Interruption), call);
+            return await destination.DeliverAsync(await Runs.ResultAsync(Id, call.Interruption), call);
         using var sweep = await SweepResult.FetchAsync(Runs, Id, call.Interruption);
-        return destination.Deliver(sweep, call);
+        return await destination.DeliverAsync(sweep, call);
     }
 
     /// <summary>The command that a user most likely wants next, if any.</summary>

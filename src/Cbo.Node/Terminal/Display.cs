@@ -5,8 +5,8 @@ namespace Cbo.Node.Terminal;
 /// <summary>Standard output, for people. Whatever it is given is shown as text, never as markup or control codes.</summary>
 internal abstract class Display
 {
-    /// <summary>Whether someone reads this on a screen, where thousands of rows would bury the verdict.</summary>
-    public abstract bool IsScreen { get; }
+    /// <summary>The columns of the screen on which someone reads this, or null for a pipe or a file.</summary>
+    public abstract int? ScreenWidth { get; }
 
     public static Display Of(Shell shell) => shell.OutIsTerminal ? Styled(shell) : new PlainDisplay(shell.Out);
 

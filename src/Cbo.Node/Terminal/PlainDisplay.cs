@@ -1,9 +1,9 @@
 namespace Cbo.Node.Terminal;
 
-/// <summary>For pipes and files: every row, with no colour, rules or wrapping.</summary>
+/// <summary>For pipes and files: no colour, rules or wrapping.</summary>
 internal sealed class PlainDisplay(TextWriter output) : Display
 {
-    public override bool IsScreen => false;
+    public override int? ScreenWidth => null;
 
     public override void Line(string text = "", Tone tone = Tone.Normal) => output.WriteLine(Printable.Text(text));
 

@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Cbo.Formulas.Programs;
 using Cbo.Solving;
 using Spectre.Console;
@@ -5,20 +6,23 @@ using Progress = Cbo.Solving.Progress;
 
 namespace Cbo.Node.Terminal;
 
-/// <summary>Shows a run's progress on standard error, if that is a terminal, and leaves nothing behind.</summary>
+/// <summary>Shows progress on standard error: as a bar that leaves nothing behind, or in a log as ever rarer lines.</summary>
 internal sealed class ProgressBar
 {
     // A run that ends sooner is spared the flicker, and the time it takes to load the library that draws.
-    private static readonly TimeSpan Patience = TimeSpan.FromMilliseconds(400);
+    private static readonly TimeSpan FirstFrame = TimeSpan.FromMilliseconds(400);
     private static readonly TimeSpan Frame = TimeSpan.FromMilliseconds(125);
-    private static readonly TimeSpan FirstLine = TimeSpan.FromSeconds(5), LongPause = TimeSpan.FromMinutes(2);
+    private static readonly TimeSpan LongPause = TimeSpan.FromMinutes(2);
 
     private readonly Lock _lock = new();
     private readonly TimeEstimator _estimator = new(TimeProvider.System);
     private Progress _latest;
 
-    /// <summary>A sweep's cells take much the same time each, so the time left can be told. A log hears of it too.</summary>
+    /// <summary>A sweep's cells take much the same time each, so the time left can be told.</summary>
     public bool CountsCells { get; init; }
+
+    /// <summary>What is going on until the first <see cref="Report"/>.</summary>
+    public string Activity { get; init; } = "starting";
 
     private Progress Latest
     {
@@ -28,6 +32,10 @@ internal sealed class ProgressBar
                 return _latest;
         }
     }
+
+    /// <summary>Shows that work which counts nothing is still going on.</summary>
+    public static Task<T> ShowAsync<T>(string activity, Task<T> work, Shell shell) =>
+        new ProgressBar { Activity = activity }.ShowDuringAsync(work, shell);
 
     /// <summary>Safe to call from any thread, as often as every round.</summary>
     public void Report(Progress progress)
@@ -42,10 +50,11 @@ internal sealed class ProgressBar
 
     public async Task<T> ShowDuringAsync<T>(Task<T> work, Shell shell)
     {
-        if (shell.ErrorIsTerminal && !await EndsWithinAsync(work, Patience))
+        var started = Stopwatch.GetTimestamp();
+        if (shell.ErrorIsTerminal && !await EndsWithinAsync(work, FirstFrame))
             await DrawAsync(work, shell);
-        for (var pause = FirstLine; CountsCells && !await EndsWithinAsync(work, pause); pause *= pause < LongPause ? 2 : 1)
-            shell.Say(Describe(Latest));
+        for (var pause = shell.FirstProgressLine; !await EndsWithinAsync(work, pause); pause *= pause < LongPause ? 2 : 1)
+            shell.Say($"{Describe(Latest)} ({Printable.Count((long)Stopwatch.GetElapsedTime(started).TotalSeconds)} s)");
         return await work;
     }
 
@@ -54,6 +63,8 @@ internal sealed class ProgressBar
 
     private string Describe(Progress progress)
     {
+        if (progress.Total == 0)
+            return Activity;
         if (CountsCells)
         {
             var cells = $"{Printable.Count(progress.Done)} of {Printable.Count(progress.Total, "cell")}";
@@ -79,11 +90,12 @@ internal sealed class ProgressBar
                 new TaskDescriptionColumn { Alignment = Justify.Left })
             .StartAsync(async context =>
             {
-                var bar = context.AddTask("starting");
+                var bar = context.AddTask(Activity);
                 do
                 {
                     if (Latest is { Total: > 0 } progress)
                         (bar.MaxValue, bar.Value, bar.Description) = (progress.Total, progress.Done, Describe(progress));
+                    bar.IsIndeterminate = Latest.Total == 0;
                     context.Refresh();
                 }
                 while (!await EndsWithinAsync(work, Frame));

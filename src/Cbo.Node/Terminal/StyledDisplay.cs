@@ -5,12 +5,14 @@ namespace Cbo.Node.Terminal;
 /// <summary>For terminals: colour, and tables that fit the window.</summary>
 internal sealed class StyledDisplay(Shell shell) : Display
 {
-    private const int RuleWidth = 3;
+    /// <summary>What the rule and the spaces between two columns take.</summary>
+    public const int RuleWidth = 3;
+
     private const int NarrowestText = 12;
 
     private readonly IAnsiConsole _console = SpectreOutput.Open(shell.Out, shell);
 
-    public override bool IsScreen => true;
+    public override int? ScreenWidth => _console.Profile.Width;
 
     public override void Line(string text = "", Tone tone = Tone.Normal)
     {

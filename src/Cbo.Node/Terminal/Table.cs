@@ -24,11 +24,12 @@ internal sealed class Column
     public bool IsNumeric { get; }
 
     public static Column OfText(string header, IEnumerable<string?> cells) =>
-        new(header, [.. cells.Select(cell => Printable.Text(cell ?? ""))], isNumeric: false);
+        new(Printable.Text(header), [.. cells.Select(cell => Printable.Text(cell ?? ""))], isNumeric: false);
 
     /// <summary>Lines the numbers up on their decimal points, under the header's right end.</summary>
     public static Column OfNumbers(string header, IEnumerable<double?> values, int digits)
     {
+        header = Printable.Text(header);
         var numbers = values.Select(value => value is { } known ? Printable.Number(known, digits) : "").ToList();
         var decimals = numbers.Select(AfterUnits).DefaultIfEmpty().Max();
         var aligned = numbers.ConvertAll(number => number == "" ? "" : number + new string(' ', decimals - AfterUnits(number)));

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Cbo.Actors.Clustering;
 
 namespace Cbo.Node.Tests.Api;
 

@@ -1,3 +1,4 @@
+using Cbo.Actors.Clustering;
 using Cbo.Node.Api;
 using Cbo.Node.Documents;
 

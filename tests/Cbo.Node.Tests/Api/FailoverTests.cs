@@ -1,3 +1,4 @@
+using Cbo.Actors.Clustering;
 using Cbo.Actors.Runs;
 using Cbo.Node.Client;
 using Cbo.Solving;

@@ -2,6 +2,7 @@ using System.Diagnostics.Metrics;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
+using Cbo.Adaptive;
 using Cbo.Games;
 using Cbo.Lanes;
 using Cbo.Node.Commands;

@@ -59,6 +59,7 @@ public abstract class Sandbox : IAsyncLifetime
         {
             OutIsTerminal = isTerminal,
             ErrorIsTerminal = isTerminal,
+            FirstProgressLine = Eventually.Patience,
         };
         var exit = await CommandLine.RunAsync(arguments, shell, interruption)
             .WaitAsync(Eventually.Patience, CancellationToken.None);

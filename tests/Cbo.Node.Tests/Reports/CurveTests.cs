@@ -81,7 +81,7 @@ public sealed class CurveTests
         var plugin = new Simulation();
         using var code = new LocalCode([plugin], []);
 
-        var report = RunReport.Of(ResultOf(code), code, [], default);
+        var report = RunReport.Of(ResultOf(code), new(code), default);
 
         Assert.Contains("pilot minimizes", report);
         Assert.Contains(">infeasible<", report);
@@ -98,9 +98,9 @@ public sealed class CurveTests
 
         (string Report, string Cause)[] reports =
         [
-            (RunReport.Of(result, code, [], default), "out of fuel"),
-            (RunReport.Of(result, LocalCode.None, [], default), "has no plug-in"),
-            (RunReport.Of(result with { Request = new(program, new()) }, code, [], default), "--program model=COMMAND"),
+            (RunReport.Of(result, new(code), default), "out of fuel"),
+            (RunReport.Of(result, new(LocalCode.None), default), "has no plug-in"),
+            (RunReport.Of(result with { Request = new(program, new()) }, new(code), default), "--program model=COMMAND"),
         ];
 
         Assert.All(reports, each =>
@@ -115,7 +115,7 @@ public sealed class CurveTests
     {
         var solution = new GameSolver { Threads = 1 }.Verify(Game.Parse(text), profile);
         return DeviationSection.CurvesOf(
-            new(null, "game", new(new("game", text), new()), solution, default), LocalCode.None, default);
+            new(null, "game", new(new("game", text), new()), solution, default), new(LocalCode.None), default);
     }
 
     private static RunResult ResultOf(LocalCode code)

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json.Nodes;
 using Cbo.Games;
 using Cbo.Node.Documents;
@@ -55,7 +56,7 @@ public sealed class ResultTests
         Assert.Matches(@"Equilibrium 2 of 2\n.*\nann +x +-31.5", Shown(result, isTerminal: false));
         var listed = JsonOf(result)["equilibria"]!.AsArray();
         Assert.Equal([75, -31.5], listed.Select(one => (double)one!["players"]![0]!["strategy"]!["x"]!));
-        Assert.EndsWith("ann,x,75,-25,0,75,1\nann,x,-31.5,-25,0,75,2\n", ResultCsv.StrategiesOf(result));
+        Assert.EndsWith("ann,x,75,-25,0,75,1\nann,x,-31.5,-25,0,75,2\n", Written(result.Solution.WriteStrategies));
     }
 
     [Fact]
@@ -66,7 +67,7 @@ public sealed class ResultTests
 
         var json = JsonOf(result);
         Assert.All([json["variance"], json["players"]![0]!["objective"], json["players"]![0]!["strategy"]!["x"]], Assert.Null);
-        Assert.EndsWith("ann,x,,,,,1\n", ResultCsv.StrategiesOf(result));
+        Assert.EndsWith("ann,x,,,,,1\n", Written(result.Solution.WriteStrategies));
     }
 
     [Fact]
@@ -117,7 +118,7 @@ public sealed class ResultTests
     {
         var result = ResultOf(new(Verdict.Equilibrium, new([Content with { Name = name }], []), 1, 1, "f"));
 
-        Assert.EndsWith($"\n{cell},x,75,-25,0,75,1\n", ResultCsv.StrategiesOf(result));
+        Assert.EndsWith($"\n{cell},x,75,-25,0,75,1\n", Written(result.Solution.WriteStrategies));
     }
 
     [Theory]
@@ -132,6 +133,13 @@ public sealed class ResultTests
 
     private static RunResult ResultOf(Solution solution) =>
         new("market", "Game", new(new("game", null), new()), solution, TimeSpan.FromSeconds(0.02));
+
+    private static string Written(Action<Stream> write)
+    {
+        using var stream = new MemoryStream();
+        write(stream);
+        return Encoding.UTF8.GetString(stream.ToArray());
+    }
 
     private static JsonNode JsonOf(RunResult result) =>
         JsonNode.Parse(Json.Document(json => json.WriteResult(result, TimeSpan.Zero)))!;

@@ -1,0 +1,69 @@
+using Cbo.Node.Terminal;
+using Cbo.Solving;
+
+namespace Cbo.Node.Results;
+
+/// <summary>The sentences that the terminal and the report both say of a result.</summary>
+internal static class Remarks
+{
+    /// <summary>What an equilibrium rests on, who would move, how many equilibria there are, and how the run went.</summary>
+    public static IEnumerable<string> On(RunResult result)
+    {
+        var (solution, players) = (result.Solution, result.Solution.Answer.Players);
+        if (solution.Verdict == Verdict.Equilibrium)
+            yield return Evidence(players);
+        if (players.Count(player => player.Check is { WouldMove: true }) is > 1 and var movers)
+            yield return $"{Printable.Count(movers)} of {Printable.Count(players.Count)} players would move.";
+        if (solution.Equilibria is { Count: > 0 } all)
+            yield return $"Distinct equilibria found: {all.Count} of the {result.Settings.Equilibria} asked for.";
+        if (solution.Search is { } search)
+            yield return $"The answer comes from {Describe(search)}.";
+        if (solution.Stopped is { } reason)
+            yield return $"The run stopped because {Describe(reason)}.";
+    }
+
+    /// <summary>"14 rounds, 183,040 evaluations, 0.02 s".</summary>
+    public static string Work(RunResult result) =>
+        $"{Printable.Count(result.Solution.Rounds, "round")}, {Printable.Count(result.Solution.Evaluations, "evaluation")}, "
+        + $"{Printable.Number(result.SolveTime.TotalSeconds, 2)} s";
+
+    private static string Evidence(IReadOnlyList<PlayerAnswer> players)
+    {
+        var proved = players.Select(player => player.Check).Where(check => check?.Proof is not null).ToList();
+        if (proved.Count == 0)
+            return "This is searched, not proved: a search can miss a better move.";
+
+        var means = Printable.List([.. proved.Select(check => check!.Proof!.Value).Distinct().Select(kind => kind.Word())]);
+        if (proved.Count < players.Count)
+        {
+            return $"This is proved for {Printable.Count(proved.Count)} of {Printable.Count(players.Count)} players, by {means}. "
+                + "For the rest it is searched, and a search can miss a better move.";
+        }
+
+        var bound = AnswerTables.RoundedUp(proved.Max(check => check!.RegretBound)) ?? double.NaN;
+        return $"The proof is by {means}: no player can gain more than {Printable.Number(bound, AnswerTables.RegretDigits)}.";
+    }
+
+    private static string Describe(SearchKind search) => search switch
+    {
+        SearchKind.Consensus => "consensus-based optimization",
+        SearchKind.Anderson => "Anderson acceleration of the players' replies",
+        SearchKind.Newton => "Newton steps on the players' replies",
+        SearchKind.Extragradient => "the extragradient method",
+        SearchKind.RegretMinimization => "minimizing the players' total regret",
+        SearchKind.Kkt => "Newton steps on the players' optimality conditions",
+        _ => $"the search '{search.Word()}'",
+    };
+
+    private static string Describe(StopReason reason) => reason switch
+    {
+        StopReason.Converged => "it converged",
+        StopReason.StepLimit => "it had taken all its steps",
+        StopReason.AttemptLimit => "it had made all its attempts",
+        StopReason.RoundLimit => "it reached its limit of rounds",
+        StopReason.WorkLimit => "it reached its limit of evaluations",
+        StopReason.TimeLimit => "it reached the time limit",
+        StopReason.Diverged => "it diverged",
+        _ => $"of '{reason.Word()}'",
+    };
+}
