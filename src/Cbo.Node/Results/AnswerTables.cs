@@ -56,7 +56,7 @@ internal sealed class AnswerTables(Func<string, string> shown, int wholeRows, in
             Column.OfNumbers("value", rows.Select(row => row.Value), ValueDigits),
             Column.OfNumbers("objective", leads.Select(player => player?.Objective), ValueDigits),
             Column.OfNumbers("regret", leads.Select(player => player?.Check?.Regret), RegretDigits),
-            Column.OfNumbers("proved at most", leads.Select(player => RoundedUp(player?.Check?.RegretBound)), RegretDigits),
+            Column.OfNumbers("regret bound", leads.Select(player => RoundedUp(player?.Check?.RegretBound)), RegretDigits),
             Column.OfNumbers("would move to", rows.Select(row => row.Destination), ValueDigits));
     }
 

@@ -47,6 +47,16 @@ public sealed class GivenProfileTests : Sandbox
         Assert.Equal(["game.toml"], Entries);
     }
 
+    [Theory]
+    [InlineData("q[Firm 1,Unit 6,24]")]
+    [InlineData("q[Smith, Jones & Co,2]")]
+    [InlineData("q[a],b]")]
+    [InlineData("q[[a,b]")]
+    [InlineData("q[=1+1,x=2,<i>\"O'Neil\"</i>]")]
+    [InlineData("q[a]=b]")]
+    public void A_label_may_hold_what_parts_the_pairs(string name) => Assert.Equal(
+        [("x", 1), (name, -2.5), (name, 3)], GivenProfile.Parse($"x=1,{name}=-2.5, {name} = 3").Values);
+
     [Fact]
     public async Task A_saved_result_gives_back_its_exact_profile()
     {

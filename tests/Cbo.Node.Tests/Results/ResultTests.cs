@@ -1,10 +1,8 @@
-using System.Text;
-using System.Text.Json.Nodes;
 using Cbo.Games;
-using Cbo.Node.Documents;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
+using static Cbo.Node.Tests.Harness.ResultForms;
 
 namespace Cbo.Node.Tests.Results;
 
@@ -53,7 +51,7 @@ public sealed class ResultTests
         Answer[] both = [new([Content], []), new([Content with { Strategy = [-31.5] }], [])];
         var result = ResultOf(new(Verdict.Equilibrium, both[0], 1, 1, "f") { Equilibria = both });
 
-        Assert.Matches(@"Equilibrium 2 of 2\n.*\nann +x +-31.5", Shown(result, isTerminal: false));
+        Assert.Matches(@"Equilibrium 2 of 2\n\n.*\nann +x +-31.5", Shown(result, isTerminal: false));
         var listed = JsonOf(result)["equilibria"]!.AsArray();
         Assert.Equal([75, -31.5], listed.Select(one => (double)one!["players"]![0]!["strategy"]!["x"]!));
         Assert.EndsWith("ann,x,75,-25,0,75,1\nann,x,-31.5,-25,0,75,2\n", Written(result.Solution.WriteStrategies));
@@ -130,25 +128,4 @@ public sealed class ResultTests
     [InlineData(-0.0, 7, "0")]
     public void Numbers_are_rounded_for_reading(double value, int digits, string shown) =>
         Assert.Equal(shown, Printable.Number(value, digits));
-
-    private static RunResult ResultOf(Solution solution) =>
-        new("market", "Game", new(new("game", null), new()), solution, TimeSpan.FromSeconds(0.02));
-
-    private static string Written(Action<Stream> write)
-    {
-        using var stream = new MemoryStream();
-        write(stream);
-        return Encoding.UTF8.GetString(stream.ToArray());
-    }
-
-    private static JsonNode JsonOf(RunResult result) =>
-        JsonNode.Parse(Json.Document(json => json.WriteResult(result, TimeSpan.Zero)))!;
-
-    private static string Shown(RunResult result, bool isTerminal, int width = 80)
-    {
-        var output = new StringWriter { NewLine = "\n" };
-        var shell = new Shell(output, TextWriter.Null, _ => null) { OutIsTerminal = isTerminal, Width = () => width };
-        Display.Of(shell).ShowResult(result);
-        return output.ToString();
-    }
 }

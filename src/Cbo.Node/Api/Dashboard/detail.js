@@ -1,18 +1,20 @@
 // The chosen run or sweep: its verdict, what can be done with it, and what it has found.
 
+import { answer } from './answer.js';
 import { download, get, post, runPath } from './api.js';
 import { convergence, recorded } from './chart.js';
 import { badge, byId, count, counted, html, rounded, say, show, toneOf } from './dom.js';
 
-const MOST_ROWS = 100;
 const RECOUNT_MS = 5000;
 
 const VERDICTS = {
-  equilibrium: 'Equilibrium: a global search found no move worth more than the tolerance.',
+  equilibrium: 'Equilibrium: a global search found no move worth more than the tolerance. That is no proof.',
   unverified: 'Unverified: nothing has checked that this is an equilibrium.',
   'not-found': 'No equilibrium found. This is the best profile seen.',
   diverged: 'Diverged: the swarms left the finite numbers.',
 };
+
+const PROVED = 'Equilibrium, proved: no move is worth more than the tolerance.';
 
 // The run on show, with what has been fetched about it.
 let shown = {};
@@ -43,6 +45,8 @@ async function fetchFindings(view) {
       view.sweep = await get(runPath(run.run, 'sweep'));
     } else {
       view.result = await get(runPath(run.run, 'result?full=true'));
+      view.answer = answer(view.result);
+      view.files = extraFiles(view.result);
     }
     view.error = null;
   } catch (error) {
@@ -59,21 +63,24 @@ function draw() {
   const facts = [
     `${run.kind === 'sweep' ? 'Sweep' : 'Run'} ${run.run}`,
     `${run.method} method`,
+    ...result?.search ? [`${result.search} search`] : [],
+    ...result?.stopped ? [`stopped: ${result.stopped}`] : [],
     ...result ? [counted(result.evaluations, 'evaluation'), `${rounded(result.seconds.solve, 2)} s`] : [],
   ];
   const isCheck = run.status === 'not-found' && result?.request.profile;
-  const verdict = [isCheck ? 'Not an equilibrium.' : VERDICTS[run.status], result?.reason, run.error, error].filter(Boolean);
+  const headline = isCheck ? 'Not an equilibrium.' : result?.proved ? PROVED : VERDICTS[run.status];
+  const verdict = [headline, result?.reason, run.error, error].filter(Boolean);
 
   show(byId('game'), run.game);
   show(byId('state'), badge(run.state));
   show(byId('facts'), facts.join(' · '));
   show(byId('verdict'), verdict.length > 0 && html('p', { class: `notice ${toneOf(run.status)}` }, verdict.join('\n')));
-  show(byId('actions'), actions(run, input));
+  show(byId('actions'), actions(run, input, shown.files));
   show(byId('charts'), result ? convergence(result.history) : convergence(recorded(run), 'Measured since this page was opened.'));
-  show(byId('answer'), result && answer(result), sweep && cells(sweep, input));
+  show(byId('answer'), shown.answer?.flat(Infinity).filter(Boolean).map(part => part.cloneNode(true)), sweep && cells(sweep, input));
 }
 
-function actions(run, input) {
+function actions(run, input, extra = []) {
   const button = (label, data) => html('button', { ...data, disabled: shown.busy === label }, label);
   const file = (name, path) => button(`↓ ${name}`, { 'data-file': name, 'data-path': path });
   const files = (folder, ...names) => names.map(name => file(name, `${folder}/${name}`));
@@ -83,53 +90,13 @@ function actions(run, input) {
     run.kind === 'sweep'
       ? files('sweep', 'report.html', 'cells.csv', ...input?.history ? ['history.csv'] : [])
       : run.state === 'finished'
-        && [files('result', 'report.html', 'strategies.csv', 'history.csv'), file('result.json', 'result')],
+        && [files('result', 'report.html', 'strategies.csv', ...extra, 'history.csv'), file('result.json', 'result')],
   ];
 }
 
-function answer(result) {
-  const found = result.equilibria?.length;
-  return [
-    strategies(result.players),
-    found > 1 && html('p', { class: 'faint' }, `This is the first of ${count(found)} equilibria found. strategies.csv has all.`),
-    result.constraints.length > 0 && constraints(result.constraints),
-  ];
-}
-
-const number = (value, digits) => html('td', { class: 'number' }, rounded(value, digits));
-const numberHeader = text => html('th', { class: 'number' }, text);
-
-function strategies(players) {
-  const movers = players.filter(player => player.would_move).sort((a, b) => b.regret - a.regret);
-  const rows = [...movers, ...players.filter(player => !player.would_move)]
-    .flatMap(player => Object.keys(player.strategy).map((variable, index) => ({ player, variable, isFirst: index === 0 })));
-  const headers = ['value', 'objective', 'regret', ...movers.length > 0 ? ['would move to'] : []];
-  return [
-    html('h3', {}, 'Strategies'),
-    html('div', { class: 'scroll' }, html('table', {},
-      html('tr', {}, html('th', {}, 'player'), html('th', {}, 'variable'), headers.map(numberHeader)),
-      rows.slice(0, MOST_ROWS).map(({ player, variable, isFirst }) => html('tr', {},
-        html('td', { class: 'name' }, isFirst && player.name),
-        html('td', { class: 'name' }, variable),
-        number(player.strategy[variable], 7),
-        number(isFirst && player.objective, 7),
-        number(isFirst && player.regret, 2),
-        movers.length > 0 && number(player.would_move && player.best_move[variable], 7))))),
-    rows.length > MOST_ROWS
-      && html('p', { class: 'faint' }, `${MOST_ROWS} of ${count(rows.length)} variables. strategies.csv has all.`),
-  ];
-}
-
-function constraints(all) {
-  const rows = all.length > MOST_ROWS ? all.toSorted((a, b) => a.slack - b.slack).slice(0, MOST_ROWS) : all;
-  return [
-    html('h3', {}, 'Shared constraints'),
-    html('div', { class: 'scroll' }, html('table', {},
-      html('tr', {}, html('th', {}, 'constraint'), ['slack', 'shadow price'].map(numberHeader)),
-      rows.map(row => html('tr', {},
-        html('td', { class: 'name' }, row.constraint), number(row.slack, 3), number(row.shadow_price, 7))))),
-    rows.length < all.length && html('p', { class: 'faint' }, `The ${MOST_ROWS} tightest of ${count(all.length)}.`),
-  ];
+function extraFiles({ outputs, constraints, players }) {
+  const hasConstraints = constraints.length > 0 || players.some(player => player.constraints.length > 0);
+  return [Object.keys(outputs).length > 0 && 'outputs.csv', hasConstraints && 'shadow-prices.csv'].filter(Boolean);
 }
 
 function cells(sweep, input) {
