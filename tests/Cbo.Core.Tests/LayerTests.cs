@@ -13,7 +13,7 @@ public sealed class LayerTests
         ["Numerics", "Formulas"],
         ["Formulas/Syntax"],
         ["Formulas/Graphs"],
-        ["Formulas/Programs"],
+        ["Formulas/Expansion", "Formulas/Programs"],
         ["Model"],
         ["Rounds", "GameFiles", "UserCode"],
         ["GameFiles/BuiltIn"],

@@ -7,10 +7,11 @@ namespace Cbo.Formulas;
 internal static class Limits
 {
     public const int FileMegabytes = 8;
-    public const int Players = 250_000;
-    public const int Variables = 1_000_000;
-    public const int Constraints = 1_000_000;
-    public const int RangeLength = 1_000_000;
+    public const int Players = 10_000_000;
+    public const int Variables = 50_000_000;
+    public const int Constraints = 50_000_000;
+    public const int Outputs = 10_000_000;
+    public const int RangeLength = 50_000_000;
     public const int LargestIndex = 1_000_000_000;
 
     /// <summary>Of all the formulas in a file, or in all the <c>--set</c> values. This bounds the time to parse them.</summary>
@@ -28,11 +29,17 @@ internal static class Limits
     /// <summary>Levels through all the named formulas and ranges that a formula uses. This bounds the stack.</summary>
     public const int Depth = 500;
 
-    /// <summary>Steps of <see cref="StepBudget"/> for one formula, before <see cref="StepsPerVariable"/> are added.</summary>
-    public const int FormulaSteps = 4_000_000;
+    /// <summary>Values of named formulas that wait for each other in a recurrence. One that never ends is stopped here.</summary>
+    public const int Recurrence = 100_000;
 
-    public const int StepsPerVariable = 30;
-    public const int GameSteps = 200_000_000;
+    /// <summary>Steps of <see cref="StepBudget"/> for one formula, and more for each variable and each row of data.</summary>
+    public const int FormulaSteps = 4_000_000, FormulaStepsPerItem = 30;
+
+    /// <summary>The same for the whole game.</summary>
+    public const int GameSteps = 200_000_000, GameStepsPerItem = 300;
+
+    /// <summary>How many labels are searched for one that a user may have meant.</summary>
+    public const int HintChoices = 10_000;
 
     public static BadInputException Passed(Location at, string excess, long limit) =>
         at.Error($"{excess} than the limit of {Text(limit)}.");

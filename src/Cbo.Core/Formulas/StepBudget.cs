@@ -4,66 +4,86 @@ using Cbo.Files;
 namespace Cbo.Formulas;
 
 /// <summary>
-/// Counts the work of writing a game out, so that one which explodes is refused early. A step is one visit to a piece of a
-/// formula; what takes memory costs a few more. No clock is read: every machine with the memory accepts the same games.
+/// Counts the work and the memory of writing a game out, so that one which explodes is refused early. A step is one visit to
+/// a piece of a formula. No clock is read: every machine with the memory accepts the same games.
 /// </summary>
-internal sealed class StepBudget
+/// <param name="memory">In bytes. Running out of it could fail any other thread of a node.</param>
+internal sealed class StepBudget(long memory)
 {
     private const int StepsBeforeForecast = 2_000_000;
     private const int BytesPerStep = 12;
 
-    private static readonly long Memory = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
-
-    // Running out of memory could fail any other thread of a node.
-    private static readonly long MostSteps = Math.Min(Limits.GameSteps, Memory / BytesPerStep);
-
     private long _spent;
-    private long _allowance = Limits.FormulaSteps;
+    private long _bytes;
+    private long _items;
     private long _stop;
-    private int _depth;
     private Location _formula;
 
-    public void AllowForVariable() => _allowance += Limits.StepsPerVariable;
+    public static long MachineMemory { get; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
+    /// <summary>How many pieces of formulas are being written out, one within another.</summary>
+    public int Depth { get; set; }
+
+    private long FormulaSteps => Limits.FormulaSteps + (Limits.FormulaStepsPerItem * _items);
+
+    private long GameSteps => Limits.GameSteps + (Limits.GameStepsPerItem * _items);
+
+    /// <summary>Raises the limits on steps for this many variables, or rows of data.</summary>
+    public void AllowFor(long items) => _items += items;
 
     /// <summary>Charges the steps that follow to the formula at this spot, unless it is being used by another.</summary>
     public void Begin(Location formula)
     {
-        if (_depth == 0)
-            (_formula, _stop) = (formula, Math.Min(_spent + _allowance, MostSteps));
+        if (Depth == 0)
+            (_formula, _stop) = (formula, Math.Min(_spent + FormulaSteps, GameSteps));
     }
 
     public void Spend(int steps)
     {
-        if ((_spent += steps) <= _stop)
-            return;
-        throw _stop == MostSteps
-            ? GameTooLarge(_formula)
-            : _formula.Error($"Written out, this formula passes the limit of {Limits.Text(_allowance)} steps. "
-                + "Look for nested long ranges, or formulas that double at each level.");
+        if ((_spent += steps) > _stop)
+            throw _spent > GameSteps ? TooManySteps(_formula) : FormulaTooLarge();
+    }
+
+    /// <summary>Spends steps on something that stays in memory.</summary>
+    public void Keep(int steps)
+    {
+        Spend(steps);
+        Reserve(steps * BytesPerStep, _formula);
+    }
+
+    /// <summary>Counts memory before it is taken.</summary>
+    public void Reserve(long bytes, Location at)
+    {
+        if ((_bytes += bytes) > memory)
+            throw TooLittleMemory(at, _bytes);
     }
 
     public void Descend(Location at)
     {
-        CheckDepth(++_depth, at);
+        CheckDepth(++Depth, at);
         Spend(1);
     }
 
-    public void Ascend() => _depth--;
+    public void Ascend() => Depth--;
 
     /// <summary>Runs like pieces of work, and gives up as soon as their pace shows that they can't all fit.</summary>
     public void Repeat(int count, Location at, Action<int> work)
     {
-        long previous = 0, sample = 0;
+        Pace steps = default, bytes = default;
         for (var done = 0; done < count; done++)
         {
-            var before = _spent;
+            var before = (Steps: _spent, Bytes: _bytes);
             work(done);
-
-            // A piece may also pay for what the others share, as the first does, so only the lesser of two neighbours counts.
-            var cost = done == 0 ? 0 : _spent - before;
-            (sample, previous) = (sample + Math.Min(cost, previous), cost);
-            if (sample > StepsBeforeForecast && _spent + (sample / (done - 1) * (count - 1 - done)) > MostSteps)
-                throw GameTooLarge(at);
+            if (done == 0)
+                continue;
+            steps.Add(_spent - before.Steps);
+            bytes.Add(_bytes - before.Bytes);
+            if (steps.Sample <= StepsBeforeForecast)
+                continue;
+            if (_spent + steps.Forecast(done, count) > GameSteps)
+                throw TooManySteps(at);
+            if (_bytes + bytes.Forecast(done, count) is var needed && needed > memory)
+                throw TooLittleMemory(at, needed);
         }
     }
 
@@ -74,10 +94,30 @@ internal sealed class StepBudget
             throw Limits.Passed(at, "Counting the formulas that it uses, this formula has more levels", Limits.Depth);
     }
 
-    private static BadInputException GameTooLarge(Location at)
+    private BadInputException FormulaTooLarge() => _formula.Error(
+        $"Written out, this formula passes the limit of {Limits.Text(FormulaSteps)} steps. "
+        + "Look for nested long ranges, or formulas that double at each level.");
+
+    private BadInputException TooManySteps(Location at) => at.Error(
+        $"Written out for all players, the game passes the limit of {Limits.Text(GameSteps)} steps. "
+        + "A sum is shared between players only if its body does not use the player's index.");
+
+    private BadInputException TooLittleMemory(Location at, long needed) => at.Error(
+        $"Written out for all players, the game passes the limit of this machine's memory: it needs about "
+        + $"{Limits.Text((needed >> 20) + 1)} MB or more, and there are {Limits.Text(memory >> 20)} MB.");
+
+    /// <summary>
+    /// What like pieces of work cost. A piece may also pay for what the others share, as the first does, so only the lesser
+    /// of two neighbours counts.
+    /// </summary>
+    private struct Pace
     {
-        var reason = MostSteps < Limits.GameSteps ? $", which is what fits in {Limits.Text(Memory >> 20)} MB of memory" : "";
-        return at.Error($"Written out for all players, the game passes the limit of {Limits.Text(MostSteps)} steps{reason}. "
-            + "A sum is shared between players only if its body does not use the player's index.");
+        private long _previous;
+
+        public long Sample { get; private set; }
+
+        public void Add(long cost) => (Sample, _previous) = (Sample + Math.Min(cost, _previous), cost);
+
+        public readonly long Forecast(int done, int count) => Sample / (done - 1) * (count - 1 - done);
     }
 }

@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Cbo.Formulas.Graphs;
 using Cbo.Formulas.Programs;
 using Cbo.Model;
+using Cbo.Solving;
 
 namespace Cbo.GameFiles;
 
@@ -12,9 +13,13 @@ internal sealed record PlayerPlan(LaneProgram Cost, LaneProgram? Excesses, int[]
 /// <param name="Sides">Where each constraint's excess and right-hand side are, in pairs.</param>
 internal sealed record GamePlan(Tape Tape, PlayerPlan[] Players, int[] Offsets, int[] Sides);
 
+/// <summary>The outputs have a tape of their own, so that no search pays for them.</summary>
+/// <param name="Positions">Where among the tape's values each output is.</param>
+internal sealed record OutputPlan(Tape Tape, IReadOnlyList<LazyText> Names, int[] Positions);
+
 /// <summary>A game of formulas. A profile costs one pass over the tape; a player's problem only points into it.</summary>
 internal sealed class FormulaGame(
-    string name, List<Player> players, List<Variable> variables, List<Constraint> constraints, GamePlan plan)
+    string name, PlayerList players, VariableList variables, ConstraintList constraints, GamePlan plan, OutputPlan? outputs)
     : GameModel(name, players, variables, constraints)
 {
     private const int MostCompiledAhead = 8;
@@ -28,6 +33,14 @@ internal sealed class FormulaGame(
     }
 
     public override EvaluatedProfile At(ReadOnlySpan<double> profile) => new FormulaProfile(Plan, Plan.Tape.Evaluate(profile));
+
+    public override IReadOnlyList<Output> OutputsAt(ReadOnlySpan<double> profile)
+    {
+        if (outputs is null)
+            return [];
+        var values = outputs.Tape.Evaluate(profile);
+        return [.. outputs.Positions.Select((position, k) => new Output(outputs.Names[k].ToString(), values[position]))];
+    }
 
     private sealed class FormulaProfile(GamePlan plan, double[] values) : EvaluatedProfile
     {

@@ -1,10 +1,11 @@
+using System.Collections.Immutable;
 using Cbo.Files;
 using Cbo.Formulas.Syntax;
 
 namespace Cbo.GameFiles;
 
 /// <summary>A game file, parsed and with its names checked, but with no parameter evaluated yet. Immutable.</summary>
-/// <param name="Definitions">The parameters, formulas and variables.</param>
+/// <param name="Definitions">The tables, sets, parameters, formulas and variables.</param>
 /// <param name="Columns">The parameters that name a CSV column.</param>
 internal sealed record GameFile(
     string Name,
@@ -16,7 +17,49 @@ internal sealed record GameFile(
 {
     /// <summary>The <c>[tables]</c>, and the parameters that name a matrix in a file.</summary>
     public IReadOnlyList<TableEntry> Tables { get; init; } = [];
+
+    public IReadOnlyList<OutputEntry> Outputs { get; init; } = [];
+
+    /// <exception cref="BadInputException">A name is unknown, or is used wrongly.</exception>
+    public void CheckNames()
+    {
+        var checker = new NameChecker(Definitions, [.. Players.SelectMany(player => player.Group).Select(loop => loop.Index)])
+        {
+            Outputs = [.. Outputs.Select(output => output.Name)],
+        };
+        foreach (var definition in Definitions.Values)
+            checker.Check(definition);
+        CheckAll(Constraints, []);
+        foreach (var player in Players)
+        {
+            var locals = checker.Check(player.Group, []);
+            foreach (var variable in player.Variables)
+            {
+                var inner = checker.Check(variable.Vector, locals);
+                foreach (var formula in variable.Formulas)
+                    checker.Check(formula, inner);
+            }
+
+            checker.Check(player.Objective, locals);
+            CheckAll(player.Constraints, locals);
+        }
+
+        foreach (var output in Outputs)
+            checker.Check(output.Values);
+
+        void CheckAll(IReadOnlyList<Condition> conditions, ImmutableStack<string> locals)
+        {
+            foreach (var condition in conditions)
+            {
+                var inner = checker.Check(condition.Loops, locals);
+                foreach (var relation in condition.Relations)
+                    checker.Check(relation.Test, inner);
+            }
+        }
+    }
 }
+
+internal sealed record OutputEntry(string Name, Comprehension Values);
 
 /// <summary>Where data lies: a CSV file, or a sheet of an Excel workbook.</summary>
 /// <param name="File">Relative to the game file.</param>
@@ -27,14 +70,15 @@ internal sealed record ColumnEntry(string Parameter, TomlString File, bool IsWor
     : DataEntry(File, IsWorkbook, Sheet);
 
 /// <param name="Key">The column by which rows are known, or null if they are numbered.</param>
-internal sealed record TableEntry(string Name, TomlString File, bool IsWorkbook, TomlString? Sheet, TomlString? Key, bool IsMatrix)
+internal sealed record TableEntry(
+    string Name, TomlString File, bool IsWorkbook, TomlString? Sheet, TomlString? Key, bool IsMatrix)
     : DataEntry(File, IsWorkbook, Sheet);
 
-/// <summary>One <c>[[players]]</c> table: a single player, or a group if it has a loop.</summary>
+/// <summary>One <c>[[players]]</c> table: a single player, or a group if it has loops.</summary>
 internal sealed record PlayerEntry(
     string Name,
     Location At,
-    Loop? Group,
+    IReadOnlyList<Loop> Group,
     IReadOnlyList<VariableEntry> Variables,
     Expr Objective,
     bool Maximizes,
@@ -45,7 +89,7 @@ internal sealed record PlayerEntry(
 }
 
 /// <param name="Label">The name as it was typed, for results.</param>
-internal sealed record VariableEntry(string Label, VariableDefinition Definition, Loop? Vector)
+internal sealed record VariableEntry(string Label, VariableDefinition Definition, IReadOnlyList<Loop> Vector)
 {
     public Expr? Min { get; init; }
 

@@ -1,4 +1,3 @@
-using System.Collections.Immutable;
 using Cbo.Files;
 using Cbo.Formulas;
 using Cbo.Formulas.Syntax;
@@ -22,7 +21,7 @@ internal sealed class GameFileParser
         foreach (var name in generated)
             parser.Define(new ParameterDefinition(name, root.At, null));
         var file = parser.FileOf(root, Path.GetFileNameWithoutExtension(origin));
-        CheckNames(file);
+        file.CheckNames();
         return file;
     }
 
@@ -37,10 +36,15 @@ internal sealed class GameFileParser
 
     private GameFile FileOf(TomlTable root, string defaultName)
     {
-        root.AllowOnly("a game file", "name", "constraints", "parameters", "formulas", "players", "solver");
-        foreach (var entry in Section(root, "parameters")?.Entries.Values.AsEnumerable() ?? [])
+        root.AllowOnly(
+            "a game file", "name", "constraints", "tables", "sets", "parameters", "formulas", "players", "outputs", "solver");
+        foreach (var entry in EntriesOf(root, "tables"))
+            Define(TableOf(entry));
+        foreach (var entry in EntriesOf(root, "sets"))
+            Define(SetOf(entry));
+        foreach (var entry in EntriesOf(root, "parameters"))
             Define(ParameterOf(entry));
-        foreach (var entry in Section(root, "formulas")?.Entries.Values.AsEnumerable() ?? [])
+        foreach (var entry in EntriesOf(root, "formulas"))
             Define(FormulaOf(entry));
 
         if (root["players"] is not TomlArray { Items.Count: > 0 } tables)
@@ -54,7 +58,44 @@ internal sealed class GameFileParser
         return new GameFile(name, _definitions, _columns, players, ConstraintsOf(root), Section(root, "solver"))
         {
             Tables = _tables,
+            Outputs = [.. EntriesOf(root, "outputs").Select(OutputOf)],
         };
+    }
+
+    private TableDefinition TableOf(TomlEntry entry)
+    {
+        const string Example = "{ csv = \"file.csv\", key = \"name\" }";
+        var name = NameOf(entry);
+        var table = Table(entry.Value, $"'{name}'", Example);
+        table.AllowOnly($"the table '{name}'", "csv", "xlsx", "sheet", "key");
+        var (file, isWorkbook, sheet) = FileOf(entry, table, $"{name} = {Example}");
+        _tables.Add(new TableEntry(name, file, isWorkbook, sheet, table["key"] is { } key ? Text(key, "key") : null, false));
+        return new TableDefinition(name, entry.At);
+    }
+
+    private static SetDefinition SetOf(TomlEntry entry) => new(NameOf(entry), entry.At, entry.Value switch
+    {
+        TomlArray list => new Comprehension(new ListLiteral(list.At, [.. list.Items.Select(MemberOf)]), []),
+        TomlString text => FormulaParser.ParseSet(text.Content),
+        var other => throw other.At.Error("A set is a list such as [\"coal\", \"gas\"], a range such as \"1..7\", "
+            + "or a column such as \"plants.owner\"."),
+    });
+
+    private static Expr MemberOf(TomlNode item) => item switch
+    {
+        TomlString label => new LabelLiteral(item.At, label.Text.Trim()),
+        TomlScalar { Number: { } number } => new Literal(item.At, number),
+        _ => throw item.At.Error("A member of a set is a number, or a label in quotes."),
+    };
+
+    private static OutputEntry OutputOf(TomlEntry entry)
+    {
+        if (entry.Name.Contains('('))
+            throw entry.At.Error("An output's indexes go in its formula, as in price = \"price(t) for t in hours\".");
+        NameOf(entry);
+        return new OutputEntry(entry.Name, entry.Value is TomlString text
+            ? FormulaParser.ParseComprehension(text.Content)
+            : new Comprehension(Formula(entry.Value), []));
     }
 
     private ParameterDefinition ParameterOf(TomlEntry entry)
@@ -72,7 +113,8 @@ internal sealed class GameFileParser
         return new ParameterDefinition(name, entry.At, null);
     }
 
-    private static (TomlString File, bool IsWorkbook, TomlString? Sheet) FileOf(TomlEntry entry, TomlTable table, string example) =>
+    private static (TomlString File, bool IsWorkbook, TomlString? Sheet) FileOf(
+        TomlEntry entry, TomlTable table, string example) =>
         (table["csv"], table["xlsx"], table["sheet"]) switch
         {
             (null, null, _) => throw entry.At.Error($"This needs a csv or an xlsx file, as in {example}."),
@@ -100,7 +142,7 @@ internal sealed class GameFileParser
     private PlayerEntry PlayerOf(TomlTable table, int number)
     {
         table.AllowOnly("[[players]]", "name", "for", "variables", "maximize", "minimize", "constraints");
-        var group = LoopOf(table);
+        var group = LoopsOf(table);
         var name = table["name"] is { } given ? Limits.CheckedName(given.At, Text(given, "name").Text) : $"player{number}";
         if (string.IsNullOrWhiteSpace(name))
             throw table["name"]!.At.Error("A player's name can't be blank.");
@@ -133,14 +175,14 @@ internal sealed class GameFileParser
             : throw name.At.Error("A game file gives only a program's name. Its command comes from --program NAME=COMMAND.");
     }
 
-    private VariableEntry VariableOf(TomlEntry entry, Loop? group)
+    private VariableEntry VariableOf(TomlEntry entry, IReadOnlyList<Loop> group)
     {
         var name = NameOf(entry);
         var table = Table(entry.Value, $"The variable '{name}'", "{ min = 0, max = 1 }, or {} for no bounds");
         table.AllowOnly($"the variable '{name}'", "min", "max", "search", "start", "spread", "equilibrium", "for");
-        var vector = LoopOf(table);
-        if (vector is not null && vector.Index == group?.Index)
-            throw vector.At.Error($"'{vector.Index}' already numbers the players of this group. Use another index.");
+        var vector = LoopsOf(table);
+        if (vector.FirstOrDefault(loop => group.Any(outer => outer.Index == loop.Index)) is { } clash)
+            throw clash.At.Error($"'{clash.Index}' already numbers the players of this group. Use another index.");
         var search = table["search"] switch
         {
             null => null,
@@ -148,8 +190,11 @@ internal sealed class GameFileParser
             var other => throw other.At.Error("search takes two numbers, as in search = [0, 100]."),
         };
 
-        var definition = new VariableDefinition(name, entry.At, (group is null ? 0 : 1) + (vector is null ? 0 : 1));
-        Define(definition);
+        var definition = new VariableDefinition(name, entry.At, group.Count + vector.Count);
+        if (_definitions.GetValueOrDefault(name) is not VariableDefinition { Rank: > 0 } shared)
+            Define(definition);
+        else if (shared.Rank != definition.Rank)
+            throw entry.At.Error($"'{name}' is already the name of a variable with another number of indexes.");
         return new VariableEntry(entry.Name, definition, vector)
         {
             Min = Optional(table["min"]),
@@ -171,11 +216,8 @@ internal sealed class GameFileParser
         var other => throw other.At.Error("constraints is a list, as in constraints = [\"x + y <= 1\"]."),
     };
 
-    private static Loop? LoopOf(TomlTable table)
-    {
-        var loop = table["for"] is { } text ? FormulaParser.ParseLoop(Text(text, "for").Content) : null;
-        return loop?.Filter is { } filter ? throw filter.At.Error("A range of players or variables takes no 'if'.") : loop;
-    }
+    private static IReadOnlyList<Loop> LoopsOf(TomlTable table) =>
+        table["for"] is { } text ? FormulaParser.ParseLoops(Text(text, "for").Content) : [];
 
     private void Define(Definition definition)
     {
@@ -183,12 +225,7 @@ internal sealed class GameFileParser
             throw definition.At.Error($"'{definition.Name}' is a word of the formula language. Choose another name.");
         if (!_definitions.TryAdd(definition.Name, definition))
         {
-            var kind = _definitions[definition.Name] switch
-            {
-                ParameterDefinition => "a parameter",
-                FormulaDefinition => "a formula",
-                _ => "a variable",
-            };
+            var kind = _definitions[definition.Name].Kind;
             throw definition.At.Error($"'{definition.Name}' is already the name of {kind}. A name is unique in the game.");
         }
     }
@@ -224,30 +261,6 @@ internal sealed class GameFileParser
 
     private static TomlTable? Section(TomlTable root, string key) => root[key] is { } node ? Table(node, key, $"[{key}]") : null;
 
-    private static void CheckNames(GameFile file)
-    {
-        var checker = new NameChecker(file.Definitions, [.. file.Players.Select(player => player.Group?.Index).OfType<string>()]);
-        foreach (var definition in file.Definitions.Values)
-            checker.Check(definition);
-        CheckAll(file.Constraints, []);
-        foreach (var player in file.Players)
-        {
-            var locals = player.Group is null ? [] : checker.Check(player.Group, []);
-            foreach (var variable in player.Variables)
-            {
-                var inner = variable.Vector is null ? locals : checker.Check(variable.Vector, locals);
-                foreach (var formula in variable.Formulas)
-                    checker.Check(formula, inner);
-            }
-
-            checker.Check(player.Objective, locals);
-            CheckAll(player.Constraints, locals);
-        }
-
-        void CheckAll(IReadOnlyList<Condition> conditions, ImmutableStack<string> locals)
-        {
-            foreach (var condition in conditions)
-                checker.Check(condition.Test, condition.Loops.Aggregate(locals, (outer, loop) => checker.Check(loop, outer)));
-        }
-    }
+    private static IEnumerable<TomlEntry> EntriesOf(TomlTable root, string section) =>
+        Section(root, section)?.Entries.Values.AsEnumerable() ?? [];
 }

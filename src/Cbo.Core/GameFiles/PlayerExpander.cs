@@ -1,128 +1,153 @@
 using Cbo.Formulas;
+using Cbo.Formulas.Expansion;
 using Cbo.Formulas.Graphs;
 using Cbo.Formulas.Syntax;
 using Cbo.Model;
 
 namespace Cbo.GameFiles;
 
-/// <summary>The players that one table gave: those from <paramref name="FirstPlayer"/> on.</summary>
-internal sealed record Group(PlayerEntry Entry, int FirstPlayer, int FirstIndex, int Count)
+/// <summary>The players that one <c>[[players]]</c> table gave: those from <paramref name="FirstPlayer"/> on.</summary>
+internal sealed record Group(PlayerEntry Entry, int FirstPlayer, int Count)
 {
-    public Scope? ScopeOf(int member) => Entry.Group is null ? null : new Scope(Entry.Group.Index, FirstIndex + member, null);
+    /// <summary>The values of each member's indexes, end to end.</summary>
+    public List<Value> Indexes { get; } = new(Count * Entry.Group.Count);
+
+    public Scope? ScopeOf(int member)
+    {
+        Scope? scope = null;
+        for (int k = 0, width = Entry.Group.Count; k < width; k++)
+            scope = new Scope(Entry.Group[k].Index, Indexes[(member * width) + k], scope);
+        return scope;
+    }
 }
 
 /// <summary>Writes out groups into players and vectors into variables, and gives each variable its node.</summary>
 internal sealed class PlayerExpander(Expander expander, Graph graph, StepBudget budget)
 {
+    // What each takes in the graph, the lists of the game, its plan and the values of a profile.
+    private const int BytesPerPlayer = 100;
+    private const int BytesPerVariable = 100;
+
+    private readonly Dictionary<string, VariableFamily> _families = [];
+
     public List<Group> Groups { get; } = [];
 
-    public List<Player> Players { get; } = [];
+    public PlayerList Players { get; private set; } = new(0);
 
-    public List<Variable> Variables { get; } = [];
+    public VariableList Variables { get; private set; } = new(0);
 
-    public void Expand(IReadOnlyList<PlayerEntry> entries)
+    /// <summary>Names the players and their variables, which is all that formulas need. Bounds come later.</summary>
+    public void Declare(IReadOnlyList<PlayerEntry> entries)
     {
-        // Everything is counted first, so that a game past a limit is refused before it takes any memory.
-        var (players, variables) = (0, 0);
+        // Everything is counted first, so that a game past a limit is refused before it takes much memory.
+        long players = 0, variables = 0;
         foreach (var entry in entries)
         {
-            var (first, count) = entry.Group is null ? (0, 1) : expander.RangeOf(entry.Group, null);
-            var group = new Group(entry, players, first, count);
-            if ((players += count) > Limits.Players)
-                throw Limits.Passed(entry.Group?.To.At ?? entry.At, "The game has more players", Limits.Players);
-            budget.Repeat(count, entry.At, member =>
-            {
-                foreach (var variable in entry.Variables)
-                {
-                    if ((variables += RangeOf(variable, group.ScopeOf(member)).Count) > Limits.Variables)
-                        throw Limits.Passed(variable.Definition.At, "The game has more variables", Limits.Variables);
-                }
-            });
-            Groups.Add(group);
+            var count = expander.Count(entry.Group, null, Limits.Players);
+            if (players + count > Limits.Players)
+                throw Limits.Passed(entry.Group is [.., var last] ? last.End : entry.At, "The game has more players", Limits.Players);
+            budget.Reserve(count * BytesPerPlayer, entry.At);
+            Groups.Add(new Group(entry, (int)players, (int)count));
+            players += count;
+            var own = List(Groups[^1], Limits.Variables - variables);
+            budget.Reserve(own * BytesPerVariable, entry.At);
+            variables += own;
         }
 
         if (players == 0)
-            throw entries[0].Group!.To.At.Error("This range is empty, so the game has no players.");
+            throw entries[0].Group[0].End.Error("This range is empty, so the game has no players.");
+        budget.AllowFor(variables);
+        (Players, Variables) = (new PlayerList((int)players), new VariableList((int)variables));
         foreach (var group in Groups)
-            Expand(group);
+            Declare(group);
+        foreach (var (name, family) in _families)
+            expander.Supply(name, family);
     }
 
-    private (int First, int Count) RangeOf(VariableEntry variable, Scope? scope) =>
-        variable.Vector is null ? (0, 1) : expander.RangeOf(variable.Vector, scope);
+    /// <summary>Works out the bounds and hints of one player's variables.</summary>
+    public void Bound(PlayerEntry entry, int player, Scope? scope)
+    {
+        var next = Players[player].Offset;
+        foreach (var variable in entry.Variables)
+            expander.ForEach(variable.Vector, scope, inner => Bound(variable, next++, inner));
+    }
 
-    private void Expand(Group group)
+    /// <summary>Lists a group's members.</summary>
+    /// <returns>The number of their variables.</returns>
+    private long List(Group group, long mostVariables)
+    {
+        long variables = 0;
+        var (entry, values) = (group.Entry, new Value[group.Entry.Group.Count]);
+        expander.ForEach(entry.Group, null, scope =>
+        {
+            Scope.CopyValues(scope, values);
+            group.Indexes.AddRange(values);
+            for (var v = 0; v < entry.Variables.Count; v++)
+            {
+                if ((variables += expander.Count(entry.Variables[v].Vector, scope, mostVariables)) > mostVariables)
+                    throw Limits.Passed(entry.Variables[v].Definition.At, "The game has more variables", Limits.Variables);
+            }
+        });
+        return variables;
+    }
+
+    private void Declare(Group group)
     {
         var entry = group.Entry;
-        var nodes = entry.Variables.Select(_ => new Datum[group.Count]).ToArray();
+        var members = new IndexList(entry.Group.Count, expander.Labels.Texts);
+        var nameOf = members.Names(entry.Name);
+        var declarers = entry.Variables.Select(variable => DeclarerOf(variable, members)).ToArray();
         budget.Repeat(group.Count, entry.At, member =>
         {
             var (scope, offset) = (group.ScopeOf(member), Variables.Count);
-            int[] indexes = entry.Group is null ? [] : [group.FirstIndex + member];
-            for (var v = 0; v < nodes.Length; v++)
-                nodes[v][member] = Declare(entry.Variables[v], indexes, scope);
-
-            var name = NameOf(entry.Name, indexes);
+            members.Add(scope, expander.Labels);
+            for (var v = 0; v < declarers.Length; v++)
+                expander.ForEach(entry.Variables[v].Vector, scope, declarers[v]);
             if (Variables.Count == offset)
-                throw entry.Variables[0].Vector!.To.At.Error($"This range is empty, so '{name}' has no variables.");
-            Players.Add(new Player(name, offset, Variables.Count - offset, entry.Maximizes));
+                throw entry.Variables[0].Vector[0].End.Error($"This range is empty, so '{nameOf(member)}' has no variables.");
+            Players.Add(nameOf, member, Variables.Count, entry.Maximizes);
         });
-
-        for (var v = 0; v < nodes.Length; v++)
-        {
-            var datum = entry.Group is null ? nodes[v][0] : Datum.List(nodes[v], group.FirstIndex);
-            expander.Supply(entry.Variables[v].Definition.Name, datum);
-        }
     }
 
-    private Datum Declare(VariableEntry entry, int[] indexes, Scope? scope)
+    private Action<Scope?> DeclarerOf(VariableEntry entry, IndexList members)
     {
-        if (entry.Vector is null)
-            return Declare(entry, NameOf(entry.Label, indexes), scope);
-
-        var (first, count) = RangeOf(entry, scope);
-        var items = new Datum[count];
-        budget.Repeat(count, entry.Vector.At, k =>
+        var (name, rank, at) = (entry.Definition.Name, entry.Definition.Rank, entry.Definition.At);
+        if (!_families.TryGetValue(name, out var family))
+            _families[name] = family = new VariableFamily(new IndexList(rank, expander.Labels.Texts));
+        family.Groups.Add(members.Keys);
+        var nameOf = family.Indexes.Names(entry.Label);
+        return scope =>
         {
-            var name = NameOf(entry.Label, [.. indexes, first + k]);
-            items[k] = Declare(entry, name, new Scope(entry.Vector.Index, first + k, scope));
-        });
-        return Datum.List(items, first);
+            var place = family.Indexes.Add(scope, expander.Labels);
+            if (place < family.Count)
+                throw at.Error($"An earlier player has {nameOf(place)} too. Players that share a name need different indexes.");
+            family.Add(graph.AddVariable(Players.Count));
+            Variables.Add(nameOf, place);
+        };
     }
 
-    private Datum Declare(VariableEntry entry, string name, Scope? scope)
+    private void Bound(VariableEntry entry, int variable, Scope? scope)
     {
+        var name = Variables[variable].LazyName;
         var min = entry.Min is null ? double.NegativeInfinity : expander.Number(entry.Min, scope, "A bound");
         var max = entry.Max is null ? double.PositiveInfinity : expander.Number(entry.Max, scope, "A bound");
         if (Variable.FaultInBounds(name, min, max) is { } fault)
             throw (entry.Min ?? entry.Max)!.At.Error(fault);
 
         var (from, to) = (Finite(entry.SearchFrom, "search"), Finite(entry.SearchTo, "search"));
-        if (from > to || (from is not null && from == to && min < max))
+        if (from > to || (from == to && min < max))
             throw entry.SearchFrom!.At.Error($"The search range of '{name}' must run from a lower number to a higher one.");
         var spread = Finite(entry.Spread, "spread");
         if (spread < 0)
             throw entry.Spread!.At.Error($"The spread of '{name}' can't be negative.");
 
-        Variables.Add(new Variable(name, min, max)
-        {
-            Search = from is null ? null : (from.Value, to!.Value),
-            Start = Finite(entry.Start, "start"),
-            Spread = spread,
-            Equilibrium = Finite(entry.Equilibrium, "equilibrium"),
-        });
-        return new Datum(graph.AddVariable(Players.Count));
+        Variables.SetBounds(variable, min, max);
+        Variables.SetHints(variable, new(from, to, Finite(entry.Start, "start"), spread, Finite(entry.Equilibrium, "equilibrium")));
 
-        double? Finite(Expr? formula, string key)
+        double Finite(Expr? formula, string key)
         {
-            var value = formula is null ? (double?)null : expander.Number(formula, scope, key);
-            return double.IsInfinity(value ?? 0) ? throw formula!.At.Error($"The {key} of '{name}' must be finite.") : value;
+            var value = formula is null ? double.NaN : expander.Number(formula, scope, key);
+            return double.IsInfinity(value) ? throw formula!.At.Error($"The {key} of '{name}' must be finite.") : value;
         }
     }
-
-    private static string NameOf(string name, int[] indexes) => indexes switch
-    {
-        [var only] => FormattableString.Invariant($"{name}[{only}]"),
-        [var first, var second] => FormattableString.Invariant($"{name}[{first},{second}]"),
-        _ => name,
-    };
 }

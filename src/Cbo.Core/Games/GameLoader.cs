@@ -58,6 +58,13 @@ internal static class GameLoader
                 compiler.Supply(column.Parameter, Datum.List(numbers));
         }
 
+        foreach (var table in file.Tables)
+        {
+            var isReplaced = file.Definitions[table.Name] is ParameterDefinition { Value: not null };
+            if (!isReplaced && source.Tables.TryGetValue(table.Name, out var data))
+                compiler.Supply(table.Name, data);
+        }
+
         builtIn?.Generate(new BuiltInParameters(builtIn.Name, compiler));
         var game = compiler.Compile();
         return file.Players.All(player => player.Program is null)

@@ -16,11 +16,15 @@ internal sealed class ProgramGame(
     public override EvaluatedProfile At(ReadOnlySpan<double> profile) =>
         new ProgramProfile(this, formulas.At(profile), profile.ToArray());
 
+    public override IReadOnlyList<Output> OutputsAt(ReadOnlySpan<double> profile) => formulas.OutputsAt(profile);
+
     private static void Write(Utf8JsonWriter json, Datum datum)
     {
         if (datum.Items is null)
         {
-            if (double.IsFinite(datum.Term.Value))
+            if (datum.Label is not null)
+                json.WriteStringValue(datum.Label);
+            else if (double.IsFinite(datum.Term.Value))
                 json.WriteNumberValue(datum.Term.Value);
             else
                 json.WriteNullValue();

@@ -29,11 +29,17 @@ internal abstract class GameModel(
 }
 
 /// <summary>A player, who owns the variables from <paramref name="Offset"/> on.</summary>
-internal sealed record Player(string Name, int Offset, int Dimension, bool Maximizes);
+internal readonly record struct Player(LazyText LazyName, int Offset, int Dimension, bool Maximizes)
+{
+    public string Name => LazyName.ToString();
+}
 
 /// <summary>One number that a player chooses. A missing bound is infinite.</summary>
-internal sealed record Variable(string Name, double Min = double.NegativeInfinity, double Max = double.PositiveInfinity)
+internal readonly record struct Variable(
+    LazyText LazyName, double Min = double.NegativeInfinity, double Max = double.PositiveInfinity)
 {
+    public string Name => LazyName.ToString();
+
     /// <summary>Where to start looking: a hint, not a bound.</summary>
     public (double From, double To)? Search { get; init; }
 
@@ -46,13 +52,16 @@ internal sealed record Variable(string Name, double Min = double.NegativeInfinit
     /// <summary>A known answer. Only the variance V may read it, never a method's search.</summary>
     public double? Equilibrium { get; init; }
 
-    public static string? FaultInBounds(string name, double min, double max) =>
+    public static string? FaultInBounds(LazyText name, double min, double max) =>
         min <= max && min < double.PositiveInfinity && max > double.NegativeInfinity
             ? null
             : FormattableString.Invariant($"No number fits '{name}': its min is {min} and its max is {max}.");
 }
 
 /// <summary>A condition on the profile. Its excess must be at most zero, or zero for an equality.</summary>
-/// <param name="Text">The constraint as the user wrote it, for messages and results.</param>
 /// <param name="Owner">The player whom it binds, or null if it binds all.</param>
-internal sealed record Constraint(string Text, int? Owner, bool IsEquality);
+internal readonly record struct Constraint(LazyText LazyText, int? Owner, bool IsEquality)
+{
+    /// <summary>The constraint as the user wrote it, for messages and results.</summary>
+    public string Text => LazyText.ToString();
+}

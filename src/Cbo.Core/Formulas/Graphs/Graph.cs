@@ -1,5 +1,3 @@
-using System.Numerics;
-
 namespace Cbo.Formulas.Graphs;
 
 /// <summary>
@@ -44,11 +42,7 @@ internal sealed class Graph(StepBudget budget)
     public int NodeOf(Term term) =>
         term.IsConstant ? Intern(new Node(Op.Constant, (int)(term.Bits >> 32), (int)term.Bits, 0), Owners.None) : term.Node;
 
-    public Term AddVariable(int player)
-    {
-        budget.AllowForVariable();
-        return new Term(Append(new Node(Op.Variable, VariableCount++, 0, 0), Owners.Only(player)));
-    }
+    public Term AddVariable(int player) => new(Append(new Node(Op.Variable, VariableCount++, 0, 0), Owners.Only(player)));
 
     public Term Apply(Op op, Term a) =>
         op == Op.Negate && !a.IsConstant && _nodes[a.Node].Op == Op.Negate ? new Term(_nodes[a.Node].A) : Make(op, a, a, a);
@@ -72,15 +66,6 @@ internal sealed class Graph(StepBudget budget)
         { Value: 0 } => otherwise,
         _ => then,
     };
-
-    /// <summary>Joins terms as a balanced tree, so that few nodes lie above any one player's term.</summary>
-    public Term Join(Op op, ReadOnlySpan<Term> terms)
-    {
-        if (terms.Length == 1)
-            return terms[0];
-        var split = 1 << BitOperations.Log2((uint)terms.Length - 1);
-        return Apply(op, Join(op, terms[..split]), Join(op, terms[split..]));
-    }
 
     private Term WholePower(Term a, int exponent)
     {
@@ -124,7 +109,7 @@ internal sealed class Graph(StepBudget budget)
     private int Append(Node node, Owners owners)
     {
         if (node.Op != Op.Variable)
-            budget.Spend(StepsPerNode);
+            budget.Keep(StepsPerNode);
         if (Count == _nodes.Length)
         {
             Array.Resize(ref _nodes, 2 * Count);

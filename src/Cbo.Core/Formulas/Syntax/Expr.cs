@@ -22,25 +22,41 @@ internal abstract class Expr
     private int Height { get; }
 
     /// <summary>Every name that is read here or below, once each.</summary>
-    public static string[] NamesIn(params IEnumerable<Expr> roots)
+    public static string[] NamesIn(params IEnumerable<Expr> roots) =>
+        [.. Within(roots).OfType<Reference>().Select(reference => reference.Name).Distinct()];
+
+    /// <summary>The roots and all the pieces below them.</summary>
+    public static IEnumerable<Expr> Within(IEnumerable<Expr> roots)
     {
-        var names = new HashSet<string>();
         var pending = new Stack<Expr>(roots);
         while (pending.TryPop(out var expr))
         {
-            if (expr is Reference reference)
-                names.Add(reference.Name);
+            yield return expr;
             foreach (var part in expr.Parts)
                 pending.Push(part);
         }
-
-        return [.. names];
     }
 }
 
 internal sealed class Literal(Location at, double value) : Expr(at, [])
 {
     public double Value { get; } = value;
+}
+
+/// <summary>Text in quotes, as in <c>'coal'</c>.</summary>
+internal sealed class LabelLiteral(Location at, string text) : Expr(at, [])
+{
+    public string Text { get; } = text;
+}
+
+/// <summary><c>g.cost</c>, or with a table's name in place of the row, the whole column.</summary>
+internal sealed class CellReference(Expr row, string column, Location columnAt) : Expr(row.At, [row])
+{
+    public Expr Row => Parts[0];
+
+    public string Column { get; } = column;
+
+    public Location ColumnAt { get; } = columnAt;
 }
 
 /// <summary>A parameter's list of values.</summary>
@@ -79,4 +95,11 @@ internal sealed class Junction(bool isAnd, Expr[] tests) : Expr(tests[0].At, tes
 internal sealed class Comparison(Location at, char sign, Expr left, Expr right) : Expr(at, [left, right])
 {
     public char Sign { get; } = sign;
+}
+
+/// <summary><c>a &lt;= b &lt;= c</c>, which only a constraint may be.</summary>
+/// <param name="links">They share their sides, so they are no parts: a walk over nested chains would double at each level.</param>
+internal sealed class ComparisonChain(Expr[] links) : Expr(links[1].At, [])
+{
+    public Expr[] Links { get; } = links;
 }

@@ -6,6 +6,11 @@ namespace Cbo.Formulas.Syntax;
 /// <summary>The characters of a formula: what comes before the grammar, and how its failures are explained.</summary>
 internal static class FormulaText
 {
+    /// <summary>What <see cref="Simplify"/> puts for a label's opening quote, and for the rest of it.</summary>
+    public const char LabelStart = '\uE000', LabelRest = '\uE001';
+
+    private const string SingleQuotes = "'‘’", DoubleQuotes = "\"“”";
+
     public static bool StartsName(char c) => char.IsLetter(c) || c == '_' || char.IsSurrogate(c);
 
     public static bool ContinuesName(char c) => StartsName(c) || c is (>= '0' and <= '9') or (>= '₀' and <= '₉')
@@ -39,6 +44,7 @@ internal static class FormulaText
                 '−' or '–' or '—' or '‐' or '‑' => '-',
                 '×' or '·' or '⋅' or '∗' or '∙' => '*',
                 '÷' or '∕' or '⁄' => '/',
+                LabelStart or LabelRest => '?',
                 '⩽' or '≦' => '≤',
                 '⩾' or '≧' => '≥',
                 var c when char.IsWhiteSpace(c) || char.GetUnicodeCategory(c) == UnicodeCategory.Format => ' ',
@@ -46,6 +52,7 @@ internal static class FormulaText
             };
         }
 
+        MaskLabels(formula, chars);
         CheckBrackets(formula, chars);
         return new string(chars).Replace("**", "^ ").Replace("..", "‥ ")
             .Replace("<=", "≤ ").Replace(">=", "≥ ").Replace("==", "≡ ").Replace("!=", "≠ ");
@@ -62,13 +69,16 @@ internal static class FormulaText
             return formula.Error(before.Length, $"Expected {expected}, but the formula ends.");
 
         offset = simple.Length - rest.Length;
-        var word = WordAt(formula.Text, offset);
+        var word = rest[0] == LabelStart
+            ? formula.Text.Substring(offset + 1, rest.Length - rest[1..].TrimStart(LabelRest).Length - 2)
+            : WordAt(formula.Text, offset);
         var hint = rest switch
         {
             ['=', ..] => " Compare with ==, <= or >=.",
             ['&' or '|' or '!', ..] => " Write and, or, not and abs(x) as words.",
             [',', >= '0' and <= '9', ..] => " Write decimals with a point, and lists in square brackets.",
             ['{' or '\\', ..] => " Formulas are not LaTeX: use round brackets and plain names.",
+            ['[', ..] when WordBefore(before) == "in" => " Name the list under [sets], and use its name here.",
             ['[', ..] => " Square brackets hold indexes. Group with round ones.",
             ['√', ..] => " Write sqrt(x).",
             ['∑' or '∏', ..] => " Write sum(x[j] for j in 1..n), or prod(...).",
@@ -91,10 +101,24 @@ internal static class FormulaText
 
     private static string WordBefore(ReadOnlySpan<char> text)
     {
-        var start = text.Length - 1;
+        var start = Math.Max(0, text.Length - 1);
         while (start > 0 && ContinuesName(text[^1]) && (ContinuesName(text[start - 1]) || text[start - 1] == '.'))
             start--;
         return text[start..].ToString();
+    }
+
+    /// <summary>Hides what labels hold, which is read from the text as it was typed.</summary>
+    private static void MaskLabels(Snippet formula, Span<char> text)
+    {
+        while (text.IndexOfAny(SingleQuotes + DoubleQuotes) is >= 0 and var start)
+        {
+            var length = text[(start + 1)..].IndexOfAny(SingleQuotes.Contains(text[start]) ? SingleQuotes : DoubleQuotes) + 1;
+            if (length == 0)
+                throw formula.Error(formula.Text.Length - text.Length + start, "This quote is never closed.");
+            text[start] = LabelStart;
+            text.Slice(start + 1, length).Fill(LabelRest);
+            text = text[(start + 1 + length)..];
+        }
     }
 
     /// <summary>Points at the bracket at fault, and bounds the parser's recursion.</summary>

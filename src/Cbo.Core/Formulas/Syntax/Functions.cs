@@ -3,7 +3,7 @@ namespace Cbo.Formulas.Syntax;
 /// <summary>The names that formulas have without defining them.</summary>
 internal static class Functions
 {
-    public static readonly string[] Reductions = ["sum", "prod", "mean", "min", "max"];
+    public static readonly string[] Reductions = ["sum", "prod", "mean", "min", "max", "logsumexp"];
 
     public static readonly string[] All =
         ["exp", "log", "sqrt", "abs", "sign", "floor", "sin", "cos", "tan", "tanh", "length", "if", .. Reductions];

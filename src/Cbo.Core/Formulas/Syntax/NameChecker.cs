@@ -14,6 +14,9 @@ internal sealed class NameChecker(IReadOnlyDictionary<string, Definition> defini
     private readonly List<Definition> _path = [];
     private int _depth;
 
+    /// <summary>Only for a hint, when a formula uses one.</summary>
+    public IReadOnlyCollection<string> Outputs { get; init; } = [];
+
     private IEnumerable<string> OwnFunctions =>
         definitions.Values.Where(known => known is FormulaDefinition { Arguments.Length: > 0 }).Select(known => known.Name);
 
@@ -25,12 +28,16 @@ internal sealed class NameChecker(IReadOnlyDictionary<string, Definition> defini
         switch (expr)
         {
             case Reduction reduction:
-                Check(reduction.Whole.Body, Check(reduction.Loop, locals));
+                Check(reduction.Body, Check(reduction.Loop, locals));
                 break;
-            case Call call when IsLength(call):
-                CheckName((Reference)call.Parts[0], locals, isWhole: true);
-                CheckParts(call.Parts[0], locals);
+            case Call call when TakesWhole(call):
+                CheckWhole(call.Parts[0], locals);
                 break;
+            case CellReference cell when NamesTable(cell.Row, locals) is { } table:
+                throw cell.At.Error($"This is a whole column. For one cell, write r.{cell.Column} in a loop with "
+                    + $"'for r in {table}', or look a row up, as in {table}[1].{cell.Column}.");
+            case ComparisonChain:
+                throw expr.At.Error("Only a constraint can be chained. Here, join the comparisons with 'and'.");
             default:
                 if (expr is Reference reference)
                     CheckName(reference, locals, isWhole: false);
@@ -43,19 +50,69 @@ internal sealed class NameChecker(IReadOnlyDictionary<string, Definition> defini
         _depth--;
     }
 
-    /// <returns>The local names within the loop.</returns>
-    public ImmutableStack<string> Check(Loop loop, ImmutableStack<string> locals)
+    /// <returns>The local names within the loops.</returns>
+    public ImmutableStack<string> Check(IEnumerable<Loop> loops, ImmutableStack<string> locals) =>
+        loops.Aggregate(locals, (outer, loop) => Check(loop, outer));
+
+    public void Check(Comprehension comprehension) => Check(comprehension.Body, Check(comprehension.Loops, []));
+
+    private ImmutableStack<string> Check(Loop loop, ImmutableStack<string> locals)
     {
-        Check(loop.From, locals);
-        Check(loop.To, locals);
+        if (loop.To is null)
+        {
+            CheckCollection(loop, locals);
+        }
+        else
+        {
+            Check(loop.From, locals);
+            Check(loop.To, locals);
+        }
+
         var inner = locals.Push(loop.Index);
         if (loop.Filter is not null)
             Check(loop.Filter, inner);
         return inner;
     }
 
-    private bool IsLength(Call call) => call is { Name: "length", Parts: [Reference] }
+    private void CheckCollection(Loop loop, ImmutableStack<string> locals)
+    {
+        if (loop.From is CellReference column && NamesTable(column.Row, locals) is not null)
+            return;
+        var name = ((loop.From as CellReference)?.Row ?? loop.From) as Reference;
+        var definition = name is null || locals.Contains(name.Name) ? null : definitions.GetValueOrDefault(name.Name);
+        if (definition is null && name is not null && !locals.Contains(name.Name))
+            throw name.At.Error(Unknown(name.Name, locals));
+        if (definition is not (TableDefinition or SetDefinition) || loop.From is not Reference { Parts: [] })
+        {
+            var example = definition is null ? "1..n" : $"1..{definition.Name} or 1..length({definition.Name})";
+            throw loop.From.At.Error($"Expected a table, a set, a table's column, or a range such as {example}.");
+        }
+
+        Check(definition, loop.From.At);
+    }
+
+    /// <summary>Whether the call is of a whole list, as <c>length(cost)</c> and <c>sum(q)</c> are.</summary>
+    private bool TakesWhole(Call call) => call.Parts is [Reference or CellReference]
+        && (call.Name == "length" || Functions.Reductions.Contains(call.Name))
         && definitions.GetValueOrDefault(call.Name) is not FormulaDefinition { Arguments.Length: > 0 };
+
+    private void CheckWhole(Expr list, ImmutableStack<string> locals)
+    {
+        if (list is Reference reference)
+        {
+            CheckName(reference, locals, isWhole: true);
+            CheckParts(reference, locals);
+        }
+        else if (NamesTable(list.Parts[0], locals) is null)
+        {
+            Check(list, locals);
+            throw list.At.Error("This is a single cell, not a list. Is a 'for' missing?");
+        }
+    }
+
+    private string? NamesTable(Expr expr, ImmutableStack<string> locals) =>
+        expr is Reference { Parts: [], Name: var name } && !locals.Contains(name)
+        && definitions.GetValueOrDefault(name) is TableDefinition ? name : null;
 
     private void CheckParts(Expr expr, ImmutableStack<string> locals)
     {
@@ -69,6 +126,9 @@ internal sealed class NameChecker(IReadOnlyDictionary<string, Definition> defini
             return;
         if (_path.IndexOf(definition) is >= 0 and var start)
         {
+            // A formula may come back to itself at another index. Whether that ends is seen as it is written out.
+            if (_path.Skip(start).Any(step => step is FormulaDefinition { Arguments.Length: > 0 }))
+                return;
             var circle = string.Join(" -> ", _path.Skip(start).Append(definition).Select(step => step.Name));
             throw use.Error($"'{definition.Name}' is defined in a circle: {Snippet.Brief(circle)}.");
         }
@@ -78,6 +138,8 @@ internal sealed class NameChecker(IReadOnlyDictionary<string, Definition> defini
             Check(formula.Body, ImmutableStack.Create(formula.Arguments));
         else if (definition is ParameterDefinition { Value: { } value })
             Check(value, []);
+        else if (definition is SetDefinition set)
+            Check(set.Members);
         _path.RemoveAt(_path.Count - 1);
         _checked.Add(definition);
     }
@@ -93,8 +155,10 @@ internal sealed class NameChecker(IReadOnlyDictionary<string, Definition> defini
             FormulaDefinition { Arguments.Length: > 0 } formula => Usage(formula),
             null or FormulaDefinition when indexes > 0 || isWhole => $"'{name}' is a single number, not a list.",
             VariableDefinition { Rank: 0 } when indexes > 0 => $"'{name}' is a single variable, so it takes no index.",
-            VariableDefinition { Rank: var rank } when indexes != rank && !isWhole =>
-                rank == 1 ? $"'{name}' takes one index, as in {name}[1]." : $"'{name}' takes two indexes, as in {name}[1, 1].",
+            VariableDefinition { Rank: var rank } when indexes > rank || (indexes < rank && !isWhole) => Usage(name, rank),
+            TableDefinition when indexes != (isWhole ? 0 : 1) =>
+                $"'{name}' is a table. Run over its rows with 'for r in {name}', or look one up, as in {name}[1].",
+            SetDefinition when indexes > 0 || !isWhole => $"'{name}' is a set. Run over its members with 'for k in {name}'.",
             _ => null,
         };
         if (fault is not null)
@@ -117,9 +181,10 @@ internal sealed class NameChecker(IReadOnlyDictionary<string, Definition> defini
         var fault = name switch
         {
             "if" => count == 3 ? null : "'if' takes three arguments: if(test, a, b).",
-            "min" or "max" => count > 1 ? null : $"'{name}' takes two or more numbers, or a range: {name}(x[j] for j in 1..n).",
-            "sum" or "prod" or "mean" => $"'{name}' takes a range, as in {name}(x[j] for j in 1..n).",
-            "length" => "'length' takes the name of a list.",
+            "min" or "max" or "logsumexp" =>
+                count > 1 ? null : $"'{name}' takes two or more numbers, a list, or a range: {name}(x[j] for j in 1..n).",
+            "sum" or "prod" or "mean" => $"'{name}' takes a list, or a range as in {name}(x[j] for j in 1..n).",
+            "length" => "'length' takes the name of a list, a table or a set.",
             _ when Functions.OfOneNumber(name) is not null => count == 1 ? null : $"'{name}' takes one argument.",
             _ when locals.Contains(name) || definitions.ContainsKey(name) || Functions.IsPi(name) =>
                 $"'{name}' takes no arguments. To multiply, write {name}*(...); for an index, write {name}[...].",
@@ -135,6 +200,8 @@ internal sealed class NameChecker(IReadOnlyDictionary<string, Definition> defini
     {
         if (Functions.All.Contains(name))
             return $"'{name}' is a function: write {name}(...).";
+        if (Outputs.Contains(name))
+            return $"'{name}' is an output, which formulas can't use. Define it under [formulas] as well.";
         bool IsKnown(string part) => locals.Contains(part) || definitions.ContainsKey(part);
         var joint = Enumerable.Range(1, name.Length - 1).FirstOrDefault(k => IsKnown(name[..k]) && IsKnown(name[k..]));
         var hint = _path is [.., FormulaDefinition formula] && groupIndexes.Contains(name)
@@ -143,6 +210,12 @@ internal sealed class NameChecker(IReadOnlyDictionary<string, Definition> defini
             : joint > 0 ? $" To multiply, write {name[..joint]}*{name[joint..]}. For an index, use square brackets."
             : Spelling.Hint(name, [.. locals, .. definitions.Keys, "pi"]);
         return $"Unknown name '{Snippet.Brief(name)}'.{hint}";
+    }
+
+    private static string Usage(string variable, int rank)
+    {
+        var count = rank switch { 1 => "one index", 2 => "two indexes", 3 => "three indexes", _ => $"{rank} indexes" };
+        return $"'{variable}' takes {count}, as in {variable}[{string.Join(", ", Enumerable.Repeat(1, rank))}].";
     }
 
     private static string Usage(FormulaDefinition formula) =>

@@ -1,0 +1,148 @@
+using System.Numerics;
+using Cbo.Formulas.Graphs;
+using Cbo.Formulas.Syntax;
+
+namespace Cbo.Formulas.Expansion;
+
+// Reductions whose indexes overlap are trees over aligned blocks of positions, and every stretch is remembered. So the n sums
+// "over all but i", or "up to i", take O(n) nodes between them. Others are joined whole, and only the result is remembered.
+internal sealed partial class Expander
+{
+    // Shifts positions so that all are positive and position 1 starts a block of every size.
+    private const int Origin = (1 << 30) - 1;
+
+    // Writing out so few matches again costs little more than remembering them, and no memory.
+    private const int MostMatchesForgotten = 16;
+
+    private const int BytesPerStretch = 48;
+
+    // A context numbers a piece of a formula together with the values that it reads. Each is written out once.
+    private readonly Dictionary<Expr, int> _bareContexts = [];
+    private readonly Dictionary<(int Context, long Value), int> _contexts = [];
+    private readonly Dictionary<(Reduction, Residue), Summand> _summands = [];
+    private readonly Dictionary<(int Context, int Start, int End), Term> _stretches = [];
+    private int _contextCount;
+
+    private Term Reduce(Reduction reduction, Scope? scope)
+    {
+        var selection = Select(reduction.Loop, scope, keepsOrder: false);
+        if (!_summands.TryGetValue((reduction, selection.Residue), out var summand))
+            _summands[(reduction, selection.Residue)] = summand = new Summand(reduction, selection.Residue, _contextCount++);
+        var (start, end) = (selection.Start, selection.End);
+        var isJoinedWhole = !selection.IsShared && (selection.Plan.Collection is not null || selection.Order is not null);
+        if (isJoinedWhole && selection.Order is not null && end - start <= MostMatchesForgotten && !summand.HasLoops)
+            return Gather(reduction, selection, scope);
+
+        var context = ContextOf(summand, scope);
+        if (isJoinedWhole)
+        {
+            // The ends are swapped, since a tree over the same stretch is another entry.
+            if (!_stretches.TryGetValue((context, end, start), out var whole))
+                _stretches[(context, end, start)] = whole = Gather(reduction, selection, scope);
+            return whole;
+        }
+
+        var walk = new Walk(reduction, selection, scope, context);
+        return selection.GapStart > end
+            ? Over(walk, start, end)
+            : graph.Join(
+                reduction.Reducer, Over(walk, start, selection.GapStart), Over(walk, selection.GapStart + selection.GapLength, end));
+    }
+
+    private Term Gather(Reduction reduction, Selection selection, Scope? scope)
+    {
+        var first = _operands.Count;
+        for (var position = selection.Start; position < selection.End; position++)
+        {
+            if (At(reduction, selection, position, scope) is var term && !term.Is(reduction.Reducer.Identity()))
+                _operands.Add(term);
+        }
+
+        return Replace(first, graph.JoinByOwner(reduction.Reducer, OperandsFrom(first)));
+    }
+
+    /// <summary>The reduction over the positions from start up to, but not including, end.</summary>
+    private Term Over(Walk walk, int start, int end)
+    {
+        if (end - start <= 1)
+            return end > start ? At(walk.Reduction, walk.Selection, start, walk.Scope) : walk.Reduction.Reducer.Identity();
+        if (_stretches.TryGetValue((walk.Context, start, end), out var known))
+            return known;
+
+        budget.Descend(walk.Reduction.At);
+        var split = Split(start + Origin, end + Origin) - Origin;
+        var term = graph.Join(walk.Reduction.Reducer, Over(walk, start, split), Over(walk, split, end));
+        budget.Ascend();
+        budget.Reserve(BytesPerStretch, walk.Reduction.At);
+        return _stretches[(walk.Context, start, end)] = term;
+    }
+
+    private Term At(Reduction reduction, Selection selection, int position, Scope? outer)
+    {
+        var scope = selection.ScopeAt(position, outer);
+        var test = selection.Residue.Filter is { } filter ? Expand(filter, scope) : 1;
+        return graph.Select(test, test.Is(0) ? test : Expand(reduction.Body, scope), reduction.Reducer.Identity());
+    }
+
+    /// <summary>Halves an aligned block. Any other stretch sheds a block at its ragged end; others share the rest.</summary>
+    private static int Split(int start, int end)
+    {
+        var (length, startBlock, endBlock) = (end - start, start & -start, end & -end);
+        if (startBlock >= length)
+            return int.IsPow2(length) ? start + (length / 2) : end - endBlock;
+        if (endBlock >= length)
+            return start + startBlock;
+        return (end - 1) & -(1 << BitOperations.Log2((uint)(start ^ (end - 1))));
+    }
+
+    private int ContextOf(Summand summand, Scope? scope)
+    {
+        var context = summand.Context;
+        budget.Spend(summand.Names.Length);
+        foreach (var name in summand.Names)
+        {
+            if (Scope.Find(scope, name) is { } local)
+                context = ContextOf(context, local.Value);
+        }
+
+        return context;
+    }
+
+    private int ContextOf(Expr expr)
+    {
+        if (!_bareContexts.TryGetValue(expr, out var context))
+            _bareContexts[expr] = context = _contextCount++;
+        return context;
+    }
+
+    private int ContextOf(int outer, Value value)
+    {
+        var key = (outer, Labels.IdentityOf(value));
+        if (!_contexts.TryGetValue(key, out var context))
+        {
+            budget.Keep(StepsPerMemo);
+            _contexts[key] = context = _contextCount++;
+        }
+
+        return context;
+    }
+
+    private sealed record Walk(Reduction Reduction, Selection Selection, Scope? Scope, int Context);
+
+    /// <summary>What is reduced at each index. Where its <see cref="Names"/> have equal values, so has it.</summary>
+    private sealed class Summand
+    {
+        public Summand(Reduction reduction, Residue residue, int context)
+        {
+            Expr[] parts = residue.Filter is null ? [reduction.Body] : [reduction.Body, residue.Filter];
+            Names = [.. Expr.NamesIn(parts).Where(name => name != reduction.Loop.Index)];
+            (Context, HasLoops) = (context, Expr.Within(parts).Any(part => part is Reduction));
+        }
+
+        public int Context { get; }
+
+        public string[] Names { get; }
+
+        public bool HasLoops { get; }
+    }
+}

@@ -1,0 +1,71 @@
+namespace Cbo.Formulas.Expansion;
+
+/// <summary>
+/// Items sorted by several keys each, so that those which agree on the first few keys lie together, in their former order.
+/// It is a database's composite index, built in linear time by a radix sort.
+/// </summary>
+internal sealed class Grouping
+{
+    private readonly KeyIndex[] _keys;
+    private readonly int[] _starts;
+
+    // For each level but the first, which _starts serves: the entry in _keys of each sorted item.
+    private readonly int[][] _entries;
+
+    /// <param name="keys">For each level, its distinct keys.</param>
+    /// <param name="entries">For each level, each item's entry in those.</param>
+    public Grouping(KeyIndex[] keys, List<int>[] entries, IReadOnlyList<int> items)
+    {
+        (_keys, _starts) = (keys, []);
+        int[]? order = null;
+        for (var level = keys.Length - 1; level >= 0; level--)
+            (order, _starts) = Sort(order, entries[level], keys[level].Count);
+        _entries = [[], .. entries.Skip(1).Select(level => Array.ConvertAll(order!, place => level[place]))];
+        Items = order!;
+        for (var place = 0; place < Items.Length; place++)
+            Items[place] = items[Items[place]];
+    }
+
+    public int[] Items { get; }
+
+    public IEnumerable<long> KeysAt(int level) => Enumerable.Range(0, _keys[level].Count).Select(entry => _keys[level][entry]);
+
+    /// <summary>The part of a stretch that has this key at this level. The stretch must agree on all earlier levels.</summary>
+    public (int Start, int End) Narrow(int level, long key, int start, int end)
+    {
+        var entry = _keys[level].Find(key);
+        return entry == KeyIndex.Missing ? (end, end)
+            : level == 0 ? (_starts[entry], _starts[entry + 1])
+            : (FirstFrom(_entries[level], entry, start, end), FirstFrom(_entries[level], entry + 1, start, end));
+    }
+
+    private static int FirstFrom(int[] sorted, int least, int start, int end)
+    {
+        while (start < end)
+        {
+            var middle = start + ((end - start) / 2);
+            (start, end) = sorted[middle] < least ? (middle + 1, end) : (start, middle);
+        }
+
+        return start;
+    }
+
+    /// <summary>One stable counting sort.</summary>
+    private static (int[] Order, int[] Starts) Sort(int[]? order, List<int> entries, int distinct)
+    {
+        // Two places ahead, so that filling the groups leaves each one's start in its own place.
+        var starts = new int[distinct + 2];
+        foreach (var entry in entries)
+            starts[entry + 2]++;
+        for (var entry = 2; entry < starts.Length; entry++)
+            starts[entry] += starts[entry - 1];
+        var sorted = new int[entries.Count];
+        for (var k = 0; k < sorted.Length; k++)
+        {
+            var place = order?[k] ?? k;
+            sorted[starts[entries[place] + 1]++] = place;
+        }
+
+        return (sorted, starts);
+    }
+}
