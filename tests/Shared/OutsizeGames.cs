@@ -11,8 +11,9 @@ internal static class OutsizeGames
     public static IReadOnlyList<(string Name, string Cause, Func<string> Text)> All { get; } =
     [
         ("circle", "in a circle", () => Market("a", 1, "a = 'b'\nb = 'a'")),
+        ("endless recurrence", "has not ended", () => Market("f(1)", 1, "'f(t)' = '0.9*f(t - 1) + q[1]'")),
         ("long range", "The limit is 1,000,000,000", () => Market("sum(j for j in 1..1e12)", 1)),
-        ("shorter range", "more indexes than the limit", () => Market("sum(j for j in 1..1e7)", 1)),
+        ("shorter range", "more indexes than the limit", () => Market("sum(j for j in 1..1e8)", 1)),
         ("nested ranges", "this formula passes the limit", () => Market("sum(sum(j*k for j in 1..1e6) for k in 1..1e6)", 1)),
         ("doubling", "this formula passes the limit", () => Market("f60(q[i])", 1, Doubling)),
         ("doubling in a large market", "this formula passes the limit", () => Market("f60(q[i])", 100_000, Doubling)),
@@ -35,9 +36,9 @@ internal static class OutsizeGames
             () => Market("f500", 1, Ladder("f0 = 1", "fK = 'sum(fJ for j in 1..1)'", 500))),
         ("loops", "'for's in a row", () => Market("1", 1) + $"\nconstraints = ['q[i] <= 1{Many(" for j in 1..1", 50_000)}']"),
         ("arguments", "more arguments than the limit", () => Market("1", 1, $"'f({Many("a, ", 100_000)}a)' = 1")),
-        ("players", "more players than the limit", () => Market("1", 300_000)),
-        ("variables", "more variables than the limit", () => Market("1", 2000).Replace("{}", "{ for = 'h in 1..n' }")),
-        ("constraints", "more constraints than", () => Market("1", 2000) + "\nconstraints = ['q[i] <= q[j] for j in 1..n']"),
+        ("players", "more players than the limit", () => Market("1", 10_000_001)),
+        ("variables", "more variables than the limit", () => Market("1", 8000).Replace("{}", "{ for = 'h in 1..n' }")),
+        ("constraints", "more constraints than", () => Market("1", 8000) + "\nconstraints = ['q[i] <= q[j] for j in 1..n']"),
         ("all pairs", "the game passes the limit", () => Market(Pairs, 20_000)),
         ("all pairs, just too many", "the game passes the limit", () => Market(Pairs, 3000)),
         ("all pairs in a large market", "the game passes the limit", () => Market(Pairs, 100_000)),

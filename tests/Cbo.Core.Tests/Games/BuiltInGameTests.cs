@@ -81,7 +81,7 @@ public class BuiltInGameTests
     }
 
     [Theory]
-    [InlineData("oligopoly", "players", "2.5", "In oligopoly, players must be a whole number from 1 to 250,000, not 2.5.")]
+    [InlineData("oligopoly", "players", "2.5", "In oligopoly, players must be a whole number from 1 to 500,000, not 2.5.")]
     [InlineData("oligopoly", "goods", "0", "goods must be a whole number")]
     [InlineData("oligopoly", "cost", "1", "no parameter 'cost'")]
     [InlineData("rastrigin", "player", "1", "Did you mean 'players'?")]

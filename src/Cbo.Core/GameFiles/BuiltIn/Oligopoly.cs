@@ -40,7 +40,7 @@ internal sealed class Oligopoly() : BuiltInGame("oligopoly", Text, "cost", "solu
 
     public override void Generate(BuiltInParameters parameters)
     {
-        var players = parameters.Players;
+        var players = parameters.Whole("players", 1, MostVariables);
         var goods = parameters.Whole("goods", 1, Math.Min(MostGoods, MostVariables / players));
         var shift = parameters.NotNegative("shift");
         var key = new NoiseKey((ulong)parameters.Instance);
