@@ -28,18 +28,21 @@ internal sealed partial record CodePage(Encoding? Encoding = null, Action<string
     /// <exception cref="BadInputException">There is no such code page.</exception>
     public static CodePage Of(string? name, Action<string> warn) => new(name is null ? null : Find(name), warn);
 
+    /// <summary>How to decode a file that is not Unicode, where the user named no code page.</summary>
+    /// <param name="pieces">The whole file, cut between words. It is gone through twice at most.</param>
     /// <param name="name">What a warning calls the file.</param>
-    public string Decode(ReadOnlySpan<byte> bytes, string name)
+    public Func<ReadOnlySpan<byte>, string> Guess(IEnumerable<ReadOnlyMemory<byte>> pieces, string name)
     {
-        if (Encoding is not null)
-            return Encoding.GetString(bytes);
-
         var western = CodePagesEncodingProvider.Instance.GetEncoding(Western)!;
-        var guess = western.GetString(bytes);
-        if (NotWestern().IsMatch(guess) && NotWestern().IsMatch(guess = Mixed(bytes, western)))
-            return Encoding.UTF8.GetString(bytes);
-        Warn?.Invoke($"'{name}' is not UTF-8, so it was read as windows-{Western}. If names come out wrong, give --encoding.");
-        return guess;
+        foreach (var decode in (Func<ReadOnlySpan<byte>, string>[])[western.GetString, bytes => Mixed(bytes, western)])
+        {
+            if (pieces.Any(piece => !Ascii.IsValid(piece.Span) && NotWestern().IsMatch(decode(piece.Span))))
+                continue;
+            Warn?.Invoke($"'{name}' is not UTF-8, so it was read as windows-{Western}. If names come out wrong, give --encoding.");
+            return decode;
+        }
+
+        return Encoding.UTF8.GetString;
     }
 
     private static Encoding Find(string name)

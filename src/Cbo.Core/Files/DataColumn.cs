@@ -31,6 +31,8 @@ internal sealed class DataColumn
     /// <summary>Whether every cell is a number.</summary>
     public bool IsNumeric => _firstText < 0;
 
+    public bool IsBlank => RawNumbers is null && _labels is [""];
+
     /// <summary>The distinct labels, as first met. Empty if the cells are only numbers.</summary>
     public IReadOnlyList<string> Labels => _labels;
 
@@ -60,7 +62,35 @@ internal sealed class DataColumn
     /// <exception cref="BadInputException">A cell is empty, is no number, or could be either of two numbers.</exception>
     public double[] Numbers() => IsNumeric ? RawNumbers! : throw NoNumber(_firstText);
 
-    public BadInputException Error(int row, string cause) => _place.Origin.Error(_place.RowNumber(row), Position, cause);
+    /// <param name="role">What the cells are to their rows, for the message.</param>
+    /// <exception cref="BadInputException">A cell is blank or repeated.</exception>
+    public void CheckDistinct(string role)
+    {
+        if (RawLabelIndexes is null && RawNumbers!.Zip(RawNumbers!.Skip(1)).All(pair => pair.First < pair.Second))
+            return;
+
+        var (numbers, labels) = (new HashSet<double>(), new bool[_labels.Length]);
+        for (var row = 0; row < Count; row++)
+        {
+            var cell = this[row];
+            if (cell.IsBlank)
+                throw Refusal(row, $"is empty, but each row needs a {role}");
+            if (cell.Label is null ? !numbers.Add(cell.Number) : labels[LabelIndex(row)])
+            {
+                var first = Enumerable.Range(0, row).First(earlier => this[earlier] == cell);
+                throw Refusal(row, $"is already the {role} of row {_place.RowNumber(first)}");
+            }
+
+            if (cell.Label is not null)
+                labels[LabelIndex(row)] = true;
+        }
+    }
+
+    public SourcePlace PlaceOf(int row) => new(_place.Origin.ToString(), _place.RowNumber(row), Position);
+
+    public BadInputException Error(int row, string cause) => new(cause, PlaceOf(row));
+
+    public BadInputException HeaderError(string cause) => _place.Origin.Error(_place.HeaderRow, Position, cause);
 
     /// <summary>An error that reads "'x' in row 3 of column 'cost' <paramref name="fault"/>."</summary>
     public BadInputException Refusal(int row, string fault)

@@ -1,11 +1,12 @@
-using System.Text;
-
 namespace Cbo.Files;
 
 /// <summary>A table or a matrix that was read from a file: immutable, and kept by column. Rows count from 0.</summary>
 internal sealed class DataTable
 {
     public const int MaxRows = 50_000_000;
+
+    /// <summary>Of a list parameter or of scenarios, which a request holds in full: as many as a spreadsheet has.</summary>
+    public const int MaxListRows = 1 << 20;
 
     /// <summary>As many as a spreadsheet has.</summary>
     public const int MaxColumns = 1 << 14;
@@ -35,6 +36,8 @@ internal sealed class DataTable
     /// <summary>The SHA-256 of the names and cells, in hexadecimal. Neither the path nor their places in the file count.</summary>
     public string ContentHash => _contentHash ??= TableFormat.HashOf(this);
 
+    private TableHeader Header => new(Origin, Place.HeaderRow, [.. Columns.Select(column => (column.Name, column.Position))]);
+
     /// <summary>Reads what <see cref="WriteTo"/> wrote, and no further.</summary>
     /// <exception cref="InvalidDataException">The bytes are damaged, or of a later version.</exception>
     public static DataTable ReadFrom(Stream stream) => TableFormat.Read(stream);
@@ -46,29 +49,17 @@ internal sealed class DataTable
 
     /// <summary>The column of this name, whatever its case and spacing, or null.</summary>
     /// <exception cref="BadInputException">Two columns have the name.</exception>
-    public DataColumn? Find(string name)
-    {
-        var exact = Columns.Where(column => column.Name == name).ToList();
-        var key = CsvTable.KeyOf(name);
-        return (exact.Count > 0 ? exact : [.. Columns.Where(column => CsvTable.KeyOf(column.Name) == key)]) switch
-        {
-            [] => null,
-            [var only] => only,
-            [_, var second, ..] => throw Origin.Error(
-                Place.HeaderRow, second.Position, $"Two columns are named '{Snippet.Brief(name)}'. Rename one."),
-        };
-    }
+    public DataColumn? Find(string name) => Header.Find(name) is >= 0 and var index ? Columns[index] : null;
 
     /// <exception cref="BadInputException">Two columns have the name, or none: that error has a hint, and no place.</exception>
-    public DataColumn Column(string name)
-    {
-        if (Find(name) is { } column)
-            return column;
+    public DataColumn Column(string name) => Find(name) ?? throw Header.NoColumn(name);
 
-        var names = Columns.Where(known => known.Name != "").Select(known => Snippet.Brief(known.Name)).ToList();
-        var hint = names.Exists(text => text.Contains(CodePage.Unreadable)) ? "" : Spelling.HintOrChoices(name, names);
-        if (Origin.Sheet is null && !names.Append(name).All(text => Ascii.IsValid(text)))
-            hint += $" Its letters may have been misread. {CodePage.Advice}";
-        throw new BadInputException($"'{Origin}' has no column '{Snippet.Brief(name)}'.{hint}");
+    /// <summary>The same table, with its rows known by a column.</summary>
+    /// <exception cref="BadInputException">There is no such column, or one of its cells is blank or repeated.</exception>
+    public DataTable WithKey(string name)
+    {
+        var key = Column(name);
+        key.CheckDistinct("key");
+        return new DataTable(Place, Columns) { Key = key };
     }
 }

@@ -27,4 +27,17 @@ internal sealed class Snippet(string text, Func<int, string, BadInputException> 
 internal readonly record struct Location(Snippet Snippet, int Offset)
 {
     public BadInputException Error(string cause) => Snippet.Error(Offset, cause);
+
+    /// <summary>Gives this place to an error that has none of its own.</summary>
+    public T Locating<T>(Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (BadInputException e) when (e.Place is null)
+        {
+            throw Error(e.Cause);
+        }
+    }
 }

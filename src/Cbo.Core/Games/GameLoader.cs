@@ -13,12 +13,9 @@ namespace Cbo.Games;
 /// <summary>The way from a file or a built-in name to a game. Every mistake is a <see cref="BadInputException"/>.</summary>
 internal static class GameLoader
 {
-    // A sweep compiles one text with many overrides, and a single solve reads it three times.
-    private static volatile ParsedText? LastParsed;
-
     public static IReadOnlyList<string> BuiltInNames { get; } = [.. BuiltInGame.All.Select(game => game.Name)];
 
-    /// <summary>Reads the file and its CSV columns. Nothing else here touches the disk.</summary>
+    /// <summary>Reads the file and the data that it names. Nothing else here touches the disk.</summary>
     public static GameSource Read(
         string nameOrPath, IReadOnlyDictionary<string, string> overrides, LocalCode? code = null, CodePage? codePage = null)
     {
@@ -36,11 +33,17 @@ internal static class GameLoader
 
         var text = TextFile.Read(nameOrPath, Limits.FileMegabytes, codePage);
         var source = new GameSource(nameOrPath, text) { Overrides = overrides };
-        var columns = Parse(source).Columns.Where(column => !overrides.Keys.Any(name => Letters.Plain(name) == column.Parameter));
+        var folder = Path.GetDirectoryName(nameOrPath) ?? "";
 
-        // A wrong guess at a table's code page needs no warning: a column is then not found, and digits are the same.
-        return source with { Columns = ReadColumns(Path.GetDirectoryName(nameOrPath) ?? "", columns, new(codePage?.Encoding)) };
+        // A wrong guess at a code page matters only for labels: a column is otherwise not found, and digits are the same.
+        var dataPage = Parse(source).Tables.Count > 0 ? codePage : new(codePage?.Encoding);
+        return WithData(source, path => DataFile.Open(Path.Combine(folder, path), dataPage));
     }
+
+    /// <summary>The source with the data that it names and lacks, from files that may be in memory.</summary>
+    /// <param name="open">Opens a file by the path that the game gives, with forward slashes.</param>
+    public static GameSource WithData(GameSource source, Func<string, DataFile> open) =>
+        source.Text is null ? source : GameData.Read(source, Parse(source), open);
 
     /// <summary>A game that names external programs compiles without them, so that a client can check it for a cluster.</summary>
     public static GameModel Compile(GameSource source, LocalCode? code = null)
@@ -117,45 +120,20 @@ internal static class GameLoader
                 TomlString word => word.Text,
                 var other => throw other.At.Error($"{setting.Name} must be {setting.Expects}."),
             };
-            settings = Locating(entry.Value.At, () => setting.Write(settings, text));
+            settings = entry.Value.At.Locating(() => setting.Write(settings, text));
         }
 
         return settings;
     }
 
-    private static GameFile Parse(GameSource source)
-    {
-        if (source.Text is null)
-            return BuiltInOf(source).File;
-        if (LastParsed is { } last && last.Origin == source.Origin && last.Text == source.Text)
-            return last.File;
-        var file = GameFileParser.Parse(source.Origin, source.Text);
-        LastParsed = new ParsedText(source.Origin, source.Text, file);
-        return file;
-    }
+    private static GameFile Parse(GameSource source) =>
+        source.Text is null ? BuiltInOf(source).File : source.Parsed((origin, text) => GameFileParser.Parse(origin, text));
 
     private static string[] GeneratedIn(GameSource source) => source.Text is null ? BuiltInOf(source).Generated : [];
 
     private static BuiltInGame BuiltInOf(GameSource source) =>
         BuiltInGame.All.FirstOrDefault(game => game.Name == source.Origin) ?? throw new BadInputException(
             $"There is no built-in game '{Snippet.Brief(source.Origin)}'.{Spelling.HintOrChoices(source.Origin, BuiltInNames)}");
-
-    private static Dictionary<string, double[]> ReadColumns(string folder, IEnumerable<ColumnEntry> entries, CodePage codePage)
-    {
-        var columns = new Dictionary<string, double[]>();
-        foreach (var sharing in entries.GroupBy(entry => entry.File.Text))
-        {
-            // A game written on Windows should open anywhere.
-            var path = Path.Combine(folder, sharing.Key.Replace('\\', '/'));
-            var first = sharing.First();
-            var text = Locating(first.File.At, () => TextFile.Read(path, CsvTable.MaxMegabytes, codePage));
-            var table = Locating(first.Column.At, () => CsvTable.Parse(path, text, [.. sharing.Select(e => e.Column.Text)]));
-            foreach (var entry in sharing)
-                columns[entry.Parameter] = Locating(entry.Column.At, () => table.Numbers(table.IndexOf(entry.Column.Text)));
-        }
-
-        return columns;
-    }
 
     private static GameFile WithOverrides(GameFile file, IReadOnlyDictionary<string, string> overrides, string[] generated)
     {
@@ -192,19 +170,4 @@ internal static class GameLoader
             : " That is a setting of the solver, which has a flag of its own.";
         return $"The game has no parameter '{Snippet.Brief(name)}'.{hint}";
     }
-
-    /// <summary>Gives a place in the game file to an error that has none of its own.</summary>
-    private static T Locating<T>(Location at, Func<T> read)
-    {
-        try
-        {
-            return read();
-        }
-        catch (BadInputException e) when (e.Place is null)
-        {
-            throw at.Error(e.Cause);
-        }
-    }
-
-    private sealed record ParsedText(string Origin, string Text, GameFile File);
 }

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Cbo.Files;
 
 namespace Cbo.Model;
@@ -7,6 +8,9 @@ namespace Cbo.Model;
 /// <param name="Text">The game file, or null for a game that is only named.</param>
 internal sealed record GameSource(string Origin, string? Text)
 {
+    // Copies made by `with` share the box, so a command or a sweep parses its text once.
+    private readonly StrongBox<ParsedText?> _parsed = new();
+
     /// <summary>For a plug-in's game, the build that every process must have. Otherwise null.</summary>
     public string? PluginBuild { get; init; }
 
@@ -18,4 +22,17 @@ internal sealed record GameSource(string Origin, string? Text)
 
     /// <summary>The data of each table, and of each parameter that is a matrix in a file, by its name in the game.</summary>
     public IReadOnlyDictionary<string, DataTable> Tables { get; init; } = new Dictionary<string, DataTable>();
+
+    /// <summary>What <paramref name="parse"/> makes of the origin and the text. It is kept for as long as the source.</summary>
+    public T Parsed<T>(Func<string, string, T> parse)
+        where T : class
+    {
+        if (_parsed.Value is { Result: T known } parsed && parsed.Origin == Origin && parsed.Text == Text)
+            return known;
+        var result = parse(Origin, Text!);
+        _parsed.Value = new ParsedText(Origin, Text!, result);
+        return result;
+    }
+
+    private sealed record ParsedText(string Origin, string Text, object Result);
 }

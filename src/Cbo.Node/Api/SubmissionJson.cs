@@ -9,6 +9,7 @@ namespace Cbo.Node.Api;
 internal static class SubmissionJson
 {
     private const string Name = "submission";
+    private const int MaxValues = 10_000_000;
 
     public static Submission Parse(ReadOnlySpan<byte> json)
     {
@@ -39,10 +40,10 @@ internal static class SubmissionJson
             var depth = reader.CurrentDepth;
             if (depth > TomlReader.MaxDepth)
                 throw Passed(json, reader, "Lists and objects are nested more deeply here", TomlReader.MaxDepth);
-            if (++items[depth] > CsvTable.MaxRows)
-                throw Passed(json, reader, "This list has more items", CsvTable.MaxRows);
-            if (++values > CsvTable.MaxCells)
-                throw Passed(json, reader, "The submission has more values", CsvTable.MaxCells);
+            if (++items[depth] > DataTable.MaxListRows)
+                throw Passed(json, reader, "This list has more items", DataTable.MaxListRows);
+            if (++values > MaxValues)
+                throw Passed(json, reader, "The submission has more values", MaxValues);
 
             // An escape is at most five bytes longer than what it stands for.
             if (reader.ValueSpan.Length - (5 * reader.ValueSpan.Count((byte)'\\')) > Limits.FileMegabytes << 20)

@@ -77,9 +77,9 @@ public sealed class SavedFileTests : IDisposable
     [InlineData("firm,unit cost\nA,\"1,234\"\n", "could have decimals or thousands")]
     [InlineData("firm;unit cost\nA;1.234\n", "could have decimals or thousands")]
     [InlineData("firm;unit cost\nA;1.5\nB;2,5\n", "firms.csv:3:2: '2,5' in row 3 of column 'unit cost' has another decimal mark")]
-    [InlineData("unit cost,firm\n1,\"A\n2,B\n3,C\n", "firms.csv:2:1: A quote in this row is never closed.")]
-    [InlineData("firm,unit cost\nA,1\nB,2\nTotal,3\n", "firms.csv:4:1: Row 4 looks like a total")]
-    [InlineData("firm;unit cost\nA;1\nB;2\nGesamt:;3\n", "firms.csv:4:1: Row 4 looks like a total")]
+    [InlineData("unit cost,firm\n1,\"A\n2,B\n3,C\n", "firms.csv:2:2: A quote in this row is never closed.")]
+    [InlineData("firm,unit cost\nA,1\nB,2\nTotal,4\n", "firms.csv:4:1: Row 4 looks like a total")]
+    [InlineData("firm;unit cost\nA;1\nB;2\nGesamt:;4\n", "firms.csv:4:1: Row 4 looks like a total")]
     [InlineData("Unit Cost,UNIT COST\n1,2\n", "Two columns")]
     [InlineData("firm,unit cost\n", "no rows")]
     [InlineData("", "is empty")]
@@ -129,8 +129,8 @@ public sealed class SavedFileTests : IDisposable
         Assert.Contains("limit of 8 MB", Assert.Throws<BadInputException>(() => Read(Clean, new string('#', 9 << 20))).Message);
 
     [Theory]
-    [InlineData("1\n", CsvTable.MaxRows, "more rows than the limit of 1,048,576")]
-    [InlineData(";", CsvTable.MaxCells, "more cells than the limit of 10,000,000")]
+    [InlineData("1\n", DataTable.MaxListRows + 1, "more rows than the limit of 1,048,576")]
+    [InlineData(";", DataTable.MaxColumns, "more cells than the limit of 16,384")]
     public void A_table_past_a_limit_is_refused(string piece, int count, string cause) =>
         Assert.Contains(cause, Assert.Throws<BadInputException>(() => Read("unit cost\n" + Many(piece, count))).Message);
 

@@ -200,7 +200,8 @@ public sealed class SweepTests : ApiSandbox
 
     private List<Dictionary<string, string>> Cells(string folder)
     {
-        var table = CsvTable.Parse(folder, Text(folder), ["cell"]);
-        return [.. table.Rows.Select(row => table.Header.Cells.Zip(row.Cells).ToDictionary())];
+        using var file = DataFile.Open(PathOf(Path.Combine(folder, "cells.csv")));
+        var table = TableReader.Read(file, new() { Expected = ["cell"], KeepsText = true });
+        return [.. Enumerable.Range(0, table.RowCount).Select(row => table.Columns.ToDictionary(c => c.Name, c => c.Label(row)!))];
     }
 }
