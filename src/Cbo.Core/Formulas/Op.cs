@@ -18,6 +18,19 @@ internal enum Op
     Cos,
     Tan,
     Tanh,
+    Expm1,
+    Log2,
+    Log10,
+    Log1p,
+    Atan,
+    Erf,
+    NormalCdf,
+    NormalPdf,
+    LogGamma,
+
+    /// <summary>The derivatives of <see cref="LogGamma"/>. No formula has them, so they are never worked out on lanes.</summary>
+    Digamma,
+    Trigamma,
 
     Add,
     Subtract,
@@ -26,6 +39,12 @@ internal enum Op
     Power,
     Min,
     Max,
+
+    /// <summary>The angle of the point (b, a).</summary>
+    Atan2,
+
+    /// <summary>The remainder of a / b, with the sign of b.</summary>
+    Mod,
 
     /// <summary>A quicker <see cref="Min"/> and <see cref="Max"/>, for a b that is known not to be NaN.</summary>
     AtMost,

@@ -9,7 +9,7 @@ namespace Cbo.Lanes;
 /// Elementary functions built from exactly rounded operations, because the runtime's own may differ between systems
 /// and vector widths. Each is within about two units in the last place. The scalar overloads give the same bits.
 /// </summary>
-internal static class VectorMath
+internal static partial class VectorMath
 {
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
     private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
@@ -24,6 +24,9 @@ internal static class VectorMath
 
     // Adding this rounds to a whole number, and leaves that number in the low bits.
     private const double Rounder = 6755399441055744;
+
+    // Beyond this, exp(x) is too far from 1 for both to count in one number.
+    private const double LastGrowth = 40;
 
     public static double Exp(double x) => Exp(Create(x)).ToScalar();
 
@@ -75,10 +78,26 @@ internal static class VectorMath
     [MethodImpl(Hot)]
     public static Block Tanh(Block x)
     {
-        var rest = ReduceExponent(AtMost(Abs(x) * 2, Create(40.0)), out var exponent);
-        var scale = PowerOfTwo(exponent);
-        var growth = FusedMultiplyAdd(scale, ExpMinusOne(rest), scale - Block.One);
+        var growth = Growth(AtMost(Abs(x) * 2, Create(LastGrowth)));
         return (growth / (growth + Create(2.0))) | (x & Create(-0.0));
+    }
+
+    [MethodImpl(Hot)]
+    public static Block Expm1(Block x)
+    {
+        var last = Create(LastGrowth);
+        var growth = Growth(AtLeast(AtMost(x, last), -last));
+        return GreaterThanAny(x, last) ? ConditionalSelect(GreaterThan(x, last), Exp(x), growth) : growth;
+    }
+
+    /// <summary>Horner's rule, highest power first.</summary>
+    [MethodImpl(Inline)]
+    public static Block Polynomial(Block x, ReadOnlySpan<double> coefficients)
+    {
+        var sum = Create(coefficients[0]);
+        foreach (var coefficient in coefficients[1..])
+            sum = FusedMultiplyAdd(sum, x, Create(coefficient));
+        return sum;
     }
 
     /// <summary>The lesser of the two. A NaN in <paramref name="x"/> is kept, on every instruction set.</summary>
@@ -111,14 +130,24 @@ internal static class VectorMath
         return two[0] + two[1];
     }
 
+    /// <summary>exp(high + low), where low is what rounding dropped from high.</summary>
     [MethodImpl(Inline)]
-    private static Block Exp(Block high, Block low)
+    public static Block Exp(Block high, Block low)
     {
         var rest = ReduceExponent(AtMost(AtLeast(high, Create(-746.0)), Create(710.0)), out var exponent) + low;
 
         // Two factors, so that overflow and gradual underflow come out of the multiplication itself.
         var half = Floor(exponent * 0.5);
         return (ExpMinusOne(rest) + Block.One) * PowerOfTwo(half) * PowerOfTwo(exponent - half);
+    }
+
+    /// <summary>exp(x) - 1, for |x| up to <see cref="LastGrowth"/>.</summary>
+    [MethodImpl(Inline)]
+    private static Block Growth(Block x)
+    {
+        var rest = ReduceExponent(x, out var exponent);
+        var scale = PowerOfTwo(exponent);
+        return FusedMultiplyAdd(scale, ExpMinusOne(rest), scale - Block.One);
     }
 
     [MethodImpl(Inline)]

@@ -98,7 +98,8 @@ internal sealed partial class Expander(IReadOnlyDictionary<string, Definition> d
             return Length(call.Parts[0], scope);
         if (Reduction.ReducerOf(call.Name) is { } reducer)
             return call.Parts.Length > 1 ? JoinParts(reducer, call, scope) : ReduceWhole(reducer, call, scope);
-        return graph.Apply(Functions.OfOneNumber(call.Name)!.Value, Expand(call.Parts[0], scope));
+        Term first = Expand(call.Parts[0], scope);
+        return call.Parts is [_, var second] ? graph.Call(call.Name, first, Expand(second, scope)) : graph.Call(call.Name, first);
     }
 
     /// <summary>A fixed test may guard an index that does not exist, so the other branch is left alone.</summary>

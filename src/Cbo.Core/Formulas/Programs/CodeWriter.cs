@@ -61,6 +61,7 @@ internal sealed class CodeWriter
     /// sqrt(r^2 - x^2) must be 0, and a fused difference might fall just short of it.
     /// </summary>
     private static bool HasEdge(Op op) => op is Op.Sign or Op.Floor or Op.Sqrt or Op.Log or Op.Divide or Op.Power
+        or Op.Log2 or Op.Log10 or Op.Log1p or Op.LogGamma or Op.Atan2 or Op.Mod
         or Op.Less or Op.LessOrEqual or Op.Equal or Op.NotEqual or Op.Select;
 
     private static void Fuse(Span<Step> steps, ref Step step)

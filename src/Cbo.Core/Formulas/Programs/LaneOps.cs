@@ -89,6 +89,60 @@ internal static class LaneOps
         public static Block Apply(Block a, Block b, Block c) => VectorMath.Tanh(a);
     }
 
+    public readonly struct Expm1 : ILaneOp
+    {
+        [MethodImpl(AggressiveInlining)]
+        public static Block Apply(Block a, Block b, Block c) => VectorMath.Expm1(a);
+    }
+
+    public readonly struct Log2 : ILaneOp
+    {
+        [MethodImpl(AggressiveInlining)]
+        public static Block Apply(Block a, Block b, Block c) => VectorMath.Log2(a);
+    }
+
+    public readonly struct Log10 : ILaneOp
+    {
+        [MethodImpl(AggressiveInlining)]
+        public static Block Apply(Block a, Block b, Block c) => VectorMath.Log10(a);
+    }
+
+    public readonly struct Log1p : ILaneOp
+    {
+        [MethodImpl(AggressiveInlining)]
+        public static Block Apply(Block a, Block b, Block c) => VectorMath.Log1p(a);
+    }
+
+    public readonly struct Atan : ILaneOp
+    {
+        [MethodImpl(AggressiveInlining)]
+        public static Block Apply(Block a, Block b, Block c) => VectorMath.Atan(a);
+    }
+
+    public readonly struct Erf : ILaneOp
+    {
+        [MethodImpl(AggressiveInlining)]
+        public static Block Apply(Block a, Block b, Block c) => SpecialFunctions.Erf(a);
+    }
+
+    public readonly struct NormalCdf : ILaneOp
+    {
+        [MethodImpl(AggressiveInlining)]
+        public static Block Apply(Block a, Block b, Block c) => SpecialFunctions.NormalCdf(a);
+    }
+
+    public readonly struct NormalPdf : ILaneOp
+    {
+        [MethodImpl(AggressiveInlining)]
+        public static Block Apply(Block a, Block b, Block c) => SpecialFunctions.NormalPdf(a);
+    }
+
+    public readonly struct LogGamma : ILaneOp
+    {
+        [MethodImpl(AggressiveInlining)]
+        public static Block Apply(Block a, Block b, Block c) => SpecialFunctions.LogGamma(a);
+    }
+
     public readonly struct Add : ILaneOp
     {
         [MethodImpl(AggressiveInlining)]
@@ -129,6 +183,18 @@ internal static class LaneOps
     {
         [MethodImpl(AggressiveInlining)]
         public static Block Apply(Block a, Block b, Block c) => Vector512.Max(a, b);
+    }
+
+    public readonly struct Atan2 : ILaneOp
+    {
+        [MethodImpl(AggressiveInlining)]
+        public static Block Apply(Block a, Block b, Block c) => VectorMath.Atan2(a, b);
+    }
+
+    public readonly struct Mod : ILaneOp
+    {
+        [MethodImpl(AggressiveInlining)]
+        public static Block Apply(Block a, Block b, Block c) => VectorMath.Mod(a, b);
     }
 
     public readonly struct AtMost : ILaneOp

@@ -185,12 +185,10 @@ internal sealed class NameChecker(IReadOnlyDictionary<string, Definition> defini
                 count > 1 ? null : $"'{name}' takes two or more numbers, a list, or a range: {name}(x[j] for j in 1..n).",
             "sum" or "prod" or "mean" => $"'{name}' takes a list, or a range as in {name}(x[j] for j in 1..n).",
             "length" => "'length' takes the name of a list, a table or a set.",
-            _ when Functions.OfOneNumber(name) is not null => count == 1 ? null : $"'{name}' takes one argument.",
+            _ when MathFunctions.Find(name) is not null => MathFunctions.ArityFault(name, count),
             _ when locals.Contains(name) || definitions.ContainsKey(name) || Functions.IsPi(name) =>
                 $"'{name}' takes no arguments. To multiply, write {name}*(...); for an index, write {name}[...].",
-            "ln" => "Unknown function 'ln'. Did you mean 'log'?",
-            "pow" => "Unknown function 'pow'. Write a power as a^b.",
-            _ => $"Unknown function '{Snippet.Brief(name)}'.{Spelling.Hint(name, [.. Functions.All, .. OwnFunctions])}",
+            _ => $"Unknown function '{Snippet.Brief(name)}'.{MathFunctions.Hint(name, Functions.All, OwnFunctions)}",
         };
         if (fault is not null)
             throw call.At.Error(fault);

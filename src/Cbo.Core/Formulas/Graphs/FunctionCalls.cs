@@ -1,0 +1,15 @@
+namespace Cbo.Formulas.Graphs;
+
+internal static class FunctionCalls
+{
+    /// <summary>A call of one of the <see cref="MathFunctions"/>, with as many arguments as it takes.</summary>
+    public static Term Call(this Graph graph, string name, params ReadOnlySpan<Term> arguments) =>
+        Follow(graph, MathFunctions.Find(name)!, arguments);
+
+    private static Term Follow(Graph graph, Recipe recipe, ReadOnlySpan<Term> arguments) => recipe.Operands switch
+    {
+        [var a] => graph.Apply(recipe.Op, Follow(graph, a, arguments)),
+        [var a, var b] => graph.Apply(recipe.Op, Follow(graph, a, arguments), Follow(graph, b, arguments)),
+        _ => recipe.Op == Op.Variable ? arguments[(int)recipe.Value] : recipe.Value,
+    };
+}
