@@ -25,10 +25,19 @@ internal sealed record HashingMethod(int PartCount = 4, long Rounds = 50) : IMet
     /// <summary>Called with the part and the round, from 1, before each play.</summary>
     public Action<int, long>? OnPlay { get; init; }
 
+    /// <summary>Called with the round and the token in each play, on the same thread.</summary>
+    public Action<long, CancellationToken>? InPlay { get; init; }
+
+    /// <summary>Called with the round and the token before its reports are accepted.</summary>
+    public Action<long, CancellationToken>? InAccept { get; init; }
+
+    /// <summary>What the solution holds beside its fingerprint.</summary>
+    public Solution Template { get; init; } = new(Verdict.Unverified, new Answer([], []), 0, 0, "");
+
     public NodeOptions Options => TestOptions.Local with { Build = _ => ("Hashing", this) };
 
     public string DirectFingerprint() =>
-        DirectEngine.Run(this with { OnPlay = null }, new DirectOptions(1), CancellationToken.None).Solution.Fingerprint;
+        DirectEngine.Run(this with { OnPlay = null, InPlay = null, InAccept = null }, new(1), default).Solution.Fingerprint;
 
     public long StateBytes(int part) => StateWords * sizeof(ulong);
 
@@ -61,6 +70,7 @@ internal sealed record HashingMethod(int PartCount = 4, long Rounds = 50) : IMet
         {
             var (number, hash) = (Round)round;
             method.OnPlay?.Invoke(part, number);
+            method.InPlay?.Invoke(number, cancellation);
             hash = Mix(hash, (ulong)part);
             foreach (ref var word in State.AsSpan())
                 word = hash = Mix(hash, word);
@@ -80,6 +90,7 @@ internal sealed record HashingMethod(int PartCount = 4, long Rounds = 50) : IMet
 
         public void Accept(IReadOnlyList<double[]> reports, CancellationToken cancellation)
         {
+            method.InAccept?.Invoke(Done + 1, cancellation);
             State[0]++;
             State[1] = reports.SelectMany(report => report).Aggregate(State[1], Mix);
             if (Done == method.Rounds)
@@ -88,6 +99,6 @@ internal sealed record HashingMethod(int PartCount = 4, long Rounds = 50) : IMet
 
         public void StopAtTimeLimit() => Conclude();
 
-        private void Conclude() => Solution = new Solution(Verdict.Unverified, new Answer([], []), Done, 0, $"{State[1]:x}");
+        private void Conclude() => Solution = method.Template with { Rounds = Done, Fingerprint = $"{State[1]:x}" };
     }
 }

@@ -30,7 +30,7 @@ public abstract class NodeTestKit : TestKit
 
     private protected SolverNode StartNode(NodeOptions options)
     {
-        _nodes.Add(new SolverNode(Sys, Disk.Store, options, new MethodCache(options)));
+        _nodes.Add(new SolverNode(Sys, Disk.Store, options, new MethodCache(options), Disk.Open(options)));
         return _nodes[^1];
     }
 
@@ -43,13 +43,13 @@ public abstract class NodeTestKit : TestKit
     /// <summary>Submits the run "a", and sees it through to its end.</summary>
     private protected async Task<RunRecord> RunAsync(SolverNode node)
     {
-        var live = new LiveRun(() => false);
-        Sys.ActorOf(Props.Create<RunSupervisor>(node, node.Barriers, Submission(), live).WithDeploy(Deploy.Local));
+        var live = new LiveRun(Submission());
+        Sys.ActorOf(node.Supervisor(live, isSweep: false));
         await live.Ended.Task.WaitAsync(Wait.Timeout);
         return Record;
     }
 
-    private protected static string FingerprintOf(RunRecord record) => record.ToResult(live: false).Solution.Fingerprint;
+    private protected string? FingerprintOf(RunRecord record) => Disk.Store.ResultOf(record)?.Solution.Fingerprint;
 
     private protected long CountEvents<T>() =>
         Disk.Sql($"SELECT count(*) FROM journal WHERE manifest = '{ProtocolSerializer.ManifestOf(typeof(T))}'");

@@ -19,6 +19,8 @@ internal sealed class TestStore : IDisposable
 
     public long SnapshotCount => Sql("SELECT count(*) FROM snapshot");
 
+    public EmbeddedRuns Open(NodeOptions options) => new(Store, new EmbeddedOptions(Store.Path, 2) { Node = options });
+
     public Task<IRuns> OpenAsync(NodeOptions? options = null, int threads = 2) =>
         EmbeddedRuns.OpenAsync(new EmbeddedOptions(Store.Path, threads) { Node = options ?? new() }, default);
 

@@ -7,7 +7,6 @@ using Cbo.Actors.Clustering;
 using Cbo.Actors.Common;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
-using Cbo.Actors.Runs;
 using Cbo.Actors.Runtime;
 using Cbo.Games;
 using Cbo.Model;
@@ -95,7 +94,7 @@ public abstract class ClusterTestKit(ITestOutputHelper output) : TestKit(output:
         var node = _alive.Values.FirstOrDefault()
             ?? throw new InvalidOperationException($"The cluster has no nodes. Call {nameof(AddNodesAsync)} first.");
         var id = RunId.New();
-        var run = _runs[id] = new SteppedRun(WithGames().Build(request).Method, () => _store.Value.Get(id));
+        var run = _runs[id] = new SteppedRun(WithGames().Build(request).Method, _store.Value, id);
         await node.SubmitAsync(request, id, CancellationToken.None);
         await run.StepToAsync(0);
         return run;
@@ -111,7 +110,11 @@ public abstract class ClusterTestKit(ITestOutputHelper output) : TestKit(output:
         var number = _numbers.Count;
         var contacts = _alive.Values.Select(other => new DnsEndPoint(Loopback, other.Membership.Cluster.SelfAddress.Port ?? 0));
         var member = new MemberOptions(new DnsEndPoint(Loopback, 0), [.. contacts]) { Logs = new OutputLog(Output, number) };
-        var options = WithGames() with { Link = (to, message, from) => Carry(number, to, message, from) };
+        var options = WithGames() with
+        {
+            Link = (to, message, from) => Carry(number, to, message, from),
+            SerializesLocalRounds = true,
+        };
         var node = Keep(new ClusterNode(member, _store.Value, threads: 1, options));
         var cluster = node.Membership.Cluster;
         _numbers[cluster.SelfAddress] = number;

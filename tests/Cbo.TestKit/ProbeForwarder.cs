@@ -3,12 +3,12 @@ using Cbo.Actors.Protocol;
 
 namespace Cbo.Actors.Testing;
 
-/// <summary>Gives a probe each message of a round once an epoch, however it was chunked or repeated.</summary>
-internal sealed class ProbeForwarder(IActorRef probe, int partCount)
+/// <summary>Gives a probe each message of a round once an epoch, however it was segmented or repeated.</summary>
+internal sealed class ProbeForwarder(IActorRef probe)
 {
     private readonly Dictionary<(Type Kind, int Node), ((long Epoch, long Round) At, VectorAssembler Segments)> _latest = [];
 
-    public void Hear(object message, int node)
+    public void Forward(object message, int node)
     {
         lock (_latest)
         {
@@ -26,11 +26,6 @@ internal sealed class ProbeForwarder(IActorRef probe, int partCount)
         return at == latest.At ? latest.Segments.Add(segment) : null;
     }
 
-    private Dictionary<int, IReadOnlyList<double>> Unpack(double[] batch)
-    {
-        var reports = new double[partCount][];
-        ReportBatch.Unpack(batch, reports);
-        return reports.Index().Where(part => part.Item is not null)
-            .ToDictionary(part => part.Index, IReadOnlyList<double> (part) => part.Item);
-    }
+    private static Dictionary<int, IReadOnlyList<double>> Unpack(double[] batch) =>
+        ReportBatch.Unpack(batch).ToDictionary(report => report.Part, IReadOnlyList<double> (report) => report.Values);
 }

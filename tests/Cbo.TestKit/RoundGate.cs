@@ -7,8 +7,8 @@ namespace Cbo.Actors.Testing;
 /// <summary>A link that holds a run still, without blocking a thread, by keeping back the broadcasts after a round.</summary>
 internal sealed class RoundGate(long lastRound)
 {
-    private readonly Lock _gate = new();
-    private readonly Dictionary<(IActorRef Relay, int Segment), Action> _held = [];
+    private readonly Lock _lock = new();
+    private readonly Dictionary<(IActorRef Relay, int? Segment), Action> _held = [];
     private long _lastRound = lastRound;
     private volatile bool _reached;
 
@@ -20,7 +20,7 @@ internal sealed class RoundGate(long lastRound)
     public void MoveTo(long round)
     {
         Action[] released;
-        lock (_gate)
+        lock (_lock)
         {
             (_lastRound, _reached, released) = (round, false, [.. _held.Values]);
             _held.Clear();
@@ -34,11 +34,11 @@ internal sealed class RoundGate(long lastRound)
 
     public void Pass(IActorRef to, object message, IActorRef from, Link next)
     {
-        lock (_gate)
+        lock (_lock)
         {
-            if (message is Broadcast broadcast && broadcast.Round > _lastRound)
+            if (message is IRoundMessage broadcast and (Broadcast or LocalBroadcast) && broadcast.Round > _lastRound)
             {
-                _held[(to, broadcast.Segment.Index)] = () => Pass(to, message, from, next);
+                _held[(to, (message as Broadcast)?.Segment.Index)] = () => Pass(to, message, from, next);
                 _reached = true;
                 return;
             }

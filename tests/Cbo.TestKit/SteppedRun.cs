@@ -3,6 +3,7 @@ using Akka.Actor;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Runtime;
+using Cbo.Actors.Storage;
 using Cbo.Rounds;
 using Cbo.Solving;
 
@@ -12,14 +13,15 @@ namespace Cbo.Actors.Testing;
 public sealed class SteppedRun
 {
     private readonly IMethod _method;
-    private readonly Func<RunRecord> _read;
+    private readonly SqlStore _store;
+    private readonly string _id;
     private readonly RoundGate _gate = new(lastRound: 0);
-    private readonly ConcurrentQueue<ProbeForwarder> _taps = new();
+    private readonly ConcurrentQueue<ProbeForwarder> _probes = new();
     private readonly ConcurrentDictionary<long, bool> _epochs = new();
     private readonly List<(Type Kind, long Round, int? Node)> _losses = [];
     private volatile Link _network = TestOptions.Local.Link;
 
-    internal SteppedRun(IMethod method, Func<RunRecord> read) => (_method, _read) = (method, read);
+    internal SteppedRun(IMethod method, SqlStore store, string id) => (_method, _store, _id) = (method, store, id);
 
     /// <summary>The last round that the run has played.</summary>
     public long Round { get; private set; }
@@ -40,8 +42,8 @@ public sealed class SteppedRun
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(round, Round);
         _gate.MoveTo(round);
-        await Wait.Until(() => _gate.Reached || _read().End is not null);
-        var record = _read();
+        await Wait.Until(() => _gate.Reached || _store.Get(_id).End is not null);
+        var record = _store.Get(_id);
         if (record.End is Failed failed)
             throw new RunFailedException(failed.Reason);
         HasFinished = record.End is not null;
@@ -59,14 +61,14 @@ public sealed class SteppedRun
                 throw new InvalidOperationException($"The run took {Round} rounds, so round {round} lost no {kind.Name}.");
         }
 
-        return _read().ToResult(live: false).Solution;
+        return (_store.ResultOf(_store.Get(_id)) ?? throw _store.Get(_id).NoResult(live: false)).Solution;
     }
 
     /// <summary>Solves the same game on one thread, with no actors and no time limit. The fingerprints should agree.</summary>
     public Solution SolveUndisturbed() => DirectEngine.Run(_method, new DirectOptions(1), CancellationToken.None).Solution;
 
     /// <summary>Sends the probe a copy of each later <see cref="RoundMessage"/> that is not dropped, without repeats.</summary>
-    public void Tap(IActorRef probe) => _taps.Enqueue(new ProbeForwarder(probe, _method.PartCount));
+    public void Tap(IActorRef probe) => _probes.Enqueue(new ProbeForwarder(probe));
 
     /// <summary>Loses a round's broadcast once, on its way to this node or else to the first that it is sent to.</summary>
     public void DropBroadcast(long round, int? node = null) => Drop<Broadcast>(round, node);
@@ -86,8 +88,8 @@ public sealed class SteppedRun
         {
             if (Loses(message, node))
                 return;
-            foreach (var tap in _taps)
-                tap.Hear(message, node);
+            foreach (var probe in _probes)
+                probe.Forward(message, node);
             _network(to, message, from);
         });
     }

@@ -17,6 +17,10 @@ internal static class TestOptions
     public static NodeOptions OnNetwork { get; } =
         Local with { Tick = TimeSpan.FromMilliseconds(50), RetryInterval = TimeSpan.FromMilliseconds(100) };
 
+    /// <summary>Sends every message through the link as bytes.</summary>
+    public static NodeOptions Over(this NodeOptions options, FaultyLink network) =>
+        options with { Link = network.Link, SerializesLocalRounds = true };
+
     /// <summary>No checkpoint falls due during a test, so any that is stored was asked for.</summary>
     public static CheckpointSchedule CheckpointsOnDemand { get; } =
         new(TimeSpan.FromDays(1), TimeSpan.FromDays(1), CostFactor: 0);

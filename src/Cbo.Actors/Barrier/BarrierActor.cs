@@ -1,6 +1,5 @@
 using Akka.Actor;
 using Cbo.Actors.Common;
-using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runtime;
 using Cbo.Rounds;
@@ -11,12 +10,14 @@ namespace Cbo.Actors.Barrier;
 /// <summary>
 /// Owns one run. Every fault takes the same path: a new epoch, from the last checkpoint. Its relays and players stop with it.
 /// </summary>
-internal sealed class BarrierActor(SolverNode node, string run) : RunEntity(node, run), IDisposable
+internal sealed class BarrierActor(string run, BarrierServices services)
+    : RunEntity(run, services.Store, services.Cluster is not null, services.Options.Tick), IDisposable
 {
     public const int MaxCrashes = 3;
 
     private IMethod? _method;
     private BarrierEpoch? _epoch;
+    private Interrupts.Scope? _scope;
 
     protected override bool IgnoresStart => _epoch is not null;
 
@@ -32,7 +33,7 @@ internal sealed class BarrierActor(SolverNode node, string run) : RunEntity(node
                 Advance(_epoch, current);
                 break;
             case PartsReady stale:
-                Node.Options.Link(Sender, Fault.Lost(stale.Epoch), Self);
+                services.Options.Link(Sender, Fault.Lost(stale.Epoch), Self);
                 break;
             case SuspendRun when !IsEnding:
                 Suspend();
@@ -50,7 +51,7 @@ internal sealed class BarrierActor(SolverNode node, string run) : RunEntity(node
             case ReadyToMove ready when ready.Epoch == _epoch?.Number:
                 Move();
                 break;
-            case CheckpointsFreed:
+            case CheckpointsDeleted:
                 Close();
                 break;
         }
@@ -59,13 +60,13 @@ internal sealed class BarrierActor(SolverNode node, string run) : RunEntity(node
     protected override void Restart(Resumed resumed)
     {
         DropEpoch();
-        if (Node.Cluster is { } cluster)
+        if (services.Cluster is { } cluster)
         {
             // On a node that is leaving, the barrier waits for its shard to be handed over.
             if (!cluster.IncludesSelf)
                 return;
 
-            if (Record.Submission.StateBytes > cluster.Nodes.Sum(seat => seat.MemoryBytes))
+            if (Record.Submission.StateBytes > cluster.Nodes.Sum(node => node.MemoryBytes))
             {
                 Suspend();
                 return;
@@ -82,11 +83,14 @@ internal sealed class BarrierActor(SolverNode node, string run) : RunEntity(node
 
     protected override void Begin()
     {
+        // Loading a large game takes long, and whoever started the run waits to hear that it is stored.
+        Report(Record.Progress);
         StartTicks();
+        _scope = services.Interrupts.Open(Record.Id, Record.Epoch);
         try
         {
-            _method ??= Node.Methods.MethodOf(Record.Submission.Request);
-            _epoch = new BarrierEpoch(Node, Context, Record, _method);
+            _method ??= services.Loader.MethodOf(Record);
+            _epoch = new BarrierEpoch(services, Context, Record, _method, _scope);
             Report(_epoch.Progress);
             if (_epoch.Begin() is { } finished)
                 End(finished);
@@ -108,7 +112,7 @@ internal sealed class BarrierActor(SolverNode node, string run) : RunEntity(node
 
     private void FollowMembership(BarrierEpoch epoch)
     {
-        if (Node.Cluster is not { } cluster || epoch.IsMoving || (cluster.IncludesSelf && epoch.Placement.Suits(cluster.Nodes)))
+        if (services.Cluster is not { } cluster || epoch.IsMoving || (cluster.IncludesSelf && epoch.Placement.Suits(cluster.Nodes)))
             return;
 
         epoch.IsMoving = true;
@@ -148,7 +152,7 @@ internal sealed class BarrierActor(SolverNode node, string run) : RunEntity(node
     private void Commit(BarrierEpoch epoch, Checkpointed checkpoint) => StoreAside(checkpoint, () =>
     {
         Metrics.Checkpoints.Add(1);
-        _ = Node.Chunks.DeleteBefore(Record.Incarnation, checkpoint.Number);
+        _ = services.Chunks.DeleteBefore(Record.Incarnation, checkpoint.Number);
         if (epoch.IsMoving)
             Self.Tell(new ReadyToMove(epoch.Number));
         else
@@ -157,14 +161,18 @@ internal sealed class BarrierActor(SolverNode node, string run) : RunEntity(node
 
     private void Recover(Fault fault)
     {
+        fault = _scope?.Explain(fault) ?? fault;
         DropEpoch();
 
         // Work that is cut short by a shutdown has not failed: the run stays interrupted.
-        if (Node.Stopping.IsCancellationRequested)
+        if (services.Interrupts.IsStopping)
             return;
 
         switch (fault.Kind)
         {
+            case FaultKind.Cancelled:
+                Cancel();
+                break;
             case FaultKind.Store:
                 GiveUp(fault.Reason);
                 break;
@@ -191,18 +199,19 @@ internal sealed class BarrierActor(SolverNode node, string run) : RunEntity(node
         IsEnding = true;
         Store(end, () =>
         {
-            var freed = free ? Node.Chunks.DeleteBefore(Record.Incarnation, Record.Sequence) : Task.CompletedTask;
-            _ = freed.PipeTo(Self, Self, () => new CheckpointsFreed(), _ => new CheckpointsFreed());
+            var freed = free ? services.Chunks.DeleteBefore(Record.Incarnation, Record.Sequence) : Task.CompletedTask;
+            _ = freed.PipeTo(Self, Self, () => new CheckpointsDeleted(), _ => new CheckpointsDeleted());
         });
     }
 
     private void DropEpoch()
     {
+        _scope?.Dispose();
         _epoch?.Dispose();
-        _epoch = null;
+        (_scope, _epoch) = (null, null);
     }
 
     private sealed record ReadyToMove(long Epoch) : ILocalMessage;
 
-    private sealed record CheckpointsFreed : ILocalMessage;
+    private sealed record CheckpointsDeleted : ILocalMessage;
 }

@@ -2,9 +2,10 @@ using System.Diagnostics;
 using Akka.Actor;
 using Cbo.Actors.Checkpoints;
 using Cbo.Actors.Common;
-using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Runtime;
+using Cbo.Actors.Storage;
 using Cbo.Rounds;
 using Cbo.Solving;
 using Google.Protobuf;
@@ -12,7 +13,7 @@ using Google.Protobuf;
 namespace Cbo.Actors.Barrier;
 
 /// <summary>
-/// One attempt at a run, from a checkpoint or the seed to the end or the first fault: it assignments the parts, then
+/// One attempt at a run, from a checkpoint or the seed to the end or the first fault: it assigns the parts, then
 /// drives rounds and checkpoints. It stores no events; it hands them to its barrier.
 /// </summary>
 internal sealed class BarrierEpoch : IDisposable
@@ -20,22 +21,25 @@ internal sealed class BarrierEpoch : IDisposable
     /// <summary>Silence is far more often a long round than a lost message, so repeats thin out, up to this factor.</summary>
     private const int MaxBackoff = 8;
 
-    private readonly SolverNode _node;
+    /// <summary>The longest that a timer can wait. A later time limit is only read between rounds.</summary>
+    private const double LongestTimerSeconds = 4e6;
+
+    /// <summary>A timer counts in coarser ticks than the run's clock, and must not stop the run early.</summary>
+    private static readonly TimeSpan TimerSlack = TimeSpan.FromMilliseconds(20);
+
+    private readonly BarrierServices _services;
     private readonly IActorContext _context;
     private readonly IActorRef _barrier;
     private readonly RunRecord _origin;
     private readonly ICoordinator _coordinator;
     private readonly double? _timeLimitSeconds;
     private readonly PartRegistry _registry;
-    private readonly CancellationTokenSource _abandon;
+    private readonly RoundExchange _exchange;
+    private readonly Interrupts.Scope _scope;
     private readonly Stopwatch _clock = new();
     private readonly Stopwatch _silence = new();
+    private Timer? _timer;
     private int _backoff = 1;
-
-    private readonly double[][] _reports;
-    private readonly Dictionary<IActorRef, VectorAssembler> _awaited = [];
-    private Broadcast[] _broadcast = [];
-    private long _round;
 
     /// <summary>The relays that have yet to confirm <see cref="_saving"/>, and the barrier itself for the coordinator.</summary>
     private readonly HashSet<IActorRef> _unsaved = [];
@@ -44,30 +48,30 @@ internal sealed class BarrierEpoch : IDisposable
     private TimeSpan _checkpointDue;
     private TimeSpan _writeTime;
 
-    public BarrierEpoch(SolverNode node, IActorContext context, RunRecord origin, IMethod method)
+    /// <param name="scope">The barrier's, which disposes of it.</param>
+    public BarrierEpoch(BarrierServices services, IActorContext context, RunRecord origin, IMethod method, Interrupts.Scope scope)
     {
-        (_node, _context, _barrier, _origin) = (node, context, context.Self, origin);
-        Placement = new Placement(method, node.Cluster?.Nodes ?? [], origin.Submission.UnixMicroseconds);
+        (_services, _context, _barrier, _origin, _scope) = (services, context, context.Self, origin, scope);
+        Placement = new Placement(method, services.Cluster?.Nodes ?? [], origin.Submission.UnixMicroseconds);
         _coordinator = method.CreateCoordinator();
         _timeLimitSeconds = origin.Submission.Request.ToSettings().TimeLimitSeconds;
         _registry = new PartRegistry(method.PartCount);
-        _reports = new double[method.PartCount][];
+        _exchange = new RoundExchange(Number, method.PartCount, services.Options, _barrier);
         if (origin.Checkpoint is { } checkpoint)
         {
-            new CheckpointReader(node.Chunks, origin.Incarnation, checkpoint.Number, node.Stopping)
+            new CheckpointReader(services.Chunks, origin.Incarnation, checkpoint.Number, scope.Token)
                 .Load(ChunkKey.Coordinator, _coordinator);
         }
 
-        _abandon = CancellationTokenSource.CreateLinkedTokenSource(node.Stopping);
         PlanCheckpoint(origin.Sequence, Age, CheckpointSchedule.GuessCost(method));
-        node.Workload.AddEpochs(1);
+        services.Workload.AddEpochs(1);
     }
 
     public long Number => _origin.Epoch;
 
     public Placement Placement { get; }
 
-    public bool IsAssigning => _round == 0;
+    public bool IsAssigning => _exchange.Round == 0;
 
     /// <summary>Set when the parts are to change nodes, which they do at the next checkpoint. That one is due at once.</summary>
     public bool IsMoving { get; set; }
@@ -94,9 +98,10 @@ internal sealed class BarrierEpoch : IDisposable
     /// <summary>Gives any <see cref="Checkpointed"/>, <see cref="Finished"/> or <see cref="Fault"/> that follows.</summary>
     public IMessage? Handle(IEpochMessage message, IActorRef sender) => message switch
     {
-        Reports reports when reports.Round == _round => Collect(reports, sender),
+        IRoundMessage traffic => Collect(traffic, sender),
         PartsReady ready => Register(ready, sender),
         Saved saved when saved.Checkpoint == _saving?.Number => Confirm(saved, sender),
+        Fault when _scope.IsTimeUp => StopAtTimeLimit(),
         Fault fault => fault,
         _ => null,
     };
@@ -107,7 +112,7 @@ internal sealed class BarrierEpoch : IDisposable
 
     public void Retry()
     {
-        if (_silence.Elapsed >= _node.Options.RetryInterval * _backoff)
+        if (_silence.Elapsed >= _services.Options.RetryInterval * _backoff)
         {
             _backoff = Math.Min(2 * _backoff, MaxBackoff);
             SendRequests();
@@ -119,11 +124,10 @@ internal sealed class BarrierEpoch : IDisposable
 
     public void Dispose()
     {
-        _abandon.Cancel();
-        _abandon.Dispose();
+        _timer?.Dispose();
         foreach (var relay in _registry.Relays)
             Send(relay, Fault.Lost(Number));
-        _node.Workload.AddEpochs(-1);
+        _services.Workload.AddEpochs(-1);
     }
 
     private Fault? Register(PartsReady ready, IActorRef relay)
@@ -135,53 +139,87 @@ internal sealed class BarrierEpoch : IDisposable
             _silence.Restart();
         if (IsAssigning && _registry.IsComplete)
         {
-            _clock.Start();
+            StartClock();
             BeginRound();
         }
 
         return null;
     }
 
-    private Finished? Collect(Reports reports, IActorRef relay)
+    private Finished? Collect(IRoundMessage message, IActorRef relay)
     {
-        if (!_awaited.TryGetValue(relay, out var joiner) || joiner.Add(reports.Segment) is not { } batch)
+        if (message is Reports)
+            _silence.Restart();
+        if (!_exchange.Receive(message, relay))
             return null;
 
-        ReportBatch.Unpack(batch, _reports);
-        _awaited.Remove(relay);
-        if (_awaited.Count > 0)
-            return null;
+        try
+        {
+            _coordinator.Accept(_exchange.Reports, _scope.RoundToken);
+        }
+        catch (OperationCanceledException) when (_scope.IsTimeUp)
+        {
+            return StopAtTimeLimit();
+        }
 
-        _coordinator.Accept(_reports, CancellationToken.None);
-        if (_coordinator.Solution is null && Age.TotalSeconds >= _timeLimitSeconds)
-            _coordinator.StopAtTimeLimit();
         Metrics.Rounds.Add(1);
         if (_coordinator.Solution is { } solution)
             return Finish(solution);
+        if (Age.TotalSeconds >= _timeLimitSeconds)
+            return StopAtTimeLimit();
         BeginRound();
         return null;
     }
 
-    private Finished Finish(Solution solution) =>
-        new() { SolveSeconds = Age.TotalSeconds, Progress = Progress, Solution = StoredSolution.From(solution) };
+    /// <summary>The timer runs off the compute threads, all of which may be inside a round when the time is up.</summary>
+    private void StartClock()
+    {
+        _clock.Start();
+        if (_timeLimitSeconds - Age.TotalSeconds is not (<= LongestTimerSeconds and var secondsLeft))
+            return;
+
+        _timer = new Timer(OnTimeUp, null, TimeSpan.FromSeconds(Math.Max(0, secondsLeft)) + TimerSlack, Timeout.InfiniteTimeSpan);
+
+        void OnTimeUp(object? _)
+        {
+            _services.Interrupts.Raise(new Interrupt { Run = _origin.Id, Epoch = Number, TimeLimit = true });
+            _barrier.Tell(Fault.Lost(Number), _barrier);
+        }
+    }
+
+    private Finished StopAtTimeLimit()
+    {
+        _coordinator.StopAtTimeLimit();
+        return Finish(_coordinator.Solution ?? throw new InvalidOperationException("The time limit gave no solution."));
+    }
+
+    private Finished Finish(Solution solution)
+    {
+        var seconds = Age.TotalSeconds;
+        var finished = StoreException.Wrap(() => _services.Store.WriteSolution(_origin, Number, solution, _scope.Token));
+        (finished.SolveSeconds, finished.Progress) = (seconds, Progress);
+        return finished;
+    }
 
     private void BeginRound()
     {
-        var checkpoint = _round > 0 && _saving is null && (IsMoving || Age >= _checkpointDue) ? BeginCheckpoint() : 0;
-        (_round, _backoff) = (_round + 1, 1);
-        _broadcast = Array.ConvertAll(
-            VectorSegment.Split(_coordinator.Broadcast),
-            segment => new Broadcast { Epoch = Number, Round = _round, Segment = segment, Checkpoint = checkpoint });
-        foreach (var relay in _registry.Relays)
-            _awaited.Add(relay, new VectorAssembler());
-        SendRequests();
+        var checkpoint = !IsAssigning && _saving is null && (IsMoving || Age >= _checkpointDue) ? BeginCheckpoint() : 0;
+        _exchange.Begin(_coordinator.Broadcast, checkpoint, _registry.Relays);
+        _backoff = 1;
+        _silence.Restart();
     }
 
     private long BeginCheckpoint()
     {
-        _saving = new Checkpointed { Number = _nextCheckpoint, Progress = Progress, SolveSeconds = Age.TotalSeconds };
+        _saving = new Checkpointed
+        {
+            Number = _nextCheckpoint,
+            Progress = Progress,
+            SolveSeconds = Age.TotalSeconds,
+            Revision = _origin.Revision,
+        };
         _unsaved.UnionWith([_barrier, .. _registry.Relays]);
-        var writer = new CheckpointWriter(_node.Chunks, _origin.Incarnation, _saving.Number, _abandon.Token);
+        var writer = new CheckpointWriter(_services.Chunks, _origin.Incarnation, _saving.Number, _scope.Token);
         writer.Save(ChunkKey.Coordinator, _coordinator);
         writer.Complete(Number, _barrier);
         return _saving.Number;
@@ -200,7 +238,7 @@ internal sealed class BarrierEpoch : IDisposable
     private void PlanCheckpoint(long number, TimeSpan after, TimeSpan cost)
     {
         (_saving, _nextCheckpoint, _writeTime) = (null, number, TimeSpan.Zero);
-        _checkpointDue = after + _node.Options.Checkpoints.Pause(after, cost);
+        _checkpointDue = after + _services.Options.Checkpoints.Pause(after, cost);
     }
 
     /// <summary>Asks everyone who has yet to answer.</summary>
@@ -208,25 +246,20 @@ internal sealed class BarrierEpoch : IDisposable
     {
         if (!_registry.IsComplete)
             AssignMissing();
-        foreach (var relay in _awaited.Keys)
-        {
-            foreach (var segment in _broadcast)
-                Send(relay, segment);
-        }
-
+        _exchange.AskForReports();
         _silence.Restart();
     }
 
     private void AssignMissing()
     {
         var checkpoint = _origin.Checkpoint?.Number ?? 0;
-        foreach (var seat in _registry.Missing.GroupBy(part => Placement[part]))
+        foreach (var node in _registry.Missing.GroupBy(part => Placement[part]))
         {
-            var assignment = new AssignPart { Run = _origin.Id, Epoch = Number, Checkpoint = checkpoint, NodeId = seat.Key };
-            foreach (var parts in seat.Chunk(VectorSegment.MaxValues))
-                Send(_node.Players, assignment.For(parts[0], parts[1..]));
+            var assignment = new AssignPart { Run = _origin.Id, Epoch = Number, Checkpoint = checkpoint, NodeId = node.Key };
+            foreach (var parts in node.Chunk(VectorSegment.MaxValues))
+                Send(_services.Players, assignment.For(parts[0], parts[1..]));
         }
     }
 
-    private void Send(IActorRef to, object message) => _node.Options.Link(to, message, _barrier);
+    private void Send(IActorRef to, object message) => _services.Options.Link(to, message, _barrier);
 }

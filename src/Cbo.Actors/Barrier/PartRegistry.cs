@@ -2,18 +2,18 @@ using Akka.Actor;
 
 namespace Cbo.Actors.Barrier;
 
-/// <summary>Which relay speaks for each part, in one epoch.</summary>
+/// <summary>Which relay has each part, in one epoch.</summary>
 internal sealed class PartRegistry(int partCount)
 {
-    private readonly IActorRef?[] _homes = new IActorRef?[partCount];
+    private readonly IActorRef?[] _relayOf = new IActorRef?[partCount];
     private readonly HashSet<IActorRef> _relays = [];
     private int _registered;
 
     public IReadOnlySet<IActorRef> Relays => _relays;
 
-    public bool IsComplete => _registered == _homes.Length;
+    public bool IsComplete => _registered == _relayOf.Length;
 
-    public IEnumerable<int> Missing => Enumerable.Range(0, _homes.Length).Where(part => _homes[part] is null);
+    public IEnumerable<int> Missing => Enumerable.Range(0, _relayOf.Length).Where(part => _relayOf[part] is null);
 
     /// <summary>False if a part has turned up at a second relay, which means that its entity has moved.</summary>
     public bool TryAdd(IActorRef relay, IEnumerable<int> parts)
@@ -21,12 +21,12 @@ internal sealed class PartRegistry(int partCount)
         _relays.Add(relay);
         foreach (var part in parts)
         {
-            if (_homes[part] is null)
+            if (_relayOf[part] is null)
             {
-                _homes[part] = relay;
+                _relayOf[part] = relay;
                 _registered++;
             }
-            else if (!relay.Equals(_homes[part]))
+            else if (!relay.Equals(_relayOf[part]))
             {
                 return false;
             }

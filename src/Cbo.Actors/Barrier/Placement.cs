@@ -3,7 +3,7 @@ using Cbo.Rounds;
 
 namespace Cbo.Actors.Barrier;
 
-/// <summary>The seat of each part of a run, for one epoch.</summary>
+/// <summary>The node of each part of a run, for one epoch.</summary>
 internal sealed class Placement
 {
     /// <summary>A run that takes more of the cluster's memory is shared out by memory, so that every node has room.</summary>
@@ -11,7 +11,7 @@ internal sealed class Placement
 
     private readonly IMethod _method;
     private readonly long _rotation;
-    private readonly string[] _homes;
+    private readonly string[] _nodeIds;
     private IReadOnlyList<NodeCapacity> _checked;
 
     /// <param name="nodes">None outside a cluster.</param>
@@ -19,37 +19,37 @@ internal sealed class Placement
     public Placement(IMethod method, IReadOnlyList<NodeCapacity> nodes, long rotation)
     {
         (_method, _checked, _rotation) = (method, nodes, rotation);
-        _homes = Assign(nodes);
+        _nodeIds = Assign(nodes);
     }
 
-    public string this[int part] => _homes.Length == 0 ? "" : _homes[part];
+    public string this[int part] => _nodeIds.Length == 0 ? "" : _nodeIds[part];
 
     /// <summary>Whether these nodes would move no part.</summary>
     public bool Suits(IReadOnlyList<NodeCapacity> nodes)
     {
-        if (!nodes.SequenceEqual(_checked) && !Assign(nodes).SequenceEqual(_homes))
+        if (!nodes.SequenceEqual(_checked) && !Assign(nodes).SequenceEqual(_nodeIds))
             return false;
         _checked = nodes;
         return true;
     }
 
-    /// <summary>Gives each part, largest first, to the seat that it leaves least loaded.</summary>
+    /// <summary>Gives each part, largest first, to the node that it leaves least loaded.</summary>
     private string[] Assign(IReadOnlyList<NodeCapacity> nodes)
     {
         if (nodes.Count == 0)
             return [];
 
         var sizes = Enumerable.Range(0, _method.PartCount).Select(part => Math.Max(1, _method.StateBytes(part))).ToArray();
-        var byMemory = sizes.Sum() > LargeShare * nodes.Sum(seat => seat.MemoryBytes);
+        var byMemory = sizes.Sum() > LargeShare * nodes.Sum(node => node.MemoryBytes);
         var order = Enumerable.Range(0, nodes.Count).Select(i => (int)((i + _rotation) % nodes.Count)).ToArray();
-        var (homes, loads) = (new string[sizes.Length], new double[nodes.Count]);
+        var (nodeIds, loads) = (new string[sizes.Length], new double[nodes.Count]);
         foreach (var part in Enumerable.Range(0, sizes.Length).OrderByDescending(part => sizes[part]))
         {
-            var seat = order.MinBy(i => (loads[i] + sizes[part]) / (byMemory ? nodes[i].MemoryBytes : nodes[i].Threads));
-            loads[seat] += sizes[part];
-            homes[part] = nodes[seat].Id;
+            var node = order.MinBy(i => (loads[i] + sizes[part]) / (byMemory ? nodes[i].MemoryBytes : nodes[i].Threads));
+            loads[node] += sizes[part];
+            nodeIds[part] = nodes[node].Id;
         }
 
-        return homes;
+        return nodeIds;
     }
 }

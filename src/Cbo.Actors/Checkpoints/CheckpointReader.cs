@@ -1,5 +1,6 @@
 using Cbo.Actors.Common;
 using Cbo.Actors.Protocol;
+using Cbo.Actors.Storage;
 using Cbo.Rounds;
 
 namespace Cbo.Actors.Checkpoints;

@@ -1,5 +1,6 @@
 using Akka.Actor;
 using Cbo.Actors.Protocol;
+using Cbo.Actors.Storage;
 using Cbo.Rounds;
 using Google.Protobuf;
 

@@ -14,38 +14,39 @@ using Cbo.Solving;
 namespace Cbo.Actors.Clustering;
 
 /// <summary>A member that hosts players and barriers. An outage throws <see cref="UnavailableException"/>.</summary>
-internal sealed partial class ClusterNode : IRuns
+internal sealed partial class ClusterNode : RunService
 {
     private const int MaxRecoveries = 50;
 
     private static readonly TimeSpan StoreWait = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan LoadWait = TimeSpan.FromSeconds(2);
-    private static readonly TimeSpan Poll = TimeSpan.FromMilliseconds(50);
 
-    private readonly SqlStore _store;
     private readonly Membership _membership;
     private readonly ShardedRegions _regions;
     private readonly SolverNode _node;
     private readonly StoreMonitor _monitor;
     private readonly IActorRef _scheduler;
-    private readonly ConcurrentDictionary<string, OpenRun> _board = new();
+    private readonly ConcurrentDictionary<string, OpenRun> _openRuns = new();
     private readonly Meter _meter = new(Metrics.MeterName);
     private int _disposed;
 
     public ClusterNode(MemberOptions member, SqlStore store, int threads, NodeOptions options)
+        : base(store, new MethodCache(options with { ProcessName = ShardedRegions.ProcessName(member) }))
     {
         var identity = store.Create();
+        store.Upgrade();
         var role = Roles.OfStore(identity);
         string[] roles = [.. Roles.OfNode(identity, threads, options.MemoryBytes), .. Roles.OfCode(options.Code.Offer)];
-        (_store, _membership) = (store, new Membership(member, roles, NodeConfig.For(store, threads)));
+        _membership = new Membership(member, roles, NodeConfig.For(store, threads));
         var system = _membership.System;
-        options = options with { ProcessName = ShardedRegions.ProcessName(_membership.Cluster.SelfAddress) };
+        options = options with { ProcessName = ShardedRegions.ProcessName(member) };
         _regions = new ShardedRegions(_membership, role);
-        _node = new SolverNode(system, store, options, new MethodCache(options), _regions) { Runs = this };
+        _node = new SolverNode(system, store, options, MethodCache, this, _regions);
         _monitor = new StoreMonitor(_membership, store, role);
-        var scheduler = Props.Create<Scheduler>(_node, _regions, () => IsReady, _board, _membership.Log);
+        var scheduler = Props.Create<Scheduler>(store, _node, _regions, () => IsReady, _openRuns, _membership.Log);
         _scheduler = system.ActorOf(scheduler.WithDeploy(Deploy.Local), "scheduler");
         system.ActorOf(Props.Create<LoadReporter>(_node.Workload).WithDeploy(Deploy.Local), LoadReporter.Name);
+        system.ActorOf(Props.Create<InterruptListener>(_node.Interrupts).WithDeploy(Deploy.Local), Interrupts.ListenerName);
         CoordinatedShutdown.Get(system).AddTask(CoordinatedShutdown.PhaseBeforeClusterShutdown, "drain", DrainAsync);
         _meter.CreateObservableGauge("cbo.players", () => _node.Workload.Parts, description: "Players and slices on this node.");
         _meter.CreateObservableGauge("cbo.runs", CountRuns, description: "Runs in the store, by state.");
@@ -92,11 +93,11 @@ internal sealed partial class ClusterNode : IRuns
         var state = _membership.Cluster.State;
         return await Task.WhenAll(state.Members.Select(async member =>
         {
-            var (seat, reachable) = (Roles.CapacityOf(member), !state.Unreachable.Contains(member));
+            var (capacity, reachable) = (Roles.CapacityOf(member), !state.Unreachable.Contains(member));
             var players = reachable && member.HasRole(Roles.Node) ? await PlayersOnAsync(member.Address, cancellation) : 0;
             return new MemberStatus(
                 member.Address.HostAndPort(), ClusterJoiner.RoleOf(member), ClusterJoiner.StateOf(member), reachable && players is not null,
-                players ?? 0, seat.Threads, seat.MemoryBytes);
+                players ?? 0, capacity.Threads, capacity.MemoryBytes);
         }));
     }
 
@@ -104,16 +105,16 @@ internal sealed partial class ClusterNode : IRuns
     public Task<IReadOnlyList<Recovery>> RecoveriesAsync(CancellationToken cancellation) => UsingStore<IReadOnlyList<Recovery>>(
         () =>
         [
-            .. (from stored in _store.Latest<Resumed>(20 * MaxRecoveries)
+            .. (from stored in Store.Latest<Resumed>(20 * MaxRecoveries)
                 let resumed = (Resumed)stored.Event
                 where resumed.Cause.Length > 0
-                let job = RunId.FromPersistenceId(stored.PersistenceId) ?? stored.PersistenceId
-                select new Recovery(UnixTime.ToDate(resumed.UnixMicroseconds), job, resumed.Cause)).Take(MaxRecoveries),
+                let run = RunId.FromPersistenceId(stored.PersistenceId) ?? stored.PersistenceId
+                select new Recovery(UnixTime.ToDate(resumed.UnixMicroseconds), run, resumed.Cause)).Take(MaxRecoveries),
         ],
         cancellation);
 
     /// <summary>Leaves once the runs that this node has a share in have saved a checkpoint, or after a minute.</summary>
-    public async ValueTask DisposeAsync()
+    public override async ValueTask DisposeAsync()
     {
         if (Interlocked.Exchange(ref _disposed, 1) == 1)
             return;
@@ -122,7 +123,7 @@ internal sealed partial class ClusterNode : IRuns
         await _membership.DisposeAsync();
         _node.Dispose();
         await _monitor.DisposeAsync();
-        _store.Disconnect();
+        Store.Disconnect();
     }
 
     private static async Task AwaitAsync(PostgresStore store, MemberOptions member, CancellationToken cancellation)
@@ -168,17 +169,26 @@ internal sealed partial class ClusterNode : IRuns
             head.Is<Finished>() ? RunState.Finished
             : head.Is<Failed>() ? RunState.Failed
             : head.Is<Cancelled>() ? RunState.Cancelled
-            : _board.GetValueOrDefault(RunId.FromPersistenceId(head.PersistenceId) ?? "")?.Status.State ?? RunState.Interrupted;
+            : _openRuns.GetValueOrDefault(RunId.FromPersistenceId(head.PersistenceId) ?? "")?.Status.State ?? RunState.Interrupted;
 
         try
         {
-            var states = _store.Heads().ToLookup(StateOf);
+            var states = Store.Heads().ToLookup(StateOf);
             return Enum.GetValues<RunState>().Select(state => new Measurement<int>(
                 states[state].Count(), new KeyValuePair<string, object?>("state", state.ToString().ToLowerInvariant())));
         }
         catch (RunFailedException)
         {
             return [];
+        }
+    }
+
+    private sealed class InterruptListener(Interrupts interrupts) : UntypedActor
+    {
+        protected override void OnReceive(object message)
+        {
+            if (message is Interrupt interrupt)
+                interrupts.RaiseHere(interrupt);
         }
     }
 

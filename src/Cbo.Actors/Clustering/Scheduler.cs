@@ -5,6 +5,7 @@ using Cbo.Actors.Common;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Runtime;
 using Cbo.Actors.Scheduling;
 using Cbo.Actors.Storage;
 using Cbo.Solving;
@@ -14,23 +15,31 @@ namespace Cbo.Actors.Clustering;
 
 /// <summary>A run of the cluster's that has not ended, as this node last heard of it.</summary>
 /// <param name="Ordering">That of the last event that was read.</param>
-internal sealed record OpenRun(QueueEntry QueueEntry, RunStatus Status, long Ordering);
+internal sealed record OpenRun(QueueEntry Entry, RunStatus Stored, long Ordering)
+{
+    /// <summary>Null unless this node supervises the run.</summary>
+    public LiveRun? Live { get; init; }
+
+    public RunStatus Status => Live?.Refresh(Stored) ?? Stored;
+}
 
 /// <summary>
-/// Keeps the cluster's runs going. It reads the open ones from the store, and repeats a start to the barrier of each
-/// that the queue admits, which brings back any that has stopped. Every node has one, so none is missed when it dies.
+/// Decides which of the cluster's runs go on. It reads the open ones from the store, and keeps a
+/// <see cref="RunSupervisor"/> for each that the queue admits. Every node has one, so none is missed when it dies.
 /// </summary>
-/// <param name="board">Where it posts the open runs and their live progress.</param>
+/// <param name="openRuns">Where it posts them.</param>
 internal sealed class Scheduler(
-    SolverNode node, IClusterView cluster, Func<bool> isReady, ConcurrentDictionary<string, OpenRun> board, ILogger log)
+    SqlStore store, SolverNode node, IClusterView cluster, Func<bool> isReady, ConcurrentDictionary<string, OpenRun> openRuns,
+    ILogger log)
     : UntypedActor, IWithTimers
 {
     private static readonly TimeSpan ReadInterval = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan StoreBackoff = TimeSpan.FromSeconds(3);
     private static readonly TimeSpan CleanUpInterval = TimeSpan.FromMinutes(1);
 
+    private readonly Dictionary<string, (IActorRef Supervisor, LiveRun Run)> _supervised = [];
     private readonly Dictionary<string, long> _failedAt = [];
-    private IReadOnlyList<QueueEntry> _jobs = [];
+    private IReadOnlyList<QueueEntry> _queue = [];
     private bool _reading;
     private bool _readAgain;
 
@@ -38,44 +47,32 @@ internal sealed class Scheduler(
 
     protected override void PreStart()
     {
-        Timers.StartPeriodicTimer(nameof(Tick), new Tick(), node.Options.Tick);
         Timers.StartPeriodicTimer(nameof(Wake), new Wake(), ReadInterval);
-        Timers.StartPeriodicTimer(nameof(DeleteOrphans), new DeleteOrphans(), CleanUpInterval);
+        Timers.StartPeriodicTimer(nameof(CleanUp), new CleanUp(), CleanUpInterval);
     }
 
     protected override void OnReceive(object message)
     {
         switch (message)
         {
-            case Tick:
-                Drive();
-                break;
-            case Wake:
+            case Wake or RunUpdate { Ended: true }:
                 Read();
                 break;
             case Listing listing:
+                _queue = [.. listing.Runs.Select(run => run.Entry)];
+                Supervise();
                 Post(listing.Runs);
-                Drive();
                 _reading = false;
                 if (_readAgain)
                     Read();
                 break;
-            case RunUpdate { Ended: true } update:
-                _jobs = [.. _jobs.Where(job => job.Id != update.Run || !job.Started)];
-                Read();
+            case Terminated stopped:
+                Forget(stopped.ActorRef);
                 break;
-            case RunUpdate update when board.TryGetValue(update.Run, out var run):
-                var status = run.Status with { State = RunState.Running, Progress = update.Progress.ToProgress() };
-                board[update.Run] = run with { Status = status };
-                break;
-            case StoreFailed failure:
-                log.RunHeldUp(failure.Run, failure.Reason);
-                _failedAt[failure.Run] = Stopwatch.GetTimestamp();
-                break;
-            case DeleteOrphans when isReady():
-                if (_jobs.Count == 0 && node.Workload.IsIdle)
+            case CleanUp when isReady():
+                if (_queue.Count == 0 && node.Workload.IsIdle)
                     node.ReleaseMemory();
-                _ = Task.Run(() => node.Store.DeleteOrphans());
+                _ = Task.Run(() => store.DeleteOrphans());
                 break;
         }
     }
@@ -120,50 +117,63 @@ internal sealed class Scheduler(
             return;
 
         _reading = true;
-        _ = Task.Run(() => ReadOpenRuns(node.Store, board)).PipeTo(Self, Self, runs => new Listing(runs), _ => new Listing([]));
+        _ = Task.Run(() => ReadOpenRuns(store, openRuns)).PipeTo(Self, Self, runs => new Listing(runs), _ => new Listing([]));
     }
 
     private void Post(List<OpenRun> runs)
     {
-        _jobs = [.. runs.Select(run => run.QueueEntry)];
-        foreach (var gone in board.Keys.Except(_jobs.Select(job => job.Id)))
-            board.TryRemove(gone, out _);
+        foreach (var gone in openRuns.Keys.Except(runs.Select(run => run.Entry.Id)))
+            openRuns.TryRemove(gone, out _);
         foreach (var run in runs)
-        {
-            // A barrier's own word is newer than its last checkpoint.
-            var live = board.GetValueOrDefault(run.QueueEntry.Id) is { } old && old.Status.Submitted == run.Status.Submitted
-                && (run.QueueEntry.Started || old.Ordering == run.Ordering) && old.Status.Progress.Done >= run.Status.Progress.Done
-                    ? run.Status with { Progress = old.Status.Progress }
-                    : run.Status;
-            board[run.QueueEntry.Id] = run with { Status = live };
-        }
+            openRuns[run.Entry.Id] = run with { Live = _supervised.GetValueOrDefault(run.Entry.Id).Run };
     }
 
-    private void Drive()
+    private void Supervise()
     {
-        if (_jobs.Count == 0 || !isReady())
-            return;
-
         foreach (var (id, _) in _failedAt.Where(failure => Stopwatch.GetElapsedTime(failure.Value) > StoreBackoff))
             _failedAt.Remove(id);
 
         // Sweeps queue apart, or they could take every slot and then wait for the runs of their own large cells.
-        var admitted = _jobs.GroupBy(job => job.IsSweep).SelectMany(kind => RunQueue.Admit([.. kind], cluster.Nodes)).ToHashSet();
-        foreach (var job in _jobs.Where(job => !_failedAt.ContainsKey(job.Id)))
+        var due = isReady() ? _queue : [];
+        var admitted = due.GroupBy(run => run.IsSweep).SelectMany(kind => RunQueue.Admit([.. kind], cluster.Nodes)).ToHashSet();
+        foreach (var id in _supervised.Keys.Where(id => !admitted.Contains(id)))
         {
-            if (admitted.Contains(job.Id))
-                node.RegionOf(job.IsSweep).Tell(new StartRun { Run = job.Id });
-            else if (job is { Started: true, IsSweep: false })
-                node.Barriers.Tell(new SuspendRun { Run = job.Id });
+            Context.Stop(Context.Unwatch(_supervised[id].Supervisor));
+            _supervised.Remove(id);
         }
+
+        foreach (var run in due.Where(run => !_failedAt.ContainsKey(run.Id) && !_supervised.ContainsKey(run.Id)))
+        {
+            if (admitted.Contains(run.Id))
+            {
+                var live = new LiveRun(new StartRun { Run = run.Id }) { MaxStoreFailures = 1 };
+                _supervised[run.Id] = (Context.Watch(Context.ActorOf(node.Supervisor(live, run.IsSweep))), live);
+            }
+            else if (run is { Started: true, IsSweep: false })
+            {
+                node.Barriers.Tell(new SuspendRun { Run = run.Id });
+            }
+        }
+    }
+
+    private void Forget(IActorRef supervisor)
+    {
+        foreach (var (id, (_, run)) in _supervised.Where(each => each.Value.Supervisor.Equals(supervisor)))
+        {
+            _supervised.Remove(id);
+            if (run.Ended.Task.Exception?.InnerException is not { } failure)
+                continue;
+            log.RunHeldUp(id, failure.Message);
+            _failedAt[id] = Stopwatch.GetTimestamp();
+        }
+
+        Read();
     }
 
     /// <summary>The store has changed.</summary>
     internal sealed record Wake : ILocalMessage;
 
-    private sealed record Tick : ILocalMessage;
-
-    private sealed record DeleteOrphans : ILocalMessage;
+    private sealed record CleanUp : ILocalMessage;
 
     private sealed record Listing(List<OpenRun> Runs) : ILocalMessage;
 }

@@ -2,6 +2,7 @@ using System.Collections.Immutable;
 using Akka.Actor;
 using Akka.Cluster;
 using Akka.Cluster.Sharding;
+using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Scheduling;
 using Cbo.Games;
@@ -15,9 +16,9 @@ namespace Cbo.Actors.Clustering;
 
 /// <summary>
 /// Regions over the nodes that share one store. Sharding never rebalances them, since each shard that it moved would
-/// cost a rollback: a barrier moves all its parts at once, by cluster them anew.
+/// cost a rollback: a barrier moves all its parts at once, by placing them anew.
 /// </summary>
-internal sealed class ShardedRegions(Membership membership, string role) : IClusterView
+internal sealed class ShardedRegions(Membership membership, string role) : IClusterRegions
 {
     /// <summary>Every node of a cluster must use the same number.</summary>
     private const int HashedShards = 64;
@@ -27,26 +28,36 @@ internal sealed class ShardedRegions(Membership membership, string role) : IClus
     public static IMessageExtractor Hashed { get; } =
         HashCodeMessageExtractor.Create(HashedShards, message => (message as IEntityMessage)?.EntityId);
 
-    public IReadOnlyList<NodeCapacity> Nodes =>
-        [.. _cluster.State.Members.Where(member => member.Status == State.Up && member.HasRole(role)).Select(Roles.CapacityOf)];
+    public IReadOnlyList<NodeCapacity> Nodes => [.. UpNodes.Select(Roles.CapacityOf)];
 
     public bool IncludesSelf => membership.HasQuorum;
 
-    public static string ProcessName(Address node) => $"The node at {node.HostAndPort()}";
+    private IEnumerable<Member> UpNodes =>
+        _cluster.State.Members.Where(member => member.Status == State.Up && member.HasRole(role));
+
+    public static string ProcessName(MemberOptions member) =>
+        ProcessName(MemberConfig.AddressOf(member.Advertise ?? member.Listen, member));
+
+    /// <summary>One that is leaving may still be computing.</summary>
+    public void TellOtherNodes(string actor, object message)
+    {
+        foreach (var member in _cluster.State.Members.Where(each => each.HasRole(role) && each.Address != _cluster.SelfAddress))
+            membership.System.ActorSelection(new RootActorPath(member.Address) / "user" / actor).Tell(message);
+    }
 
     /// <exception cref="BadInputException">Some node lacks a plug-in or a program that the game needs.</exception>
     public void DemandCodeFor(GameSource game)
     {
         var needs = GameLoader.NeedsOf(game);
-        foreach (var member in _cluster.State.Members.Where(member => member.Status == State.Up && member.HasRole(role)))
+        foreach (var member in UpNodes)
             Roles.CodeOf(member).Demand(needs, ProcessName(member.Address));
     }
 
-    /// <summary>Entities live on the node whose seat their <see cref="IPinnedMessage"/> names.</summary>
     public IActorRef StartPinned(string name, Func<string, Props> entity) => Start(name, entity, new PinnedExtractor(), OnNamedNode);
 
-    /// <summary>Entities live wherever their shard was first needed, on the node that then had fewest.</summary>
     public IActorRef StartHashed(string name, Func<string, Props> entity) => Start(name, entity, Hashed, LeastBusy);
+
+    private static string ProcessName(Address node) => $"The node at {node.HostAndPort()}";
 
     private IActorRef Start(
         string name, Func<string, Props> entity, IMessageExtractor ids, Func<string, Allocations, IActorRef?> pick) =>
@@ -54,12 +65,12 @@ internal sealed class ShardedRegions(Membership membership, string role) : IClus
             name, entity, ClusterShardingSettings.Create(membership.System).WithRole(role), ids, new Strategy(pick),
             PoisonPill.Instance);
 
-    /// <summary>The assignments for a seat that has gone are stale, and may go anywhere to be turned down.</summary>
-    private IActorRef? OnNamedNode(string seat, Allocations regions) =>
-        _cluster.State.Members.FirstOrDefault(member => Roles.NodeId(member) == seat)
+    /// <summary>The assignments for a node that has gone are stale, and may go anywhere to be turned down.</summary>
+    private IActorRef? OnNamedNode(string nodeId, Allocations regions) =>
+        _cluster.State.Members.FirstOrDefault(member => Roles.NodeId(member) == nodeId)
             is { Status: State.Joining or State.Up } home
             ? regions.Keys.FirstOrDefault(region => AddressOf(region) == home.Address)
-            : LeastBusy(seat, regions);
+            : LeastBusy(nodeId, regions);
 
     /// <summary>Among equals the youngest, since the oldest has the coordinators.</summary>
     private IActorRef? LeastBusy(string shard, Allocations regions)

@@ -1,6 +1,5 @@
 using Akka.Actor;
 using Cbo.Actors.Protocol;
-using Cbo.Actors.Runs;
 using Cbo.Actors.Runtime;
 using Cbo.Actors.Storage;
 
@@ -9,7 +8,7 @@ namespace Cbo.Actors.Hosting;
 /// <summary>The solver in this process alone: in an actor system of its own with no open port, or in an application's.</summary>
 internal sealed class EmbeddedEngine : IAsyncDisposable
 {
-    /// <summary>A player can't be interrupted within a round, and nothing is lost by leaving it behind.</summary>
+    /// <summary>A call of the user's code can't be interrupted, and nothing is lost by leaving it behind.</summary>
     private static readonly TimeSpan ShutdownWait = TimeSpan.FromSeconds(1);
 
     private readonly ActorSystem _system;
@@ -17,15 +16,14 @@ internal sealed class EmbeddedEngine : IAsyncDisposable
     private readonly bool _isHosted;
 
     public EmbeddedEngine(
-        SqlStore store, int threads, NodeOptions options, MethodCache methods, IRuns? runs = null, ActorSystem? host = null)
+        SqlStore store, int threads, NodeOptions options, MethodCache methods, RunService runs, ActorSystem? host = null)
     {
         _isHosted = host is not null;
         _system = host ?? ActorSystem.Create("cbo", NodeConfig.Embedded.WithFallback(NodeConfig.For(store, threads)));
-        _node = new SolverNode(_system, store, options, methods) { Runs = runs };
+        _node = new SolverNode(_system, store, options, methods, runs);
     }
 
-    public void Keep(IEntityMessage command, LiveRun live, bool isSweep = false) =>
-        _system.ActorOf(Props.Create<RunSupervisor>(_node, _node.RegionOf(isSweep), command, live));
+    public void Supervise(LiveRun run, bool isSweep = false) => _system.ActorOf(_node.Supervisor(run, isSweep));
 
     public async ValueTask DisposeAsync()
     {

@@ -14,8 +14,8 @@ internal sealed record RegisterPart(AssignPart Assignment, IActorRef Barrier) : 
 }
 
 /// <param name="From">Null to start from the seed.</param>
-/// <param name="Abandoned">Set when the epoch is over, so that work in hand is dropped without waiting for a message.</param>
-internal sealed record LoadPart(long Epoch, int Part, IMethod Method, CheckpointReader? From, CancellationToken Abandoned)
+/// <param name="Cancellation">Set when the epoch is over or the time is up, so that work stops without a message.</param>
+internal sealed record LoadPart(long Epoch, int Part, IMethod Method, CheckpointReader? From, CancellationToken Cancellation)
     : ILocalMessage;
 
 /// <param name="SaveTo">If given, a part with state saves itself before it plays.</param>

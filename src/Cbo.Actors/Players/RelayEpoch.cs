@@ -1,9 +1,11 @@
+using System.Diagnostics;
 using Akka.Actor;
 using Cbo.Actors.Checkpoints;
-using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
+using Cbo.Actors.Runtime;
 using Cbo.Model;
 using Cbo.Rounds;
+using Cbo.Solving;
 
 namespace Cbo.Actors.Players;
 
@@ -11,17 +13,17 @@ namespace Cbo.Actors.Players;
 /// A relay's players for one epoch. It has them play each round exactly once, and keeps its last answers, to give
 /// them again whenever the barrier asks again.
 /// </summary>
-internal sealed class RelayEpoch(SolverNode node, IActorContext context, long epoch, IActorRef barrier) : IDisposable
+internal sealed class RelayEpoch(RelayServices services, IActorContext context, AssignPart first, IActorRef barrier)
+    : IDisposable
 {
     /// <summary>Workers take actors in turn, so this bounds how many plays a cancel or another run must wait behind.</summary>
     private const int MaxPlayingPerThread = 16;
 
-    private readonly CancellationTokenSource _abandon = CancellationTokenSource.CreateLinkedTokenSource(node.Stopping);
+    private readonly Interrupts.Scope _scope = services.Interrupts.Open(first.Run, first.Epoch);
     private readonly List<IActorRef> _players = [];
     private readonly Dictionary<int, (IActorRef Player, bool IsLoaded)> _parts = [];
     private readonly List<int> _unannounced = [];
-    private readonly ReportBatch _batch = new();
-    private string _run = "";
+    private string _incarnation = "";
     private IMethod? _method;
     private Fault? _fault;
 
@@ -29,13 +31,16 @@ internal sealed class RelayEpoch(SolverNode node, IActorContext context, long ep
     private VectorAssembler _broadcast = new();
     private Play? _play;
     private int _handedOut;
+    private List<PartReport> _played = [];
+    private bool _answersLocally;
     private VectorSegment[] _reports = [];
+    private long _reportsSentAt;
 
     private bool _hasState;
     private CheckpointReader? _reader;
     private Saved? _saved;
 
-    public long Epoch => epoch;
+    public long Number => first.Epoch;
 
     public IActorRef Barrier => barrier;
 
@@ -46,20 +51,20 @@ internal sealed class RelayEpoch(SolverNode node, IActorContext context, long ep
         if (_parts.TryGetValue(assignment.Part, out var known))
         {
             if (!known.Player.Equals(player))
-                Fail(Fault.Lost(epoch));
+                Fail(Fault.Lost(Number));
             else if (known.IsLoaded)
                 Announce(assignment.Part);
         }
         else if (_round == 0)
         {
-            (_run, _method) = (incarnation, method);
-            node.Workload.AddParts(1);
+            (_incarnation, _method) = (incarnation, method);
+            services.Workload.AddParts(1);
             _parts.Add(assignment.Part, (player, IsLoaded: false));
             _players.Add(context.Watch(player));
             _hasState |= method.StateBytes(assignment.Part) > 0;
             if (assignment.Checkpoint != 0)
-                _reader ??= new CheckpointReader(node.Chunks, _run, assignment.Checkpoint, _abandon.Token);
-            player.Tell(new LoadPart(epoch, assignment.Part, method, _reader, _abandon.Token), context.Self);
+                _reader ??= new CheckpointReader(services.Chunks, _incarnation, assignment.Checkpoint, _scope.Token);
+            player.Tell(new LoadPart(Number, assignment.Part, method, _reader, _scope.RoundToken), context.Self);
         }
     }
 
@@ -67,7 +72,7 @@ internal sealed class RelayEpoch(SolverNode node, IActorContext context, long ep
     {
         if (_fault is not null)
         {
-            if (message is Broadcast or AskSaved)
+            if (message is IRoundMessage or AskSaved)
                 RepeatFault();
             return;
         }
@@ -76,6 +81,13 @@ internal sealed class RelayEpoch(SolverNode node, IActorContext context, long ep
         {
             case Played played:
                 Collect(played);
+                break;
+            case LocalBroadcast whole when whole.Round > _round:
+                (_round, _answersLocally) = (whole.Round, true);
+                Open(whole.Vector, whole.Checkpoint);
+                break;
+            case AskReports ask when ask.Round >= _round:
+                Answer(ask);
                 break;
             case Broadcast broadcast when broadcast.Round >= _round:
                 Receive(broadcast);
@@ -86,7 +98,7 @@ internal sealed class RelayEpoch(SolverNode node, IActorContext context, long ep
                 break;
             case SendPartsReady:
                 foreach (var parts in _unannounced.Chunk(VectorSegment.MaxValues))
-                    Send(new PartsReady { Epoch = epoch, Parts = { parts } });
+                    Send(new PartsReady { Epoch = Number, Parts = { parts } });
                 _unannounced.Clear();
                 break;
             case Saved saved:
@@ -101,10 +113,10 @@ internal sealed class RelayEpoch(SolverNode node, IActorContext context, long ep
         }
     }
 
-    /// <summary>Ends the epoch on this node. The first fault stands, since later ones follow from it.</summary>
+    /// <summary>Ends the epoch on this services. The first fault stands, since later ones follow from it.</summary>
     public void Fail(Fault fault)
     {
-        _fault ??= fault;
+        _fault ??= _scope.Explain(fault);
         ReleasePlayers();
         RepeatFault();
     }
@@ -117,28 +129,24 @@ internal sealed class RelayEpoch(SolverNode node, IActorContext context, long ep
         return _fault is not null;
     }
 
-    public void Dispose()
-    {
-        ReleasePlayers();
-        _abandon.Dispose();
-    }
+    public void Dispose() => ReleasePlayers();
 
-    /// <summary>The next epoch may seat these parts elsewhere, so they let go of their state now.</summary>
+    /// <summary>The next epoch may place these parts elsewhere, so they let go of their state now.</summary>
     private void ReleasePlayers()
     {
-        _abandon.Cancel();
+        _scope.Dispose();
         foreach (var player in _players)
-            player.Tell(new ReleasePart(epoch), ActorRefs.NoSender);
-        node.Workload.AddParts(-_players.Count);
+            player.Tell(new ReleasePart(Number), ActorRefs.NoSender);
+        services.Workload.AddParts(-_players.Count);
         _players.Clear();
-        (_play, _reader) = (null, null);
+        (_play, _reader, _played, _reports) = (null, null, [], []);
     }
 
     /// <summary>A message to itself goes behind all that waits in the mailbox, which makes the batch.</summary>
     private void Announce(int part)
     {
         if (_unannounced.Count == 0)
-            context.Self.Tell(new SendPartsReady(epoch));
+            context.Self.Tell(new SendPartsReady(Number));
         _unannounced.Add(part);
     }
 
@@ -149,8 +157,17 @@ internal sealed class RelayEpoch(SolverNode node, IActorContext context, long ep
 
         if (_broadcast.Add(broadcast.Segment) is { } vector)
             Open(vector, broadcast.Checkpoint);
-        else if (broadcast.Segment.Index == 0)
-            SendReports();
+    }
+
+    /// <summary>While the players compute there is nothing to say, and a question may have crossed the reports.</summary>
+    private void Answer(AskReports ask)
+    {
+        if (ask.Round > _round)
+            Send(new AskBroadcast { Epoch = Number, Round = ask.Round });
+        else if (!_broadcast.IsComplete)
+            Send(new AskBroadcast { Epoch = Number, Round = ask.Round, Missing = { _broadcast.Missing } });
+        else if (_reports.Length > 0 && Stopwatch.GetElapsedTime(_reportsSentAt) >= services.Options.RetryInterval)
+            SendReports(VectorSegment.Select(_reports, ask.Missing));
     }
 
     private void Open(double[] broadcast, long checkpoint)
@@ -158,12 +175,12 @@ internal sealed class RelayEpoch(SolverNode node, IActorContext context, long ep
         var method = _method ?? throw new InvalidOperationException("A round came to a relay that has no players.");
         CheckpointWriter? writer = null;
         if (checkpoint != 0 && _hasState)
-            writer = new CheckpointWriter(node.Chunks, _run, checkpoint, _abandon.Token);
+            writer = new CheckpointWriter(services.Chunks, _incarnation, checkpoint, _scope.Token);
         else if (checkpoint != 0)
-            Send(_saved = new Saved { Epoch = epoch, Checkpoint = checkpoint });
+            Send(_saved = new Saved { Epoch = Number, Checkpoint = checkpoint });
 
-        (_play, _reader) = (new Play(epoch, method.Open(broadcast), writer), null);
-        for (_handedOut = 0; _handedOut < Math.Min(_players.Count, MaxPlayingPerThread * node.Threads); _handedOut++)
+        (_play, _reader) = (new Play(Number, method.Open(broadcast), writer), null);
+        for (_handedOut = 0; _handedOut < Math.Min(_players.Count, MaxPlayingPerThread * services.Threads); _handedOut++)
             _players[_handedOut].Tell(_play, context.Self);
     }
 
@@ -172,22 +189,26 @@ internal sealed class RelayEpoch(SolverNode node, IActorContext context, long ep
         if (_handedOut < _players.Count)
             _players[_handedOut++].Tell(_play, context.Self);
 
-        _batch.Add(played.Part, played.Report);
-        if (_batch.Count == _players.Count)
-        {
-            _play?.SaveTo?.Complete(epoch, context.Self);
-            _reports = _batch.TakeSegments();
-            SendReports();
-        }
+        _played.Add(new(played.Part, played.Report));
+        if (_played.Count < _players.Count)
+            return;
+
+        _play?.SaveTo?.Complete(Number, context.Self);
+        (var reports, _played, _play) = (_played, new(_players.Count), null);
+        if (_answersLocally)
+            Send(new LocalReports(Number, _round, reports));
+        else
+            SendReports(_reports = VectorSegment.Split(ReportBatch.Pack(reports)));
     }
 
-    private void SendReports()
+    private void SendReports(IEnumerable<VectorSegment> segments)
     {
-        foreach (var segment in _reports)
-            Send(new Reports { Epoch = epoch, Round = _round, Segment = segment });
+        foreach (var segment in segments)
+            Send(new Reports { Epoch = Number, Round = _round, Segment = segment });
+        _reportsSentAt = Stopwatch.GetTimestamp();
     }
 
-    private void Send(object message) => node.Options.Link(barrier, message, context.Self);
+    private void Send(object message) => services.Options.Link(barrier, message, context.Self);
 
     private sealed record SendPartsReady(long Epoch) : ILocalMessage, IEpochMessage;
 }

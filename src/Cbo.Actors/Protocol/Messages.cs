@@ -48,13 +48,29 @@ internal sealed partial class AssignPart : IPinnedMessage
         new() { Run = Run, Epoch = Epoch, Checkpoint = Checkpoint, NodeId = NodeId, Part = part, OtherParts = { other_parts } };
 }
 
-internal sealed partial class Broadcast : IEpochMessage;
+/// <summary>A message of one round, between a barrier and a relay.</summary>
+internal interface IRoundMessage : IEpochMessage
+{
+    long Round { get; }
+}
+
+internal sealed partial class Broadcast : IRoundMessage;
+
+/// <summary>A whole broadcast for the relay in the barrier's process, which needs no copy and can't be lost.</summary>
+internal sealed record LocalBroadcast(long Epoch, long Round, long Checkpoint, double[] Vector) : ILocalMessage, IRoundMessage;
+
+/// <summary>Answers a <see cref="LocalBroadcast"/>.</summary>
+internal sealed record LocalReports(long Epoch, long Round, IReadOnlyList<PartReport> Reports) : ILocalMessage, IRoundMessage;
+
+internal sealed partial class AskReports : IRoundMessage;
+
+internal sealed partial class AskBroadcast : IRoundMessage;
 
 internal sealed partial class AskSaved : IEpochMessage;
 
 internal sealed partial class PartsReady : IEpochMessage;
 
-internal sealed partial class Reports : IEpochMessage;
+internal sealed partial class Reports : IRoundMessage;
 
 internal sealed partial class Saved : IEpochMessage;
 
@@ -64,6 +80,8 @@ internal sealed partial class Fault : IEpochMessage
 
     public static Fault Lost(long epoch, string reason = "A player stopped.") =>
         new() { Epoch = epoch, Kind = FaultKind.Lost, Reason = reason };
+
+    public static Fault Cancelled(long epoch) => new() { Epoch = epoch, Kind = FaultKind.Cancelled };
 
     public static Fault Of(Exception exception, long epoch)
     {

@@ -10,6 +10,8 @@ namespace Cbo.Actors.Protocol;
 /// <summary>Serializes every event, snapshot and remote message. Manifests are stored, so none may ever change.</summary>
 internal sealed class ProtocolSerializer(ExtendedActorSystem system) : SerializerWithStringManifest(system)
 {
+    public const int Id = 0xCB0;
+
     private static readonly (string Manifest, Type Type, MessageParser Parser)[] Kinds =
     [
         ("sub1", typeof(Submitted), Submitted.Parser),
@@ -36,12 +38,15 @@ internal sealed class ProtocolSerializer(ExtendedActorSystem system) : Serialize
         ("LO1", typeof(Load), Load.Parser),
         ("DE1", typeof(AssignRows), AssignRows.Parser),
         ("SE1", typeof(RowsStored), RowsStored.Parser),
+        ("AR1", typeof(AskReports), AskReports.Parser),
+        ("AB1", typeof(AskBroadcast), AskBroadcast.Parser),
+        ("IN1", typeof(Interrupt), Interrupt.Parser),
     ];
 
     /// <summary>Bound one by one, so that other protobuf messages in the same actor system keep their own serializer.</summary>
     public static IEnumerable<Type> Types => Kinds.Select(kind => kind.Type);
 
-    public override int Identifier => 0xCB0;
+    public override int Identifier => Id;
 
     public static string ManifestOf(Type type) =>
         Array.Find(Kinds, kind => kind.Type == type).Manifest

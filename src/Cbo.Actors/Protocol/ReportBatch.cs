@@ -1,38 +1,30 @@
-using System.Runtime.InteropServices;
-
 namespace Cbo.Actors.Protocol;
 
-/// <summary>One node's reports as a single vector, so that any size can be chunked: part, length, values, and so on.</summary>
-internal sealed class ReportBatch
+internal readonly record struct PartReport(int Part, double[] Values);
+
+/// <summary>One node's reports as a single vector, to be cut into segments: part, length, values, and so on.</summary>
+internal static class ReportBatch
 {
-    private readonly List<double> _vector = [];
+    private const int HeaderLength = 2;
 
-    public int Count { get; private set; }
-
-    public static void Unpack(double[] vector, double[][] reportsByPart)
+    public static double[] Pack(IReadOnlyList<PartReport> reports)
     {
-        for (var at = 0; at < vector.Length;)
+        var (vector, at) = (GC.AllocateUninitializedArray<double>(reports.Sum(each => HeaderLength + each.Values.Length)), 0);
+        foreach (var (part, values) in reports)
         {
-            var (part, length) = ((int)vector[at], (int)vector[at + 1]);
-            reportsByPart[part] = vector.AsSpan(at + 2, length).ToArray();
-            at += 2 + length;
+            (vector[at], vector[at + 1]) = (part, values.Length);
+            values.CopyTo(vector, at + HeaderLength);
+            at += HeaderLength + values.Length;
         }
+
+        return vector;
     }
 
-    public void Add(int part, ReadOnlySpan<double> report)
+    public static List<PartReport> Unpack(double[] vector)
     {
-        _vector.Add(part);
-        _vector.Add(report.Length);
-        _vector.AddRange(report);
-        Count++;
-    }
-
-    /// <summary>Empties the batch.</summary>
-    public VectorSegment[] TakeSegments()
-    {
-        var segments = VectorSegment.Split(CollectionsMarshal.AsSpan(_vector));
-        _vector.Clear();
-        Count = 0;
-        return segments;
+        var reports = new List<PartReport>();
+        for (var at = 0; at < vector.Length; at += HeaderLength + reports[^1].Values.Length)
+            reports.Add(new((int)vector[at], vector.AsSpan(at + HeaderLength, (int)vector[at + 1]).ToArray()));
+        return reports;
     }
 }

@@ -8,7 +8,12 @@ internal sealed partial class StoredRequest
 {
     public static StoredRequest From(SolveRequest request)
     {
-        var stored = new StoredRequest { Origin = request.Game.Origin, Sweep = StoredSweep.From(request.Sweep) };
+        var stored = new StoredRequest
+        {
+            Origin = request.Game.Origin,
+            Sweep = StoredSweep.From(request.Sweep),
+            Revision = Methods.RevisionFor(request),
+        };
         if (request.Game.Text is { } text)
             stored.Text = text;
         if (request.Game.PluginBuild is { } build)
@@ -19,6 +24,8 @@ internal sealed partial class StoredRequest
             stored.Overrides.Add(name, value);
         foreach (var (name, column) in request.Game.Columns)
             stored.Columns.Add(name, new Numbers { Values = { column } });
+        foreach (var (name, table) in request.Game.Tables)
+            stored.Tables.Add(name, table.ContentHash);
         foreach (var setting in SolverSetting.All)
         {
             if (setting.Read(request.Settings) is { } value)
@@ -28,7 +35,8 @@ internal sealed partial class StoredRequest
         return stored;
     }
 
-    public SolveRequest ToRequest()
+    /// <summary>The tables' contents are stored apart, since they can be gigabytes.</summary>
+    public SolveRequest ToRequestWithoutTables()
     {
         var game = new GameSource(Origin, HasText ? Text : null)
         {
@@ -55,6 +63,8 @@ internal sealed partial class StoredRequest
             return "other --set values";
         if (!Columns.Equals(other.Columns))
             return "other numbers in a CSV column";
+        if (Tables.Keys.Union(other.Tables.Keys).FirstOrDefault(name => HashOf(name) != other.HashOf(name)) is { } table)
+            return $"other data in '{table}'";
         if (!Equals(Profile, other.Profile))
             return "another profile to verify";
         if (!Equals(Sweep, other.Sweep))
@@ -65,4 +75,6 @@ internal sealed partial class StoredRequest
             ? $"{changed.Name} = {changed.Read(mine) ?? "none"}, not {changed.Read(theirs) ?? "none"}"
             : null;
     }
+
+    private string? HashOf(string table) => Tables.TryGetValue(table, out var hash) ? hash : null;
 }

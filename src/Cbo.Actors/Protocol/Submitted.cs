@@ -18,7 +18,7 @@ internal sealed partial class Submitted
         StateBytes = method.TotalStateBytes(),
     };
 
-    /// <summary>Ties an event to this submission, so that the store can refuse it once the job is deleted.</summary>
+    /// <summary>Ties an event to this submission, so that the store can refuse it once the run is deleted.</summary>
     public Tagged Tag(IMessage stored) => new(stored, [UnixMicroseconds.ToString(CultureInfo.InvariantCulture)]);
 }
 

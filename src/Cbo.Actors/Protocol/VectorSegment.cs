@@ -23,6 +23,10 @@ internal sealed partial class VectorSegment
 
         return segments;
     }
+
+    /// <summary>The segments that <see cref="VectorAssembler.Missing"/> asks for.</summary>
+    public static IEnumerable<VectorSegment> Select(VectorSegment[] segments, IReadOnlyList<int> missing) =>
+        missing.Count == 0 ? segments : missing.Select(index => segments[index]);
 }
 
 /// <summary>Puts one vector together from segments that come in any order, and any number of times.</summary>
@@ -32,12 +36,18 @@ internal sealed class VectorAssembler
     private bool[]? _arrived;
     private int _missing;
 
+    public bool IsComplete => _arrived is not null && _missing == 0;
+
+    /// <summary>As many of the missing segments as fit in a message. Empty before the first has told their number.</summary>
+    public IEnumerable<int> Missing =>
+        (_arrived ?? []).Index().Where(each => !each.Item).Select(each => each.Index).Take(VectorSegment.MaxValues);
+
     /// <summary>Gives the vector once: when this segment completes it.</summary>
     public double[]? Add(VectorSegment segment)
     {
         if (_arrived is null)
         {
-            _vector = new double[segment.Length];
+            _vector = GC.AllocateUninitializedArray<double>(segment.Length);
             _missing = VectorSegment.CountFor(segment.Length);
             _arrived = new bool[_missing];
         }

@@ -33,7 +33,7 @@ internal interface IRuns : IAsyncDisposable
     Task<SweepInput> SweepAsync(string id, CancellationToken cancellation);
 
     /// <summary>A sweep's next few stored batches, in any state of the sweep. None means that there are no more.</summary>
-    /// <param name="after">The last batch's stretch, or the default to begin.</param>
+    /// <param name="after">The last batch's rows, or the default to begin.</param>
     Task<IReadOnlyList<RowBatch>> BatchesAsync(string id, RowRange after, CancellationToken cancellation);
 
     Task<RunStatus> CancelAsync(string id, CancellationToken cancellation);
@@ -52,6 +52,9 @@ internal sealed record RunStatus(
 
     /// <summary>Why the run failed, and what to do next.</summary>
     public string? Error { get; init; }
+
+    /// <summary>What a change of method revision means for this run, in a sentence or two for the user.</summary>
+    public string? Notice { get; init; }
 }
 
 internal enum RunState

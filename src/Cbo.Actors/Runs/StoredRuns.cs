@@ -1,12 +1,11 @@
 using Cbo.Actors.Common;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Storage;
-using Cbo.Actors.Sweeps;
 using Cbo.Solving;
 
 namespace Cbo.Actors.Runs;
 
-/// <summary>The runs among a store's jobs.</summary>
+/// <summary>Reads and deletes a store's runs.</summary>
 internal static class StoredRuns
 {
     extension(SqlStore store)
@@ -33,22 +32,17 @@ internal static class StoredRuns
                 store.Delete(cell);
             store.DeleteEvents(RunId.ToPersistenceId(run.Id));
             store.DeleteChunks(RunId.ToPersistenceId(run.Incarnation));
+            foreach (var blob in store.ChunkOwners().Where(id => BlobId.FromPersistenceId(id)?.Owner == run.Incarnation))
+                store.DeleteChunks(blob);
         }
 
-        /// <summary>Drops the chunks that a kill or a stale node has left to finished and deleted runs.</summary>
+        /// <summary>Drops what a kill or a stale node has left of runs that are finished, deleted or were never stored.</summary>
         public void DeleteOrphans()
         {
             try
             {
-                foreach (var owner in store.ChunkOwners())
-                {
-                    if (RunId.FromPersistenceId(owner) is not { } incarnation)
-                        continue;
-                    var run = store.Find(incarnation.Split('/')[0]);
-                    if (run?.Incarnation != incarnation || run is { End: Finished, Submission.IsSweep: false })
-                        store.DeleteChunks(owner);
-                }
-
+                foreach (var owner in store.ChunkOwners().Where(owner => IsOrphan(store, owner)))
+                    store.DeleteChunks(owner);
                 store.Shrink();
             }
             catch (RunFailedException)
@@ -56,5 +50,23 @@ internal static class StoredRuns
                 // Leftovers do no harm, and go the next time.
             }
         }
+    }
+
+    private static bool IsOrphan(SqlStore store, string persistenceId)
+    {
+        var blob = BlobId.FromPersistenceId(persistenceId);
+        if ((blob?.Owner ?? RunId.FromPersistenceId(persistenceId)) is not { } incarnation)
+            return false;
+
+        // Tables are written under the run's lock before it is submitted, so the lock is looked at first.
+        var id = incarnation.Split('/')[0];
+        if (blob is not null && store.IsLocked(id))
+            return false;
+        if (store.Find(id) is not { } run || run.Incarnation != incarnation)
+            return true;
+
+        return run.End is Finished finished && (blob is { Name: var name }
+            ? name != finished.AnswersBlob && !run.Submission.Request.Tables.Values.Contains(name)
+            : !run.Submission.IsSweep);
     }
 }

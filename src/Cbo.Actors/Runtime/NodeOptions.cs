@@ -26,6 +26,9 @@ internal sealed record NodeOptions
 
     public Link Link { get; init; } = (to, message, from) => to.Tell(message, from);
 
+    /// <summary>Sends rounds within the process as over a network, for a <see cref="Link"/> that loses or reads them.</summary>
+    public bool SerializesLocalRounds { get; init; }
+
     public CheckpointSchedule Checkpoints { get; init; } = CheckpointSchedule.Default;
 
     /// <summary>What a cluster's node offers to swarms: most of what the machine or the heap's limit allows.</summary>

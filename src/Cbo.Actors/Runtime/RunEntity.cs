@@ -2,16 +2,16 @@ using Akka.Actor;
 using Akka.Persistence;
 using Akka.Persistence.Journal;
 using Cbo.Actors.Common;
-using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Storage;
 using Cbo.Solving;
 using Google.Protobuf;
 
 namespace Cbo.Actors.Runtime;
 
 /// <summary>
-/// The one writer of a run's or a sweep's journal. It decides whether a start applies, and keeps the clients informed.
+/// The one writer of a run's or a sweep's journal. It decides whether a start applies, and keeps its subscribers informed.
 /// It stops when the run ends or the store fails.
 /// </summary>
 internal abstract class RunEntity : UntypedPersistentActor, IWithTimers
@@ -20,11 +20,13 @@ internal abstract class RunEntity : UntypedPersistentActor, IWithTimers
     public const int MaxRollbacks = 10;
 
     private readonly string _run;
+    private readonly SqlStore _store;
+    private readonly TimeSpan _tick;
     private readonly Subscribers _subscribers = new();
 
-    protected RunEntity(SolverNode node, string run)
+    protected RunEntity(string run, SqlStore store, bool isOnCluster, TimeSpan tick)
     {
-        (Node, _run) = (node, run);
+        (_run, _store, IsOnCluster, _tick) = (run, store, isOnCluster, tick);
         JournalPluginId = NodeNames.In(Context.System).Journal;
 
         // The snapshots under this persistence id are checkpoints and rows, not this actor's state.
@@ -34,8 +36,6 @@ internal abstract class RunEntity : UntypedPersistentActor, IWithTimers
     public override string PersistenceId => RunId.ToPersistenceId(_run);
 
     public ITimerScheduler Timers { get; set; } = null!;
-
-    protected SolverNode Node { get; }
 
     /// <summary>Null until the run has been submitted.</summary>
     protected RunRecord? Stored { get; private set; }
@@ -48,7 +48,7 @@ internal abstract class RunEntity : UntypedPersistentActor, IWithTimers
     /// <summary>Whether the run is open, and neither a cluster nor a lone process has taken it from the other.</summary>
     protected bool IsOurs => Stored is { End: null } && Stored.OnCluster == IsOnCluster;
 
-    private bool IsOnCluster => Node.Cluster is not null;
+    private bool IsOnCluster { get; }
 
     /// <summary>Whether a start would only repeat one that is being carried out, or has to wait.</summary>
     protected abstract bool IgnoresStart { get; }
@@ -85,7 +85,7 @@ internal abstract class RunEntity : UntypedPersistentActor, IWithTimers
         if (IsEnding || (message is StartRun && IgnoresStart))
             return;
 
-        // The name may have gone to a job of the other kind since the command was sent.
+        // The name may have gone to a run of the other kind since the command was sent.
         if (Stored?.Submission.IsSweep == !OwnsSweeps)
             Close();
         else if (message is StartRun start)
@@ -97,20 +97,23 @@ internal abstract class RunEntity : UntypedPersistentActor, IWithTimers
     }
 
     protected sealed override void OnPersistFailure(Exception cause, object @event, long sequenceNr) =>
-        GiveUp(Node.Store.Explain(cause));
+        GiveUp(_store.Explain(cause));
 
     protected sealed override void OnPersistRejected(Exception cause, object @event, long sequenceNr) =>
-        GiveUp(Node.Store.Explain(cause));
+        GiveUp(_store.Explain(cause));
 
-    /// <summary>No client is known yet, so the reason goes to whoever on this node cares.</summary>
+    /// <summary>No subscriber is known yet, so the reason goes to whoever on this node cares.</summary>
     protected sealed override void OnRecoveryFailure(Exception reason, object? message = null) =>
-        Context.System.EventStream.Publish(new StoreFailed { Run = _run, Reason = Node.Store.Explain(reason) });
+        Context.System.EventStream.Publish(new StoreFailed { Run = _run, Reason = _store.Explain(reason) });
 
     protected bool ExceedsMaxRollbacks(Resumed resumed) => IsOnCluster && resumed.IsRollback && Record.Rollbacks + 1 >= MaxRollbacks;
 
     protected void Resume(Resumed resumed, Action then)
     {
         (resumed.OnCluster, resumed.UnixMicroseconds) = (IsOnCluster, UnixTime.Now);
+
+        // A run of a newer revision keeps it, and its checkpoint. It fails when its method is loaded.
+        resumed.Revision = Math.Max(Record.Revision, Record.CurrentRevision);
         Metrics.Recoveries.Add(resumed.Cause.Length > 0 ? 1 : 0);
         Store(resumed, then);
     }
@@ -121,13 +124,15 @@ internal abstract class RunEntity : UntypedPersistentActor, IWithTimers
     /// <summary>Messages are handled meanwhile.</summary>
     protected void StoreAside(IMessage stored, Action then) => PersistAsync(Tag(stored), _ => Apply(stored, then));
 
-    protected void StartTicks() => Timers.StartPeriodicTimer(nameof(Tick), new Tick(), Node.Options.Tick);
+    protected void StartTicks() => Timers.StartPeriodicTimer(nameof(Tick), new Tick(), _tick);
 
-    protected void Report(StoredProgress progress) => _subscribers.Tell(new RunUpdate { Run = _run, Progress = progress }, Self);
+    protected void Report(StoredProgress progress) =>
+        _subscribers.Tell(new RunUpdate { Run = _run, Progress = progress, Epoch = Record.Epoch }, Self);
 
     protected void Close() => Stop(new RunUpdate { Run = _run, Progress = Stored?.Progress, Ended = true });
 
-    protected void GiveUp(string reason) => Stop(new StoreFailed { Run = _run, Reason = reason });
+    protected void GiveUp(string reason) =>
+        Stop(new StoreFailed { Run = _run, Reason = reason, StoredDone = Stored?.Progress.Done ?? 0 });
 
     private void Start(StartRun start)
     {
@@ -149,9 +154,9 @@ internal abstract class RunEntity : UntypedPersistentActor, IWithTimers
         then();
     }
 
-    private void Stop(IMessage lastWord)
+    private void Stop(IMessage last)
     {
-        _subscribers.Tell(lastWord, Self);
+        _subscribers.Tell(last, Self);
         Context.Stop(Self);
     }
 

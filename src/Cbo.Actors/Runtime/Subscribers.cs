@@ -3,23 +3,23 @@ using Akka.Actor;
 
 namespace Cbo.Actors.Runtime;
 
-/// <summary>Those who hear from a run's owner. One on another node is forgotten once it stops asking: it may be dead.</summary>
+/// <summary>Those who hear from a run's entity. One on another node is forgotten once it stops asking: it may be dead.</summary>
 internal sealed class Subscribers
 {
-    private static readonly TimeSpan Memory = TimeSpan.FromSeconds(10);
+    private static readonly TimeSpan Expiry = TimeSpan.FromSeconds(10);
 
     private readonly Dictionary<IActorRef, long> _lastHeard = [];
 
-    public void Add(IActorRef client) => _lastHeard[client] = Stopwatch.GetTimestamp();
+    public void Add(IActorRef subscriber) => _lastHeard[subscriber] = Stopwatch.GetTimestamp();
 
-    public void Tell(object message, IActorRef owner)
+    public void Tell(object message, IActorRef entity)
     {
-        foreach (var (client, heard) in _lastHeard)
+        foreach (var (subscriber, heard) in _lastHeard)
         {
-            if (client.Path.Address.HasLocalScope || Stopwatch.GetElapsedTime(heard) < Memory)
-                client.Tell(message, owner);
+            if (subscriber.Path.Address.HasLocalScope || Stopwatch.GetElapsedTime(heard) < Expiry)
+                subscriber.Tell(message, entity);
             else
-                _lastHeard.Remove(client);
+                _lastHeard.Remove(subscriber);
         }
     }
 }

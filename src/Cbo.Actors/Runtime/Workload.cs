@@ -1,6 +1,6 @@
 namespace Cbo.Actors.Runtime;
 
-/// <summary>What a node's actors have in hand. Any thread may use it.</summary>
+/// <summary>What a node's actors are working on. Any thread may use it.</summary>
 internal sealed class Workload
 {
     private const long CollectAfterBytes = 128 << 20;

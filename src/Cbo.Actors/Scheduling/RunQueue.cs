@@ -1,30 +1,30 @@
 namespace Cbo.Actors.Scheduling;
 
-/// <summary>A job of the cluster's that has not ended.</summary>
+/// <summary>A run of the cluster's that has not ended.</summary>
 /// <param name="Started">False while it waits in the queue.</param>
 internal sealed record QueueEntry(string Id, long StateBytes, bool Started, bool IsSweep = false);
 
-/// <summary>Decides which jobs run. Every node decides alike from the store and the membership, so none is in charge.</summary>
+/// <summary>Decides which runs run. Every node decides alike from the store and the membership, so none is in charge.</summary>
 internal static class RunQueue
 {
     private const int MinSlots = 4;
 
-    /// <summary>Started jobs keep their turn while they fit. The rest follow in order, as slots and memory allow.</summary>
-    /// <param name="jobs">Oldest first.</param>
-    public static HashSet<string> Admit(IReadOnlyList<QueueEntry> jobs, IReadOnlyList<NodeCapacity> nodes)
+    /// <summary>Started runs keep their turn while they fit. The rest follow in order, as slots and memory allow.</summary>
+    /// <param name="runs">Oldest first.</param>
+    public static HashSet<string> Admit(IReadOnlyList<QueueEntry> runs, IReadOnlyList<NodeCapacity> nodes)
     {
         var (memory, slots) = (nodes.Sum(seat => seat.MemoryBytes), Math.Max(MinSlots, nodes.Sum(seat => seat.Threads)));
         var (admitted, free) = (new HashSet<string>(), memory);
 
-        // A job that is too large for the cluster as it stands waits for more nodes, and holds nobody up.
-        foreach (var job in jobs.Where(job => job.StateBytes <= memory).OrderByDescending(job => job.Started))
+        // A run that is too large for the cluster as it stands waits for more nodes, and holds nobody up.
+        foreach (var run in runs.Where(run => run.StateBytes <= memory).OrderByDescending(run => run.Started))
         {
-            if (job.StateBytes <= free && (job.Started || admitted.Count < slots))
+            if (run.StateBytes <= free && (run.Started || admitted.Count < slots))
             {
-                admitted.Add(job.Id);
-                free -= job.StateBytes;
+                admitted.Add(run.Id);
+                free -= run.StateBytes;
             }
-            else if (!job.Started)
+            else if (!run.Started)
             {
                 break;
             }
@@ -33,7 +33,7 @@ internal static class RunQueue
         return admitted;
     }
 
-    /// <exception cref="BadInputException">The job could not run even alone.</exception>
+    /// <exception cref="BadInputException">The run could not run even alone.</exception>
     public static void RequireRoom(long stateBytes, IReadOnlyList<NodeCapacity> nodes)
     {
         var memory = nodes.Sum(seat => seat.MemoryBytes);

@@ -1,6 +1,6 @@
 namespace Cbo.Actors.Storage;
 
-/// <summary>Says which process has a job in hand, outside a cluster. It is let go however that process ends.</summary>
+/// <summary>Says which process is computing a run, outside a cluster. It is let go however that process ends.</summary>
 internal interface IRunLock
 {
     bool IsHeld { get; }

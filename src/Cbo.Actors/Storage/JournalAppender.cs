@@ -5,7 +5,7 @@ using Akka.Persistence.Journal;
 namespace Cbo.Actors.Storage;
 
 /// <summary>
-/// Stores one event of a job that no actor has in hand, on the node that was asked. So a submission of any size
+/// Stores one event of a run that has no live entity, on the node that was asked. So a submission of any size
 /// crosses no link between nodes.
 /// </summary>
 internal sealed class JournalAppender : UntypedPersistentActor
@@ -24,7 +24,7 @@ internal sealed class JournalAppender : UntypedPersistentActor
 
     public override Recovery Recovery => Recovery.None;
 
-    /// <summary>Stores nothing if the job's last event is no longer the one numbered <paramref name="after"/>.</summary>
+    /// <summary>Stores nothing if the run's last event is no longer the one numbered <paramref name="after"/>.</summary>
     public static Task AppendAsync(IActorRefFactory parent, string persistenceId, long after, Tagged @event)
     {
         var stored = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);

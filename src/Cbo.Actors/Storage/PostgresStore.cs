@@ -11,8 +11,8 @@ namespace Cbo.Actors.Storage;
 internal sealed class PostgresStore : SqlStore
 {
     /// <summary>
-    /// Akka.Persistence.Sql's default tables. An event's tag is its job's time of submission, so the foreign key refuses
-    /// what a stale barrier writes after its job was deleted, even if the name is in use again.
+    /// Akka.Persistence.Sql's default tables. An event's tag is its run's time of submission, so the foreign key refuses
+    /// what a stale barrier writes after its run was deleted, even if the name is in use again.
     /// </summary>
     private static readonly string Schema = FormattableString.Invariant($"""
         CREATE SCHEMA IF NOT EXISTS cbo;
@@ -82,6 +82,24 @@ internal sealed class PostgresStore : SqlStore
         return $"{Scalar(connection, "SELECT id FROM store"):N}";
     });
 
+    public override void Upgrade() => Use(connection =>
+    {
+        if (Scalar(connection, "SELECT format FROM store") is Format)
+            return false;
+
+        // The turn keeps any node from claiming the store meanwhile.
+        using var transaction = connection.BeginTransaction();
+        Scalar(connection, PostgresLocks.TakeTurn);
+        if (Scalar(connection, "SELECT format FROM store") is not Format && Exists(connection))
+        {
+            RequireUnused();
+            Scalar(connection, "UPDATE store SET format = @key", Format);
+        }
+
+        transaction.Commit();
+        return true;
+    });
+
     /// <summary>False while the server is away or starting. A server that answers with a refusal counts as there.</summary>
     public bool Answers()
     {
@@ -137,7 +155,7 @@ internal sealed class PostgresStore : SqlStore
         return connection;
     }
 
-    private bool Exists(NpgsqlConnection connection)
+    private bool Exists(DbConnection connection)
     {
         if (Scalar(connection, "SELECT 1 FROM pg_tables WHERE schemaname = 'cbo' AND tablename = 'store'") is null)
             return false;

@@ -1,6 +1,7 @@
 using System.Data.Common;
 using System.Runtime.Serialization;
 using Akka.Configuration;
+using Cbo.Actors.Common;
 using Cbo.Actors.Protocol;
 using Cbo.Solving;
 using Google.Protobuf;
@@ -8,13 +9,18 @@ using Google.Protobuf;
 namespace Cbo.Actors.Storage;
 
 /// <summary>
-/// The database behind the journal and the snapshot store. Events and chunks are written through Akka.Persistence;
+/// The database behind the journal and the snapshot store. Events and checkpoints are written through Akka.Persistence;
 /// reading them here needs no actor system, which would take a second to start. Nothing but <see cref="Create"/>
 /// creates anything. A failure is a <see cref="RunFailedException"/>.
 /// </summary>
 internal abstract class SqlStore
 {
-    public const int Format = 1;
+    /// <summary>Format 2 adds method revisions and blobs, which a program of format 1 would pass over in silence.</summary>
+    public const int Format = 2;
+
+    protected SqlStore() => Blobs = new BlobStore(this);
+
+    public BlobStore Blobs { get; }
 
     /// <summary>For messages. It holds no secret.</summary>
     public abstract string Name { get; }
@@ -28,6 +34,12 @@ internal abstract class SqlStore
 
     /// <summary>Leaves a store that exists as it is. Gives its identity, which no address affects.</summary>
     public abstract string Create();
+
+    /// <summary>
+    /// Raises an older store to <see cref="Format"/>, before this program computes in it. The tables and their rows stay.
+    /// </summary>
+    /// <exception cref="RunFailedException">An older program is computing in it.</exception>
+    public abstract void Upgrade();
 
     public abstract IRunLock LockOf(string id);
 
@@ -48,7 +60,7 @@ internal abstract class SqlStore
     {
     }
 
-    /// <summary>The last event of every job, oldest job first.</summary>
+    /// <summary>The last event of every run, oldest run first.</summary>
     public IReadOnlyList<JournalHead> Heads() => Query(
         """
         SELECT head.persistence_id, head.ordering, head.manifest FROM journal AS origin JOIN journal AS head
@@ -72,7 +84,7 @@ internal abstract class SqlStore
         ReadEvent,
         persistenceId);
 
-    /// <summary>The newest events of one kind, over all jobs.</summary>
+    /// <summary>The newest events of one kind, over all runs.</summary>
     public IReadOnlyList<StoredEvent> Latest<T>(int count) => Query(
         FormattableString.Invariant($"""
             SELECT persistence_id, sequence_number, manifest, message FROM journal
@@ -100,6 +112,28 @@ internal abstract class SqlStore
             """),
         row => (row.GetInt64(0), (byte[])row[1]),
         persistenceId);
+
+    /// <summary>In one transaction, and in the form that the snapshot store would give them.</summary>
+    public void InsertChunks(string persistenceId, IEnumerable<(long Key, byte[] Bytes)> chunks) => Use(connection =>
+    {
+        using var transaction = connection.BeginTransaction();
+        foreach (var (key, bytes) in chunks)
+        {
+            using var command = Command(
+                connection,
+                FormattableString.Invariant($"""
+                    INSERT INTO snapshot (persistence_id, sequence_number, created, serializer_id, manifest, snapshot)
+                    VALUES (@key, {key}, {DateTime.UtcNow.Ticks}, {ProtocolSerializer.Id},
+                        '{ProtocolSerializer.ManifestOf(typeof(SnapshotChunk))}', @bytes)
+                    """),
+                persistenceId);
+            AddParameter(command, "@bytes", bytes);
+            command.ExecuteNonQuery();
+        }
+
+        transaction.Commit();
+        return true;
+    });
 
     public void DeleteChunks(string persistenceId) => Execute("DELETE FROM snapshot WHERE persistence_id = @key", persistenceId);
 
@@ -155,6 +189,18 @@ internal abstract class SqlStore
         $"The store {name} has format {format}, and this cbo reads formats up to {Format}. "
         + "Upgrade cbo, or name another store with --store.");
 
+    /// <summary>Call it in the transaction that raises the format, so that no program of this format can hold a lock yet.</summary>
+    protected void RequireUnused()
+    {
+        var open = Heads().Where(head => !head.HasEnded).Select(head => RunId.FromPersistenceId(head.PersistenceId));
+        if (HasCluster() || open.OfType<string>().Any(id => LockOf(id).IsHeld))
+        {
+            throw new RunFailedException(
+                $"The store {Name} must be upgraded for this version of cbo, but an older cbo is computing in it. "
+                + "Stop that program or all its nodes first, or name another store with --store.");
+        }
+    }
+
     /// <summary>Gives the default where there is no store yet.</summary>
     protected abstract T? Use<T>(Func<DbConnection, T> work);
 
@@ -171,13 +217,15 @@ internal abstract class SqlStore
         var command = connection.CreateCommand();
         command.CommandText = sql;
         if (key is not null)
-        {
-            var parameter = command.CreateParameter();
-            (parameter.ParameterName, parameter.Value) = ("@key", key);
-            command.Parameters.Add(parameter);
-        }
-
+            AddParameter(command, "@key", key);
         return command;
+    }
+
+    private static void AddParameter(DbCommand command, string name, object value)
+    {
+        var parameter = command.CreateParameter();
+        (parameter.ParameterName, parameter.Value) = (name, value);
+        command.Parameters.Add(parameter);
     }
 
     private List<T> Query<T>(string sql, Func<DbDataReader, T> read, string? key = null) => Use(connection =>

@@ -12,7 +12,7 @@ namespace Cbo.Actors.Storage;
 /// <summary>A store in one SQLite file.</summary>
 internal partial class SqliteStore(string path) : SqlStore
 {
-    /// <summary>No job can have this name.</summary>
+    /// <summary>No run can have this name.</summary>
     private const string NodeLock = "/node";
 
     public string Path { get; } = path;
@@ -47,6 +47,23 @@ internal partial class SqliteStore(string path) : SqlStore
 
         // No other node can share the file, so none may take it for its own.
         return $"{Guid.NewGuid():N}";
+    });
+
+    public override void Upgrade() => Use(connection =>
+    {
+        bool IsOlder() => Scalar(connection, "PRAGMA user_version") is < (long)Format;
+        if (!IsOlder())
+            return false;
+
+        using var transaction = connection.BeginTransaction();
+        if (IsOlder())
+        {
+            RequireUnused();
+            Scalar(connection, FormattableString.Invariant($"PRAGMA user_version = {Format}"));
+        }
+
+        transaction.Commit();
+        return true;
     });
 
     public override IRunLock LockOf(string id) => new FileLock(Path, id);

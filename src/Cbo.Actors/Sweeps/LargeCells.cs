@@ -1,7 +1,8 @@
+using Cbo.Actors.Checkpoints;
 using Cbo.Actors.Common;
-using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Runtime;
 using Cbo.Actors.Storage;
 using Cbo.Solving;
 using Cbo.Sweeps;
@@ -9,28 +10,22 @@ using Cbo.Sweeps;
 namespace Cbo.Actors.Sweeps;
 
 /// <summary>
-/// Gives a large cell a run of its own, which is spread over the nodes and checkpointed like any other. Its name follows
-/// from the sweep and the row, so after a crash the same run goes on.
+/// Gives a large cell a run of its own, which is spread over the nodes and checkpointed like any other, and which reads
+/// the sweep's tables. After a crash the same run goes on.
 /// </summary>
-internal static class LargeCells
+internal sealed class LargeCells(SqlStore store, RunService runs, RunLoader loader, ChunkStore chunks, CancellationToken stopping)
 {
-    private const int LongestStem = 60;
-
-    /// <summary>The cells' runs that are still in the store.</summary>
-    public static IEnumerable<string> CellRunsOf(this SqlStore store, RunRecord sweep) =>
-        sweep.Submission.IsSweep ? store.RunIds().Where(id => id.StartsWith(PrefixOf(sweep), StringComparison.Ordinal)) : [];
-
     /// <summary>Stores the cell's row and deletes its run. False if someone has cancelled that run.</summary>
-    public static async Task<bool> SolveAsync(SolverNode node, RunRecord sweep, int row, CancellationToken cancellation)
+    public async Task<bool> SolveAsync(RunRecord sweep, int row, CancellationToken cancellation)
     {
-        var name = FormattableString.Invariant($"{PrefixOf(sweep)}{row + 1}");
+        var (name, grid) = (sweep.CellRunName(row), loader.GridOf(sweep));
         try
         {
-            if (await RowAsync(node, new Grid(sweep.Submission.Request.ToRequest()), row, name, cancellation) is not { } solved)
+            if (await RowAsync(sweep, grid, row, cancellation) is not { } solved)
                 return false;
-            await node.Chunks.WriteAsync(sweep, RowBatch.Of(solved), cancellation);
+            await chunks.WriteAsync(sweep, RowBatch.Of(solved), cancellation);
             if (solved.Status != CellStatus.Invalid)
-                await node.Runs.DeleteAsync(name, cancellation);
+                await runs.DeleteAsync(name, cancellation);
             return true;
         }
         catch (Exception e) when (e is RunFailedException or UnavailableException or BadInputException)
@@ -40,38 +35,31 @@ internal static class LargeCells
         }
     }
 
-    public static async Task CancelAsync(SolverNode node, RunRecord sweep)
+    public async Task CancelAsync(RunRecord sweep)
     {
-        foreach (var id in node.Store.CellRunsOf(sweep).Where(id => node.Store.Find(id) is { End: null }))
-            await node.Runs.CancelAsync(id, node.Stopping);
+        foreach (var id in store.CellRunsOf(sweep).Where(id => store.Find(id) is { End: null }))
+            await runs.CancelAsync(id, stopping);
     }
 
-    private static string PrefixOf(RunRecord sweep) => FormattableString.Invariant(
-        $"{sweep.Id[..Math.Min(sweep.Id.Length, LongestStem)]}.{sweep.Submission.UnixMicroseconds:x}.row");
-
-    private static async Task<CellRow?> RowAsync(SolverNode node, Grid grid, int row, string name, CancellationToken cancellation)
+    private async Task<CellRow?> RowAsync(RunRecord sweep, Grid grid, int row, CancellationToken cancellation)
     {
-        var request = grid.RequestOf(row);
+        var name = sweep.CellRunName(row);
         RunStatus status;
         try
         {
-            if (node.Cluster is null)
-                node.Methods.MethodOf(StoredRequest.From(request)).DemandLocalMemory();
-
             // Never cut short, or a cancel of the sweep might miss a run that is just being stored.
-            status = await node.Runs.SubmitAsync(request, name, node.Stopping);
+            status = await runs.SubmitAsync(grid.RequestOf(row), name, sweep.TableOwner, stopping);
         }
         catch (BadInputException tooLarge)
         {
             return CellRow.Of(row, tooLarge);
         }
 
-        await foreach (var next in node.Runs.FollowAsync(name, cancellation))
+        await foreach (var next in runs.FollowAsync(name, cancellation))
             status = next;
         return status.State switch
         {
-            RunState.Finished =>
-                CellRow.Of(row, (await node.Runs.ResultAsync(name, cancellation)).Solution, grid.Sweep.KeepsHistory),
+            RunState.Finished => CellRow.Of(row, (await runs.ResultAsync(name, cancellation)).Solution, grid.Sweep.KeepsHistory),
             RunState.Failed => CellRow.Of(row, new RunFailedException(status.Error ?? "")),
             RunState.Cancelled => null,
             _ => throw new StoreException($"Run '{name}' was interrupted."),

@@ -1,5 +1,4 @@
 using Akka.Actor;
-using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Runtime;
@@ -13,14 +12,15 @@ namespace Cbo.Actors.Sweeps;
 /// Owns one sweep, and hands its rows out to workers. Each epoch begins by asking the store which rows it holds, so a
 /// checkpoint only records progress.
 /// </summary>
-internal sealed class SweepActor(SolverNode node, string run) : RunEntity(node, run), IDisposable
+internal sealed class SweepActor(string run, SweepServices services)
+    : RunEntity(run, services.Store, services.Cluster is not null, services.Options.Tick), IDisposable
 {
     private SweepEpoch? _epoch;
     private TimeSpan _checkpointedAt;
     private bool _started;
 
     /// <summary>On a node that is leaving, it waits for its shard to be handed over.</summary>
-    protected override bool IgnoresStart => _started || Node.Cluster is { IncludesSelf: false };
+    protected override bool IgnoresStart => _started || services.Cluster is { IncludesSelf: false };
 
     protected override bool OwnsSweeps => true;
 
@@ -35,10 +35,10 @@ internal sealed class SweepActor(SolverNode node, string run) : RunEntity(node, 
         switch (message)
         {
             case StoredRowsRead read when !IsEnding:
-                Advance(_epoch = new SweepEpoch(Node, Self, Record, read.Stored));
+                Advance(_epoch = new SweepEpoch(services, Self, Record, read.Stored));
                 break;
             case IEpochMessage current when current.Epoch == _epoch?.Epoch:
-                Hear(_epoch, current);
+                Apply(_epoch, current);
                 break;
             case Tick:
                 Report(_epoch?.Progress ?? Record.Progress);
@@ -72,7 +72,7 @@ internal sealed class SweepActor(SolverNode node, string run) : RunEntity(node, 
         _ = Task.Run(async () =>
         {
             await large;
-            await LargeCells.CancelAsync(Node, record);
+            await services.LargeCells.CancelAsync(record);
             return new CellsCancelled();
         }).PipeTo(Self);
     }
@@ -83,24 +83,24 @@ internal sealed class SweepActor(SolverNode node, string run) : RunEntity(node, 
         Report(Record.Progress);
         StartTicks();
         var record = Record;
-        _ = Task.Run(() => new StoredRowsRead([.. Node.Store.StretchesOf(record)])).PipeTo(Self);
+        _ = Task.Run(() => new StoredRowsRead([.. services.Store.StoredRangesOf(record)])).PipeTo(Self);
     }
 
-    private void Hear(SweepEpoch epoch, IEpochMessage message)
+    private void Apply(SweepEpoch epoch, IEpochMessage message)
     {
         switch (message)
         {
-            case RowsStored settled:
-                epoch.Settle(settled);
+            case RowsStored stored:
+                epoch.Complete(stored);
                 break;
             case LargeEnded { IsStored: true }:
-                epoch.SettleLarge();
+                epoch.CompleteLarge();
                 break;
-            case LargeEnded:
+            case Fault when services.Stopping.IsCancellationRequested:
+                return;
+            case LargeEnded or Fault { Kind: FaultKind.Cancelled }:
                 Cancel();
                 break;
-            case Fault when Node.Stopping.IsCancellationRequested:
-                return;
             case Fault { Kind: FaultKind.Store } fault:
                 GiveUp(fault.Reason);
                 return;
@@ -123,7 +123,7 @@ internal sealed class SweepActor(SolverNode node, string run) : RunEntity(node, 
         }
 
         epoch.AssignIdleWorkers();
-        if (epoch.Age - _checkpointedAt >= Node.Options.Checkpoints.Pause(epoch.Age, TimeSpan.Zero))
+        if (epoch.Age - _checkpointedAt >= services.Options.Checkpoints.Pause(epoch.Age, TimeSpan.Zero))
             Checkpoint(epoch);
     }
 
@@ -132,7 +132,9 @@ internal sealed class SweepActor(SolverNode node, string run) : RunEntity(node, 
         if (epoch.Progress.Done == Record.Progress.Done)
             return;
         _checkpointedAt = epoch.Age;
-        Store(new Checkpointed { Progress = epoch.Progress, SolveSeconds = epoch.SolveSeconds }, () => { });
+        var checkpoint = new Checkpointed { Progress = epoch.Progress, SolveSeconds = epoch.SolveSeconds };
+        checkpoint.Revision = Record.Revision;
+        Store(checkpoint, () => { });
     }
 
     private void Fail(string reason) => End(new Failed { Reason = $"{reason} Resuming goes on with the cells that are left." });

@@ -1,6 +1,5 @@
 using System.Diagnostics;
 using Akka.Actor;
-using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Scheduling;
@@ -13,13 +12,14 @@ namespace Cbo.Actors.Sweeps;
 internal sealed record LargeEnded(long Epoch, bool IsStored) : IEpochMessage, ILocalMessage;
 
 /// <summary>One epoch of a sweep: which worker has which rows. Nodes may come and go within it.</summary>
-internal sealed class SweepEpoch(SolverNode node, IActorRef self, RunRecord record, IEnumerable<RowRange> stored) : IDisposable
+internal sealed class SweepEpoch(SweepServices services, IActorRef self, RunRecord record, IEnumerable<RowRange> stored)
+    : IDisposable
 {
-    // While one worker waits for the store and for its next deal, the other has the thread.
+    // While one worker waits for the store and for its next rows, the other has the thread.
     private const int WorkersPerThread = 2;
 
     private readonly BatchScheduler _scheduler = new((int)record.Submission.TotalRounds, stored);
-    private readonly Dictionary<(string NodeId, int Worker), (AssignRows AssignRows, long Sent)> _assigned = [];
+    private readonly Dictionary<(string NodeId, int Worker), (AssignRows Rows, long Sent)> _assigned = [];
     private readonly CancellationTokenSource _over = new();
     private readonly long _began = Stopwatch.GetTimestamp();
     private long _assignments;
@@ -37,54 +37,54 @@ internal sealed class SweepEpoch(SolverNode node, IActorRef self, RunRecord reco
     /// <summary>The work on a large cell, if there is any.</summary>
     public Task? Large { get; private set; }
 
-    private IReadOnlyList<NodeCapacity> Nodes => node.Cluster?.Nodes ?? [new NodeCapacity("", node.Threads, MemoryBytes: 0)];
+    private IReadOnlyList<NodeCapacity> Nodes => services.Cluster?.Nodes ?? [new NodeCapacity("", services.Threads, MemoryBytes: 0)];
 
-    /// <summary>Gives every idle worker a stretch.</summary>
+    /// <summary>Gives every idle worker some rows.</summary>
     public void AssignIdleWorkers()
     {
         if (_scheduler.Large is { } row)
         {
-            Large ??= Task.Run(() => LargeCells.SolveAsync(node, record, row, _over.Token))
+            Large ??= Task.Run(() => services.LargeCells.SolveAsync(record, row, _over.Token))
                 .PipeTo(self, self, isStored => new LargeEnded(Epoch, isStored), failure => Fault.Of(failure, Epoch));
         }
 
-        // The first worker of every seat comes before any second, so that a few slow cells are spread out.
+        // The first worker of every node comes before any second, so that a few slow cells are spread out.
         var workers = Nodes
-            .SelectMany(seat => Enumerable.Range(0, WorkersPerThread * seat.Threads).Select(worker => (seat.Id, worker)))
+            .SelectMany(node => Enumerable.Range(0, WorkersPerThread * node.Threads).Select(worker => (node.Id, worker)))
             .OrderBy(each => each.worker).ToList();
-        foreach (var (seat, worker) in workers.Where(each => !_assigned.ContainsKey(each)))
+        foreach (var (node, worker) in workers.Where(each => !_assigned.ContainsKey(each)))
         {
             if (_scheduler.NextRange(workers.Count) is not var (first, count))
                 break;
-            var deal = new AssignRows { Run = record.Id, Epoch = Epoch, Number = ++_assignments, NodeId = seat, Worker = worker };
-            (deal.First, deal.Count) = (first, count);
-            Send(deal);
+            var rows = new AssignRows { Run = record.Id, Epoch = Epoch, Number = ++_assignments, NodeId = node, Worker = worker };
+            (rows.First, rows.Count) = (first, count);
+            Send(rows);
         }
     }
 
-    /// <summary>Repeats the deals that have gone unanswered, and takes back those of nodes that are gone.</summary>
+    /// <summary>Repeats the assignments that have gone unanswered, and takes back those of nodes that are gone.</summary>
     public void Retry()
     {
-        var nodes = Nodes.Select(seat => seat.Id).ToHashSet();
-        foreach (var (key, (deal, sent)) in _assigned.ToList())
+        var nodes = Nodes.Select(node => node.Id).ToHashSet();
+        foreach (var (key, (rows, sent)) in _assigned.ToList())
         {
             if (!nodes.Contains(key.NodeId) && _assigned.Remove(key))
-                _scheduler.Requeue(deal.RowRange);
-            else if (Stopwatch.GetElapsedTime(sent) >= node.Options.RetryInterval)
-                Send(deal);
+                _scheduler.Requeue(rows.RowRange);
+            else if (Stopwatch.GetElapsedTime(sent) >= services.Options.RetryInterval)
+                Send(rows);
         }
     }
 
-    /// <summary>Only the first answer to a deal that still stands counts.</summary>
-    public void Settle(RowsStored answer)
+    /// <summary>Only the first answer to an assignment that still stands counts.</summary>
+    public void Complete(RowsStored answer)
     {
-        if (_assigned.Values.FirstOrDefault(each => each.AssignRows.Number == answer.Number).AssignRows is not { } deal)
+        if (_assigned.Values.FirstOrDefault(each => each.Rows.Number == answer.Number).Rows is not { } rows)
             return;
-        _assigned.Remove((deal.NodeId, deal.Worker));
-        _scheduler.Complete(deal.RowRange, answer.Done, TimeSpan.FromSeconds(answer.Seconds), answer.MetLarge);
+        _assigned.Remove((rows.NodeId, rows.Worker));
+        _scheduler.Complete(rows.RowRange, answer.Done, TimeSpan.FromSeconds(answer.Seconds), answer.MetLarge);
     }
 
-    public void SettleLarge()
+    public void CompleteLarge()
     {
         _scheduler.CompleteLarge();
         Large = null;
@@ -93,9 +93,9 @@ internal sealed class SweepEpoch(SolverNode node, IActorRef self, RunRecord reco
     // Not disposed of, since the large cell's task may still be about to ask for the token. It holds no handle.
     public void Dispose() => _over.Cancel();
 
-    private void Send(AssignRows deal)
+    private void Send(AssignRows rows)
     {
-        _assigned[(deal.NodeId, deal.Worker)] = (deal, Stopwatch.GetTimestamp());
-        node.Options.Link(node.Workers, deal, self);
+        _assigned[(rows.NodeId, rows.Worker)] = (rows, Stopwatch.GetTimestamp());
+        services.Options.Link(services.Workers, rows, self);
     }
 }

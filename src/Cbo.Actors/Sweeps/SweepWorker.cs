@@ -1,22 +1,23 @@
 using Akka.Actor;
-using Cbo.Actors.Hosting;
+using Cbo.Actors.Checkpoints;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Runtime;
 using Cbo.Solving;
 using Cbo.Sweeps;
 
 namespace Cbo.Actors.Sweeps;
 
 /// <summary>
-/// Solves the cells that it is dealt, each whole on the direct loop. It stores their rows itself, so none crosses a link
+/// Solves the cells that it is assigned, each whole on the direct loop. It stores their rows itself, so none crosses a link
 /// between nodes, and answers once they are safe. It stops when its sweep has long been silent.
 /// </summary>
-internal sealed class SweepWorker(SolverNode node) : UntypedActor
+internal sealed class SweepWorker(RunLoader loader, ChunkStore chunks, Interrupts interrupts, Link link) : UntypedActor
 {
     private static readonly TimeSpan Idle = TimeSpan.FromSeconds(30);
 
     private (RunRecord Record, CellRunner Runner)? _sweep;
-    private (AssignRows AssignRows, Task<object> Answer)? _last;
+    private (AssignRows Rows, Task<object> Answer)? _last;
 
     protected override void PreStart() => Context.SetReceiveTimeout(Idle);
 
@@ -24,9 +25,9 @@ internal sealed class SweepWorker(SolverNode node) : UntypedActor
     {
         switch (message)
         {
-            case AssignRows deal:
-                if (_last is not { AssignRows: var known } || (deal.Epoch, deal.Number).CompareTo((known.Epoch, known.Number)) > 0)
-                    _last = (deal, WorkAsync(deal));
+            case AssignRows rows:
+                if (_last is not { Rows: var known } || (rows.Epoch, rows.Number).CompareTo((known.Epoch, known.Number)) > 0)
+                    _last = (rows, WorkAsync(rows));
                 _ = AnswerAsync(_last.Value.Answer, Sender, Self);
                 break;
             case ReceiveTimeout:
@@ -36,22 +37,23 @@ internal sealed class SweepWorker(SolverNode node) : UntypedActor
     }
 
     /// <summary>Computes before it returns. Only the write is left to wait for.</summary>
-    private async Task<object> WorkAsync(AssignRows deal)
+    private async Task<object> WorkAsync(AssignRows rows)
     {
+        using var scope = interrupts.Open(rows.Run, rows.Epoch);
         try
         {
-            if (_sweep is null || deal.Epoch != _last?.AssignRows.Epoch)
+            if (_sweep is null || rows.Epoch != _last?.Rows.Epoch)
             {
-                var record = node.Find(deal.Run, deal.Epoch);
-                _sweep = (record, new CellRunner(node.Options.GridOf(record.Submission.Request.ToRequest())));
+                var record = loader.Find(rows.Run, rows.Epoch);
+                _sweep = (record, new CellRunner(loader.GridOf(record)));
             }
 
-            var (batch, time, metLarge) = _sweep.Value.Runner.Run(deal.RowRange, node.Stopping);
-            await node.Chunks.WriteAsync(_sweep.Value.Record, batch, node.Stopping).ConfigureAwait(false);
+            var (batch, time, metLarge) = _sweep.Value.Runner.Run(rows.RowRange, scope.Token);
+            await chunks.WriteAsync(_sweep.Value.Record, batch, scope.Token).ConfigureAwait(false);
             return new RowsStored
             {
-                Epoch = deal.Epoch,
-                Number = deal.Number,
+                Epoch = rows.Epoch,
+                Number = rows.Number,
                 Done = batch.RowRange.Count,
                 Seconds = time.TotalSeconds,
                 MetLarge = metLarge,
@@ -59,7 +61,7 @@ internal sealed class SweepWorker(SolverNode node) : UntypedActor
         }
         catch (Exception e)
         {
-            return Fault.Of(e, deal.Epoch);
+            return scope.Explain(Fault.Of(e, rows.Epoch));
         }
     }
 
@@ -67,8 +69,8 @@ internal sealed class SweepWorker(SolverNode node) : UntypedActor
     {
         var message = await answer.ConfigureAwait(false);
 
-        // Work that a shutdown cuts short has not failed. It is dealt again once this node is gone.
-        if (!node.Stopping.IsCancellationRequested)
-            node.Options.Link(sweep, message, self);
+        // Work that a shutdown cuts short has not failed. It is assigned again once this node is gone.
+        if (!interrupts.IsStopping)
+            link(sweep, message, self);
     }
 }

@@ -35,9 +35,12 @@ internal static class Methods
     public static long TotalStateBytes(this IMethod method) => Enumerable.Range(0, method.PartCount).Sum(method.StateBytes);
 
     /// <summary>Refuses now what the system would otherwise kill halfway, without a word.</summary>
-    public static void DemandLocalMemory(this IMethod method)
+    public static void DemandLocalMemory(this IMethod method) => DemandLocalMemory(method.TotalStateBytes());
+
+    /// <inheritdoc cref="DemandLocalMemory(IMethod)"/>
+    public static void DemandLocalMemory(long needed)
     {
-        var (needed, available) = (method.TotalStateBytes(), GC.GetGCMemoryInfo().TotalAvailableMemoryBytes);
+        var available = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
         if (needed > available)
         {
             throw new BadInputException(

@@ -73,8 +73,12 @@ internal class ResultCommand : RunCommand
         CodeFlags.AddTo(this);
     }
 
-    protected override async Task<ExitCode> RunAsync(StoredRun run, Invocation call) =>
-        await run.DeliverAsync(await run.Runs.StatusAsync(run.Id, call.Interruption), _out.Read(call), call);
+    protected override async Task<ExitCode> RunAsync(StoredRun run, Invocation call)
+    {
+        var status = await run.Runs.StatusAsync(run.Id, call.Interruption);
+        run.SayNotice(status, call);
+        return await run.DeliverAsync(status, _out.Read(call), call);
+    }
 }
 
 internal sealed class ReportCommand() : ResultCommand("report", "Save a run's files, or a sweep's cells so far.")

@@ -19,7 +19,8 @@ internal sealed record StatusDocument(
     [property: Description("The verdict of a finished run.")] string? Status,
     double? Regret,
     [property: Description("The newest measurements.")] HistoryRow? Latest,
-    [property: Description("Why the run failed.")] string? Error)
+    [property: Description("Why the run failed.")] string? Error,
+    [property: Description("What a change of method revision means for the run.")] string? Notice = null)
 {
     public RunStatus ToStatus() => new(
         Run, Game, JsonReading.ParseWord<MethodKind>(Method), Submitted, JsonReading.ParseWord<RunState>(State),
@@ -28,5 +29,6 @@ internal sealed record StatusDocument(
         IsSweep = Kind == "sweep",
         Verdict = Status is null ? null : JsonReading.ParseWord<Verdict>(Status),
         Error = Error,
+        Notice = Notice,
     };
 }

@@ -27,6 +27,7 @@ internal static class StatusJson
         else
             json.WriteNullValue();
         json.WriteString("error", run.Error);
+        json.WriteString("notice", run.Notice);
         json.WriteEndObject();
     }
 

@@ -40,6 +40,8 @@ internal static class StatusView
         display.Line($"{run.Game}, {run.Method.Word()} method, submitted {Submitted(run)}.");
         if (run.Error is { } error)
             display.Line(error);
+        if (run.Notice is { } notice)
+            display.Line(notice);
         if (nextCommand is not null)
             display.Line($"Next: {nextCommand}");
     }

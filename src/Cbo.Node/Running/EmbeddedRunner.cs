@@ -1,3 +1,4 @@
+using Cbo.Actors.Hosting;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
 using Cbo.Sweeps;
@@ -9,20 +10,18 @@ internal sealed class EmbeddedRunner(LocalStore store, string? name) : IRunner
 {
     public Task<ExitCode> RunAsync(CompiledRequest compiled, ResultDestination destination, Invocation call)
     {
-        compiled.Method.DemandLocalMemory();
-        return RunAsync(compiled.Request, destination, call);
+        var options = store.Options with { Compiled = (compiled.Request, compiled.Game.Name, compiled.Method) };
+        return RunAsync(compiled.Request, options, destination, call);
     }
 
     public Task<ExitCode> SweepAsync(Grid grid, ResultDestination destination, Invocation call) =>
-        RunAsync(grid.Request, destination, call);
+        RunAsync(grid.Request, store.Options, destination, call);
 
-    private async Task<ExitCode> RunAsync(SolveRequest request, ResultDestination destination, Invocation call)
+    private async Task<ExitCode> RunAsync(
+        SolveRequest request, EmbeddedOptions options, ResultDestination destination, Invocation call)
     {
-        await using var runs = await store.OpenAsync(call.Interruption);
-        call.Interruption.ThrowIfCancellationRequested();
-
-        // Never cut short, or the run might be stored under an id that the user is not told.
-        var submission = Task.Run(() => runs.SubmitAsync(request, name, CancellationToken.None));
+        await using var runs = await EmbeddedRuns.OpenAsync(options, call.Interruption);
+        var submission = runs.SubmitAsync(request, name, call.Interruption);
         var status = await ProgressBar.ShowAsync("storing the run", submission, call.Shell);
         return await new StoredRun(status.Id, runs, store).FollowAsync(status, destination, call);
     }

@@ -17,10 +17,11 @@ internal sealed record LocalStore(StoreAddress Address, int Threads, LocalCode C
             ? CodeFlags
             : ["--threads", Threads.ToString(CultureInfo.InvariantCulture), .. CodeFlags];
 
+    public EmbeddedOptions Options => new(Address.Text, Threads) { Node = new() { Code = Code } };
+
     public IRunner Runner(string? name) => new EmbeddedRunner(this, name);
 
-    public async Task<IRuns> OpenAsync(CancellationToken cancellation) =>
-        await EmbeddedRuns.OpenAsync(new EmbeddedOptions(Address.Text, Threads) { Node = new() { Code = Code } }, cancellation);
+    public Task<IRuns> OpenAsync(CancellationToken cancellation) => EmbeddedRuns.OpenAsync(Options, cancellation);
 }
 
 internal enum StoreOrigin

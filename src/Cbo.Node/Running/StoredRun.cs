@@ -26,6 +26,7 @@ internal sealed record StoredRun(string Id, IRuns Runs, IRunLocation Location)
         {
             if (status.State is RunState.Queued or RunState.Running)
                 call.Shell.Say($"Run {Id} is {status.State.Word()}.");
+            SayNotice(status, call);
 
             status = await WaitAsync(status, call);
             return status.State switch
@@ -46,6 +47,12 @@ internal sealed record StoredRun(string Id, IRuns Runs, IRunLocation Location)
         {
             throw new RunFailedException($"{outage.Message}\nThe run is not lost. {HowToResume(destination, call)}");
         }
+    }
+
+    public void SayNotice(RunStatus status, Invocation call)
+    {
+        if (status.Notice is { } notice)
+            call.Shell.Say($"Run {Id}: {notice}");
     }
 
     /// <summary>Shows the progress until the run has finished, failed or been cancelled.</summary>

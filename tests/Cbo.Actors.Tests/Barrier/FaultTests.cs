@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Akka.Actor;
 using Cbo.Actors.Barrier;
 using Cbo.Actors.Hosting;
@@ -20,7 +21,7 @@ public sealed class FaultTests : NodeTestKit
         var (network, plays) = (new FaultyLink(seed), 0);
         var method = _method with { StateWords = stateWords, OnPlay = (_, _) => Interlocked.Increment(ref plays) };
 
-        var record = await RunAsync(StartNode(method.Options with { Link = network.Link }));
+        var record = await RunAsync(StartNode(method.Options.Over(network)));
 
         Assert.Equal(method.DirectFingerprint(), FingerprintOf(record));
         Assert.Equal(5 * 80, plays);
@@ -32,13 +33,56 @@ public sealed class FaultTests : NodeTestKit
     {
         var method = new HashingMethod(PartCount: 2, Rounds: 5) { Width = (3 * VectorSegment.MaxValues) - 1 };
 
-        var record = await RunAsync(StartNode(method.Options with { Link = new FaultyLink(4).Link }));
+        var record = await RunAsync(StartNode(method.Options.Over(new FaultyLink(4))));
 
         Assert.Equal(method.DirectFingerprint(), FingerprintOf(record));
     }
 
     [Fact]
-    public async Task A_crowd_is_mustered_in_a_few_messages()
+    public async Task A_slow_round_is_asked_after_and_only_a_lost_segment_is_sent_again()
+    {
+        var (questions, segments) = (0, 0);
+        void Link(IActorRef to, object message, IActorRef from)
+        {
+            Interlocked.Add(ref questions, message is AskReports ? 1 : 0);
+            if (message is not Broadcast || Interlocked.Increment(ref segments) != 2)
+                to.Tell(message, from);
+        }
+
+        var method = new HashingMethod(PartCount: 1, Rounds: 1)
+        {
+            Width = 5 * VectorSegment.MaxValues,
+            OnPlay = (_, _) => SpinWait.SpinUntil(() => Volatile.Read(ref questions) >= 5, Wait.Timeout),
+        };
+        var options = method.Options with { Link = Link, SerializesLocalRounds = true };
+
+        var record = await RunAsync(StartNode(options));
+
+        Assert.Equal(method.DirectFingerprint(), FingerprintOf(record));
+        Assert.InRange(segments, 6 + 1, 6 + questions - 1);
+    }
+
+    [Fact]
+    public async Task Within_one_process_a_round_is_two_messages_however_large()
+    {
+        var sent = new ConcurrentQueue<IRoundMessage>();
+        void Link(IActorRef to, object message, IActorRef from)
+        {
+            if (message is IRoundMessage ofRound)
+                sent.Enqueue(ofRound);
+            to.Tell(message, from);
+        }
+
+        var method = new HashingMethod(Rounds: 3) { Width = 5 * VectorSegment.MaxValues };
+
+        var record = await RunAsync(StartNode(method.Options with { Link = Link }));
+
+        Assert.Equal(method.DirectFingerprint(), FingerprintOf(record));
+        Assert.Equal([1, 1, 2, 2, 3, 3], sent.Select(message => message.Round));
+    }
+
+    [Fact]
+    public async Task Many_parts_are_assigned_in_a_few_messages()
     {
         var (method, assignments) = (new HashingMethod(PartCount: VectorSegment.MaxValues + 2, Rounds: 2) { StateWords = 0 }, 0);
         void Link(IActorRef to, object message, IActorRef from)
@@ -71,7 +115,7 @@ public sealed class FaultTests : NodeTestKit
             },
         };
 
-        var record = await RunAsync(StartNode(method.Options with { Link = network.Link }));
+        var record = await RunAsync(StartNode(method.Options.Over(network)));
 
         Assert.Equal(method.DirectFingerprint(), FingerprintOf(record));
         Assert.True(CountEvents<Resumed>() > BarrierActor.MaxCrashes);
@@ -104,7 +148,7 @@ public sealed class FaultTests : NodeTestKit
     {
         var method = _method with { OnPlay = (_, _) => throw new RunFailedException("No cost is finite.") };
 
-        var record = await RunAsync(StartNode(method.Options with { Link = new FaultyLink(9).Link }));
+        var record = await RunAsync(StartNode(method.Options.Over(new FaultyLink(9))));
 
         Assert.Equal("No cost is finite.", Assert.IsType<Failed>(record.End).Reason);
         Assert.Equal(0, CountEvents<Resumed>());
@@ -141,9 +185,9 @@ public sealed class FaultTests : NodeTestKit
         StartNode(_method.Options with { Link = gate.Link }).Barriers.Tell(Submission());
         await Wait.Until(() => gate.Reached);
         var options = _method.Options with { Link = new RoundGate(0).Link };
-        await using var successor = new EmbeddedEngine(Disk.Store, 1, options, new MethodCache(options));
-        var live = new LiveRun(() => false);
-        successor.Keep(Submission(), live);
+        await using var successor = new EmbeddedEngine(Disk.Store, 1, options, new MethodCache(options), Disk.Open(options));
+        var live = new LiveRun(Submission());
+        successor.Supervise(live);
         await live.Accepted.Task.WaitAsync(Wait.Timeout);
 
         gate.Open();

@@ -41,7 +41,8 @@ public sealed class ClusterRunTests(SharedPostgres postgres, ITestOutputHelper o
         }
 
         await PlayersAreAsync(nodes[1], 0, 0);
-        await Wait.Until(async () => await Postgres.SqlAsync(store, "SELECT count(*) FROM cbo.snapshot") == "0");
+        const string Checkpoints = "SELECT count(*) FROM cbo.snapshot WHERE persistence_id LIKE 'run/%'";
+        await Wait.Until(async () => await Postgres.SqlAsync(store, Checkpoints) == "0");
     }
 
     [PostgresFact]

@@ -78,7 +78,7 @@ public sealed class RoundTripTests
 
         Gen.Select(game, settings, Numbers.Null(), sweep.Null(), (source, how, profile, grid) =>
             new SolveRequest(source, how) { Profile = profile, Sweep = grid }).Cases(300, request =>
-            AssertSame(request, Sent(new Submitted { Request = StoredRequest.From(request) }).Request.ToRequest()));
+            AssertSame(request, Sent(new Submitted { Request = StoredRequest.From(request) }).Request.ToRequestWithoutTables()));
     }
 
     [Fact]

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using Cbo.Actors.Hosting;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Runtime;
 using Cbo.Games;
@@ -170,7 +171,19 @@ public sealed class RunLifecycleTests : IDisposable
     }
 
     [Fact]
-    public async Task The_time_limit_wraps_up_an_endless_run()
+    public async Task A_method_that_the_caller_hands_over_is_not_built_again()
+    {
+        var node = TestOptions.Local with { Build = _ => throw new InvalidOperationException("It was built.") };
+        var options = new EmbeddedOptions(_store.Store.Path, 1) { Node = node, Compiled = (Request, "Hashing", _method) };
+        await using var runs = await EmbeddedRuns.OpenAsync(options, default);
+
+        await runs.SubmitAsync(Request, "a", default);
+
+        Assert.Equal(_method.DirectFingerprint(), (await runs.SolutionOf("a")).Fingerprint);
+    }
+
+    [Fact]
+    public async Task The_time_limit_ends_an_endless_run()
     {
         await using var runs = await _store.OpenAsync((_method with { Rounds = long.MaxValue }).Options);
 

@@ -44,10 +44,10 @@ public sealed class PostgresStoreTests(SharedPostgres postgres, ITestOutputHelpe
         Assert.Empty(SqlStore.At(address).RunIds());
 
         var identities = await Task.WhenAll(Enumerable.Range(0, 4).Select(_ => Task.Run(SqlStore.At(address).Create)));
-        await Postgres.SqlAsync(address, "UPDATE cbo.store SET format = 2");
+        await Postgres.SqlAsync(address, "UPDATE cbo.store SET format = 3");
 
         Assert.Single(identities.Distinct());
-        Assert.Contains("has format 2", Assert.Throws<RunFailedException>(SqlStore.At(address).Create).Message);
+        Assert.Contains("has format 3", Assert.Throws<RunFailedException>(SqlStore.At(address).Create).Message);
         var refusal = Assert.Throws<RunFailedException>(SqlStore.At(address.Replace("@", "-wrong@")).Create);
         Assert.Contains("password authentication failed", refusal.Message, StringComparison.Ordinal);
         Assert.DoesNotContain(PostgresServer.Password, refusal.Message, StringComparison.Ordinal);
@@ -102,9 +102,10 @@ public sealed class PostgresStoreTests(SharedPostgres postgres, ITestOutputHelpe
         var (store, options) = (SqlStore.At(address), (_method with { Rounds = long.MaxValue }).Options with { Link = gate.Link });
         store.Create();
         using var system = ActorSystem.Create("stale", NodeConfig.Embedded.WithFallback(NodeConfig.For(store, 1)));
-        using var stale = new SolverNode(system, store, options, new MethodCache(options));
+        var methods = new MethodCache(options);
+        using var stale = new SolverNode(system, store, options, methods, new EmbeddedRuns(store, new(address, 1)));
         using var client = Inbox.Create(system);
-        client.Send(stale.Barriers, new StartRun { Run = "a", Submission = stale.Methods.Submit(Request) });
+        client.Send(stale.Barriers, new StartRun { Run = "a", Submission = methods.Submit(Request) });
         await Wait.Until(() => gate.Reached);
         await Wait.Until(() => store.ChunkOwners().Count > 0);
         await using var runs = await OpenAsync(address, _method.Options with { Link = new RoundGate(0).Link });

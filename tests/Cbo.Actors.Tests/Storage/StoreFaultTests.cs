@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Cbo.Actors.Checkpoints;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Runtime;
 using Cbo.Actors.Storage;
@@ -37,9 +36,9 @@ public sealed class StoreFaultTests : IDisposable
     public async Task A_newer_format_is_refused_and_left_alone()
     {
         _store.Store.Create();
-        _store.Sql("PRAGMA user_version = 2");
+        _store.Sql("PRAGMA user_version = 3");
 
-        await AssertRefusedAsync("has format 2");
+        await AssertRefusedAsync("has format 3");
     }
 
     [Theory]
@@ -155,7 +154,7 @@ public sealed class StoreFaultTests : IDisposable
     [InlineData(2, ChunkWriter.ChunkBytes / 8, 2)]
     [InlineData(2, (2 * ChunkWriter.ChunkBytes / 8) + 1, 6)]
     [InlineData(1000, 300, 3)]
-    public async Task Large_states_are_cut_into_pieces_and_small_ones_share_them(int parts, int stateWords, int chunks)
+    public async Task Large_states_are_cut_into_chunks_and_small_ones_share_them(int parts, int stateWords, int chunks)
     {
         var method = new HashingMethod(parts, Rounds: 4) { StateWords = stateWords };
         await _store.InterruptAsync(method);

@@ -14,7 +14,7 @@ public sealed class StoredSweepTests : IDisposable
     // The second cell is large, by the 64 MB of its swarms.
     private static readonly SolveRequest Mixed = RequestOf(new Varied("solver.particles", "10,2e6,20"));
 
-    private static readonly NodeOptions Impatient =
+    private static readonly NodeOptions QuickRetries =
         new() { Tick = TimeSpan.FromMilliseconds(25), RetryInterval = TimeSpan.FromMilliseconds(25) };
 
     private readonly TestStore _disk = new();
@@ -27,7 +27,7 @@ public sealed class StoredSweepTests : IDisposable
     public async Task Lost_repeated_and_late_messages_change_no_row_and_repeat_no_work(int seed)
     {
         var link = new FaultyLink(seed);
-        await using var runs = await _disk.OpenAsync(Impatient with { Link = link.Link });
+        await using var runs = await _disk.OpenAsync(QuickRetries with { Link = link.Link });
 
         await runs.SubmitAsync(Small, "a", default);
 
@@ -37,28 +37,28 @@ public sealed class StoredSweepTests : IDisposable
     }
 
     [Fact]
-    public async Task After_a_stop_no_stored_row_is_dealt_again_even_if_its_answer_was_lost()
+    public async Task After_a_stop_no_stored_row_is_assigned_again_even_if_its_answer_was_lost()
     {
-        var deaf = new NodeOptions { Link = (to, message, from) => to.Tell(message is AssignRows ? message : new AskLoad(), from) };
-        await using (var first = await _disk.OpenAsync(deaf))
+        var losingAnswers = new NodeOptions { Link = (to, message, from) => to.Tell(message is AssignRows ? message : new AskLoad(), from) };
+        await using (var first = await _disk.OpenAsync(losingAnswers))
         {
             await first.SubmitAsync(Small, "a", default);
             await Wait.Until(() => _disk.SnapshotCount == 4);
         }
 
-        var dealt = new ConcurrentBag<int>();
+        var assigned = new ConcurrentBag<int>();
         await using var runs = await _disk.OpenAsync(new()
         {
             Link = (to, message, from) =>
             {
-                dealt.Add((message as AssignRows)?.First ?? int.MaxValue);
+                assigned.Add((message as AssignRows)?.First ?? int.MaxValue);
                 to.Tell(message, from);
             },
         });
         await runs.ResumeAsync("a", default);
         await runs.EndOf("a");
 
-        Assert.Equal(4, dealt.Min());
+        Assert.Equal(4, assigned.Min());
         Assert.Equal(Undisturbed(Small), await RowsOf(runs));
     }
 
@@ -67,7 +67,7 @@ public sealed class StoredSweepTests : IDisposable
     {
         _disk.Store.Create();
         _disk.Sql("CREATE TRIGGER full BEFORE INSERT ON snapshot BEGIN SELECT RAISE(FAIL, 'no room'); END");
-        await using (var first = await _disk.OpenAsync(Impatient))
+        await using (var first = await _disk.OpenAsync(QuickRetries))
         {
             await first.SubmitAsync(Small, "a", default);
             Assert.Contains("no room", (await Assert.ThrowsAsync<RunFailedException>(() => first.EndOf("a"))).Message);
@@ -85,7 +85,7 @@ public sealed class StoredSweepTests : IDisposable
     public async Task A_large_cell_is_a_run_of_its_own_which_is_cancelled_and_resumed_with_the_sweep()
     {
         var gate = new RoundGate(lastRound: 1);
-        await using var runs = await _disk.OpenAsync(Impatient with { Link = gate.Link });
+        await using var runs = await _disk.OpenAsync(QuickRetries with { Link = gate.Link });
         await runs.SubmitAsync(Mixed, "a", default);
         await Wait.Until(() => gate.Reached);
 
@@ -117,7 +117,7 @@ public sealed class StoredSweepTests : IDisposable
     }
 
     [Fact]
-    public async Task Rows_outlive_tidying_and_damage_to_them_is_noticed()
+    public async Task Rows_outlive_the_deletion_of_orphans_and_damage_to_them_is_noticed()
     {
         await using var runs = await _disk.OpenAsync();
         await runs.SubmitAsync(Small, "a", default);

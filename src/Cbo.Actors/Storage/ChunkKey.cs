@@ -2,7 +2,7 @@ using System.IO.Hashing;
 using Cbo.Actors.Protocol;
 using Google.Protobuf;
 
-namespace Cbo.Actors.Checkpoints;
+namespace Cbo.Actors.Storage;
 
 /// <summary>
 /// A chunk's sequence number in the snapshot store: (checkpoint, is a pack, part, index) in 24, 1, 22 and 16 bits.
@@ -33,6 +33,19 @@ internal readonly record struct ChunkKey(long Sequence)
     public SnapshotChunk CreateChunk(ByteString data, bool last) => new() { Data = data, Last = last, Checksum = Checksum(data, last) };
 
     public bool Matches(SnapshotChunk chunk) => chunk.Checksum == Checksum(chunk.Data, chunk.Last);
+
+    /// <summary>Null if the bytes are not a sound chunk of this key.</summary>
+    public SnapshotChunk? TryParse(byte[] bytes)
+    {
+        try
+        {
+            return SnapshotChunk.Parser.ParseFrom(bytes) is var chunk && Matches(chunk) ? chunk : null;
+        }
+        catch (InvalidProtocolBufferException)
+        {
+            return null;
+        }
+    }
 
     /// <summary>Covers the key too, so that a sound chunk in the wrong place is caught.</summary>
     private ulong Checksum(ByteString data, bool last) => XxHash3.HashToUInt64(data.Span, last ? ~Sequence : Sequence);

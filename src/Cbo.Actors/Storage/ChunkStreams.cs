@@ -2,7 +2,7 @@ using System.Buffers;
 using Cbo.Actors.Protocol;
 using Google.Protobuf;
 
-namespace Cbo.Actors.Checkpoints;
+namespace Cbo.Actors.Storage;
 
 /// <summary>Cuts what is written into chunks, and hands each on with whether it is the last.</summary>
 internal sealed class ChunkWriter(Action<ByteString, bool> emit) : ForwardStream
@@ -26,6 +26,8 @@ internal sealed class ChunkWriter(Action<ByteString, bool> emit) : ForwardStream
             buffer = buffer[count..];
         }
     }
+
+    public override void WriteByte(byte value) => Write([value]);
 
     /// <summary>Emits the last chunk. Closing the stream does not, since a writer that wraps it may close it early.</summary>
     public void Complete()
@@ -51,13 +53,27 @@ internal sealed class ChunkReader(Func<int, SnapshotChunk> fetch) : ForwardStrea
 
     public override bool CanRead => true;
 
-    public override int Read(Span<byte> buffer)
+    public bool AtEnd()
     {
         while (_unread.IsEmpty && !_atLast)
         {
             var chunk = fetch(_next++);
             (_unread, _atLast) = (chunk.Data.Memory, chunk.Last);
         }
+
+        return _unread.IsEmpty;
+    }
+
+    public override int ReadByte()
+    {
+        byte value = 0;
+        return Read(new Span<byte>(ref value)) == 0 ? -1 : value;
+    }
+
+    public override int Read(Span<byte> buffer)
+    {
+        if (AtEnd())
+            return 0;
 
         var count = Math.Min(buffer.Length, _unread.Length);
         _unread.Span[..count].CopyTo(buffer);
