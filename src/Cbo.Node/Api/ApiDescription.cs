@@ -36,11 +36,15 @@ internal static class ApiDescription
         {
             operation.RequestBody = new OpenApiRequestBody
             {
-                Description = "A submission, a game file as it is, or nothing if the query names a built-in game.",
+                Description = "A submission, a game file alone or in a form with its data, or nothing for a built-in game.",
                 Content = new Dictionary<string, OpenApiMediaType>
                 {
                     ["application/json"] = new() { Schema = await SchemaAsync<Submission>(context, cancellation) },
                     ["application/toml"] = new() { Schema = Text() },
+                    ["multipart/form-data"] = new()
+                    {
+                        Schema = new OpenApiSchema { Type = JsonSchemaType.Object, AdditionalProperties = Binary() },
+                    },
                 },
             };
             operation.Parameters =
@@ -48,7 +52,7 @@ internal static class ApiDescription
                 Query("name", "The run's id. A repeat under the same name never runs twice.", Text()),
                 Query("game", "A built-in game, or what messages should call the game file.", Text()),
                 Query("set", "NAME=VALUE, to replace a parameter.", new() { Type = JsonSchemaType.Array, Items = Text() }),
-                Query("encoding", "The code page of a body that is not Unicode.", Text()),
+                Query("encoding", "The code page of files that are not Unicode.", Text()),
                 Query("vary", "NAME=VALUES, to make it a sweep.", new() { Type = JsonSchemaType.Array, Items = Text() }),
                 Query("repeats", "How often a sweep solves each cell.", Text()),
                 .. SolverSetting.All.Select(setting =>
@@ -57,6 +61,8 @@ internal static class ApiDescription
         });
 
     private static OpenApiSchema Text() => new() { Type = JsonSchemaType.String };
+
+    private static OpenApiSchema Binary() => new() { Type = JsonSchemaType.String, Format = "binary" };
 
     private static OpenApiParameter Query(string name, string description, OpenApiSchema schema) =>
         new() { Name = name, In = ParameterLocation.Query, Description = description, Schema = schema };

@@ -37,8 +37,8 @@ internal sealed partial class RunRoutes(IRuns runs, SemaphoreSlim intake, Cancel
         await intake.WaitAsync(cancellation);
         try
         {
-            var submission = await SubmissionReader.ReadAsync(request, cancellation);
-            var status = await runs.SubmitAsync(submission.ToRequest(), submission.Name, cancellation);
+            var (solve, name) = await SubmissionReader.ReadAsync(request, cancellation);
+            var status = await runs.SubmitAsync(solve, name, cancellation);
             request.HttpContext.Response.Headers.Location = $"/v1/runs/{Uri.EscapeDataString(status.Id)}";
             return JsonResponse.Of(json => json.WriteStatus(status), Status202Accepted);
         }
@@ -67,11 +67,12 @@ internal sealed partial class RunRoutes(IRuns runs, SemaphoreSlim intake, Cancel
     private async Task<IResult> ResultAsync(
         string id,
         CancellationToken cancellation,
-        [Description("Adds the history and the request, and spells out numbers that are not finite.")] bool full = false)
+        [Description("Adds the history and the request, and spells out numbers that are not finite.")] bool full = false,
+        [Description("With full, gives the request its tables' data.")] bool tables = false)
     {
         var started = Stopwatch.GetTimestamp();
         var result = await OnRunAsync(id, () => runs.ResultAsync(id, cancellation), cancellation);
-        return JsonResponse.Streamed(json => json.WriteResult(result, Stopwatch.GetElapsedTime(started), full));
+        return JsonResponse.Streamed(json => json.WriteResult(result, Stopwatch.GetElapsedTime(started), full, tables));
     }
 
     private async Task<IResult> CancelAsync(string id, CancellationToken cancellation) =>

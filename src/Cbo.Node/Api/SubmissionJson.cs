@@ -32,8 +32,12 @@ internal static class SubmissionJson
     {
         var reader = new Utf8JsonReader(json);
         Span<int> items = stackalloc int[TomlReader.MaxDepth + 2];
+        var isData = false;
         for (var values = 0; reader.Read();)
         {
+            // Only the size of the body limits a table.
+            if (reader is { TokenType: JsonTokenType.PropertyName, CurrentDepth: 1 })
+                isData = reader.ValueSpan.SequenceEqual("files"u8) || reader.ValueSpan.SequenceEqual("tables"u8);
             if (reader.TokenType is JsonTokenType.EndArray or JsonTokenType.EndObject or JsonTokenType.PropertyName)
                 continue;
 
@@ -46,7 +50,7 @@ internal static class SubmissionJson
                 throw Passed(json, reader, "The submission has more values", MaxValues);
 
             // An escape is at most five bytes longer than what it stands for.
-            if (reader.ValueSpan.Length - (5 * reader.ValueSpan.Count((byte)'\\')) > Limits.FileMegabytes << 20)
+            if (!isData && reader.ValueSpan.Length - (5 * reader.ValueSpan.Count((byte)'\\')) > Limits.FileMegabytes << 20)
                 throw Error(json, reader, $"This text is larger than the limit of {Limits.FileMegabytes} MB.");
             items[depth + 1] = 0;
         }

@@ -34,7 +34,7 @@ internal sealed record Scale(string Title)
         (axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, Colours.Faint);
         (axis.MinimumPadding, axis.MaximumPadding) = position == AxisPosition.Left ? (0.05, 0.05) : (0.02, 0.02);
         (axis.StartPosition, axis.EndPosition) = IsReversed ? (1, 0) : (0, 1);
-        if (position == AxisPosition.Bottom && Names is { } names && names.Take(MostNames).Sum(name => name.Length + 2) > 50)
+        if (position == AxisPosition.Bottom && Names is { } names && IsCrowded(names))
             axis.Angle = -35;
         return axis;
     }
@@ -49,6 +49,12 @@ internal sealed record Scale(string Title)
         (bar.MajorTickSize, bar.MinorTickSize, bar.TicklineColor, bar.AxisTitleDistance) = (13, 0, OxyColors.Transparent, 4);
         return bar;
     }
+
+    /// <summary>Whether the names that get a tick would run into each other if they were level.</summary>
+    private static bool IsCrowded(IReadOnlyList<string> names) =>
+        names.Where((_, at) => at % NameStep(names) == 0).Sum(name => name.Length + 2) > 50;
+
+    private static int NameStep(IReadOnlyList<string> names) => (names.Count + MostNames - 1) / MostNames;
 
     private T Style<T>(T axis, AxisPosition position) where T : Axis
     {
@@ -75,7 +81,7 @@ internal sealed record Scale(string Title)
     {
         if (Names is { } names)
         {
-            var every = (names.Count + MostNames - 1) / MostNames;
+            var every = NameStep(names);
             (major, minor) = (Within(Enumerable.Range(0, names.Count).Where(i => i % every == 0).Select(i => (double)i)), []);
         }
         else if (IsLog)

@@ -13,6 +13,9 @@ internal sealed record ClusterAccess(IReadOnlyList<Uri> Nodes, Action<string> Sa
     /// <summary>The only authority to trust, or null for the system's.</summary>
     public X509Certificate2? Authority { get; init; }
 
+    /// <summary>Whether a result comes with its game's tables, which a report's curves need.</summary>
+    public bool FetchesTables { get; init; }
+
     /// <summary>How long a cluster may be away, once it has been heard from.</summary>
     public TimeSpan OutageLimit { get; init; } = TimeSpan.FromMinutes(5);
 

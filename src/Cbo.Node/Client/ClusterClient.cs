@@ -1,7 +1,6 @@
 using System.Net.Http.Json;
 using System.Net.ServerSentEvents;
 using System.Runtime.CompilerServices;
-using System.Text;
 using System.Text.Json;
 using Cbo.Actors.Clustering;
 using Cbo.Actors.Common;
@@ -21,8 +20,9 @@ internal sealed class ClusterClient(ClusterAccess access) : IRuns
     /// <summary>Always under a name, so that a second node attaches to what the first may have accepted.</summary>
     public Task<RunStatus> SubmitAsync(SolveRequest request, string? name, CancellationToken cancellation)
     {
-        var body = Json.Document(json => json.WriteRequest(request, name ?? RunId.New()), indented: false);
-        return AskStatusAsync(new(HttpMethod.Post, "v1/runs", Encoding.UTF8.GetBytes(body)), cancellation);
+        using var body = new MemoryStream();
+        Json.Write(body, json => json.WriteRequest(request, name ?? RunId.New(), withTables: true), indented: false);
+        return AskStatusAsync(new(HttpMethod.Post, "v1/runs", body.ToArray()), cancellation);
     }
 
     public Task<RunStatus> ResumeAsync(string id, CancellationToken cancellation) =>
@@ -43,7 +43,10 @@ internal sealed class ClusterClient(ClusterAccess access) : IRuns
             new(HttpMethod.Get, "v1/members"), all => Array.ConvertAll(all, member => member.ToStatus()), cancellation);
 
     public Task<RunResult> ResultAsync(string id, CancellationToken cancellation) =>
-        AskAsync(new(HttpMethod.Get, $"{PathOf(id)}/result?full=true"), (ResultDocument full) => full.ToResult(), cancellation);
+        AskAsync(
+            new(HttpMethod.Get, $"{PathOf(id)}/result?full=true{(access.FetchesTables ? "&tables=true" : "")}"),
+            (ResultDocument full) => full.ToResult(),
+            cancellation);
 
     public Task<SweepInput> SweepAsync(string id, CancellationToken cancellation) =>
         AskAsync(new(HttpMethod.Get, $"{PathOf(id)}/sweep/input"), (SweepInputDocument input) => input.ToInput(), cancellation);

@@ -17,6 +17,9 @@ internal sealed class Failover : IDisposable
 {
     private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(500);
 
+    /// <summary>A node takes in a submission's tables and compiles its game before it answers.</summary>
+    private static readonly TimeSpan TimePerMegabyte = TimeSpan.FromSeconds(1);
+
     private readonly ClusterAccess _access;
     private readonly HttpClient _http;
     private int _current;
@@ -45,7 +48,8 @@ internal sealed class Failover : IDisposable
     public async Task<T> SendAsync<T>(
         ApiRequest request, Func<HttpResponseMessage, CancellationToken, Task<T>> read, CancellationToken cancellation)
     {
-        var (started, allowed) = (Stopwatch.GetTimestamp(), _access.ResponseTimeout);
+        var megabytes = (request.Body?.Length ?? 0) >> 20;
+        var (started, allowed) = (Stopwatch.GetTimestamp(), _access.ResponseTimeout + (TimePerMegabyte * megabytes));
         for (var isFirstPass = true; ; isFirstPass = false)
         {
             var (faults, wasSlow) = (new List<string>(), false);

@@ -52,6 +52,7 @@ internal sealed class ClusterFlags
         {
             Token = Given(_token.Name, call.Value(_token), "CBO_TOKEN") is { } token ? BearerToken.Of(token) : null,
             Authority = authority is null ? null : CertificateFolder.Read(authority),
+            FetchesTables = call.Has(OutFlag.Name),
         };
         string[] trust = call.Has(_ca.Name) ? [_ca.Name, authority!] : [];
         return new(access, [_cluster.Name, urls.Text, .. trust], call.Has(LocationFlags.DetachFlag));

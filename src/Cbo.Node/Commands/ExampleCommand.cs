@@ -62,22 +62,23 @@ internal sealed class ExampleCommand : CboCommand
     private static void Print(Example example, Invocation call)
     {
         call.Print(json => json.WriteExample(example), _ => call.Shell.Out.Write(example.Game.Text));
-        if (example.Data is { } data)
-            call.Shell.Say($"This game reads {data.Name}. To save both files: cbo example {example.Name} --out .");
+        if (example.Data.Select(file => file.Name).ToList() is [_, ..] data)
+            call.Shell.Say($"This game reads {Printable.List(data)}. To save all its files: cbo example {example.Name} --out .");
     }
 
     private static void Save(Example example, string path, Invocation call)
     {
-        var folder = OutFolder.Check(path, example.Files.Select(file => file.Name));
-        foreach (var file in example.Files)
+        var files = example.Files;
+        var folder = OutFolder.Check(path, files.Select(file => file.Name));
+        foreach (var file in files)
         {
             var target = Path.Combine(path, file.Name);
-            if (File.Exists(target) && File.ReadAllText(target) != file.Text)
+            if (File.Exists(target) && !File.ReadAllBytes(target).SequenceEqual(file.Bytes))
                 throw new BadInputException($"{target} exists and differs from the example. Move it, or choose another --out.");
         }
 
-        folder.Write(example.Files);
-        var saved = Printable.List([.. example.Files.Select(file => file.Name)]);
+        folder.Write([.. files.Select(file => new SavedFile(file.Name, stream => stream.Write(file.Bytes)))]);
+        var saved = Printable.List([.. files.Select(file => file.Name)]);
         var solve = Printable.Command("solve", Path.Combine(path, example.Game.Name));
         call.Print(json => json.WriteExample(example), display => display.Line($"Saved {saved}. To solve it: {solve}"));
     }

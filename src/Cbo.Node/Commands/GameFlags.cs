@@ -22,7 +22,7 @@ internal sealed partial class GameFlags
         Description = "Replace one of the game's parameters. May be repeated.",
     };
 
-    private readonly Option<string> _encoding = new("--encoding")
+    private readonly Option<string> _encoding = new(Invocation.EncodingFlag)
     {
         HelpName = "NAME",
         Description = "The code page of files that are not Unicode, such as windows-1251, gbk or shift_jis.",

@@ -24,7 +24,7 @@ internal sealed class SweepCommand : CboCommand
     private readonly Option<string> _scenarios = new("--scenarios")
     {
         HelpName = "FILE",
-        Description = "A CSV file with a scenario in each row, and a parameter or a setting in each column.",
+        Description = "A CSV file or a workbook with a scenario in each row, and a parameter or a setting in each column.",
     };
 
     private readonly Option<string> _repeats = new("--repeats")

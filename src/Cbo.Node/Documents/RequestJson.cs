@@ -1,4 +1,6 @@
 using System.Text.Json;
+using Cbo.Files;
+using Cbo.Lanes;
 using Cbo.Model;
 using Cbo.Solving;
 
@@ -7,7 +9,10 @@ namespace Cbo.Node.Documents;
 /// <summary>A run's input: whole as a submission, and in part within a result.</summary>
 internal static class RequestJson
 {
-    public static void WriteRequest(this Utf8JsonWriter json, SolveRequest request, string? name)
+    private const int Base64Chunk = 1 << 15;
+
+    /// <param name="withTables">Whether the tables' data is written, or only their descriptions.</param>
+    public static void WriteRequest(this Utf8JsonWriter json, SolveRequest request, string? name, bool withTables = false)
     {
         json.WriteStartDocument();
         json.WriteString("name", name);
@@ -20,6 +25,8 @@ internal static class RequestJson
         foreach (var (parameter, numbers) in request.Game.Columns)
             WriteNumbers(json, parameter, numbers);
         json.WriteEndObject();
+        if (request.Game.Tables.Count > 0)
+            WriteTables(json, request.Game.Tables, withTables);
         json.WriteSettings(request.Settings, SolverSetting.All);
         if (request.Profile is { } profile)
             WriteNumbers(json, "profile", profile);
@@ -51,6 +58,34 @@ internal static class RequestJson
         }
 
         json.WriteEndObject();
+    }
+
+    private static void WriteTables(Utf8JsonWriter json, IReadOnlyDictionary<string, DataTable> tables, bool withData)
+    {
+        json.WriteStartObject("tables");
+        foreach (var (name, table) in tables.OrderBy(each => each.Key, StringComparer.Ordinal))
+        {
+            json.WriteStartObject(name);
+            json.WriteString("file", table.Origin.ToString());
+            json.WriteNumber("rows", table.RowCount);
+            json.WriteString("sha256", table.ContentHash);
+            if (withData)
+                WritePacked(json, table);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndObject();
+    }
+
+    private static void WritePacked(Utf8JsonWriter json, DataTable table)
+    {
+        using var packed = new MemoryStream();
+        table.WriteTo(packed);
+        json.WritePropertyName("packed");
+        var rest = packed.GetBuffer().AsSpan(0, (int)packed.Length);
+        for (; rest.Length > Base64Chunk; rest = rest[Base64Chunk..])
+            json.WriteBase64StringSegment(rest[..Base64Chunk], isFinalSegment: false);
+        json.WriteBase64StringSegment(rest, isFinalSegment: true);
     }
 
     private static void WriteSweep(Utf8JsonWriter json, Sweep sweep)

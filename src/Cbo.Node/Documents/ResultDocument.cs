@@ -45,7 +45,7 @@ internal sealed record ResultDocument(
     [Description("Only with full=true.")]
     public HistoryRow[]? History { get; init; }
 
-    [Description("Only with full=true. Submitting it again, under another name, repeats the run.")]
+    [Description("Only with full=true. Submitting it again with its data, under another name, repeats the run.")]
     public Submission? Request { get; init; }
 
     /// <summary>Needs the full document.</summary>

@@ -11,7 +11,9 @@ internal static class ResultJson
 {
     /// <param name="total">How long the command took, start-up included.</param>
     /// <param name="full">Adds the history and the request, and spells out numbers that are not finite.</param>
-    public static void WriteResult(this Utf8JsonWriter json, RunResult result, TimeSpan total, bool full = false)
+    /// <param name="withTables">Whether that request has its tables' data.</param>
+    public static void WriteResult(
+        this Utf8JsonWriter json, RunResult result, TimeSpan total, bool full = false, bool withTables = false)
     {
         NumberWriter number = full ? Json.WriteExact : Json.WriteFinite;
         var (solution, method) = (result.Solution, result.Settings.Method);
@@ -47,7 +49,7 @@ internal static class ResultJson
             json.WritePropertyName("history");
             json.WriteArray(solution.History, (_, row) => json.WriteRow(row, number));
             json.WritePropertyName("request");
-            json.WriteRequest(result.Request, result.Run);
+            json.WriteRequest(result.Request, result.Run, withTables);
         }
 
         json.WriteEndObject();

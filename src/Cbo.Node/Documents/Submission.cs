@@ -33,6 +33,12 @@ internal sealed record Submission
     [Description("The numbers of each parameter that names a CSV column.")]
     public Dictionary<string, double[]>? Columns { get; init; }
 
+    [Description("The CSV files and workbooks that the game file reads, under the names that it gives them.")]
+    public Dictionary<string, FileDocument>? Files { get; init; }
+
+    [Description("In place of files, the tables and matrices as cbo has read them, under their names in the game.")]
+    public Dictionary<string, TableDocument>? Tables { get; init; }
+
     [Description("Solver settings, which win over the game file's.")]
     public Dictionary<string, JsonElement>? Settings { get; init; }
 
@@ -42,6 +48,15 @@ internal sealed record Submission
     [Description("What to vary, which makes the run a sweep.")]
     public SweepDocument? Sweep { get; init; }
 
+    /// <summary>The request to run, with all its data.</summary>
+    /// <param name="codePage">For files that are not Unicode.</param>
+    public SolveRequest ToRunnableRequest(CodePage codePage)
+    {
+        var request = ToRequest();
+        return request with { Game = request.Game.WithFiles(Files, codePage) };
+    }
+
+    /// <summary>Within a result, it may lack its tables.</summary>
     public SolveRequest ToRequest()
     {
         if (Format != Json.Format)
@@ -56,7 +71,7 @@ internal sealed record Submission
             Overrides = (Set ?? []).ToDictionary(each => each.Key, each => TextOf(each.Value, $"set.{each.Key}")),
             Columns = Columns ?? [],
             PluginBuild = Text is null ? Build : null,
-        };
+        }.WithTables(Tables);
         var settings = Applied(GameLoader.ReadSettings(source));
         if (Profile is not null && Sweep is not null)
             throw new BadInputException("A submission takes a profile or a sweep, not both.");

@@ -26,9 +26,9 @@ internal sealed partial record Rerun(IReadOnlyList<string> Arguments, IReadOnlyL
         : game.Origin.StartsWith('-') || GameLoader.BuiltInNames.Contains(game.Origin) ? $"./{game.Origin}"
         : game.Origin;
 
-    public static Rerun Of(RunResult result, CodeOffer offer, IReadOnlyList<string> codeFlags)
+    public static Rerun Of(RunResult result, ReportContext context)
     {
-        var game = result.Request.Game;
+        var (game, offer, codeFlags) = (result.Request.Game, context.Code.Offer, context.CodeFlags);
         List<string> words = [result.ProfileWasGiven ? "verify" : "solve", NameOf(game)], notes = [];
         foreach (var (name, value) in game.Overrides.OrderBy(pair => pair.Key, StringComparer.Ordinal))
             words.AddRange("--set", $"{name}={Blank().Replace(value, " ")}");
@@ -45,6 +45,10 @@ internal sealed partial record Rerun(IReadOnlyList<string> Arguments, IReadOnlyL
                 words.AddRange("--set", $"{name}=[{string.Join(',', numbers.Select(Exact))}]");
         }
 
+        if (DataFiles.PathsOf(DataFiles.TablesOf(game)) is [_, ..] tables)
+            notes.Add($"It reads {Printable.List(tables)}, whose data must be as it was.");
+        if (context.Encoding is { } encoding)
+            words.AddRange("--encoding", encoding);
         if (result.Request.Profile is { } profile)
             AddProfile(words, notes, [.. result.Solution.Answer.Players.SelectMany(player => player.Variables).Zip(profile)]);
         AddSettings(words, notes, result);

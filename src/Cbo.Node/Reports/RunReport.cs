@@ -22,7 +22,7 @@ internal static class RunReport
         if (!result.ProfileWasGiven)
             page.ShowConvergence(result);
         page.ShowDeviations(result, context, cancellation);
-        ShowRerun(page, result, Rerun.Of(result, context.Code.Offer, context.CodeFlags));
+        ShowRerun(page, result, Rerun.Of(result, context));
         return page.ToString();
     }
 

@@ -84,7 +84,11 @@ internal sealed class OutFolder
             }
 
             foreach (var (file, draft) in files.Zip(drafts))
-                File.Move(draft, Combine(Path, file.Name), overwrite: true);
+            {
+                var target = Combine(Path, file.Name);
+                Directory.CreateDirectory(GetDirectoryName(target)!);
+                File.Move(draft, target, overwrite: true);
+            }
         }
         catch (Exception error) when (error is IOException or UnauthorizedAccessException)
         {

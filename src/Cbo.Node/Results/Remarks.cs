@@ -31,13 +31,13 @@ internal static class Remarks
     {
         var proved = players.Select(player => player.Check).Where(check => check?.Proof is not null).ToList();
         if (proved.Count == 0)
-            return "This is searched, not proved: a search can miss a better move.";
+            return "This is not proved: it rests on a search, which can miss a better move.";
 
         var means = Printable.List([.. proved.Select(check => check!.Proof!.Value).Distinct().Select(kind => kind.Word())]);
         if (proved.Count < players.Count)
         {
             return $"This is proved for {Printable.Count(proved.Count)} of {Printable.Count(players.Count)} players, by {means}. "
-                + "For the rest it is searched, and a search can miss a better move.";
+                + "For the others it rests on a search, which can miss a better move.";
         }
 
         var bound = AnswerTables.RoundedUp(proved.Max(check => check!.RegretBound)) ?? double.NaN;

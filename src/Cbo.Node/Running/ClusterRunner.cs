@@ -1,5 +1,6 @@
 using Cbo.Actors.Common;
 using Cbo.Actors.Runs;
+using Cbo.Node.Client;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
 using Cbo.Sweeps;
@@ -19,13 +20,16 @@ internal sealed class ClusterRunner(RemoteCluster cluster, string? name) : IRunn
     {
         // Chosen here, so that the user can be told it even if no answer comes.
         var id = name is null ? RunId.New() : RunId.Checked(name);
-        await using var runs = await cluster.OpenAsync(call.Interruption);
+        
+        // This process has the tables already.
+        await using var runs = new ClusterClient(cluster.Access with { FetchesTables = false });
         var submission = Task.Run(() => SubmitAsync(runs, request, id, call.Interruption));
         var status = await ProgressBar.ShowAsync("sending the run", submission, call.Shell);
         return await new StoredRun(id, runs, cluster).FollowAsync(status, destination, call);
     }
 
-    private static async Task<RunStatus> SubmitAsync(IRuns runs, SolveRequest request, string id, CancellationToken interruption)
+    private static async Task<RunStatus> SubmitAsync(
+        ClusterClient runs, SolveRequest request, string id, CancellationToken interruption)
     {
         var advice = $"The run may have been accepted. Repeat the command with --name {id}, and it can't run twice.";
         try

@@ -13,7 +13,7 @@ namespace Cbo.Node.Running;
 /// <param name="started">When the program began, as a <see cref="Stopwatch"/> timestamp.</param>
 internal sealed class Invocation(ParseResult parsed, Shell shell, long started, CancellationToken interruption) : IDisposable
 {
-    public const string JsonFlag = "--json";
+    public const string JsonFlag = "--json", EncodingFlag = "--encoding";
 
     private bool _hasPrinted;
     private LocalCode? _code;

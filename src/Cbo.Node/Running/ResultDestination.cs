@@ -52,7 +52,12 @@ internal sealed record ResultDestination(OutFolder? Folder)
     private IEnumerable<SavedFile> FilesOf(RunResult result, TimeSpan total, Invocation call)
     {
         var (solution, answer) = (result.Solution, result.Solution.Answer);
-        var context = new ReportContext(call.Code) { CodeFlags = CodeFlags.Typed(call), Game = Game };
+        var context = new ReportContext(call.Code)
+        {
+            CodeFlags = CodeFlags.Typed(call),
+            Encoding = call.Texts(Invocation.EncodingFlag).FirstOrDefault(),
+            Game = Game,
+        };
         yield return new(FileNames.Report, RunReport.Of(result, context, call.Interruption));
         yield return new(FileNames.Strategies, solution.WriteStrategies);
         if (answer.Outputs.Count > 0)

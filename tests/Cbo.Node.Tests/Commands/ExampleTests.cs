@@ -37,7 +37,7 @@ public sealed class ExampleTests : Sandbox
         var (alone, withData) = (await Cbo("example", "cournot"), await Cbo("example", "electricity"));
 
         Assert.Equal((File.ReadAllText(SaveExample("cournot")), ""), (alone.Out, alone.Error));
-        Assert.Contains("reads electricity.csv. To save both files: cbo example electricity --out .", withData.Error);
+        Assert.Contains("reads electricity.csv. To save all its files: cbo example electricity --out .", withData.Error);
     }
 
     [Fact]

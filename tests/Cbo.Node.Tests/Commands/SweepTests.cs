@@ -202,6 +202,7 @@ public sealed class SweepTests : ApiSandbox
     {
         using var file = DataFile.Open(PathOf(Path.Combine(folder, "cells.csv")));
         var table = TableReader.Read(file, new() { Expected = ["cell"], KeepsText = true });
-        return [.. Enumerable.Range(0, table.RowCount).Select(row => table.Columns.ToDictionary(c => c.Name, c => c.Label(row)!))];
+        return [.. Enumerable.Range(0, table.RowCount)
+            .Select(row => table.Columns.ToDictionary(c => c.Name, c => c.Label(row)!))];
     }
 }

@@ -47,7 +47,16 @@ public abstract class Sandbox : IAsyncLifetime
         return PathOf(name);
     }
 
-    protected string SaveExample(string name) => Example.Named(name).Files.Select(file => Save(file.Name, file.Text)).ToList()[0];
+    protected string SaveExample(string name)
+    {
+        foreach (var (file, bytes) in Example.Named(name).Files)
+        {
+            Directory.CreateDirectory(Path.GetDirectoryName(PathOf(file))!);
+            File.WriteAllBytes(PathOf(file), bytes);
+        }
+
+        return PathOf($"{name}.toml");
+    }
 
     /// <summary>Runs a command in this process, as if into a pipe.</summary>
     private protected Task<Outcome> Cbo(params string[] arguments) => Cbo(isTerminal: false, arguments);

@@ -53,7 +53,7 @@ public sealed class OutputTests
             JsonOf(some)["players"]!.AsArray().Select(player => ((double?)player!["regret_bound"], (string?)player["proof"])));
         foreach (var textOf in new Func<RunResult, string>[] { result => Shown(result, isTerminal: false), ReportOf })
         {
-            Assert.Contains("searched, not proved", textOf(none));
+            Assert.Contains("not proved: it rests on a search", textOf(none));
             Assert.Contains("proved for 1 of 2 players, by convexity", textOf(some));
             Assert.DoesNotMatch("Equilibrium, proved|a proved equilibrium", textOf(some));
             Assert.Matches(@"(?s)(Equilibrium, proved|a proved equilibrium).*gain more than 1\.24e-9\.", textOf(all));

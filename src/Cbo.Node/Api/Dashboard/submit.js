@@ -9,6 +9,7 @@ let fileName = UNNAMED;
 function fillIn(name, text) {
   fileName = name;
   byId('text').value = text;
+  byId('data').value = '';
 }
 
 function decode(bytes) {
@@ -31,7 +32,17 @@ function assignments(id) {
   return Object.fromEntries(values);
 }
 
-function submission() {
+/** As bytes, so that the node reads them as the command would. */
+function contentsOf(file) {
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve([file.name, { base64: reader.result.split(',')[1] ?? '' }]);
+    reader.onerror = () => reject(new Error(`${file.name} can't be read. Choose it again.`));
+    reader.readAsDataURL(file);
+  });
+}
+
+async function submission() {
   const [text, vary] = [byId('text').value, assignments('vary')];
 
   // Every game file has an equals sign.
@@ -39,6 +50,7 @@ function submission() {
   return {
     name: byId('name').value.trim() || null,
     ...isName ? { game: text.trim() } : { game: fileName, text },
+    files: Object.fromEntries(await Promise.all([...byId('data').files].map(contentsOf))),
     set: assignments('set'),
     settings: assignments('settings'),
     sweep: Object.keys(vary).length > 0 ? { vary } : null,
@@ -70,7 +82,7 @@ on('submit-form', 'submit', async event => {
   event.preventDefault();
   byId('send').disabled = true;
   try {
-    location.hash = encodeURIComponent((await post('v1/runs', submission())).run);
+    location.hash = encodeURIComponent((await post('v1/runs', await submission())).run);
     byId('name').value = '';
     byId('submit').close();
   } finally {
