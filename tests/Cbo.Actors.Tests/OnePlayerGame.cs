@@ -6,12 +6,12 @@ namespace Cbo.Actors.Tests;
 /// <summary>A C# game whose one player minimizes a function of x.</summary>
 internal sealed class OnePlayerGame(Func<double, double> cost) : IGamePlugin
 {
-    public string Name => "solitaire";
+    public string Name => "one-player";
 
     public static Game Of(Func<double, double> cost)
     {
         var game = new GameBuilder("One player");
-        var player = game.AddPlayer("hermit");
+        var player = game.AddPlayer("player");
         var x = player.AddVariable("x", -10, 10);
         player.Minimize(at => cost(at[x]));
         return game.Build();

@@ -4,7 +4,7 @@ using static Cbo.Testing.ProcessCluster;
 namespace Cbo.Fault.Tests;
 
 /// <summary>
-/// Each test strikes a cluster while it has a run of each method in hand and no client, and demands the fingerprints of
+/// Each test strikes a cluster while it computes a run of each method with no client, and demands the fingerprints of
 /// undisturbed runs. The barriers are on the youngest node.
 /// </summary>
 public sealed class FaultTests(ITestOutputHelper output) : IAsyncLifetime

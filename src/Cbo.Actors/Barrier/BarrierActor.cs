@@ -112,7 +112,9 @@ internal sealed class BarrierActor(string run, BarrierServices services)
 
     private void FollowMembership(BarrierEpoch epoch)
     {
-        if (services.Cluster is not { } cluster || epoch.IsMoving || (cluster.IncludesSelf && epoch.Placement.Suits(cluster.Nodes)))
+        if (services.Cluster is not { } cluster || epoch.IsMoving)
+            return;
+        if (cluster.IncludesSelf && epoch.Placement.Suits(cluster.Nodes))
             return;
 
         epoch.IsMoving = true;

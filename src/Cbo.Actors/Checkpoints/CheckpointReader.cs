@@ -21,7 +21,8 @@ internal sealed class CheckpointReader(ChunkStore store, string run, long checkp
         state.Load(stream);
     }
 
-    private SnapshotChunk FirstChunk(int part) => FromOpenPack(part) ?? OwnChunk(part, 0) ?? FromStoredPack(part) ?? throw Damaged();
+    private SnapshotChunk FirstChunk(int part) =>
+        FromOpenPack(part) ?? OwnChunk(part, 0) ?? FromStoredPack(part) ?? throw Damaged();
 
     private SnapshotChunk? OwnChunk(int part, int index)
     {

@@ -11,10 +11,11 @@ namespace Cbo.Actors.Clustering;
 
 /// <summary>
 /// Brings a member into its cluster, and tells it when it is out. A founder that restarts looks just like a new one,
-/// so members keep calling on their contacts, and a founder listens for a moment before it founds anything.
+/// so members keep announcing themselves to their contacts, and a founder listens for a moment before it founds anything.
 /// </summary>
 internal sealed class ClusterJoiner(IReadOnlyList<Address> join, ILogger log, Action<string> stop) : UntypedActor, IWithTimers
 {
+    /// <summary>Members of every version address it by this path.</summary>
     public const string Name = "doorman";
 
     private static readonly TimeSpan AnnounceInterval = TimeSpan.FromMilliseconds(500);

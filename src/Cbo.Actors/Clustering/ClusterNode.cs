@@ -31,7 +31,7 @@ internal sealed partial class ClusterNode : RunService
     private int _disposed;
 
     public ClusterNode(MemberOptions member, SqlStore store, int threads, NodeOptions options)
-        : base(store, new MethodCache(options with { ProcessName = ShardedRegions.ProcessName(member) }))
+        : base(store, new MethodCache(options = options with { ProcessName = ShardedRegions.ProcessName(member) }))
     {
         var identity = store.Create();
         store.Upgrade();
@@ -39,7 +39,6 @@ internal sealed partial class ClusterNode : RunService
         string[] roles = [.. Roles.OfNode(identity, threads, options.MemoryBytes), .. Roles.OfCode(options.Code.Offer)];
         _membership = new Membership(member, roles, NodeConfig.For(store, threads));
         var system = _membership.System;
-        options = options with { ProcessName = ShardedRegions.ProcessName(member) };
         _regions = new ShardedRegions(_membership, role);
         _node = new SolverNode(system, store, options, MethodCache, this, _regions);
         _monitor = new StoreMonitor(_membership, store, role);
@@ -96,8 +95,8 @@ internal sealed partial class ClusterNode : RunService
             var (capacity, reachable) = (Roles.CapacityOf(member), !state.Unreachable.Contains(member));
             var players = reachable && member.HasRole(Roles.Node) ? await PlayersOnAsync(member.Address, cancellation) : 0;
             return new MemberStatus(
-                member.Address.HostAndPort(), ClusterJoiner.RoleOf(member), ClusterJoiner.StateOf(member), reachable && players is not null,
-                players ?? 0, capacity.Threads, capacity.MemoryBytes);
+                member.Address.HostAndPort(), ClusterJoiner.RoleOf(member), ClusterJoiner.StateOf(member),
+                reachable && players is not null, players ?? 0, capacity.Threads, capacity.MemoryBytes);
         }));
     }
 
@@ -140,7 +139,8 @@ internal sealed partial class ClusterNode : RunService
     private async Task<Done> DrainAsync()
     {
         // Without the store, or with a member out of reach, no checkpoint can be completed.
-        while (!_node.Workload.IsIdle && !Stopped.IsCompleted && _monitor.NotReadyReason is null && !_membership.Cluster.IsTerminated
+        while (!_node.Workload.IsIdle && !Stopped.IsCompleted && _monitor.NotReadyReason is null
+            && !_membership.Cluster.IsTerminated
             && _membership.Cluster.State.Unreachable.All(member => member.Status == Akka.Cluster.MemberStatus.Exiting))
         {
             await Task.Delay(Poll);
@@ -169,7 +169,8 @@ internal sealed partial class ClusterNode : RunService
             head.Is<Finished>() ? RunState.Finished
             : head.Is<Failed>() ? RunState.Failed
             : head.Is<Cancelled>() ? RunState.Cancelled
-            : _openRuns.GetValueOrDefault(RunId.FromPersistenceId(head.PersistenceId) ?? "")?.Status.State ?? RunState.Interrupted;
+            : _openRuns.GetValueOrDefault(RunId.FromPersistenceId(head.PersistenceId) ?? "")?.Status.State
+                ?? RunState.Interrupted;
 
         try
         {

@@ -72,7 +72,8 @@ internal sealed class Membership : IAsyncDisposable
     public void Join()
     {
         Address[] contacts = [.. _options.Join.Select(contact => MemberConfig.AddressOf(contact, _options))];
-        System.ActorOf(Props.Create<ClusterJoiner>(contacts, Log, (Action<string>)Stop).WithDeploy(Deploy.Local), ClusterJoiner.Name);
+        var joiner = Props.Create<ClusterJoiner>(contacts, Log, (Action<string>)Stop);
+        System.ActorOf(joiner.WithDeploy(Deploy.Local), ClusterJoiner.Name);
     }
 
     /// <summary>Gives the reason to <see cref="Stopped"/>, and leaves.</summary>

@@ -32,7 +32,8 @@ internal static class Roles
     public static string NodeId(Member member) => Invariant($"{member.UniqueAddress.Uid}");
 
     /// <summary>A seed's has no threads and no memory.</summary>
-    public static NodeCapacity CapacityOf(Member member) => new(NodeId(member), (int)Number(member, Threads), Number(member, Memory));
+    public static NodeCapacity CapacityOf(Member member) =>
+        new(NodeId(member), (int)Number(member, Threads), Number(member, Memory));
 
     private static long Number(Member member, string prefix) =>
         Values(member, prefix).Select(number => long.Parse(number, CultureInfo.InvariantCulture)).FirstOrDefault();

@@ -53,7 +53,8 @@ internal sealed class ShardedRegions(Membership membership, string role) : IClus
             Roles.CodeOf(member).Demand(needs, ProcessName(member.Address));
     }
 
-    public IActorRef StartPinned(string name, Func<string, Props> entity) => Start(name, entity, new PinnedExtractor(), OnNamedNode);
+    public IActorRef StartPinned(string name, Func<string, Props> entity) =>
+        Start(name, entity, new PinnedExtractor(), OnNamedNode);
 
     public IActorRef StartHashed(string name, Func<string, Props> entity) => Start(name, entity, Hashed, LeastBusy);
 

@@ -58,11 +58,11 @@ internal sealed class StoreMonitor : IAsyncDisposable
     private string? Check(IClusterClaim claim)
     {
         var (self, members) = (_membership.Cluster.SelfMember, _membership.Cluster.State.Members);
-        var elder = members.Where(member => member.HasRole(Roles.Node) && member.Status == Akka.Cluster.MemberStatus.Up)
+        var oldest = members.Where(member => member.HasRole(Roles.Node) && member.Status == Akka.Cluster.MemberStatus.Up)
             .Order(Akka.Cluster.Member.AgeOrdering).FirstOrDefault(self);
-        if (!elder.HasRole(_role))
+        if (!oldest.HasRole(_role))
         {
-            return Refuse($"This node's store, {_store.Name}, is not that of the node {elder.Address.HostAndPort()}. "
+            return Refuse($"This node's store, {_store.Name}, is not that of the node {oldest.Address.HostAndPort()}. "
                 + "All nodes of a cluster need the same PostgreSQL database.");
         }
 
@@ -79,10 +79,10 @@ internal sealed class StoreMonitor : IAsyncDisposable
             }
 
             _conflict.Start();
-            var rival = _store is PostgresStore
+            var conflict = _store is PostgresStore
                 ? $"Another cluster is using the store {_store.Name}. Join it with --join, or name another store."
                 : $"Another node is using the store {_store.Name}. Name another store, or give both nodes one in PostgreSQL.";
-            return _conflict.Elapsed < ConflictTimeout ? rival : Refuse(rival);
+            return _conflict.Elapsed < ConflictTimeout ? conflict : Refuse(conflict);
         }
         catch (RunFailedException e)
         {

@@ -93,7 +93,7 @@ internal sealed class EmbeddedRuns : RunService
         return run is { Released.IsCompleted: false } ? run.Live.Refresh(last) : null;
     }
 
-    /// <summary>The barrier may still be deleting checkpoints, or may have left the run interrupted as the store failed.</summary>
+    /// <summary>The barrier may still be deleting checkpoints, or a failing store may have interrupted the run.</summary>
     protected override Task AfterFollowingAsync(RunStatus last, CancellationToken cancellation) =>
         _locked.TryGetValue(last.Id, out var run) && (!run.Released.IsCompleted || last.State == RunState.Interrupted)
             ? run.Released.WaitAsync(cancellation)

@@ -113,7 +113,7 @@ internal sealed class RelayEpoch(RelayServices services, IActorContext context, 
         }
     }
 
-    /// <summary>Ends the epoch on this services. The first fault stands, since later ones follow from it.</summary>
+    /// <summary>Ends the epoch on this node. The first fault stands, since later ones follow from it.</summary>
     public void Fail(Fault fault)
     {
         _fault ??= _scope.Explain(fault);

@@ -4,7 +4,7 @@ using Google.Protobuf;
 
 namespace Cbo.Actors.Protocol;
 
-/// <summary>Stores answers of any size, a block at a time. Neither protobuf nor a database takes gigabytes as one value.</summary>
+/// <summary>Stores answers a block at a time. Neither protobuf nor a database takes gigabytes as one value.</summary>
 internal sealed partial class AnswerBlock
 {
     /// <summary>Names and numbers in a block. Its messages then die young, and stay off the large object heap.</summary>

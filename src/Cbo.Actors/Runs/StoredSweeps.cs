@@ -31,7 +31,8 @@ internal static class StoredSweeps
     }
 
     /// <summary>The name of a large cell's run, which follows from the sweep and the row, so that it is found again.</summary>
-    public static string CellRunName(this RunRecord sweep, int row) => FormattableString.Invariant($"{CellPrefix(sweep)}{row + 1}");
+    public static string CellRunName(this RunRecord sweep, int row) =>
+        FormattableString.Invariant($"{CellPrefix(sweep)}{row + 1}");
 
     private static string CellPrefix(RunRecord sweep) => FormattableString.Invariant(
         $"{sweep.Id[..Math.Min(sweep.Id.Length, MaxCellNameStem)]}.{sweep.Submission.UnixMicroseconds:x}.row");

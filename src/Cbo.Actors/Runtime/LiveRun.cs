@@ -24,7 +24,7 @@ internal sealed class LiveRun(IEntityMessage command)
 
     public StoredProgress? Progress { get; set; }
 
-    /// <summary>Takes the entity's word for the progress, where that is not behind the store's.</summary>
+    /// <summary>Uses the progress that the entity reported, where that is not behind the store's.</summary>
     public RunStatus Refresh(RunStatus stored) =>
         !Ended.Task.IsCompleted && Progress is { } heard && heard.Done >= stored.Progress.Done
             ? stored with { State = RunState.Running, Progress = heard.ToProgress() }

@@ -106,7 +106,8 @@ internal abstract class RunEntity : UntypedPersistentActor, IWithTimers
     protected sealed override void OnRecoveryFailure(Exception reason, object? message = null) =>
         Context.System.EventStream.Publish(new StoreFailed { Run = _run, Reason = _store.Explain(reason) });
 
-    protected bool ExceedsMaxRollbacks(Resumed resumed) => IsOnCluster && resumed.IsRollback && Record.Rollbacks + 1 >= MaxRollbacks;
+    protected bool ExceedsMaxRollbacks(Resumed resumed) =>
+        IsOnCluster && resumed.IsRollback && Record.Rollbacks + 1 >= MaxRollbacks;
 
     protected void Resume(Resumed resumed, Action then)
     {

@@ -32,7 +32,8 @@ internal abstract class RunService(SqlStore store, MethodCache methods) : IRuns
         SubmitAsync(request, name, tableOwner: "", cancellation);
 
     /// <param name="tableOwner">The incarnation of a run that has these tables and will outlive this one, or empty.</param>
-    public async Task<RunStatus> SubmitAsync(SolveRequest request, string? name, string tableOwner, CancellationToken cancellation)
+    public async Task<RunStatus> SubmitAsync(
+        SolveRequest request, string? name, string tableOwner, CancellationToken cancellation)
     {
         var id = name is null ? RunId.New() : RunId.Checked(name);
         var submission = await Task.Run(() => methods.Submit(request), cancellation);

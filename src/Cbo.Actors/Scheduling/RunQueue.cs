@@ -4,7 +4,7 @@ namespace Cbo.Actors.Scheduling;
 /// <param name="Started">False while it waits in the queue.</param>
 internal sealed record QueueEntry(string Id, long StateBytes, bool Started, bool IsSweep = false);
 
-/// <summary>Decides which runs run. Every node decides alike from the store and the membership, so none is in charge.</summary>
+/// <summary>Decides which runs go on. Every node decides alike from the store and the membership, so none is in charge.</summary>
 internal static class RunQueue
 {
     private const int MinSlots = 4;
@@ -13,7 +13,7 @@ internal static class RunQueue
     /// <param name="runs">Oldest first.</param>
     public static HashSet<string> Admit(IReadOnlyList<QueueEntry> runs, IReadOnlyList<NodeCapacity> nodes)
     {
-        var (memory, slots) = (nodes.Sum(seat => seat.MemoryBytes), Math.Max(MinSlots, nodes.Sum(seat => seat.Threads)));
+        var (memory, slots) = (nodes.Sum(node => node.MemoryBytes), Math.Max(MinSlots, nodes.Sum(node => node.Threads)));
         var (admitted, free) = (new HashSet<string>(), memory);
 
         // A run that is too large for the cluster as it stands waits for more nodes, and holds nobody up.
@@ -36,7 +36,7 @@ internal static class RunQueue
     /// <exception cref="BadInputException">The run could not run even alone.</exception>
     public static void RequireRoom(long stateBytes, IReadOnlyList<NodeCapacity> nodes)
     {
-        var memory = nodes.Sum(seat => seat.MemoryBytes);
+        var memory = nodes.Sum(node => node.MemoryBytes);
         if (stateBytes > memory)
         {
             throw new BadInputException(

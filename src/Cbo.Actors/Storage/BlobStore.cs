@@ -65,7 +65,8 @@ internal sealed class BlobStore(SqlStore store)
         }
     }
 
-    private object? Recall(BlobId id) => _inMemory.TryGetValue(id, out var weak) && weak.TryGetTarget(out var value) ? value : null;
+    private object? Recall(BlobId id) =>
+        _inMemory.TryGetValue(id, out var weak) && weak.TryGetTarget(out var value) ? value : null;
 
     private T Remember<T>(BlobId id, T value)
         where T : class

@@ -30,7 +30,8 @@ internal readonly record struct ChunkKey(long Sequence)
     /// <summary>A pack goes by its lowest part, which no other node's pack can hold.</summary>
     public static ChunkKey OfPack(long checkpoint, int lowestPart) => new(OfPart(checkpoint, lowestPart, 0).Sequence | PackBit);
 
-    public SnapshotChunk CreateChunk(ByteString data, bool last) => new() { Data = data, Last = last, Checksum = Checksum(data, last) };
+    public SnapshotChunk CreateChunk(ByteString data, bool last) =>
+        new() { Data = data, Last = last, Checksum = Checksum(data, last) };
 
     public bool Matches(SnapshotChunk chunk) => chunk.Checksum == Checksum(chunk.Data, chunk.Last);
 

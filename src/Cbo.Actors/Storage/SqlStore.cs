@@ -189,7 +189,7 @@ internal abstract class SqlStore
         $"The store {name} has format {format}, and this cbo reads formats up to {Format}. "
         + "Upgrade cbo, or name another store with --store.");
 
-    /// <summary>Call it in the transaction that raises the format, so that no program of this format can hold a lock yet.</summary>
+    /// <summary>Call it in the transaction that raises the format, when any lock must be an older program's.</summary>
     protected void RequireUnused()
     {
         var open = Heads().Where(head => !head.HasEnded).Select(head => RunId.FromPersistenceId(head.PersistenceId));

@@ -37,7 +37,8 @@ internal sealed class SweepEpoch(SweepServices services, IActorRef self, RunReco
     /// <summary>The work on a large cell, if there is any.</summary>
     public Task? Large { get; private set; }
 
-    private IReadOnlyList<NodeCapacity> Nodes => services.Cluster?.Nodes ?? [new NodeCapacity("", services.Threads, MemoryBytes: 0)];
+    private IReadOnlyList<NodeCapacity> Nodes =>
+        services.Cluster?.Nodes ?? [new NodeCapacity("", services.Threads, MemoryBytes: 0)];
 
     /// <summary>Gives every idle worker some rows.</summary>
     public void AssignIdleWorkers()

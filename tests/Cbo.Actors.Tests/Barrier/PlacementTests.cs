@@ -31,6 +31,6 @@ public sealed class PlacementTests
     private static int[] Shares(int parts, NodeCapacity[] nodes)
     {
         var placement = new Placement(new HashingMethod(parts), nodes, rotation: 7);
-        return [.. nodes.Select(seat => Enumerable.Range(0, parts).Count(part => placement[part] == seat.Id))];
+        return [.. nodes.Select(node => Enumerable.Range(0, parts).Count(part => placement[part] == node.Id))];
     }
 }

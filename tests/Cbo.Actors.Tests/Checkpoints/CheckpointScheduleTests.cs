@@ -12,5 +12,6 @@ public sealed class CheckpointScheduleTests
     [InlineData(0, 1, 8)]
     [InlineData(3600, 10, 30)]
     public void The_pause_grows_with_age_and_with_the_cost_of_a_checkpoint(double age, double cost, double pause) =>
-        Assert.Equal(pause, CheckpointSchedule.Default.Pause(TimeSpan.FromSeconds(age), TimeSpan.FromSeconds(cost)).TotalSeconds, 6);
+        Assert.Equal(
+            pause, CheckpointSchedule.Default.Pause(TimeSpan.FromSeconds(age), TimeSpan.FromSeconds(cost)).TotalSeconds, 6);
 }

@@ -45,7 +45,11 @@ public sealed class SteppedClusterTests(ITestOutputHelper output) : ClusterTestK
     public async Task A_step_plays_one_round_and_a_probe_gets_each_of_its_messages_whole_and_once()
     {
         var plays = 0;
-        var method = new HashingMethod { Width = VectorSegment.MaxValues + 1, OnPlay = (_, _) => Interlocked.Increment(ref plays) };
+        var method = new HashingMethod
+        {
+            Width = VectorSegment.MaxValues + 1,
+            OnPlay = (_, _) => Interlocked.Increment(ref plays),
+        };
         var run = await StartAsync(method, nodes: 2);
         run.Tap(TestActor);
         run.DropBroadcast(round: 1, node: 0);

@@ -50,7 +50,7 @@ public sealed class HostedSolverTests : IDisposable
         string unnamed;
         await using (var first = await StartAsync(games: new OnePlayerGame(Slowly)))
         {
-            await first.Solver.SubmitFileAsync("solitaire", Paper, name: "a");
+            await first.Solver.SubmitFileAsync("one-player", Paper, name: "a");
             unnamed = await first.Solver.SubmitAsync(OnePlayerGame.Of(Slowly), Paper);
             await Wait.Until(() => _disk.Store.Get("a").Progress.Done > 0);
         }

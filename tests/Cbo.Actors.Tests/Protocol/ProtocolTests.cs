@@ -50,9 +50,10 @@ public sealed class ProtocolTests
         var segments = VectorSegment.Split(Array.ConvertAll(bits, BitConverter.Int64BitsToDouble));
         VectorSegment[] arrivals = [.. segments, .. segments];
         random.Shuffle(arrivals);
-        var joiner = new VectorAssembler();
+        var assembler = new VectorAssembler();
 
-        var vectors = arrivals.Select(segment => joiner.Add(Sent(new Reports { Segment = segment }).Segment)).OfType<double[]>();
+        var vectors = arrivals.Select(segment => assembler.Add(Sent(new Reports { Segment = segment }).Segment))
+            .OfType<double[]>();
 
         Assert.Equal(bits, Assert.Single(vectors.ToArray()).Select(BitConverter.DoubleToInt64Bits));
     }

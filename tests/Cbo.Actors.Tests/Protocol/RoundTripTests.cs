@@ -89,7 +89,8 @@ public sealed class RoundTripTests
         var check = Gen.Select(Number, Numbers, Gen.Bool, Measure, Gen.Enum<ProofKind>().Nullable(),
             (regret, move, would, bound, proof) => new PlayerCheck(regret, move, would) { RegretBound = bound, Proof = proof });
         var player = Gen.Select(Text, Text.Array[0, 3], Numbers, Number, check.Null(), constraints,
-            (name, names, move, objective, how, own) => new PlayerAnswer(name, names, move, objective, how) { Constraints = own });
+            (name, names, move, objective, how, own) =>
+                new PlayerAnswer(name, names, move, objective, how) { Constraints = own });
         var output = Gen.Select(Text, Number, (name, value) => new Output(name, value));
         var answer = Gen.Select(player.Array[1, 3], constraints, output.Array[0, 2],
             (players, shared, outputs) => new Answer(players, shared) { Outputs = outputs });

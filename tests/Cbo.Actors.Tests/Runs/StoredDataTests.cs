@@ -12,7 +12,7 @@ using Xunit.Abstractions;
 
 namespace Cbo.Actors.Tests.Runs;
 
-/// <summary>Tables and large answers. Each opening of a store stands for a process that has neither them nor their files.</summary>
+/// <summary>Tables and large answers. Each opening of a store stands for a process that has neither.</summary>
 public sealed class StoredDataTests(SharedPostgres postgres, ITestOutputHelper output) : TestCluster(postgres, output)
 {
     private const string Blobs = "FROM snapshot WHERE persistence_id LIKE 'blob/%'";
@@ -42,7 +42,7 @@ public sealed class StoredDataTests(SharedPostgres postgres, ITestOutputHelper o
     }
 
     [Fact]
-    public async Task Listing_status_and_attaching_read_no_table_and_damage_to_one_is_noticed()
+    public async Task Listing_reads_no_table_and_damage_to_one_is_noticed()
     {
         await _disk.InterruptAsync(Request, _method.Options, lastRound: 25);
         _disk.Sql($"UPDATE snapshot SET snapshot = x'ffff' WHERE rowid = (SELECT max(rowid) {Blobs})");
@@ -78,7 +78,10 @@ public sealed class StoredDataTests(SharedPostgres postgres, ITestOutputHelper o
     public async Task A_submission_whose_table_is_not_stored_whole_is_not_acknowledged_and_leaves_only_orphans()
     {
         _disk.Store.Create();
-        _disk.Sql("CREATE TRIGGER t BEFORE INSERT ON snapshot WHEN NEW.sequence_number = 18 BEGIN SELECT RAISE(ABORT, 'full'); END");
+        _disk.Sql("""
+            CREATE TRIGGER refuse BEFORE INSERT ON snapshot WHEN NEW.sequence_number = 18
+            BEGIN SELECT RAISE(ABORT, 'no room'); END
+            """);
         await using var runs = await _disk.OpenAsync(_method.Options);
 
         await Assert.ThrowsAsync<RunFailedException>(() => runs.SubmitAsync(Request, "a", default));
@@ -178,7 +181,7 @@ public sealed class StoredDataTests(SharedPostgres postgres, ITestOutputHelper o
         Answer Some(int count) => new(
             [
                 .. Enumerable.Range(1, count).Select(i =>
-                    new PlayerAnswer($"agent[{i}]", [$"x[{i}]"], [random.NextDouble()], -0.0, new(0, [random.NextDouble()], false))
+                    new PlayerAnswer($"agent[{i}]", [$"x[{i}]"], [random.NextDouble()], -0.0, new(0, [i / 7.0], false))
                     {
                         Constraints = [new($"x[{i}] <= 1", random.NextDouble(), null)],
                     }),

@@ -4,7 +4,7 @@ namespace Cbo.Actors.Tests.Scheduling;
 
 public sealed class RunQueueTests
 {
-    /// <summary>Jobs are given by size, oldest first, and a started one is negative.</summary>
+    /// <summary>Runs are given by size, oldest first, and a started one is negative.</summary>
     [Theory]
     [InlineData(new[] { 1, 1, 1, 1, 1 }, "0123")]
     [InlineData(new[] { 60, 60, 1 }, "0")]
@@ -14,8 +14,8 @@ public sealed class RunQueueTests
     [InlineData(new[] { -1, -1, -1, -1, -1, 1 }, "01234")]
     public void Started_jobs_keep_their_turn_and_the_rest_follow_in_order(int[] sizes, string admitted)
     {
-        QueueEntry[] jobs = [.. sizes.Select((size, index) => new QueueEntry($"{index}", Math.Abs(size), Started: size < 0))];
+        QueueEntry[] runs = [.. sizes.Select((size, index) => new QueueEntry($"{index}", Math.Abs(size), Started: size < 0))];
 
-        Assert.Equal(admitted, string.Concat(RunQueue.Admit(jobs, [new("a", 1, 50), new("b", 1, 50)]).Order()));
+        Assert.Equal(admitted, string.Concat(RunQueue.Admit(runs, [new("a", 1, 50), new("b", 1, 50)]).Order()));
     }
 }

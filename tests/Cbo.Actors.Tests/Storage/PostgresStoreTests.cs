@@ -99,7 +99,8 @@ public sealed class PostgresStoreTests(SharedPostgres postgres, ITestOutputHelpe
     public async Task A_stale_barrier_stores_nothing_after_a_delete_even_if_the_name_is_taken_again(bool takenAgain)
     {
         var (address, gate) = (await Postgres.NewDatabaseAsync(), new RoundGate(1));
-        var (store, options) = (SqlStore.At(address), (_method with { Rounds = long.MaxValue }).Options with { Link = gate.Link });
+        var store = SqlStore.At(address);
+        var options = (_method with { Rounds = long.MaxValue }).Options with { Link = gate.Link };
         store.Create();
         using var system = ActorSystem.Create("stale", NodeConfig.Embedded.WithFallback(NodeConfig.For(store, 1)));
         var methods = new MethodCache(options);

@@ -163,7 +163,8 @@ public sealed class ReleasedStoreTests(SharedPostgres postgres, ITestOutputHelpe
     {
         var lines = File.ReadAllLines(Released("format-1-cells.csv"));
         var cells = lines[0].Split(',').Zip(lines[row.Index + 1].Split(',')).ToDictionary();
-        double Number(string column) => cells[column] is "" ? double.NaN : double.Parse(cells[column], CultureInfo.InvariantCulture);
+        double Number(string column) =>
+            cells[column] is "" ? double.NaN : double.Parse(cells[column], CultureInfo.InvariantCulture);
 
         Assert.Equal((CellStatus.Equilibrium, cells["fingerprint"], cells["error"]), (row.Status, row.Fingerprint, row.Reason));
         Assert.Equal((Number("regret"), Number("variance"), Number("evaluations")), (row.Regret, row.Variance, row.Evaluations));

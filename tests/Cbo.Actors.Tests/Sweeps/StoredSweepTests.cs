@@ -39,7 +39,10 @@ public sealed class StoredSweepTests : IDisposable
     [Fact]
     public async Task After_a_stop_no_stored_row_is_assigned_again_even_if_its_answer_was_lost()
     {
-        var losingAnswers = new NodeOptions { Link = (to, message, from) => to.Tell(message is AssignRows ? message : new AskLoad(), from) };
+        var losingAnswers = new NodeOptions
+        {
+            Link = (to, message, from) => to.Tell(message is AssignRows ? message : new AskLoad(), from),
+        };
         await using (var first = await _disk.OpenAsync(losingAnswers))
         {
             await first.SubmitAsync(Small, "a", default);
