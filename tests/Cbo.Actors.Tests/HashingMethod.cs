@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using Cbo.Actors.Players;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runtime;
 using Cbo.Model;

@@ -1,4 +1,3 @@
-using Akka.Actor;
 using Akka.TestKit.Xunit2;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Protocol;

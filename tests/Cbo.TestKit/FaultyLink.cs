@@ -1,6 +1,5 @@
 using Akka.Actor;
 using Cbo.Actors.Protocol;
-using Cbo.Actors.Runtime;
 using Google.Protobuf;
 
 namespace Cbo.Actors.Testing;

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Cbo.Actors.Clustering;
 using Microsoft.Extensions.Logging;
 using Xunit.Abstractions;
 

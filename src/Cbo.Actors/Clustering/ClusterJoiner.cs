@@ -2,7 +2,6 @@ using System.Diagnostics;
 using Akka.Actor;
 using Akka.Cluster;
 using Cbo.Actors.Protocol;
-using Cbo.Solving;
 using Microsoft.Extensions.Logging;
 using static Akka.Cluster.ClusterEvent;
 using State = Akka.Cluster.MemberStatus;

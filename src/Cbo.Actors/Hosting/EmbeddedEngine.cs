@@ -1,5 +1,4 @@
 using Akka.Actor;
-using Cbo.Actors.Protocol;
 using Cbo.Actors.Runtime;
 using Cbo.Actors.Storage;
 

@@ -4,7 +4,6 @@ using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Runtime;
 using Cbo.Actors.Storage;
-using Cbo.Games;
 using Cbo.Rounds;
 using Cbo.Solving;
 

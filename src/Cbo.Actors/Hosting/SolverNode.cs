@@ -1,4 +1,3 @@
-using System.Diagnostics.CodeAnalysis;
 using Akka.Actor;
 using Cbo.Actors.Barrier;
 using Cbo.Actors.Checkpoints;

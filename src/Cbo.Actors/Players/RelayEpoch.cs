@@ -3,9 +3,7 @@ using Akka.Actor;
 using Cbo.Actors.Checkpoints;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runtime;
-using Cbo.Model;
 using Cbo.Rounds;
-using Cbo.Solving;
 
 namespace Cbo.Actors.Players;
 

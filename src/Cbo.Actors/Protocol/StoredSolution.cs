@@ -1,4 +1,3 @@
-using Cbo.Model;
 using Cbo.Rounds;
 using Cbo.Solving;
 

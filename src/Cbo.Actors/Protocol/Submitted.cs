@@ -1,6 +1,5 @@
 using System.Globalization;
 using Akka.Persistence.Journal;
-using Cbo.Games;
 using Cbo.Rounds;
 using Cbo.Solving;
 using Google.Protobuf;

@@ -1,7 +1,6 @@
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Storage;
 using Cbo.Files;
-using Cbo.Games;
 using Cbo.Model;
 using Cbo.Solving;
 

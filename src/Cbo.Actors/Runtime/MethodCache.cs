@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using System.Security.Cryptography;
 using Cbo.Actors.Protocol;
-using Cbo.Games;
 using Cbo.Rounds;
 using Cbo.Solving;
 using Google.Protobuf;

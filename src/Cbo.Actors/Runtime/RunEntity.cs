@@ -5,7 +5,6 @@ using Cbo.Actors.Common;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Storage;
-using Cbo.Solving;
 using Google.Protobuf;
 
 namespace Cbo.Actors.Runtime;

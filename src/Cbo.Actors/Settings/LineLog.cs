@@ -1,4 +1,3 @@
-using Cbo.Actors.Clustering;
 using Cbo.Files;
 using Microsoft.Extensions.Logging;
 

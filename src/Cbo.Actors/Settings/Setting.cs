@@ -1,5 +1,3 @@
-using Cbo.Model;
-
 namespace Cbo.Actors.Settings;
 
 /// <summary>A setting of a node or a seed. It has one name as a flag, as a variable and as a key of the settings file.</summary>

@@ -1,6 +1,5 @@
 using Cbo.Actors.Checkpoints;
 using Cbo.Actors.Common;
-using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Runtime;
 using Cbo.Actors.Storage;

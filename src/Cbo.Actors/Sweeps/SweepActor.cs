@@ -2,7 +2,6 @@ using Akka.Actor;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Runtime;
-using Cbo.Solving;
 using Cbo.Sweeps;
 using Google.Protobuf;
 

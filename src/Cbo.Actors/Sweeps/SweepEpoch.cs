@@ -3,7 +3,6 @@ using Akka.Actor;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Scheduling;
-using Cbo.Solving;
 using Cbo.Sweeps;
 
 namespace Cbo.Actors.Sweeps;

@@ -3,7 +3,6 @@ using Cbo.Actors.Checkpoints;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Runtime;
-using Cbo.Solving;
 using Cbo.Sweeps;
 
 namespace Cbo.Actors.Sweeps;

@@ -1,5 +1,4 @@
 using Cbo.Actors.Runs;
-using Cbo.Actors.Runtime;
 using Cbo.Model;
 using Cbo.Rounds;
 using Cbo.Solving;

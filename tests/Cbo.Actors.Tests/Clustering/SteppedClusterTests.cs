@@ -1,5 +1,4 @@
 using Cbo.Actors.Protocol;
-using Cbo.Actors.Runtime;
 using Cbo.Solving;
 using Xunit.Abstractions;
 

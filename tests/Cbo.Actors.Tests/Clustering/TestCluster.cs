@@ -1,7 +1,6 @@
 using System.Net;
 using Cbo.Actors.Clustering;
 using Cbo.Actors.Runtime;
-using Cbo.Solving;
 using Cbo.Testing;
 using Xunit.Abstractions;
 

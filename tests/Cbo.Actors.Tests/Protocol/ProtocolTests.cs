@@ -1,6 +1,5 @@
 using System.Runtime.Serialization;
 using Cbo.Actors.Protocol;
-using Cbo.Games;
 using Cbo.Model;
 using Cbo.Solving;
 using static Cbo.Actors.Tests.Protocol.RoundTripTests;

@@ -4,7 +4,6 @@ using Cbo.Actors.Runtime;
 using Cbo.Actors.Storage;
 using Cbo.Actors.Tests.Clustering;
 using Cbo.Files;
-using Cbo.Games;
 using Cbo.Model;
 using Cbo.Solving;
 using Cbo.Testing;

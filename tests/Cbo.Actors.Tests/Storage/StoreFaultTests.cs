@@ -1,6 +1,5 @@
 using System.Collections.Concurrent;
 using Cbo.Actors.Runs;
-using Cbo.Actors.Runtime;
 using Cbo.Actors.Storage;
 using Cbo.Solving;
 using Microsoft.Data.Sqlite;
