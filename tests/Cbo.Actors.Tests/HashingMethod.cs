@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using Cbo.Actors.Protocol;
 using Cbo.Actors.Runtime;
 using Cbo.Model;
 using Cbo.Rounds;

@@ -1,7 +1,6 @@
 using System.Collections.Concurrent;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Runs;
-using Cbo.Games;
 using Cbo.Model;
 using Cbo.Rounds;
 using Cbo.Solving;
