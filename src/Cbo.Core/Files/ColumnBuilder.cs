@@ -19,6 +19,9 @@ internal sealed partial class ColumnBuilder(int capacity, bool keepsText = false
 
     public int MarkRow { get; private set; }
 
+    public Cell CellOf(ReadOnlySpan<char> text) =>
+        !keepsText && CsvNumber.TryParseSimple(text, Mark, out var number) ? new(number) : Cell.Of(text.ToString());
+
     public void Add(Cell cell)
     {
         if (cell.Label is not { } text)

@@ -23,7 +23,7 @@ internal static class MatrixReader
         Func<SheetRow, BadInputException> ragged = row => origin.Error(row.Number, Math.Min(row.Width, width) + 1,
             $"Row {row.Number} has {row.Width - indent} cells, but {(header is null ? "most rows have" : "the header has")} "
             + $"{width - indent}. A matrix needs a number in every cell.");
-        foreach (var row in sheet.Rows(top.Separator).Where(row => row.Number >= first.Number))
+        foreach (var row in sheet.Rows(top.Separator, body.CellOf).Where(row => row.Number >= first.Number))
         {
             if (row.Cells.Length < width && !TableBody.IsNote(row))
                 throw ragged(row);

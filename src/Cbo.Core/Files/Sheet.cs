@@ -8,7 +8,7 @@ internal readonly record struct SheetRow(int Number, Cell[] Cells)
     public Cell this[int column] => column < Cells.Length ? Cells[column] : Cell.Blank;
 
     /// <summary>The blank cells before the first that is filled.</summary>
-    public int Indent => Math.Max(0, Array.FindIndex(Cells, cell => !cell.IsBlank));
+    public int Indent => Cells is [{ IsBlank: false }, ..] ? 0 : Math.Max(0, Array.FindIndex(Cells, cell => !cell.IsBlank));
 
     /// <summary>The cells up to the last that is filled.</summary>
     public int Width => Array.FindLastIndex(Cells, cell => !cell.IsBlank) + 1;
@@ -32,6 +32,9 @@ internal sealed record SheetTop(char? Separator, List<SheetRow> Rows)
         .MaxBy(pair => (pair.Key.HasNumber, pair.Value, pair.Key.Width)).Key.Width;
 }
 
+/// <summary>Makes a cell of trimmed text. Where the column's decimal mark is known, a number needs no string.</summary>
+internal delegate Cell CellReader(int column, ReadOnlySpan<char> text);
+
 /// <summary>The rows of a CSV file or of one sheet of a workbook, without the blank ones.</summary>
 internal abstract class Sheet : IDisposable
 {
@@ -49,7 +52,7 @@ internal abstract class Sheet : IDisposable
     public abstract IReadOnlyList<SheetTop> Tops();
 
     /// <summary>All rows from the first. A row's cells last until the next row is asked for.</summary>
-    public abstract IEnumerable<SheetRow> Rows(char? separator);
+    public abstract IEnumerable<SheetRow> Rows(char? separator, CellReader read);
 
     public virtual void Dispose()
     {

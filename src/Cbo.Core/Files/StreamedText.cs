@@ -6,6 +6,8 @@ namespace Cbo.Files;
 /// <summary>A file that may be too large for a string, decoded piece by piece as <see cref="TextFile"/> would decode it.</summary>
 internal sealed class StreamedText
 {
+    public const int MaxLineLength = 1 << 25;
+
     // Short enough that a piece's string stays off the large object heap.
     private const int PieceLength = 1 << 15;
 
@@ -30,8 +32,32 @@ internal sealed class StreamedText
         return isOpen ? lines + 1 : lines;
     }
 
-    /// <summary>A reader from the start, with every line ended by a line feed. It ends the use of any earlier one.</summary>
-    public TextReader Open() => new PieceReader(Pieces().GetEnumerator());
+    /// <summary>The lines from the start, each with its line feed. This ends the use of any earlier lines.</summary>
+    public IEnumerable<ReadOnlyMemory<char>> Lines()
+    {
+        var begun = new StringBuilder();
+        foreach (var piece in Pieces())
+        {
+            var start = 0;
+            for (; piece.IndexOf('\n', start) + 1 is > 0 and var end; start = end)
+            {
+                if (begun.Length == 0)
+                {
+                    yield return piece.AsMemory(start..end);
+                    continue;
+                }
+
+                yield return begun.Append(piece, 0, end).ToString().AsMemory();
+                begun.Clear();
+            }
+
+            if (begun.Append(piece.AsSpan(start)).Length > MaxLineLength)
+                throw new BadInputException($"'{_file.Name}' has a line of more than {MaxLineLength >> 20} million characters.");
+        }
+
+        if (begun.Length > 0)
+            yield return begun.Append('\n').ToString().AsMemory();
+    }
 
     private IEnumerable<string> Pieces()
     {
@@ -80,25 +106,4 @@ internal sealed class StreamedText
         bytes.LastIndexOfAnyInRange((byte)0, (byte)'@') is >= 0 and var sign ? sign + 1
         : bytes.LastIndexOfAnyExceptInRange((byte)0x80, (byte)0xBF) is > 0 and var lead ? lead
         : bytes.Length;
-
-    private sealed class PieceReader(IEnumerator<string> pieces) : TextReader
-    {
-        private ReadOnlyMemory<char> _rest;
-
-        public override int Read(char[] buffer, int index, int count)
-        {
-            if (_rest.IsEmpty && pieces.MoveNext())
-                _rest = pieces.Current.AsMemory();
-            count = Math.Min(count, _rest.Length);
-            _rest[..count].CopyTo(buffer.AsMemory(index));
-            _rest = _rest[count..];
-            return count;
-        }
-
-        protected override void Dispose(bool disposing)
-        {
-            pieces.Dispose();
-            base.Dispose(disposing);
-        }
-    }
 }

@@ -38,6 +38,9 @@ internal sealed partial class TableBody
     public static bool IsNote(SheetRow row) =>
         row[row.Indent].Label is { } text && Note().IsMatch(text) && !row.Filled.Skip(1).Any(CsvNumber.IsNumber);
 
+    public Cell CellOf(int column, ReadOnlySpan<char> text) =>
+        column < _columns.Length ? _columns[column].CellOf(text) : Cell.Of(text.ToString());
+
     /// <exception cref="BadInputException">The row is wider than the table.</exception>
     public void Add(SheetRow row, Func<SheetRow, BadInputException> tooWide)
     {
@@ -45,7 +48,8 @@ internal sealed partial class TableBody
         var isNote = first is [not (>= '0' and <= '9'), ..] && _columns.Length > 1 && IsNote(row);
         if (_waiting.Count > 0 && (!isNote || _waiting.Count > MaxNotes))
         {
-            _waiting.ForEach(waiting => Append(waiting, tooWide));
+            foreach (var waiting in _waiting)
+                Append(waiting, tooWide);
             _waiting.Clear();
         }
 

@@ -60,7 +60,7 @@ internal static class TableReader
         Func<SheetRow, BadInputException> tooWide = row => origin.Error(row.Number, names.Cells.Length + 1,
             $"Row {row.Number} has more cells than the header."
             + (separator == ',' ? " If its numbers have decimal commas, separate the cells with semicolons." : ""));
-        foreach (var row in sheet.Rows(separator))
+        foreach (var row in sheet.Rows(separator, body.CellOf))
         {
             if (row.Number > names.Number)
                 body.Add(row, tooWide);

@@ -42,9 +42,11 @@ internal sealed class WorkbookSheet : Sheet
 
     public override long CountRows(long enough) => Guarded(() => Rewound().RowCount);
 
-    public override IReadOnlyList<SheetTop> Tops() => [TopOf(null, Rows(null))];
+    public override IReadOnlyList<SheetTop> Tops() => [TopOf(null, Rows())];
 
-    public override IEnumerable<SheetRow> Rows(char? separator)
+    public override IEnumerable<SheetRow> Rows(char? separator, CellReader read) => Rows();
+
+    private IEnumerable<SheetRow> Rows()
     {
         var cells = Fitting([], Guarded(() => Rewound().FieldCount), 1);
         for (var number = 1; Guarded(_reader.Read); number++)

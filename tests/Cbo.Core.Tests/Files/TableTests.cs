@@ -65,6 +65,8 @@ public sealed class TableTests
     [InlineData("name,cost\n\"A\nB\",1\nC,n/a", "t.csv:4:2: 'n/a' in row 4 of column 'cost' is not a number.")]
     [InlineData("cost,name\n1,\"A\n2,\"B\n3,C\n", "t.csv:2:2: A quote in this row is never closed.")]
     [InlineData("name,cost\nA,1\nB,2\nTotal,4", "t.csv:4:1: Row 4 looks like a total, but is not the sum")]
+    [InlineData("name,cost\n5\" pipe,1\n\"B,2", "t.csv:3:1: A quote in this row is never closed.")]
+    [InlineData("name,cost\n\"A\",1\nB,2\n\"C\",x", "t.csv:4:2: 'x'")]
     [InlineData("1,2\n3,4", "no header")]
     public void A_fault_is_refused_at_its_cell(string csv, string message) => Assert.Contains(
         message, Assert.Throws<BadInputException>(() => Read(csv).WithKey("name").Column("cost").Numbers()).Message);
