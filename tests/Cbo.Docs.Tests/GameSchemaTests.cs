@@ -32,7 +32,8 @@ public sealed class GameSchemaTests
     [InlineData("definitions/player", Player + "qqqqqq = 1")]
     [InlineData("definitions/variable", Player + "variables.y.qqqqqq = 1")]
     [InlineData("definitions/program", "[[players]]\nvariables.x = {}\nmaximize.qqqqqq = 1")]
-    [InlineData("definitions/column", Player + "[parameters]\ncost.qqqqqq = 1")]
+    [InlineData("definitions/data", Player + "[parameters]\ncost.qqqqqq = 1")]
+    [InlineData("definitions/table", Player + "[tables]\nplants.qqqqqq = 1")]
     [InlineData("properties/solver", Player + "[solver]\nqqqqqq = 1")]
     public void A_table_has_exactly_the_keys_that_the_parser_offers(string table, string withUnknownKey)
     {
@@ -79,6 +80,17 @@ public sealed class GameSchemaTests
     [InlineData(Player + "[parameters]\nw = [[1, '1/3'], [2, 3]]")]
     [InlineData(Player + "[parameters]\nw = [true]")]
     [InlineData(Player + "[parameters]\nw.csv = 'w.csv'")]
+    [InlineData(Player + "[parameters]\nw = { xlsx = 'w.xlsx', sheet = 'Costs', column = 'cost' }")]
+    [InlineData(Player + "[parameters]\nw.column = 'cost'")]
+    [InlineData(Player + "[tables]\nt = { xlsx = 't.xlsx', key = 'name' }")]
+    [InlineData(Player + "[tables]\nt = { csv = 't.csv', sheet = 'Plants' }")]
+    [InlineData(Player + "[tables]\nt = { csv = 't.csv', xlsx = 't.xlsx' }")]
+    [InlineData(Player + "[tables]\nt = 't.csv'")]
+    [InlineData(Player + "[sets]\ns = ['coal', 2]\ndays = '1..7'")]
+    [InlineData(Player + "[sets]\ns = 7")]
+    [InlineData(Player + "[sets]\ns = [[1]]")]
+    [InlineData(Player + "[outputs]\ntwice = '2*x'\none = 1")]
+    [InlineData(Player + "[outputs]\ntwice = ['x']")]
     [InlineData(Player + "[solver]\ntime_limit = 5")]
     [InlineData(Player + "[solver]\ntime_limit = 0")]
     public void The_schema_and_the_parser_agree_on_the_shape_of_a_file(string game) => AssertBothAgree(game);
