@@ -20,5 +20,6 @@ def profit(effort, rival_effort, parameters):
 for line in sys.stdin:
     batch = json.loads(line)
     (rival_effort,) = batch["rivals"].values()
-    profits = [profit(*move.values(), rival_effort, batch["parameters"]) for move in batch["moves"]]
+    efforts = [effort for move in batch["moves"] for effort in move.values()]
+    profits = [profit(effort, rival_effort, batch["parameters"]) for effort in efforts]
     print(json.dumps(profits), flush=True)

@@ -4,7 +4,7 @@ using System.Text.Json.Nodes;
 namespace Cbo.Benchmarks.Runner;
 
 /// <summary>What a process printed, and what it cost.</summary>
-internal sealed record Measurement(string Output, double WallSeconds, double PeakMegabytes)
+internal sealed record Measurement(string Output, double WallSeconds, double PeakMegabytes, int ExitCode)
 {
     private JsonNode? _json;
 
@@ -20,6 +20,8 @@ internal sealed record Measurement(string Output, double WallSeconds, double Pea
 /// <summary>Publishes the programs as users get them, and runs them in a scratch folder.</summary>
 internal sealed class Bench : IDisposable
 {
+    private const string SystemPython = "/usr/bin/python3";
+
     private readonly Dictionary<string, string> _published = [];
 
     public static string Repository { get; } = FindRepository();
@@ -75,7 +77,21 @@ internal sealed class Bench : IDisposable
 
     public Measurement Refusal(string program, IEnumerable<string> arguments) => Run(program, arguments, [], exits: [2]);
 
-    private Measurement Run(string program, IEnumerable<string> arguments, (string Name, string Value)[] environment, int[] exits)
+    /// <summary>Runs <c>cbo solve</c> with <c>--json</c>, takes any outcome, and ends a process that takes too long.</summary>
+    public Measurement Attempt(IEnumerable<string> arguments, double patienceSeconds) =>
+        Run(Program("Cbo.Node", "cbo"), ["solve", .. arguments, "--json"], [], exits: null, patienceSeconds);
+
+    /// <param name="script">Relative to the benchmarks' folder.</param>
+    public Measurement Python(string script, params IEnumerable<string> arguments)
+    {
+        // Debian's NumPy is for the system's Python, which need not be first on the path.
+        var python = Environment.GetEnvironmentVariable("PYTHON") ?? (File.Exists(SystemPython) ? SystemPython : "python3");
+        return Run(python, [Path.Combine(Repository, "tests", "Cbo.Benchmarks", script), .. arguments]);
+    }
+
+    private Measurement Run(
+        string program, IEnumerable<string> arguments, (string Name, string Value)[] environment, int[]? exits,
+        double patienceSeconds = double.PositiveInfinity)
     {
         var start = new ProcessStartInfo(program, arguments) { WorkingDirectory = Scratch };
         start.RedirectStandardOutput = start.RedirectStandardError = true;
@@ -87,11 +103,16 @@ internal sealed class Bench : IDisposable
         var (output, error) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         var peak = 0L;
         while (!process.WaitForExit(TimeSpan.FromMilliseconds(50)))
+        {
             peak = Math.Max(peak, PeakBytes(process));
+            if (clock.Elapsed.TotalSeconds > patienceSeconds)
+                process.Kill();
+        }
+
         var seconds = clock.Elapsed.TotalSeconds;
 
-        return exits.Contains(process.ExitCode)
-            ? new Measurement(output.Result, seconds, peak / 1e6)
+        return exits is null || exits.Contains(process.ExitCode)
+            ? new Measurement(output.Result, seconds, peak / 1e6, process.ExitCode)
             : throw new InvalidOperationException(
                 $"{program} {string.Join(' ', start.ArgumentList)} failed:\n{error.Result}{output.Result}");
     }

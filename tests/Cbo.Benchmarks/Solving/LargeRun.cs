@@ -19,7 +19,7 @@ internal sealed class LargeRun : IBenchmark
             () =>
             {
                 // In turn with the others, since a shared machine's speed drifts.
-                numpyRuns.Add(NumPySeconds(bench));
+                numpyRuns.Add((double)bench.Python("numpy_baseline.py").Json["seconds"]!);
                 return bench.Solve("oligopoly", Direct + " --threads 1");
             },
             () => bench.Solve("oligopoly", Direct + " --threads 2"),
@@ -40,13 +40,5 @@ internal sealed class LargeRun : IBenchmark
         yield return Figure.AtMost("Time without AVX-512, over with", narrow.SolveSeconds / two.SolveSeconds, 1.7, "times");
         var fingerprints = new[] { one, two, actors, narrow }.Select(run => run.Fingerprint).Distinct();
         yield return Figure.Holds("One fingerprint for all threads, engines and widths", fingerprints.Count() == 1);
-    }
-
-    private static double NumPySeconds(Bench bench)
-    {
-        // Debian's NumPy is for the system's Python, which need not be first on the path.
-        var python = File.Exists("/usr/bin/python3") ? "/usr/bin/python3" : "python3";
-        var script = Path.Combine(Bench.Repository, "tests", "Cbo.Benchmarks", "numpy_baseline.py");
-        return (double)bench.Run(Environment.GetEnvironmentVariable("PYTHON") ?? python, [script]).Json["seconds"]!;
     }
 }
