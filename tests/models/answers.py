@@ -139,7 +139,7 @@ def network() -> dict[str, float]:
     students, links = table(EXAMPLES / "network-students.csv"), table(EXAMPLES / "network-links.csv")
     of, to = (students["name"][:, None] == links[end] for end in ("student", "friend"))
     effort = np.linalg.solve(np.eye(5) - 0.4 * (of * numbers(links, "weight")[0]) @ to.T, numbers(students, "ability")[0])
-    return named("effort", effort, students["name"]) | {"welfare": effort @ effort / 2}
+    return named("effort", effort, students["name"]) | {"welfare": float(effort @ effort / 2)}
 
 
 def climate() -> dict[str, float]:
