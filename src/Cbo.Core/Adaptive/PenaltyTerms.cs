@@ -8,6 +8,8 @@ namespace Cbo.Adaptive;
 /// <summary>The player pays for the square of the distance that it moves.</summary>
 internal sealed class ProximalTerm(double[] anchor, double[] units, double weight) : IPenaltyTerm
 {
+    public bool IsSmooth() => true;
+
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddTo(ReadOnlySpan<Block> points, Span<Block> costs)
     {
@@ -33,6 +35,12 @@ internal readonly record struct PricedConstraint(int Slot, bool IsEquality, doub
 internal sealed class AugmentedLagrangianTerm(PlayerProblem problem, PricedConstraint[] constraints) : IPenaltyTerm
 {
     private readonly Block[] _excesses = new Block[problem.Constraints.Length];
+
+    public bool IsSmooth()
+    {
+        var rows = problem.LinearConstraints();
+        return constraints.All(constraint => rows[constraint.Slot] is not null);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void AddTo(ReadOnlySpan<Block> points, Span<Block> costs)

@@ -3,6 +3,7 @@ using Cbo.Formulas.Graphs;
 using Cbo.Formulas.Programs;
 using Cbo.Model;
 using Cbo.Solving;
+using Cbo.Numerics;
 
 namespace Cbo.GameFiles;
 
@@ -56,6 +57,11 @@ internal sealed class FormulaGame(
         public override double CostOffset => double.IsFinite(offset) ? offset : 0;
 
         public override ReadOnlySpan<int> Constraints => plan.Constraints;
+
+        public override bool HasSmoothCost() => LaneStructure.IsSmooth(plan.Cost, values);
+
+        public override Coefficient[]?[] LinearConstraints() =>
+            plan.Excesses is { } excesses ? LaneStructure.LinearOutputs(excesses, values) : [];
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         public override void Evaluate(ReadOnlySpan<Block> points, Span<Block> costs)

@@ -1,5 +1,6 @@
 using Cbo.Lanes;
 using Cbo.Model;
+using Cbo.Numerics;
 using Cbo.UserCode;
 
 namespace Cbo.Games;
@@ -7,6 +8,27 @@ namespace Cbo.Games;
 internal sealed record CodedConstraint(string Name, BatchFunction Left, Relation Relation, double Right)
 {
     public int? Owner { get; init; }
+
+    /// <summary>The left-hand side's terms, if the user stated it as linear.</summary>
+    public (double Coefficient, Choice Variable)[]? Terms { get; private init; }
+
+    public static CodedConstraint Linear(
+        string name, IEnumerable<(double Coefficient, Choice Variable)> left, Relation relation, double right)
+    {
+        ArgumentNullException.ThrowIfNull(left);
+        var terms = left.ToArray();
+        if (terms.Length == 0 || terms.Any(term => term.Variable is null || !double.IsFinite(term.Coefficient)))
+            throw new BadInputException($"'{name}' needs at least one term, and each needs a finite coefficient and a variable.");
+        return Checked(name, Sum, relation, right) with { Terms = terms };
+
+        double Sum(Profile profile)
+        {
+            var sum = 0.0;
+            foreach (var (coefficient, variable) in terms)
+                sum += coefficient * profile[variable];
+            return sum;
+        }
+    }
 
     public static CodedConstraint Checked(string name, ProfileFunction left, Relation relation, double right)
     {
@@ -19,6 +41,14 @@ internal sealed record CodedConstraint(string Name, BatchFunction Left, Relation
     public Constraint ToConstraint() => new(Name, Owner, Relation == Relation.EqualTo);
 
     public double ExcessOf(double left) => Relation == Relation.AtLeast ? Right - left : left - Right;
+
+    /// <summary>The excess's coefficients in one player's variables, or null if the constraint is a function.</summary>
+    public Coefficient[]? RowOf(Player player) => Terms?
+        .GroupBy(term => term.Variable.Index - player.Offset, term => term.Coefficient)
+        .Where(same => same.Key >= 0 && same.Key < player.Dimension)
+        .Select(same => new Coefficient(same.Key, Relation == Relation.AtLeast ? -same.Sum() : same.Sum()))
+        .OrderBy(entry => entry.Coordinate)
+        .ToArray();
 }
 
 /// <summary>A game whose objectives and constraints are the user's functions.</summary>
@@ -27,6 +57,7 @@ internal sealed class CodedGame : GameModel
     private readonly BatchFunction[] _objectives;
     private readonly CodedConstraint[] _constraints;
     private readonly int[][] _constraintsOf;
+    private readonly Coefficient[]?[][] _rowsOf;
 
     public CodedGame(
         string name, List<Player> players, List<Variable> variables, BatchFunction[] objectives, CodedConstraint[] constraints)
@@ -34,9 +65,11 @@ internal sealed class CodedGame : GameModel
     {
         (_objectives, _constraints) = (objectives, constraints);
 
-        // Nothing tells which players a function reads, so a shared constraint goes to all.
+        // Nothing tells which players a function reads, so a shared constraint goes to all unless it is linear.
         var byOwner = Enumerable.Range(0, constraints.Length).ToLookup(index => constraints[index].Owner);
-        _constraintsOf = [.. players.Select((_, player) => byOwner[null].Concat(byOwner[player]).ToArray())];
+        _constraintsOf = [.. players.Select((player, index) =>
+            byOwner[null].Concat(byOwner[index]).Where(c => constraints[c].RowOf(player) is not []).ToArray())];
+        _rowsOf = [.. players.Zip(_constraintsOf, (player, own) => Array.ConvertAll(own, c => constraints[c].RowOf(player)))];
     }
 
     public override EvaluatedProfile At(ReadOnlySpan<double> profile) => new CodedProfile(this, profile.ToArray());
@@ -64,6 +97,8 @@ internal sealed class CodedGame : GameModel
         public override double CostOffset => 0;
 
         public override ReadOnlySpan<int> Constraints => game._constraintsOf[player];
+
+        public override Coefficient[]?[] LinearConstraints() => game._rowsOf[player];
 
         public override void Evaluate(ReadOnlySpan<Block> points, Span<Block> costs) =>
             caller.CallObjective(game._objectives[player], points, costs, Cancellation);

@@ -31,7 +31,19 @@ public sealed class GameBuilder(string name)
         return this;
     }
 
-    /// <exception cref="BadInputException">A player is incomplete, or a name is used twice.</exception>
+    /// <summary>Adds a linear constraint that binds all players. It is met faster and more exactly than a function.</summary>
+    /// <param name="name">What results and messages call it.</param>
+    /// <param name="left">The terms to add up, as in <c>[(2, x), (-1, y)]</c>.</param>
+    public GameBuilder RequireLinear(
+        string name, IEnumerable<(double Coefficient, Choice Variable)> left, Relation relation, double right)
+    {
+        _shared.Add(CodedConstraint.Linear(name, left, relation, right));
+        return this;
+    }
+
+    /// <exception cref="BadInputException">
+    /// A player is incomplete, a name is used twice, or a variable is another game's.
+    /// </exception>
     public Game Build()
     {
         if (_players.Count == 0)
@@ -57,8 +69,19 @@ public sealed class GameBuilder(string name)
         }
 
         var own = _players.SelectMany((player, index) => player.Constraints.Select(each => each with { Owner = index }));
+        RequireKnownVariables(_shared.Concat(own));
         BatchFunction[] objectives = [.. _players.Select(player => player.Objective!)];
         return new Game(new CodedGame(name, players, variables, objectives, [.. _shared, .. own]));
+    }
+
+    private void RequireKnownVariables(IEnumerable<CodedConstraint> constraints)
+    {
+        var known = _players.SelectMany(player => player.Choices).ToHashSet();
+        foreach (var constraint in constraints)
+        {
+            if (constraint.Terms?.Select(term => term.Variable).FirstOrDefault(choice => !known.Contains(choice)) is { } stranger)
+                throw new BadInputException($"'{constraint.Name}' uses '{stranger.Name}', which is a variable of another game.");
+        }
     }
 
     private static void RequireUnique(IEnumerable<string> names, string what)

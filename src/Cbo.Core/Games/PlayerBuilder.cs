@@ -53,6 +53,16 @@ public sealed class PlayerBuilder
         return this;
     }
 
+    /// <summary>Adds a linear constraint that binds this player alone. It is met faster and more exactly than a function.</summary>
+    /// <param name="name">What messages call it.</param>
+    /// <param name="left">The terms to add up, as in <c>[(2, x), (-1, y)]</c>. They may involve rivals.</param>
+    public PlayerBuilder RequireLinear(
+        string name, IEnumerable<(double Coefficient, Choice Variable)> left, Relation relation, double right)
+    {
+        Constraints.Add(CodedConstraint.Linear(name, left, relation, right));
+        return this;
+    }
+
     internal static BatchFunction OneByOne(ProfileFunction function)
     {
         ArgumentNullException.ThrowIfNull(function);

@@ -2,6 +2,7 @@ using System.Buffers;
 using System.Text.Json;
 using Cbo.Formulas.Graphs;
 using Cbo.Model;
+using Cbo.Numerics;
 using Cbo.Solving;
 using Cbo.UserCode;
 
@@ -110,6 +111,8 @@ internal sealed class ProgramGame(
         public override double CostOffset => 0;
 
         public override ReadOnlySpan<int> Constraints => formulas.Constraints;
+
+        public override Coefficient[]?[] LinearConstraints() => formulas.LinearConstraints();
 
         public override void Evaluate(ReadOnlySpan<Block> points, Span<Block> costs) =>
             caller.CallObjective(objective, points, costs, Cancellation);

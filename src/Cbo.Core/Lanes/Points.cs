@@ -30,6 +30,18 @@ internal readonly ref struct Points(Span<Block> blocks, int dimension)
         return block;
     }
 
+    /// <summary>Whether a block has the same point in every lane.</summary>
+    public static bool IsOnePoint(ReadOnlySpan<Block> block)
+    {
+        foreach (var values in block)
+        {
+            if (values != Vector512.Create(values[0]))
+                return false;
+        }
+
+        return true;
+    }
+
     public void Read(int point, Span<double> coordinates)
     {
         for (var k = 0; k < dimension; k++)

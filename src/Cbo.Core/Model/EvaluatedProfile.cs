@@ -1,3 +1,5 @@
+using Cbo.Numerics;
+
 namespace Cbo.Model;
 
 /// <summary>A game with a profile filled in. Immutable, and safe to share between threads.</summary>
@@ -49,6 +51,12 @@ internal abstract class PlayerProblem
 
     /// <summary>The shared and own constraints that the player's move affects, as ascending indexes into the game's.</summary>
     public abstract ReadOnlySpan<int> Constraints { get; }
+
+    /// <summary>Whether the cost is known to have no kink or jump in the player's own variables.</summary>
+    public virtual bool HasSmoothCost() => false;
+
+    /// <summary>For each of <see cref="Constraints"/>, its excess's coefficients if it is known to be linear, or null.</summary>
+    public virtual Coefficient[]?[] LinearConstraints() => new Coefficient[]?[Constraints.Length];
 
     /// <summary>Writes each block's cost less <see cref="CostOffset"/>. A maximizer's cost is its objective negated.</summary>
     public abstract void Evaluate(ReadOnlySpan<Block> points, Span<Block> costs);

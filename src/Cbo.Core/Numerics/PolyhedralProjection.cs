@@ -1,127 +1,156 @@
 using System.Runtime.CompilerServices;
-using MathNet.Numerics.Providers.LinearAlgebra;
 
 namespace Cbo.Numerics;
 
 /// <summary>
-/// The nearest point, in the box's units, that meets linear constraints and bounds. It sweeps over the constraints'
-/// multipliers (Hildreth 1957, "A quadratic programming procedure"), with a Newton step on the active ones between sweeps. The
-/// point is kept unclamped: a coordinate that lies well beyond its bound stays on that bound, so that searches settle on faces.
+/// The nearest point, in the box's units, that meets sparse linear constraints and bounds. It maximizes the dual by sweeps over
+/// the multipliers (Hildreth 1957, "A quadratic programming procedure"), with a Newton step on the active ones between sweeps.
+/// The point is kept unclamped: a coordinate well beyond its bound stays on that bound, so that searches settle on faces.
 /// </summary>
 internal sealed class PolyhedralProjection(ScaledBox box, bool[] isEquality)
 {
-    // The caller measures the constraints again and repeats, so a solve need not be finished.
-    private const int MaxSweeps = 12;
+    private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
 
-    // What setting up a dense solve costs, in slopes visited.
-    private const int SolveOverhead = 100;
+    // Each sweep and its Newton step settle many constraints at once. The caller measures what is left, and may repeat.
+    private const int MaxSweeps = 60;
 
-    // A sweep that leaves this share of the violation shows that the constraints contradict each other.
+    // This many sweeps in a row that each leave this share of the least error show that the constraints contradict each other.
+    private const int Patience = 6;
     private const double Stagnation = 0.99;
 
-    // Keeps the Newton system definite where more constraints meet than there are free coordinates.
-    private const double Ridge = 1e-10;
+    // A ridge keeps the Newton step finite where more constraints meet than there are free coordinates. As in the
+    // Levenberg-Marquardt method, it shrinks with the error and after each whole step, so that the last steps are Newton's own.
+    private const double LeastRidge = 1e-12, MostRidge = 0.1, DampingFactor = 5;
 
     // Rows whose squared length is outside this range would overflow in the Newton system.
     private const double LeastSquaredRow = 1e-200, MostSquaredRow = 1e200;
 
-    // A Newton step that crosses bounds may raise the violation for a while. By more than this factor, it is undone.
-    private const double MostGrowth = 2;
+    // Each pass drops multipliers, and two or three leave none that turns negative.
+    private const int MaxDroppingPasses = 8;
 
-    // The slopes are differences, no more exact than this; the caller iterates.
-    private const double Accuracy = 1e-9;
+    // The line search ends when the dual's slope has fallen to this share, which usually takes one try.
+    private const double LineAccuracy = 0.5;
+    private const int MaxLineTrials = 12;
 
-    // Most constraints involve few coordinates, so each keeps only its slopes that are not zero.
-    private readonly Slope[] _slopes = new Slope[isEquality.Length * box.Dimension];
-    private readonly int[] _slopeCounts = new int[isEquality.Length];
-    private readonly double[] _scattered = new double[box.Dimension];
-    private readonly double[] _excesses = new double[isEquality.Length];
+    private readonly Entry[][] _rows = [.. isEquality.Select(_ => Array.Empty<Entry>())];
+    private readonly int[] _lengths = new int[isEquality.Length];
+    private readonly double[] _excessesAtOrigin = new double[isEquality.Length];
+    private readonly double[] _tolerances = new double[isEquality.Length];
     private readonly double[] _multipliers = new double[isEquality.Length];
     private readonly double[] _origin = new double[box.Dimension];
-    private readonly List<int> _active = [];
+
+    // For the Newton step: the constraints by their last coordinate, which keeps a chain of them, as ramps are, in a band.
+    private readonly EnvelopeCholesky _system = new(isEquality.Length);
+    private readonly long[] _order = new long[isEquality.Length];
+    private readonly int[] _active = new int[isEquality.Length];
+    private readonly double[] _steps = new double[isEquality.Length];
+    private readonly double[] _before = new double[isEquality.Length];
+    private readonly double[] _excessesBefore = new double[isEquality.Length];
+    private readonly double[] _pointBefore = new double[box.Dimension];
+    private readonly double[] _scattered = new double[box.Dimension];
+    private bool _isOrdered;
+    private long _entriesVisited;
 
     /// <summary>The point to project; afterwards, a point that clamps to the projection.</summary>
     public double[] Point { get; } = new double[box.Dimension];
 
-    /// <summary>Slopes visited so far: a measure of the time spent.</summary>
-    public long Operations { get; private set; }
+    /// <summary>Multiplications so far: a measure of the time spent.</summary>
+    public long Operations => _entriesVisited + _system.Operations;
 
-    /// <summary>Describes one constraint at the clamped point.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Set(int constraint, double excess, ReadOnlySpan<double> slopes)
+    /// <summary>Sets a constraint's coefficients, which stay until they are set again.</summary>
+    [MethodImpl(Hot)]
+    public void SetRow(int constraint, ReadOnlySpan<Coefficient> row)
     {
-        var count = 0;
-        for (var k = 0; k < slopes.Length; k++)
+        if (_rows[constraint].Length < row.Length)
+            _rows[constraint] = new Entry[row.Length];
+        var length = 0;
+        foreach (var (k, value) in row)
         {
-            if (slopes[k] * box.Units[k] * box.Units[k] is not 0 and var speed)
-                _slopes[(constraint * box.Dimension) + count++] = new Slope(k, slopes[k], speed);
+            if (value * box.Units[k] * box.Units[k] is not 0 and var speed)
+                _rows[constraint][length++] = new Entry(k, value, speed, box.Lower[k], box.Upper[k]);
         }
 
-        (_excesses[constraint], _slopeCounts[constraint]) = (excess, count);
-        Operations += slopes.Length;
+        (_lengths[constraint], _isOrdered) = (length, false);
+        _entriesVisited += row.Length;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Solve()
+    /// <summary>Sets a constraint's excess at the clamped <see cref="Point"/>, and how far from zero it may end.</summary>
+    public void SetExcess(int constraint, double excess, double tolerance) =>
+        (_excessesAtOrigin[constraint], _tolerances[constraint]) = (excess, tolerance);
+
+    /// <param name="accuracy">The share of the first violation that may be left, beyond the tolerances.</param>
+    [MethodImpl(Hot)]
+    public void Solve(double accuracy)
     {
         Array.Clear(_multipliers);
-        for (var k = 0; k < box.Dimension; k++)
+        for (var k = 0; k < _origin.Length; k++)
             _origin[k] = box.Clamp(k, Point[k]);
 
-        var (goal, last) = (Accuracy * WorstViolation(), double.PositiveInfinity);
-        for (var sweep = 0; sweep < MaxSweeps; sweep++)
+        var (first, least, stalls, damping) = (0.0, double.PositiveInfinity, 0, MostRidge);
+        for (var sweep = 0; sweep < MaxSweeps && stalls < Patience; sweep++)
         {
-            for (var c = 0; c < isEquality.Length; c++)
-                Satisfy(c);
-
-            var violation = isEquality.Length == 1 ? 0 : WorstViolation();
-            if (violation <= goal || violation > Stagnation * last)
+            var error = Sweep();
+            first = sweep == 0 ? error : first;
+            if (isEquality.Length == 1 || error <= accuracy * first)
                 return;
-            last = violation;
+            (least, stalls) = error < Stagnation * least ? (error, 0) : (least, stalls + 1);
 
             // One at a time, constraints that meet at a narrow angle would take thousands of sweeps.
-            SatisfyActiveTogether();
+            var isWholeStep = TakeNewtonStep(Math.Clamp(damping * error / first, LeastRidge, MostRidge));
+            damping = Math.Min(MostRidge, isWholeStep ? damping / DampingFactor : damping * DampingFactor);
         }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Excess(int constraint)
     {
-        var excess = _excesses[constraint];
-        foreach (var (k, slope, _) in SlopesOf(constraint))
-            excess += slope * (box.Clamp(k, Point[k]) - _origin[k]);
+        var excess = _excessesAtOrigin[constraint];
+        foreach (ref readonly var entry in RowOf(constraint))
+            excess += entry.Value * (entry.Clamp(Point[entry.Coordinate]) - _origin[entry.Coordinate]);
         return excess;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private double WorstViolation()
+    private bool IsActive(int constraint) => isEquality[constraint] || _multipliers[constraint] > 0;
+
+    /// <summary>
+    /// Satisfies each constraint in turn. Gives the most by which one was broken, or was slack with its multiplier in use.
+    /// </summary>
+    [MethodImpl(Hot)]
+    private double Sweep()
     {
         var worst = 0.0;
         for (var c = 0; c < isEquality.Length; c++)
-            worst = Math.Max(worst, isEquality[c] ? Math.Abs(Excess(c)) : Excess(c));
+        {
+            var excess = Excess(c);
+            if ((IsActive(c) ? Math.Abs(excess) : excess) - _tolerances[c] is > 0 and var error)
+            {
+                worst = Math.Max(worst, error);
+                Satisfy(c, excess);
+            }
+        }
+
         return worst;
     }
 
     /// <summary>Sets one multiplier exactly, by following its excess from one coordinate's bound to the next.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Satisfy(int constraint)
+    [MethodImpl(Hot)]
+    private void Satisfy(int constraint, double excess)
     {
-        var excess = Excess(constraint);
         var sign = excess > 0 ? 1 : -1;
         var remaining = Math.Abs(excess);
         var room = sign > 0 || isEquality[constraint] ? double.MaxValue : _multipliers[constraint];
-        for (var piece = 0; piece <= 2 * box.Dimension && remaining > 0 && room > 0; piece++)
+        for (var piece = 0; piece <= 2 * _lengths[constraint] && remaining > 0 && room > 0; piece++)
         {
             var (rate, length, blocker, blockerBound) = (0.0, room, -1, 0.0);
-            foreach (var (k, slope, speed) in SlopesOf(constraint))
+            foreach (var (k, value, speed, lower, upper) in RowOf(constraint))
             {
                 var way = sign * speed < 0 ? 1 : -1;
-                var (entry, exit) = way > 0 ? (box.Lower[k], box.Upper[k]) : (box.Upper[k], box.Lower[k]);
+                var (entry, exit) = way > 0 ? (lower, upper) : (upper, lower);
                 if (way * (exit - Point[k]) <= 0)
                     continue;
 
                 var isInside = way * (entry - Point[k]) <= 0;
-                rate += isInside ? speed * slope : 0;
+                rate += isInside ? speed * value : 0;
                 var bound = isInside ? exit : entry;
                 if (way * (bound - Point[k]) < length * Math.Abs(speed))
                     (length, blocker, blockerBound) = (way * (bound - Point[k]) / Math.Abs(speed), k, bound);
@@ -140,71 +169,128 @@ internal sealed class PolyhedralProjection(ScaledBox box, bool[] isEquality)
         }
     }
 
-    /// <summary>A Newton step on all the multipliers in use, as far as none of an inequality's turns negative.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void SatisfyActiveTogether()
+    /// <summary>
+    /// A Newton step on the multipliers in use, as far as the dual rises. Those that it would turn negative are dropped
+    /// together and the rest solved for again, since dropping one at a time would take as many steps as there are constraints.
+    /// </summary>
+    [MethodImpl(Hot)]
+    private bool TakeNewtonStep(double ridge)
     {
-        _active.Clear();
+        _multipliers.CopyTo(_before, 0);
+        Point.CopyTo(_pointBefore, 0);
+        for (var c = 0; c < isEquality.Length; c++)
+            _excessesBefore[c] = IsActive(c) ? Excess(c) : 0;
+        for (var (pass, hasDropped) = (0, true); pass < MaxDroppingPasses && hasDropped; pass++)
+        {
+            var count = BuildNewtonSystem(ridge);
+            if (count == 0 || !_system.TrySolve(_steps))
+                break;
+
+            hasDropped = false;
+            for (var a = 0; a < count; a++)
+                hasDropped |= TurnsNegative(a);
+            for (var a = 0; a < count; a++)
+            {
+                if (!hasDropped || TurnsNegative(a))
+                    Push(_active[a], hasDropped ? -_multipliers[_active[a]] : _steps[a]);
+            }
+        }
+
+        for (var c = 0; c < isEquality.Length; c++)
+            _steps[c] = _multipliers[c] - _before[c];
+        return SearchLine(firstSlope: Vectors.Dot(_steps, _excessesBefore));
+    }
+
+    private bool TurnsNegative(int active) => !isEquality[_active[active]] && _multipliers[_active[active]] + _steps[active] < 0;
+
+    /// <summary>Goes back from the end of the step, which has been taken, to near where the dual is highest.</summary>
+    /// <returns>Whether the whole step was kept.</returns>
+    [MethodImpl(Hot)]
+    private bool SearchLine(double firstSlope)
+    {
+        var (bracket, share, safe) = (new RootBracket(firstSlope), 1.0, 0.0);
+        for (var trial = 0; trial < MaxLineTrials && firstSlope > 0; trial++)
+        {
+            var slope = 0.0;
+            for (var c = 0; c < isEquality.Length; c++)
+                slope += _steps[c] == 0 ? 0 : _steps[c] * Excess(c);
+            if (Math.Abs(slope) <= LineAccuracy * firstSlope || (trial == 0 && slope > 0))
+                return trial == 0;
+            safe = slope > 0 ? share : safe;
+            MoveTo(share = bracket.Next(share, slope));
+        }
+
+        MoveTo(safe);
+        return false;
+    }
+
+    [MethodImpl(Hot)]
+    private void MoveTo(double share)
+    {
         for (var c = 0; c < isEquality.Length; c++)
         {
-            if (!isEquality[c] && _multipliers[c] <= 0)
-                continue;
-            ScatterFree(c);
-            if (Overlap(c) is > LeastSquaredRow and < MostSquaredRow)
-                _active.Add(c);
-        }
-
-        var count = _active.Count;
-        if (count < 2)
-            return;
-
-        var (overlaps, steps) = (new double[count * count], new double[count]);
-        for (var a = 0; a < count; a++)
-        {
-            steps[a] = Excess(_active[a]);
-            ScatterFree(_active[a]);
-            for (var b = 0; b <= a; b++)
-                overlaps[(a * count) + b] = overlaps[(b * count) + a] = Overlap(_active[b]) * (a == b ? 1 + Ridge : 1);
-        }
-
-        ManagedLinearAlgebraProvider.Instance.LUSolve(1, overlaps, count, steps);
-        Operations += SolveOverhead + (count * count * count / 3);
-        var share = 1.0;
-        for (var a = 0; a < count; a++)
-        {
-            if (!isEquality[_active[a]] && steps[a] < 0)
-                share = Math.Min(share, _multipliers[_active[a]] / -steps[a]);
-        }
-
-        var before = WorstViolation();
-        for (var a = 0; a < count; a++)
-            steps[a] *= share;
-        var (point, multipliers) = (Point.ToArray(), _multipliers.ToArray());
-        for (var a = 0; a < count; a++)
-            Push(_active[a], steps[a]);
-        if (!(WorstViolation() <= MostGrowth * before))
-        {
-            point.CopyTo(Point, 0);
-            multipliers.CopyTo(_multipliers, 0);
+            if (_steps[c] != 0)
+                Push(c, _before[c] + (share * _steps[c]) - _multipliers[c]);
         }
     }
 
-    /// <summary>Lays out how a constraint's multiplier moves the coordinates that are within their bounds.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void ScatterFree(int constraint)
+    /// <summary>Lists the active constraints, with their excesses in <see cref="_steps"/>. Gives their number.</summary>
+    [MethodImpl(Hot)]
+    private int BuildNewtonSystem(double ridge)
     {
-        Array.Clear(_scattered);
-        foreach (var (k, _, speed) in SlopesOf(constraint))
-            _scattered[k] = Point[k] > box.Lower[k] && Point[k] < box.Upper[k] ? speed : 0;
+        for (var c = 0; c < isEquality.Length && !_isOrdered; c++)
+            _order[c] = ((long)LastCoordinate(c) << 32) + c;
+        if (!_isOrdered)
+            Array.Sort(_order);
+        _isOrdered = true;
+
+        _system.Clear();
+        var count = 0;
+        foreach (var key in _order)
+        {
+            var constraint = (int)key;
+            if (!IsActive(constraint))
+                continue;
+
+            // The model is linear: it moves those coordinates that were within their bounds when the step began.
+            var row = RowOf(constraint);
+            var excess = _excessesBefore[constraint];
+            foreach (var (k, value, speed, lower, upper) in row)
+            {
+                if (_pointBefore[k] >= lower && _pointBefore[k] <= upper)
+                    (_scattered[k], excess) = (speed, excess + (value * (Point[k] - _pointBefore[k])));
+            }
+
+            if (Overlap(constraint) is > LeastSquaredRow and < MostSquaredRow and var squaredLength)
+            {
+                var first = count;
+                while (first > 0 && LastCoordinate(_active[first - 1]) >= row[0].Coordinate)
+                    first--;
+                var entries = _system.AddRow(first);
+                for (var earlier = first; earlier < count; earlier++)
+                    entries[earlier - first] = Overlap(_active[earlier]);
+                entries[^1] = squaredLength * (1 + ridge);
+                (_active[count], _steps[count]) = (constraint, excess);
+                count++;
+            }
+
+            foreach (ref readonly var entry in row)
+                _scattered[entry.Coordinate] = 0;
+        }
+
+        return count;
     }
+
+    private int LastCoordinate(int constraint) =>
+        _lengths[constraint] > 0 ? _rows[constraint][_lengths[constraint] - 1].Coordinate : 0;
 
     /// <summary>How fast the scattered multiplier lowers this constraint's excess.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double Overlap(int constraint)
     {
         var sum = 0.0;
-        foreach (var (k, slope, _) in SlopesOf(constraint))
-            sum += slope * _scattered[k];
+        foreach (ref readonly var entry in RowOf(constraint))
+            sum += entry.Value * _scattered[entry.Coordinate];
         return sum;
     }
 
@@ -212,17 +298,20 @@ internal sealed class PolyhedralProjection(ScaledBox box, bool[] isEquality)
     private void Push(int constraint, double amount)
     {
         _multipliers[constraint] += amount;
-        foreach (var (k, _, speed) in SlopesOf(constraint))
-            Point[k] -= amount * speed;
+        foreach (ref readonly var entry in RowOf(constraint))
+            Point[entry.Coordinate] -= amount * entry.Speed;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private ReadOnlySpan<Slope> SlopesOf(int constraint)
+    private ReadOnlySpan<Entry> RowOf(int constraint)
     {
-        Operations += 1 + _slopeCounts[constraint];
-        return _slopes.AsSpan(constraint * box.Dimension, _slopeCounts[constraint]);
+        _entriesVisited += 1 + _lengths[constraint];
+        return _rows[constraint].AsSpan(0, _lengths[constraint]);
     }
 
     /// <param name="Speed">How far the coordinate falls for each unit of the constraint's multiplier.</param>
-    private readonly record struct Slope(int Coordinate, double Value, double Speed);
+    private readonly record struct Entry(int Coordinate, double Value, double Speed, double Lower, double Upper)
+    {
+        public double Clamp(double value) => value < Lower ? Lower : value > Upper ? Upper : value;
+    }
 }

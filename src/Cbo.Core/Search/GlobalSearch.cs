@@ -27,6 +27,9 @@ internal sealed class GlobalSearch
     // Each step narrows the edge of the defined region eightfold, so this many reach the last digit.
     private const int EdgeSteps = 20;
 
+    // A gradient keeps to its basin where a population would have looked around, but is cheap enough to try several.
+    private const int BasinsPerPopulation = 3;
+
     private const int MostSamplesPerAxis = 512;
 
     private readonly Subproblem _subproblem;
@@ -103,7 +106,7 @@ internal sealed class GlobalSearch
                 TryEdgeTowards(_subproblem.MoveAt(samples, sample, costs[sample]).Point);
         }
 
-        var basinsLeft = options.Basins;
+        var basinsLeft = options.Basins * (LocalSearch.UsesGradient(_subproblem) ? BasinsPerPopulation : 1);
         foreach (var sample in Ranking.Least(costs, options.Basins == 0 ? 1 : costs.Length))
         {
             var isBetter = IsClearlyBelow(costs[sample], Best.Cost);

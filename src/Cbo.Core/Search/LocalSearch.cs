@@ -3,13 +3,25 @@ using Cbo.Lanes;
 
 namespace Cbo.Search;
 
-/// <summary>Descends to the bottom of one basin, as exactly as rounding allows: along a line, or by matrix adaptation.</summary>
+/// <summary>
+/// Descends to the bottom of one basin, as exactly as rounding allows: along a line, by the gradient, or by matrix
+/// adaptation.
+/// </summary>
 internal static class LocalSearch
 {
     /// <summary>The smallest step worth taking, as a share of a coordinate's reach.</summary>
     public const double Finest = 1e-14;
 
     private const int MaxLineSteps = 200, MaxRestarts = 4;
+
+    // Matrix adaptation needs evaluations in proportion to the dimension squared or more. Up to here, that is still few.
+    private const int MostVariablesWithoutGradient = 8;
+
+    // As a share of the scales: a step that stays within the basin, and yet is far above rounding.
+    private const double ShortStep = 1e-2;
+
+    public static bool UsesGradient(Subproblem subproblem) =>
+        subproblem.Dimension > MostVariablesWithoutGradient && subproblem.IsSmooth;
 
     /// <param name="radius">The size of the first steps, in units of the subproblem's scales.</param>
     /// <param name="populationFactor">A multiplier on the usual population.</param>
@@ -23,6 +35,14 @@ internal static class LocalSearch
             return Polish.Apply(subproblem, bottom);
         }
 
+        if (start.IsAdmissible && UsesGradient(subproblem))
+        {
+            (start, var hasConverged) = ByGradient(subproblem, start, radius, populationFactor, random);
+            if (hasConverged && BetterNeighbour(subproblem, start) is null)
+                return start;
+            (radius, populationFactor) = (Math.Min(radius, ShortStep), 1);
+        }
+
         var best = MaEsDescent.From(subproblem, start, radius, populationFactor, random.NextKey());
         for (var restart = 0; restart < MaxRestarts && BetterNeighbour(subproblem, best) is { } neighbour; restart++)
         {
@@ -31,6 +51,24 @@ internal static class LocalSearch
         }
 
         return Polish.Apply(subproblem, best);
+    }
+
+    /// <summary>
+    /// A large population first picks the basin, since it sees through ripples that would catch a gradient. Otherwise the
+    /// descent begins a random step away, since the start may be a saddle, where the gradient is zero.
+    /// </summary>
+    private static (Move Bottom, bool HasConverged) ByGradient(
+        Subproblem subproblem, Move start, double radius, int populationFactor, RandomSequence random)
+    {
+        var step = Math.Min(radius, ShortStep);
+        var from = populationFactor > 1
+            ? MaEsDescent.From(subproblem, start, radius, populationFactor, random.NextKey(), findsBasinOnly: true)
+            : subproblem.Try([.. start.Point.Select((value, k) => value + (step * subproblem.Scales[k] * random.Signed()))]);
+        if (!from.IsAdmissible)
+            return (start, false);
+
+        var (bottom, hasConverged) = GradientDescent.From(subproblem, from, step);
+        return bottom.Cost <= start.Cost ? (bottom, hasConverged) : GradientDescent.From(subproblem, start, step);
     }
 
     /// <summary>In one dimension, a shrinking grid around the best point beats random samples.</summary>

@@ -9,8 +9,16 @@ internal static class MaEsDescent
 {
     private const MethodImplOptions Hot = MethodImplOptions.AggressiveOptimization;
 
+    // A population whose spread is this share of the scales has chosen its basin.
+    private const double BasinSpread = 1e-2;
+
+    // Over thirty thousand generations without constraints, so it binds only where every sample takes a long projection.
+    private const long MostWorkForBasin = 10_000_000;
+
+    /// <param name="findsBasinOnly">Whether to stop early, because another method will finish the descent.</param>
     [MethodImpl(Hot)]
-    public static Move From(Subproblem subproblem, Move start, double radius, int populationFactor, NoiseKey key)
+    public static Move From(
+        Subproblem subproblem, Move start, double radius, int populationFactor, NoiseKey key, bool findsBasinOnly = false)
     {
         var dimension = subproblem.Dimension;
         var widths = new double[dimension];
@@ -21,8 +29,12 @@ internal static class MaEsDescent
 
         var (best, leastMedian, lastProgress) = (start, double.PositiveInfinity, 0);
         var (maxSteps, patience) = (300 + (dimension * Math.Min(100 + (10 * dimension), 400)), 15 + (2 * dimension));
-        for (var step = 0; step < maxSteps && step - lastProgress < patience && !HasCollapsed(strategy, subproblem); step++)
+        var (leastSpread, lastWork) = findsBasinOnly ? (BasinSpread, subproblem.Work + MostWorkForBasin) : (0, long.MaxValue);
+        for (var step = 0; step < maxSteps && step - lastProgress < patience; step++)
         {
+            if (HasCollapsed(strategy, subproblem, leastSpread) || subproblem.Work > lastWork)
+                break;
+
             strategy.Draw();
             subproblem.Evaluate(strategy.Samples, costs);
             strategy.Update(Points.Flat(costs));
@@ -52,11 +64,12 @@ internal static class MaEsDescent
     }
 
     [MethodImpl(Hot)]
-    private static bool HasCollapsed(MaEs strategy, Subproblem subproblem)
+    private static bool HasCollapsed(MaEs strategy, Subproblem subproblem, double leastSpread)
     {
         for (var k = 0; k < subproblem.Dimension; k++)
         {
-            if (strategy.Spread(k) > LocalSearch.Finest * subproblem.Domains[k].Reach(strategy.Mean[k]))
+            var finest = LocalSearch.Finest * subproblem.Domains[k].Reach(strategy.Mean[k]);
+            if (strategy.Spread(k) > Math.Max(finest, leastSpread * subproblem.Scales[k]))
                 return false;
         }
 

@@ -43,7 +43,7 @@ internal static class Polish
             return false;
 
         Array.Clear(direction);
-        direction[axis] = sign * Math.Max(domain.Reach(value), subproblem.Scales[axis] / 8);
+        direction[axis] = sign * subproblem.DifferenceScale(axis, value);
         if (subproblem.HasConstraints)
         {
             // A short step into a binding constraint is turned along it by the repair.

@@ -1,12 +1,16 @@
 using System.Runtime.CompilerServices;
 using Cbo.Lanes;
 using Cbo.Model;
+using Cbo.Numerics;
 
 namespace Cbo.Search;
 
 /// <summary>Something added to a player's own cost to steer its reply.</summary>
 internal interface IPenaltyTerm
 {
+    /// <summary>Whether the term is known to have a continuous gradient.</summary>
+    bool IsSmooth();
+
     void AddTo(ReadOnlySpan<Block> points, Span<Block> costs);
 }
 
@@ -19,6 +23,8 @@ internal sealed class Subproblem
     private readonly PlayerProblem _problem;
     private readonly ConstraintRepair? _repair;
     private readonly Block[] _single;
+    private ScaledBox? _box;
+    private bool? _isSmooth;
 
     /// <param name="current">The player's current move, which sets the scales.</param>
     /// <param name="horizon">See <see cref="Domain.Within"/>.</param>
@@ -31,13 +37,16 @@ internal sealed class Subproblem
         for (var k = 0; k < domains.Length; k++)
             Domains[k] = domains[k].Within(horizon);
         Scales = Domain.Scales(domains, current);
-        _repair = constraints.Length > 0 ? new ConstraintRepair(problem, Domains, Scales, constraints) : null;
+        _repair = constraints.Length > 0 ? new ConstraintRepair(problem, Domains, Box, constraints) : null;
         _single = new Block[Dimension + 1];
     }
 
     public Domain[] Domains { get; }
 
     public double[] Scales { get; }
+
+    public ScaledBox Box =>
+        _box ??= new([.. Domains.Select(domain => domain.Min)], [.. Domains.Select(domain => domain.Max)], Scales);
 
     public IPenaltyTerm[] PenaltyTerms { get; init; } = [];
 
@@ -46,6 +55,10 @@ internal sealed class Subproblem
     public int Dimension => Domains.Length;
 
     public bool HasConstraints => _repair is not null;
+
+    /// <summary>Whether the cost is known to be smooth, and the constraints to be linear.</summary>
+    public bool IsSmooth => _isSmooth ??=
+        _repair is not { IsLinear: false } && _problem.HasSmoothCost() && PenaltyTerms.All(term => term.IsSmooth());
 
     /// <summary>Points at which the objective was evaluated.</summary>
     public long Evaluations { get; private set; }
@@ -57,7 +70,6 @@ internal sealed class Subproblem
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Evaluate(Span<Block> points, Span<Block> costs)
     {
-        _problem.Cancellation.ThrowIfCancellationRequested();
         var violations = _repair is null ? [] : _repair.Apply(points);
         for (var k = 0; k < Domains.Length; k++)
         {
@@ -65,11 +77,7 @@ internal sealed class Subproblem
                 points[i] = Domains[k].Clamp(points[i]);
         }
 
-        _problem.Evaluate(points, costs);
-        Evaluations += costs.Length * Points.PerBlock;
-        foreach (var term in PenaltyTerms)
-            term.AddTo(points, costs);
-
+        EvaluateInPlace(points, costs);
         var infinity = Vector512.Create(double.PositiveInfinity);
         foreach (ref var cost in costs)
             cost = Vector512.ConditionalSelect(Vector512.LessThan(Vector512.Abs(cost), infinity), cost, infinity);
@@ -79,6 +87,16 @@ internal sealed class Subproblem
                 Points.Flat(costs)[point] = Move.InfeasibleCost(violations[point]);
         }
     }
+
+    /// <summary>The costs of one block of points within the bounds, which may break the constraints. For differences only.</summary>
+    public Block CostsWithoutRepair(ReadOnlySpan<Block> block)
+    {
+        EvaluateInPlace(block, _single.AsSpan(Dimension));
+        return _single[Dimension];
+    }
+
+    /// <summary>The length beside which a difference's step must be small. Near zero, a reach alone would drown it in rounding.</summary>
+    public double DifferenceScale(int coordinate, double value) => Math.Max(Domains[coordinate].Reach(value), Scales[coordinate] / 8);
 
     public Move Try(ReadOnlySpan<double> point)
     {
@@ -119,5 +137,15 @@ internal sealed class Subproblem
         for (var k = 0; k < from.Length; k++)
             distance = Scales[k] > 0 ? Math.Max(distance, Math.Abs(to[k] - from[k]) / Scales[k]) : distance;
         return distance;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void EvaluateInPlace(ReadOnlySpan<Block> points, Span<Block> costs)
+    {
+        _problem.Cancellation.ThrowIfCancellationRequested();
+        _problem.Evaluate(points, costs);
+        Evaluations += costs.Length * Points.PerBlock;
+        foreach (var term in PenaltyTerms)
+            term.AddTo(points, costs);
     }
 }

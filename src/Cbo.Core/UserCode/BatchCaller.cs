@@ -42,24 +42,13 @@ internal sealed class BatchCaller(GameModel game, double[] profile, int player)
 
             // A lone point comes as a block of eight copies, and each call may be a whole simulation.
             var results = Points.Flat(values.Slice(first, count));
-            var distinct = blocks == 1 && IsOnePoint(points) ? 1 : results.Length;
+            var distinct = blocks == 1 && Points.IsOnePoint(points) ? 1 : results.Length;
             results.Fill(double.NaN);
             Guarded(function, constraint, columns, results[..distinct], cancellation);
             results[distinct..].Fill(results[0]);
         }
 
         ArrayPool<double>.Shared.Return(columns);
-    }
-
-    private static bool IsOnePoint(ReadOnlySpan<Block> block)
-    {
-        foreach (var values in block)
-        {
-            if (values != Vector512.Create(values[0]))
-                return false;
-        }
-
-        return true;
     }
 
     private static bool IsUsers(Exception error) =>
