@@ -69,7 +69,7 @@ internal sealed class AdaptiveCoordinator : ICoordinator
         }
         else
         {
-            Conclude(StopReason.TimeLimit);
+            Conclude(StopReason.TimeLimit, CancellationToken.None);
         }
     }
 
@@ -111,15 +111,15 @@ internal sealed class AdaptiveCoordinator : ICoordinator
             _usedAtLastFind = _used;
 
         if (_pool.Equilibria.Count >= (_method.Settings.Equilibria ?? 1))
-            Conclude(StopReason.Converged);
+            Conclude(StopReason.Converged, cancellation);
         else if (LimitReached is { } limit)
-            Conclude(limit);
+            Conclude(limit, cancellation);
         else
             BeginAttempt(candidate);
     }
 
-    private void Conclude(StopReason reason) =>
-        Solution = Conclusion.From(_method, _pool, _used, reason) with { History = _history.ToRows() };
+    private void Conclude(StopReason reason, CancellationToken cancellation) =>
+        Solution = Conclusion.From(_method, _pool, _used, reason, cancellation) with { History = _history.ToRows() };
 
     private double[] Encode()
     {

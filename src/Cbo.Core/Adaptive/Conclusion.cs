@@ -1,3 +1,4 @@
+using Cbo.Lanes;
 using Cbo.Model;
 using Cbo.Solving;
 using Cbo.Verification;
@@ -11,7 +12,8 @@ internal static class Conclusion
         + "supports this profile, so it is not the variational equilibrium.";
 
     /// <param name="pool">Holds at least one candidate.</param>
-    public static Solution From(AdaptiveMethod method, SolutionPool pool, Usage used, StopReason stopped)
+    public static Solution From(
+        AdaptiveMethod method, SolutionPool pool, Usage used, StopReason stopped, CancellationToken cancellation)
     {
         var best = pool.Best!;
 
@@ -22,7 +24,9 @@ internal static class Conclusion
             .ToArray();
         return new Solution(verdict, answers[0], used.Rounds, used.Evaluations, Fingerprint.Of(answers))
         {
-            Reason = verdict == Verdict.NotFound ? Explain(best.Check, used.Attempts, stopped) : null,
+            Reason = verdict != Verdict.NotFound
+                ? null
+                : $"{Ending(method, best.Check, used.Attempts, stopped, cancellation)} {best.Check.Reason ?? NoCommonPrice}",
             Search = best.Search,
             Stopped = stopped,
             Variance = method.Game.SquaredError(best.Point),
@@ -47,12 +51,20 @@ internal static class Conclusion
     private static Answer WithoutChecks(Answer answer) =>
         answer with { Players = [.. answer.Players.Select(player => player with { Check = null })] };
 
-    private static string Explain(ProfileCheck best, int attemptCount, StopReason stopped)
+    private static string Ending(
+        AdaptiveMethod method, ProfileCheck best, int attemptCount, StopReason stopped, CancellationToken cancellation)
     {
-        var attempts = attemptCount == 1 ? "The one attempt that the budget allowed" : $"{attemptCount} attempts";
-        var ending = stopped == StopReason.TimeLimit ? ProfileCheck.OutOfTime
-            : best.Violation > 0 ? $"{attempts} found no profile that meets all the constraints, so the game may be infeasible."
-            : $"{attempts} found no equilibrium.";
-        return $"{ending} {best.Reason ?? NoCommonPrice}";
+        if (stopped == StopReason.TimeLimit)
+            return ProfileCheck.OutOfTime;
+
+        var attempts = attemptCount == 1 ? "The one attempt that the limits allowed" : $"{attemptCount} attempts";
+        var key = NoisePurpose.Restarts.Key(method.Settings.Seed).With(attemptCount);
+        return (best.Violation > 0 ? FeasibilitySearch.Finds(method.Verifier, best.Profile, key, cancellation) : null) switch
+        {
+            true => $"{attempts} found no equilibrium, although the constraints can all be met.",
+            false => $"{attempts} found no equilibrium, and a search for any profile that meets all the constraints found none, "
+                + "so the game may be infeasible.",
+            null => $"{attempts} found no equilibrium.",
+        };
     }
 }

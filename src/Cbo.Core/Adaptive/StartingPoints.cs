@@ -41,7 +41,7 @@ internal static class StartingPoints
         return start switch
         {
             StartFrom.Best or StartFrom.Previous when !isDeadEnd => from.Point,
-            StartFrom.Deviation when !isDeadEnd => [.. from.Check.BestMoves(), .. from.Point[method.Domains.Length..]],
+            StartFrom.Deviation when !isDeadEnd => Deviation(method, from),
             _ => Random(method, best.Check.Profile, new RandomSequence(key)),
         };
     }
@@ -62,6 +62,13 @@ internal static class StartingPoints
         });
         return [.. profile, .. new double[method.SharedCount]];
     }
+
+    /// <summary>Held within the searches' horizon, or the next check would have no further out to look.</summary>
+    private static double[] Deviation(AdaptiveMethod method, Candidate from) =>
+    [
+        .. from.Check.BestMoves().Select((value, k) => method.Domains[k].Within(JointSpace.Horizon).Clamp(value)),
+        .. from.Point[method.Domains.Length..],
+    ];
 
     private static double[] Random(AdaptiveMethod method, double[] best, RandomSequence random)
     {

@@ -77,7 +77,7 @@ internal sealed class GlobalSearch
 
         // Without the margin, a player would hop between optima that are equal but for rounding.
         var depth = start.IsAdmissible ? start.Cost - bottom.Cost : 0;
-        if (bottom.Cost + (100 * Move.Rounding(Math.Abs(bottom.Cost) + depth)) < Best.Cost)
+        if (bottom.Cost + Move.ClearDifference(Math.Abs(bottom.Cost) + depth) < Best.Cost)
             Best = bottom;
         return bottom;
     }
@@ -172,7 +172,7 @@ internal sealed class GlobalSearch
             Descend(edge, LeastRadius);
     }
 
-    private static bool IsClearlyBelow(double cost, double bar) => cost + (100 * Move.Rounding(cost)) < bar;
+    private static bool IsClearlyBelow(double cost, double bar) => cost + Move.ClearDifference(cost) < bar;
 
     private (int Index, double Distance) NearestMinimum(double[] point)
     {
@@ -199,7 +199,7 @@ internal sealed class GlobalSearch
         // Uneven steps, so that a periodic cost can't hide its hills between them.
         var costs = _subproblem.Along(sample, direction, Vector512.Create(0.01, 0.09, 0.23, 0.38, 0.5, 0.65, 0.79, 0.93));
         var level = Math.Max(cost, bottom.Cost);
-        if (Vector512.GreaterThanAny(costs, Vector512.Create(level + (100 * Move.Rounding(level)))))
+        if (Vector512.GreaterThanAny(costs, Vector512.Create(level + Move.ClearDifference(level))))
             return true;
         _basinRadii[nearest] = 1.25 * distance;
         return false;

@@ -28,9 +28,12 @@ internal static class GradientDescent
         }
     }
 
-    /// <summary>The slope of a parabola through the point and two probes, which lie on one side of it beside a bound.</summary>
+    /// <summary>
+    /// The cost's change for one scale of each coordinate: the slope of a parabola through the point and two probes, which lie
+    /// on one side of it beside a bound.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static double[] Gradient(Subproblem subproblem, double[] point)
+    public static double[] Gradient(Subproblem subproblem, double[] point)
     {
         var (block, slopes) = (Points.Repeat(point), new double[point.Length]);
         var probes = new Points(block, point.Length);

@@ -105,7 +105,7 @@ internal static class LocalSearch
     private static Move? BetterNeighbour(Subproblem subproblem, Move move)
     {
         Move? best = null;
-        var bar = move.Cost - (100 * Move.Rounding(move.Cost));
+        var bar = move.Cost - Move.ClearDifference(move.Cost);
         var axis = new double[subproblem.Dimension];
         for (var k = 0; k < axis.Length; k++)
         {

@@ -15,4 +15,7 @@ internal readonly record struct Move(double[] Point, double Cost)
 
     /// <summary>A few units in the last place of a cost: no smaller difference means anything.</summary>
     public static double Rounding(double cost) => Math.Abs(cost) * 1e-15;
+
+    /// <summary>A difference of costs that the rounding of a long formula is unlikely to explain.</summary>
+    public static double ClearDifference(double cost) => 100 * Rounding(cost);
 }

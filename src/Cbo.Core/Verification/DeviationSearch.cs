@@ -64,7 +64,11 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
 
             var rounding = allowed.Rounding(move);
             if (gain > rounding && !allowed.Covers(move, gain - rounding))
-                return (unboundedness.IsAtHorizon(move) ? CheckOutcome.Unbounded : CheckOutcome.WouldMove, gain, move);
+            {
+                return !unboundedness.IsAtHorizon(move) ? (CheckOutcome.WouldMove, gain, move)
+                    : unboundedness.FallsWithoutEnd(current, move) ? (CheckOutcome.Unbounded, gain, move)
+                    : (CheckOutcome.WouldMove, gain, unboundedness.WithoutDrift(current, move));
+            }
 
             // A gain that grows with the horizon has no size to report.
             if (gain > regret && !unboundedness.IsAtHorizon(move) && (gain > rounding || move.Point == search.Minima[0].Point))

@@ -12,7 +12,10 @@ namespace Cbo.Verification;
 /// </summary>
 internal sealed class RegretTolerance(Subproblem subproblem, CheckRound round, int player, Move current, double tolerance)
 {
+    // In reaches. A second, shorter probe finds the stake of a cost that is far steeper one whole reach away.
     private const double ShortProbe = 1e-3;
+
+    private double? _correction;
 
     /// <summary>The part of a gain that rounding errors in the two costs could explain.</summary>
     public double Rounding(Move move) =>
@@ -24,9 +27,45 @@ internal sealed class RegretTolerance(Subproblem subproblem, CheckRound round, i
     public bool Covers(Move move, double gain)
     {
         var direction = NoiseEstimate.Direction(subproblem, current.Point, move.Point, out var length);
-        return gain <= ForOwnError(direction, length, gain)
+        var ownError = ForOwnError(direction, length, gain);
+        return gain <= ownError
             || (IsNegligible(move, direction, length) && gain <= tolerance * SteeperSide(direction))
-            || gain <= tolerance * RivalsStake(move);
+            || gain <= tolerance * RivalsStake(move)
+            || gain <= ownError + (_correction ??= GainOfNegligibleCorrection());
+    }
+
+    /// <summary>
+    /// A profile is often a hair from a bound or a constraint that should bind. Closing that gap gains in the first order, while
+    /// the rest of the move may be long and flat, so neither test above would pass the two together. This is what a step
+    /// down the gradient gains, if it is shorter than the tolerance. A longer move's gain is reduced by that share at most.
+    /// </summary>
+    private double GainOfNegligibleCorrection()
+    {
+        var slopes = GradientDescent.Gradient(subproblem, current.Point);
+        var steepest = slopes.Max(Math.Abs);
+        if (!double.IsNormal(steepest) || slopes.Any(double.IsNaN))
+            return 0;
+
+        // Bounds and constraints take up most of the gradient, so longer steps may still end within the tolerance.
+        double[] downhill = [.. slopes.Select((slope, k) => -slope / steepest * subproblem.Scales[k])];
+        var costs = subproblem.Along(current.Point, downhill, Vector512.Create(0.1, 0.9, 3, 10, 30, 100, 1e3, 1e4) * tolerance);
+        var largest = 0.0;
+        for (var lane = 0; lane < Points.PerBlock; lane++)
+        {
+            var (point, gain) = (subproblem.MoveOnLastLine(lane).Point, current.Cost - costs[lane]);
+            var distance = subproblem.Distance(current.Point, point);
+            if (!(gain > largest) || distance > tolerance || distance == 0)
+                continue;
+
+            // A variable near zero borrows its scale from the others, which must not excuse a gain that shows in the objective.
+            // The steeper side tells a slope from a jump.
+            NoiseEstimate.Direction(subproblem, current.Point, point, out var reaches);
+            double[] direction = [.. point.Select((value, k) => (value - current.Point[k]) / distance)];
+            if ((reaches <= tolerance || gain <= tolerance * Math.Abs(current.Cost)) && gain <= tolerance * SteeperSide(direction))
+                largest = gain;
+        }
+
+        return largest;
     }
 
     /// <summary>

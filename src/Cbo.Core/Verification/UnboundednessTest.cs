@@ -9,6 +9,12 @@ internal sealed class UnboundednessTest(Subproblem subproblem, Domain[] domains)
 {
     private const double NearOverflow = -1e200;
 
+    // A fall is steady if each thousandfold step keeps this share of the one before. A logarithm keeps all of it.
+    private const double SteadyFall = 0.9;
+
+    // Half-way to the horizon, by the logarithm.
+    private const double FarOut = 1e9;
+
     public bool IsAtHorizon(Move move) => IsAtHorizon(domains, subproblem.Domains, move.Point);
 
     public static bool IsAtHorizon(ReadOnlySpan<Domain> open, ReadOnlySpan<Domain> closed, ReadOnlySpan<double> point)
@@ -22,6 +28,29 @@ internal sealed class UnboundednessTest(Subproblem subproblem, Domain[] domains)
 
         return false;
     }
+
+    /// <summary>
+    /// Whether the cost falls steadily on the way out to a move at the horizon. A variable that does not matter can drift there
+    /// too, and so can one along which the cost levels off, while the gain is finite.
+    /// </summary>
+    public bool FallsWithoutEnd(Move current, Move move)
+    {
+        var near = Retracted(current, move);
+        double[] outward = [.. move.Point.Select((value, k) => value - near[k])];
+        var costs = subproblem.Along(near, outward, Vector512.Create(1e-6, 1e-3, 1, 1, 1, 1, 1, 1));
+
+        // Where the way out leaves the feasible set, only the size of the gain is left to go by.
+        if (!Move.IsAdmissibleCost(costs[0]) || !Move.IsAdmissibleCost(costs[1]))
+            return current.Cost - move.Cost > FarOut * Math.Abs(current.Cost);
+        var (inner, outer) = (costs[0] - costs[1], costs[1] - move.Cost);
+        return outer > Move.ClearDifference(move.Cost) && outer > SteadyFall * inner;
+    }
+
+    /// <summary>The move without its coordinates that are far out, if that gains as much.</summary>
+    public Move WithoutDrift(Move current, Move move) =>
+        subproblem.Try(Retracted(current, move)) is var near && near.Cost <= move.Cost + Move.ClearDifference(move.Cost)
+            ? near
+            : move;
 
     /// <summary>
     /// Whether the cost overflows at the move, or falls as far with each thousandfold approach as with the one before.
@@ -41,7 +70,7 @@ internal sealed class UnboundednessTest(Subproblem subproblem, Domain[] domains)
             var far = costs[first] - costs[first + 1];
             var middle = costs[first + 1] - costs[first + 2];
             var near = costs[first + 2] - costs[first + 3];
-            if (Move.IsAdmissibleCost(costs[first]) && far > 0 && middle > 0.9 * far && near > 0.9 * middle
+            if (Move.IsAdmissibleCost(costs[first]) && far > 0 && middle > SteadyFall * far && near > SteadyFall * middle
                 && far > 1000 * (Move.Rounding(costs[first]) + NoiseEstimate.Between(subproblem, outermost[side], move.Point)))
             {
                 return true;
@@ -50,4 +79,8 @@ internal sealed class UnboundednessTest(Subproblem subproblem, Domain[] domains)
 
         return false;
     }
+
+    /// <summary>The move, with each coordinate that is far out put back into its search range.</summary>
+    private double[] Retracted(Move current, Move move) => [.. move.Point.Select((value, k) =>
+        domains[k].Within(FarOut).Clamp(value) == value ? value : Math.Clamp(current.Point[k], domains[k].From, domains[k].To))];
 }

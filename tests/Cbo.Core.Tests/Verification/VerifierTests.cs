@@ -1,5 +1,8 @@
+using Cbo.Lanes;
+using Cbo.Model;
 using Cbo.Solving;
 using Cbo.Tests.Solving;
+using Cbo.Verification;
 
 namespace Cbo.Tests.Verification;
 
@@ -54,6 +57,65 @@ public class VerifierTests
         var solution = Solver.Alone(cost, variable).Verify(at);
 
         Assert.True(solution.Verdict == Verdict.Equilibrium, solution.Reason);
+    }
+
+    [Theory]
+    [InlineData(2e-10, 1e-7, Verdict.Equilibrium)]
+    [InlineData(1e-6, 1e-7, Verdict.NotFound)]
+    [InlineData(2e-10, 1e-3, Verdict.NotFound)]
+    public void A_hair_from_a_bound_and_a_small_error_inside_are_harmless_together(double gap, double error, Verdict verdict)
+    {
+        var game = Solver.Parse("""
+            [[players]]
+            variables.x = { for = "t in 1..3", min = 0, max = 3.3 }
+            minimize = "0.08*x[1] + 0.06*(x[2] + x[3]) + 0.003*(x[1]^2 + x[2]^2 + x[3]^2)"
+            constraints = ["sum(x[t] for t in 1..3) == 2"]
+            """);
+
+        Assert.Equal(verdict, game.Verify(gap, 1 - gap + error, 1 - error).Verdict);
+    }
+
+    [Theory]
+    [InlineData(1e-10, Verdict.Equilibrium)]
+    [InlineData(1e-6, Verdict.NotFound)]
+    public void A_hair_of_slack_is_harmless_where_a_whole_face_is_optimal(double slack, Verdict verdict)
+    {
+        var game = Solver.Parse("""
+            [[players]]
+            variables.x = { for = "t in 1..3", min = 0, max = 5 }
+            maximize = "sum(x[t] for t in 1..3)"
+            constraints = ["sum(x[t] for t in 1..3) <= 3"]
+            """);
+
+        Assert.Equal(verdict, game.Verify(1, 1, 1 - slack).Verdict);
+    }
+
+    [Theory]
+    [InlineData("(x - 1)^2 + 1e-30/(1 + y^2)", false)] // y does not matter
+    [InlineData("(x - 1)^2 + 1/(1 + y)", false)] // it levels off
+    [InlineData("(x - 1)^2 - log(1 + y)", true)]
+    public void Only_a_cost_that_keeps_falling_seems_unbounded(string cost, bool isUnbounded)
+    {
+        var game = Solver.Parse($"[[players]]\nvariables = {{ x = {{}}, y = {{ min = 0 }} }}\nminimize = '{cost}'");
+
+        var reason = game.Verify(0, 1).Reason!;
+
+        Assert.Equal((isUnbounded, !isUnbounded), (reason.Contains("seems unbounded"), reason.Contains("would gain")));
+    }
+
+    [Theory]
+    [InlineData("infeasible-rivals", false)]
+    [InlineData("infeasible-own", false)]
+    [InlineData("equality-shared-circle", true)]
+    [InlineData("feasible-islands", true)]
+    [InlineData("power-rate-targets", true)]
+    public void Feasibility_is_settled_by_a_search_of_its_own(string name, bool isFeasible)
+    {
+        var game = Corpus.Load(name);
+        var verifier = new Verifier(game, Domain.AllOf(game), new SolverSettings());
+        double[] start = [.. verifier.Domains.Select(domain => domain.Clamp(0))];
+
+        Assert.Equal(isFeasible, FeasibilitySearch.Finds(verifier, start, new NoiseKey(0), default));
     }
 
     [Fact]

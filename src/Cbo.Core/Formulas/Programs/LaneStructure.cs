@@ -69,7 +69,8 @@ internal static class LaneStructure
                 Op.Multiply => OfProduct(a, b),
                 Op.MultiplyAdd or Op.MultiplySubtract or Op.SubtractProduct => Wider(OfProduct(a, b), Of(c)),
                 Op.Divide => Of(b) == Shape.Constant ? Of(a) : Wider(Shape.Smooth, Wider(Of(a), Of(b))),
-                Op.Exp or Op.Log or Op.Sin or Op.Cos or Op.Tanh => Wider(Shape.Smooth, Of(a)),
+                Op.Exp or Op.Expm1 or Op.Log or Op.Log2 or Op.Log10 or Op.Log1p or Op.Sin or Op.Cos or Op.Tanh or Op.Atan
+                    or Op.Erf or Op.NormalCdf or Op.NormalPdf => Wider(Shape.Smooth, Of(a)),
 
                 // A root has a kink where its argument touches zero, as a distance has. An affine argument can only cross it.
                 Op.Sqrt when Of(a) <= Shape.Affine => Shape.Smooth,
@@ -92,7 +93,8 @@ internal static class LaneStructure
         };
 
         Shape OfProduct(Operand left, Operand right) =>
-            Wider(Of(left) == Shape.Constant || Of(right) == Shape.Constant ? Shape.Constant : Shape.Smooth, Wider(Of(left), Of(right)));
+            Wider(Of(left) == Shape.Constant || Of(right) == Shape.Constant ? Shape.Constant : Shape.Smooth,
+                Wider(Of(left), Of(right)));
     }
 
     private static Shape Wider(Shape first, Shape second) => first > second ? first : second;
