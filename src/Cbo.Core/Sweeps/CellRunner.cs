@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using Cbo.Games;
 using Cbo.Model;
 using Cbo.Paper;
 using Cbo.Rounds;
@@ -57,8 +56,8 @@ internal sealed class CellRunner(Grid grid)
     {
         try
         {
-            var (source, settings) = grid.RequestOf(row);
-            var game = GameOf(row, source);
+            var settings = grid.RequestOf(row).Settings;
+            var game = GameOf(row);
             var method = settings.Method == MethodKind.Paper
                 ? new PaperMethod(game, settings) { MeasuresResidual = grid.Sweep.KeepsHistory }
                 : Methods.Create(game, settings);
@@ -80,7 +79,7 @@ internal sealed class CellRunner(Grid grid)
         }
     }
 
-    private GameModel GameOf(int row, GameSource source)
+    private GameModel GameOf(int row)
     {
         var key = grid.GameOf(row);
         if (_games.TryGetValue(key, out var game))
@@ -92,7 +91,7 @@ internal sealed class CellRunner(Grid grid)
             _keptVariables = 0;
         }
 
-        _games[key] = game = GameLoader.Compile(source, grid.Code);
+        _games[key] = game = grid.Compile(row);
         _keptVariables += game.Variables.Count;
         return game;
     }

@@ -28,13 +28,13 @@ internal sealed class Grid
     public const int MaxRows = 100_000_000;
 
     private readonly Factor? _seeds;
-    private readonly Lazy<BadInputException?> _firstRefusal;
+    private readonly Lazy<GameModel> _firstGame;
 
     /// <exception cref="BadInputException">A name or a range is wrong, or there are too many cells.</exception>
     public Grid(SolveRequest request)
     {
         (Request, Sweep) = (request, request.Sweep ?? throw new ArgumentException("It is no sweep.", nameof(request)));
-        _firstRefusal = new(() => Refusal(() => RequestOf(0)));
+        _firstGame = new(() => GameLoader.Compile(SourceOf(0), Code));
         var (varied, cells) = (new List<Factor>(), 1.0);
         foreach (var (name, values) in Sweep.Varied.Reverse())
         {
@@ -101,17 +101,14 @@ internal sealed class Grid
     /// <exception cref="BadInputException">A setting does not allow its value.</exception>
     public SolveRequest RequestOf(int row)
     {
-        var (settings, overrides) = (Request.Settings with { Seed = SeedOf(row) }, Request.Game.Overrides.ToDictionary());
+        var settings = Request.Settings with { Seed = SeedOf(row) };
         foreach (var factor in Factors)
-        {
-            if (factor.Setting is { } setting)
-                settings = setting.Write(settings, factor.ValueIn(CellOf(row)));
-            else
-                overrides[factor.Name] = factor.ValueIn(CellOf(row));
-        }
-
-        return new(Request.Game with { Overrides = overrides }, settings);
+            settings = factor.Setting?.Write(settings, factor.ValueIn(CellOf(row))) ?? settings;
+        return new(SourceOf(row), settings);
     }
+
+    /// <summary>The first cell's game is compiled once, for the checks and for every row that has it.</summary>
+    public GameModel Compile(int row) => GameOf(row) == 0 ? _firstGame.Value : GameLoader.Compile(SourceOf(row), Code);
 
     /// <summary>Rows with the same number here have the same game.</summary>
     public int GameOf(int row) =>
@@ -145,23 +142,33 @@ internal sealed class Grid
     }
 
     /// <summary>Why <c>cbo solve</c> would refuse the row's values, if it would.</summary>
-    public BadInputException? RefusalOf(int row) => row == 0 ? _firstRefusal.Value : Refusal(() => RequestOf(row));
+    public BadInputException? RefusalOf(int row) => Refusal(() => RequestOf(row).Settings, () => Compile(row));
+
+    private GameSource SourceOf(int row)
+    {
+        var overrides = Request.Game.Overrides.ToDictionary();
+        foreach (var factor in Factors.Where(factor => factor.Setting is null))
+            overrides[factor.Name] = factor.ValueIn(CellOf(row));
+        return Request.Game with { Overrides = overrides };
+    }
 
     /// <summary>Whether neither the last cell's values nor the game's own change the first cell's error.</summary>
     private bool IsInTheGameItself(BadInputException error)
     {
         // Side by side, since an error may take long to reach.
         var last = Task.Run(() => RefusalOf(Rows - 1));
-        var own = Request.Game.PluginBuild is null ? Refusal(() => Request) : error;
+        var own = Request.Game.PluginBuild is null
+            ? Refusal(() => Request.Settings, () => GameLoader.Compile(Request.Game, Code))
+            : error;
         return last.GetAwaiter().GetResult()?.Message == error.Message && own?.Message == error.Message;
     }
 
-    private BadInputException? Refusal(Func<SolveRequest> request)
+    private static BadInputException? Refusal(Func<SolverSettings> readSettings, Func<GameModel> compile)
     {
         try
         {
-            var (source, settings) = request();
-            Methods.Create(GameLoader.Compile(source, Code), settings);
+            var settings = readSettings();
+            Methods.Create(compile(), settings);
             return null;
         }
         catch (BadInputException refusal)

@@ -14,7 +14,7 @@ namespace Cbo.Node.Api;
 internal sealed partial class ApiServer : IAsyncDisposable
 {
     /// <summary>For requests under way at a stop. Their clients ask another node after that.</summary>
-    private static readonly TimeSpan Grace = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan ShutdownTimeout = TimeSpan.FromSeconds(1);
 
     private readonly WebApplication _app;
     private readonly NodeMetrics _metrics;
@@ -81,7 +81,7 @@ internal sealed partial class ApiServer : IAsyncDisposable
         builder.Services
             .AddSingleton(logs)
             .AddSingleton<IHostLifetime, OwnedLifetime>()
-            .Configure<HostOptions>(host => host.ShutdownTimeout = Grace)
+            .Configure<HostOptions>(host => host.ShutdownTimeout = ShutdownTimeout)
             .AddRoutingCore()
             .AddDescription();
         return builder.Build();

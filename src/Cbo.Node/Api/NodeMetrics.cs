@@ -1,5 +1,4 @@
 using System.Diagnostics.Metrics;
-using Cbo.Lanes;
 using Microsoft.AspNetCore.Http;
 using Prometheus;
 
@@ -23,7 +22,7 @@ internal sealed class NodeMetrics : IDisposable
         _registry.AddBeforeCollectCallback(_listener.RecordObservableInstruments);
         DotNetStats.Register(_registry);
 
-        _listener.InstrumentPublished = Adopt;
+        _listener.InstrumentPublished = Export;
         _listener.SetMeasurementEventCallback<int>((source, value, tags, counter) => Record(source, value, tags, counter));
         _listener.SetMeasurementEventCallback<long>((source, value, tags, counter) => Record(source, value, tags, counter));
         _listener.Start();
@@ -40,7 +39,7 @@ internal sealed class NodeMetrics : IDisposable
     private static string NameOf(Instrument instrument) =>
         instrument.Name.Replace('.', '_') + (instrument.Unit == "By" ? "_bytes" : "");
 
-    private void Adopt(Instrument instrument, MeterListener listener)
+    private void Export(Instrument instrument, MeterListener listener)
     {
         if (instrument.Meter.Name != Actors.Common.Metrics.MeterName)
             return;

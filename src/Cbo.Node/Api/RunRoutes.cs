@@ -9,9 +9,9 @@ using static Microsoft.AspNetCore.Http.StatusCodes;
 
 namespace Cbo.Node.Api;
 
-/// <param name="intake">Has a place for each submission that may be in hand.</param>
+/// <param name="submissionSlots">Has a place for each submission that may be in hand.</param>
 /// <param name="stopping">Set when the server begins to stop.</param>
-internal sealed partial class RunRoutes(IRuns runs, SemaphoreSlim intake, CancellationToken stopping)
+internal sealed partial class RunRoutes(IRuns runs, SemaphoreSlim submissionSlots, CancellationToken stopping)
 {
     public void Map(IEndpointRouteBuilder app)
     {
@@ -34,7 +34,7 @@ internal sealed partial class RunRoutes(IRuns runs, SemaphoreSlim intake, Cancel
 
     private async Task<IResult> SubmitAsync(HttpRequest request, CancellationToken cancellation)
     {
-        await intake.WaitAsync(cancellation);
+        await submissionSlots.WaitAsync(cancellation);
         try
         {
             var (solve, name) = await SubmissionReader.ReadAsync(request, cancellation);
@@ -44,7 +44,7 @@ internal sealed partial class RunRoutes(IRuns runs, SemaphoreSlim intake, Cancel
         }
         finally
         {
-            intake.Release();
+            submissionSlots.Release();
         }
     }
 

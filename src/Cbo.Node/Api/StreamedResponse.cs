@@ -1,4 +1,3 @@
-using Cbo.Node.Charts;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 

@@ -3,7 +3,6 @@ using System.Text.Json;
 using System.Text.Unicode;
 using Cbo.Files;
 using Cbo.Formulas;
-using Cbo.Games;
 using Cbo.Node.Documents;
 using Cbo.Solving;
 using Microsoft.AspNetCore.Http;

@@ -1,4 +1,3 @@
-using Cbo.Lanes;
 using OxyPlot;
 
 namespace Cbo.Node.Charts;

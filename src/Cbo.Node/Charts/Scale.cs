@@ -30,7 +30,7 @@ internal sealed record Scale(string Title)
 
     public Axis ToAxis(AxisPosition position)
     {
-        var axis = Style(new Ruler(this), position);
+        var axis = Style(new TickedAxis(this), position);
         (axis.MajorGridlineStyle, axis.MajorGridlineColor) = (LineStyle.Solid, Colours.Faint);
         (axis.MinimumPadding, axis.MaximumPadding) = position == AxisPosition.Left ? (0.05, 0.05) : (0.02, 0.02);
         (axis.StartPosition, axis.EndPosition) = IsReversed ? (1, 0) : (0, 1);
@@ -99,7 +99,7 @@ internal sealed record Scale(string Title)
         List<double> Within(IEnumerable<double> places) => [.. places.Where(place => place >= from - 1e-9 && place <= to + 1e-9)];
     }
 
-    private sealed class Ruler(Scale scale) : LinearAxis
+    private sealed class TickedAxis(Scale scale) : LinearAxis
     {
         public override void GetTickValues(
             out IList<double> majorLabelValues, out IList<double> majorTickValues, out IList<double> minorTickValues)

@@ -5,7 +5,6 @@ using System.Security.Authentication;
 using System.Text.Json;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Settings;
-using Cbo.Formulas.Graphs;
 using Cbo.Node.Documents;
 using Cbo.Solving;
 using static System.Net.Http.HttpRequestError;

@@ -3,7 +3,6 @@ using System.CommandLine.Invocation;
 using System.Diagnostics;
 using Cbo.Node.Running;
 using Cbo.Node.Terminal;
-using Cbo.Solving;
 
 namespace Cbo.Node.Commands;
 

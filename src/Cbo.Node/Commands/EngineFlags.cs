@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Cbo.Files;
 using Cbo.Node.Running;
 
 namespace Cbo.Node.Commands;

@@ -1,7 +1,6 @@
 using System.Text.Json;
 using System.Text.RegularExpressions;
 using Cbo.Files;
-using Cbo.Lanes;
 using Cbo.Model;
 using Cbo.Node.Documents;
 using Cbo.Node.Terminal;

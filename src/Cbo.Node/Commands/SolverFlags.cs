@@ -1,5 +1,4 @@
 using System.CommandLine;
-using Cbo.Actors.Settings;
 using Cbo.Model;
 using Cbo.Node.Results;
 using Cbo.Node.Running;

@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.CommandLine.Parsing;
-using Cbo.Adaptive;
 using Cbo.Node.Running;
 using Cbo.Node.Terminal;
 

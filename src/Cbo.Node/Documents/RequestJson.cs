@@ -1,6 +1,5 @@
 using System.Text.Json;
 using Cbo.Files;
-using Cbo.Lanes;
 using Cbo.Model;
 using Cbo.Solving;
 

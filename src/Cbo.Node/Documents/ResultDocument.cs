@@ -1,9 +1,5 @@
 using System.ComponentModel;
 using System.Text.Json;
-using Cbo.Games;
-using Cbo.Lanes;
-using Cbo.Model;
-using Cbo.Rounds;
 using Cbo.Solving;
 
 namespace Cbo.Node.Documents;

@@ -1,7 +1,5 @@
 using System.ComponentModel;
-using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
-using Cbo.Games;
 using Cbo.Solving;
 
 namespace Cbo.Node.Documents;

@@ -2,7 +2,6 @@ using System.ComponentModel;
 using System.Text;
 using Cbo.Files;
 using Cbo.Games;
-using Cbo.Lanes;
 using Cbo.Model;
 using Cbo.Node.Results;
 

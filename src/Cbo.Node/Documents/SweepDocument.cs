@@ -1,10 +1,6 @@
 using System.ComponentModel;
 using Cbo.Actors.Runs;
-using Cbo.Games;
-using Cbo.Lanes;
-using Cbo.Model;
 using Cbo.Node.Terminal;
-using Cbo.Rounds;
 using Cbo.Solving;
 using Cbo.Sweeps;
 

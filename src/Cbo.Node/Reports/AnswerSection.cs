@@ -1,5 +1,4 @@
 using Cbo.Node.Charts;
-using Cbo.Node.Reproduce;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;
 using Cbo.Solving;

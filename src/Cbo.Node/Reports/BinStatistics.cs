@@ -1,5 +1,3 @@
-using Cbo.Formulas.Syntax;
-
 namespace Cbo.Node.Reports;
 
 /// <summary>The mean and the range of one quantity in each bin. An empty bin has NaN for each.</summary>

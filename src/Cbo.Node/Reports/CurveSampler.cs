@@ -1,7 +1,5 @@
 using Cbo.Lanes;
 using Cbo.Model;
-using Cbo.Node.Charts;
-using Cbo.Node.Reproduce;
 using Cbo.Solving;
 using Block = System.Runtime.Intrinsics.Vector512<double>;
 

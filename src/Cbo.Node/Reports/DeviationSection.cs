@@ -1,6 +1,4 @@
 using Cbo.Games;
-using Cbo.Model;
-using Cbo.Node.Api;
 using Cbo.Node.Charts;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;

@@ -1,7 +1,5 @@
 using Cbo.Files;
-using Cbo.Lanes;
 using Cbo.Node.Charts;
-using Cbo.Node.Reproduce;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
@@ -74,8 +72,7 @@ internal static class FamilyCharts
         var (named, weight) = (new HashSet<int>(), cross.Rows.Count > Colours.Series.Count ? 1 : 1.8);
         foreach (var (row, label) in cross.Rows.Index())
         {
-            // An output's row that is labelled like a player, as profit[Firm 1,t] is, takes that player's colour.
-            var series = owners?[row] ?? PlayerLabelled(label, players) ?? players.Count + row;
+            var series = owners?[row] ?? PlayerLabelled(label, players.Select(player => player.Name)) ?? players.Count + row;
             var legend = owners is null ? label : named.Add(series) ? players[series].Name : null;
             var points = cross.ColumnNumbers!.Select((moment, column) => (moment, cross[row, column]?.Value ?? double.NaN));
             panel.Line(points, new(Colours.OfPlayer(series), legend) { Weight = weight });
@@ -86,11 +83,6 @@ internal static class FamilyCharts
             new Figure(name, 1, [panel]) { PanelSize = (1040, 380) },
             $"Each line is one row of {name} along its last index{(owners is null ? "" : ", in its player's colour")}.");
     }
-
-    private static int? PlayerLabelled(string label, IReadOnlyList<PlayerAnswer> players) => players.Index()
-        .Where(player => player.Item.Name == label || player.Item.Name.AsSpan(Family.NameOf(player.Item.Name).Length) is
-            ['[', .. var own, ']'] && own.SequenceEqual(label))
-        .Select(player => (int?)player.Index).FirstOrDefault();
 
     private static void ShowHeatMap(HtmlPage page, CrossTable cross)
     {
@@ -111,6 +103,11 @@ internal static class FamilyCharts
 
         static double[] Positions(List<int> kept) => [.. kept.Select((_, position) => (double)position)];
     }
+
+    /// <summary>An output such as profit[Firm 1] takes the colour of the player with that label or name.</summary>
+    public static int? PlayerLabelled(string label, IEnumerable<string> players) => label == "" ? null : players.Index()
+        .Where(player => player.Item == label || Family.IndexesOf(player.Item).SequenceEqual(label))
+        .Select(player => (int?)player.Index).FirstOrDefault();
 
     /// <summary>Up to <paramref name="most"/> positions below <paramref name="count"/>, with both ends.</summary>
     public static List<int> Evenly(int count, int most)

@@ -26,7 +26,9 @@ internal sealed class HtmlPage(string title, string subtitle)
         .table{overflow:auto;max-height:560px;margin:12px 0}
         table{border-collapse:collapse;font-size:14px}
         th,td{padding:4px 18px 4px 0;text-align:left;vertical-align:top;border-bottom:1px solid #e9ecef}
-        th{font-weight:400;white-space:nowrap;position:sticky;top:0;background:#fff}
+        th{font-weight:400;white-space:nowrap;position:sticky;top:0;z-index:1;background:#fff}
+        /* Only a wide table scrolls, and its rows must keep their labels in view. */
+        td:first-child:not(:nth-last-child(-n+7)){white-space:nowrap;position:sticky;left:0;background:#fff}
         .number{text-align:right;white-space:nowrap}
         pre{font:13px/1.5 monospace,Arimo;background:#f4f6f8;padding:12px 14px;white-space:pre-wrap;overflow-wrap:anywhere}
         summary,a{color:#0072b2;cursor:pointer}

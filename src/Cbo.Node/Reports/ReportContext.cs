@@ -1,6 +1,5 @@
 using Cbo.Games;
 using Cbo.Model;
-using Cbo.Node.Running;
 
 namespace Cbo.Node.Reports;
 

@@ -1,7 +1,6 @@
 using System.Globalization;
 using System.Text.RegularExpressions;
 using Cbo.Games;
-using Cbo.Lanes;
 using Cbo.Model;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;

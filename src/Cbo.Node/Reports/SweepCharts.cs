@@ -1,5 +1,4 @@
 using Cbo.Formulas;
-using Cbo.Lanes;
 using Cbo.Node.Charts;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;
@@ -40,7 +39,7 @@ internal sealed class SweepCharts
         _charts =
         [
             new("Outputs", "output", summary.Outputs.Count,
-                Families(summary.Outputs, summary.FirstOutput, 2 * MostMaps, _ => null)),
+                Families(summary.Outputs, summary.FirstOutput, 2 * MostMaps, PlayerLabelling)),
             new("Strategies", "variable", summary.Variables.Count, Families(summary.Variables, 0, mostGroups, OwnerOf)),
             new("Objectives", "player", summary.Players.Count,
                 [.. Choose("objective", [.. summary.Players], summary.FirstObjective, mostEach, name => summary.Players[name])]),
@@ -52,6 +51,9 @@ internal sealed class SweepCharts
         Count();
 
         int? OwnerOf(string variable) => summary.Owners.TryGetValue(variable, out var player) ? player : null;
+
+        int? PlayerLabelling(string output) =>
+            FamilyCharts.PlayerLabelled(Family.IndexesOf(output).ToString(), summary.Players.Keys);
 
         List<Quantity> Families(OrderedDictionary<string, int> names, int first, int most, Func<string, int?> ownerOf)
         {

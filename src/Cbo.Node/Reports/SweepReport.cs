@@ -1,8 +1,6 @@
 using System.Text;
 using Cbo.Files;
-using Cbo.Lanes;
 using Cbo.Model;
-using Cbo.Node.Reproduce;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;
 using Cbo.Sweeps;
@@ -18,8 +16,8 @@ internal static class SweepReport
     {
         var (grid, summary) = (sweep.Grid, sweep.Summary);
         var names = grid.Factors.Select(factor => factor.Name).DefaultIfEmpty("seeds").ToList();
-        var (verdict, tone) = sweep.Verdict();
-        var page = new HtmlPage(sweep.Game, $"A sweep over {Printable.List(names)}").Paragraph(verdict, tone);
+        var (headline, tone) = sweep.Headline();
+        var page = new HtmlPage(sweep.Game, $"A sweep over {Printable.List(names)}").Paragraph(headline, tone);
         if (summary[CellStatus.Unverified] > 0)
             page.Paragraph("No search has checked the unverified cells, so their numbers need not be equilibria.");
 

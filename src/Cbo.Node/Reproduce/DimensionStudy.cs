@@ -1,5 +1,4 @@
 using Cbo.Formulas;
-using Cbo.Games;
 using Cbo.Model;
 using Cbo.Node.Charts;
 using Cbo.Node.Results;

@@ -1,4 +1,3 @@
-using Cbo.Games;
 using Cbo.Model;
 using Cbo.Node.Charts;
 using Cbo.Node.Results;

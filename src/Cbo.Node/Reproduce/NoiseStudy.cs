@@ -1,7 +1,4 @@
 using Cbo.Formulas;
-using Cbo.Lanes;
-using Cbo.Model;
-using Cbo.Node.Api;
 using Cbo.Node.Charts;
 using Cbo.Node.Results;
 using Cbo.Solving;

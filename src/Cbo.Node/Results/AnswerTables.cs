@@ -1,4 +1,3 @@
-using Cbo.Model;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
 

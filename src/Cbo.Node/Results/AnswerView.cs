@@ -1,4 +1,3 @@
-using Cbo.Node.Reproduce;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
 using static Cbo.Node.Results.AnswerTables;

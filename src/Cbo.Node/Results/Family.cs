@@ -1,5 +1,3 @@
-using Cbo.GameFiles;
-using Cbo.Model;
 using Cbo.Solving;
 
 namespace Cbo.Node.Results;
@@ -11,8 +9,7 @@ internal readonly record struct NamedValue(string Name, double Value, int Player
 {
     public const int NoPlayer = -1;
 
-    /// <summary>What stands between the brackets. Empty if there are none.</summary>
-    public ReadOnlySpan<char> Indexes => Name.AsSpan(Family.NameOf(Name).Length) is ['[', .. var inner, ']'] ? inner : [];
+    public ReadOnlySpan<char> Indexes => Family.IndexesOf(Name);
 }
 
 /// <summary>The variables or the outputs that share a name and differ in their indexes, such as q[1] to q[100].</summary>
@@ -33,6 +30,10 @@ internal sealed class Family
     /// <summary>A name without its indexes. A label may hold brackets, but the name before the indexes never does.</summary>
     public static ReadOnlySpan<char> NameOf(string indexed) =>
         indexed.IndexOf('[') is >= 0 and var bracket ? indexed.AsSpan(0, bracket) : indexed;
+
+    /// <summary>What stands between a name's brackets. Empty if it has none.</summary>
+    public static ReadOnlySpan<char> IndexesOf(string indexed) =>
+        indexed.AsSpan(NameOf(indexed).Length) is ['[', .. var inner, ']'] ? inner : [];
 
     public static List<Family> OfVariables(Answer answer) => Group(VariablesOf(answer));
 

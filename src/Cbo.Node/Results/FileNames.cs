@@ -1,5 +1,3 @@
-using Cbo.Rounds;
-
 namespace Cbo.Node.Results;
 
 /// <summary>The files that <c>--out</c> saves, and that a node serves under the same names.</summary>

@@ -12,6 +12,9 @@ internal static class Remarks
         var (solution, players) = (result.Solution, result.Solution.Answer.Players);
         if (solution.Verdict == Verdict.Equilibrium)
             yield return Evidence(players);
+        if (solution.Proved
+            && solution.Equilibria?.Count(other => !(solution with { Answer = other }).Proved) is > 0 and var rest)
+            yield return $"That holds for the first equilibrium. Of the others, {rest} could not be proved.";
         if (players.Count(player => player.Check is { WouldMove: true }) is > 1 and var movers)
             yield return $"{Printable.Count(movers)} of {Printable.Count(players.Count)} players would move.";
         if (solution.Equilibria is { Count: > 0 } all)

@@ -1,4 +1,3 @@
-using Cbo.Games;
 using Cbo.Solving;
 
 namespace Cbo.Node.Results;

@@ -1,6 +1,5 @@
 using System.Globalization;
 using Cbo.Actors.Clustering;
-using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Node.Terminal;
 

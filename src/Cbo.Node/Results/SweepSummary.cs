@@ -1,7 +1,5 @@
 using System.Security.Cryptography;
 using System.Text;
-using Cbo.Formulas.Graphs;
-using Cbo.Model;
 using Cbo.Sweeps;
 
 namespace Cbo.Node.Results;

@@ -1,5 +1,4 @@
 using Cbo.Node.Terminal;
-using Cbo.Solving;
 using Cbo.Sweeps;
 
 namespace Cbo.Node.Results;
@@ -8,7 +7,7 @@ namespace Cbo.Node.Results;
 internal static class SweepView
 {
     /// <summary>"120 cells: 118 equilibrium and 2 not-found."</summary>
-    public static (string Text, Tone Tone) Verdict(this SweepResult sweep)
+    public static (string Text, Tone Tone) Headline(this SweepResult sweep)
     {
         var summary = sweep.Summary;
         var done = (sweep.IsComplete ? "" : $"Partial: {Printable.Count(summary.Rows)} of ")
@@ -29,9 +28,9 @@ internal static class SweepView
 
     public static void ShowSweep(this Display display, SweepResult sweep, List<string> saved)
     {
-        var (verdict, tone) = sweep.Verdict();
+        var (headline, tone) = sweep.Headline();
         display.Line(sweep.Game, Tone.Heading);
-        display.Line(verdict, tone);
+        display.Line(headline, tone);
         foreach (var row in sweep.Summary.FirstUnsolved.DistinctBy(row => row.Status))
             display.Line($"The first {row.Status.Word()} cell has {sweep.Grid.Describe(row.Index)}. {row.Reason}");
 

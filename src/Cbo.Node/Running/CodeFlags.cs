@@ -28,14 +28,14 @@ internal static class CodeFlags
 
     public static LocalCode Load(IEnumerable<string> plugins, IEnumerable<string> programs, string? timeout)
     {
-        var patience = timeout is null ? ExternalProgram.DefaultPatience : PatienceOf(timeout);
+        var limit = timeout is null ? ExternalProgram.DefaultPatience : TimeoutOf(timeout);
         return new LocalCode(plugins.SelectMany(Plugins.Load), programs.Select(assignment =>
             assignment.Split('=', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } name, var command]
-                ? new ExternalProgram(name, command, patience)
+                ? new ExternalProgram(name, command, limit)
                 : throw new BadInputException($"{Program} takes NAME=COMMAND, not '{assignment}'.")));
     }
 
-    private static TimeSpan PatienceOf(string text) =>
+    private static TimeSpan TimeoutOf(string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var seconds)
             && seconds is > 0 and <= LongestSeconds
             ? TimeSpan.FromSeconds(seconds)

@@ -2,7 +2,6 @@ using System.Globalization;
 using System.Text.RegularExpressions;
 using Cbo.Actors.Hosting;
 using Cbo.Actors.Runs;
-using Cbo.Formulas.Graphs;
 using Cbo.Games;
 
 namespace Cbo.Node.Running;

@@ -1,4 +1,3 @@
-using Cbo.Games;
 using Cbo.Model;
 using Cbo.Node.Documents;
 using Cbo.Node.Reports;

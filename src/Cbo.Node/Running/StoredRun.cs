@@ -1,5 +1,4 @@
 using Cbo.Actors.Runs;
-using Cbo.Files;
 using Cbo.Node.Documents;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;

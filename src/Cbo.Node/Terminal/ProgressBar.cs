@@ -1,6 +1,4 @@
 using System.Diagnostics;
-using Cbo.Formulas.Programs;
-using Cbo.Solving;
 using Spectre.Console;
 using Progress = Cbo.Solving.Progress;
 
@@ -82,7 +80,7 @@ internal sealed class ProgressBar
     }
 
     private Task DrawAsync(Task work, Shell shell) =>
-        new Spectre.Console.Progress(SpectreOutput.Open(shell.Error, shell)) { AutoClear = true, AutoRefresh = false }
+        new Spectre.Console.Progress(SpectreTerminal.Open(shell.Error, shell)) { AutoClear = true, AutoRefresh = false }
             .Columns(
                 new ProgressBarColumn { Width = 20, CompletedStyle = Color.Teal, RemainingStyle = Color.Grey },
                 new PercentageColumn(),

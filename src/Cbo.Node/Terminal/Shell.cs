@@ -1,5 +1,4 @@
 using System.Text;
-using Cbo.Model;
 
 namespace Cbo.Node.Terminal;
 

@@ -10,7 +10,7 @@ internal sealed class StyledDisplay(Shell shell) : Display
 
     private const int NarrowestText = 12;
 
-    private readonly IAnsiConsole _console = SpectreOutput.Open(shell.Out, shell);
+    private readonly IAnsiConsole _console = SpectreTerminal.Open(shell.Out, shell);
 
     public override int? ScreenWidth => _console.Profile.Width;
 

@@ -1,5 +1,3 @@
-using Cbo.Node.Charts;
-
 namespace Cbo.Node.Terminal;
 
 /// <summary>Tells the time left from the pace since the count first moved, so neither start-up nor earlier work counts.</summary>

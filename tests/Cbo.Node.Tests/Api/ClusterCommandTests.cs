@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Cbo.Actors.Clustering;
 
 namespace Cbo.Node.Tests.Api;
 

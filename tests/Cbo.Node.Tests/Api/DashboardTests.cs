@@ -1,4 +1,3 @@
-using Cbo.Actors.Clustering;
 using Cbo.Node.Api;
 using Cbo.Node.Documents;
 

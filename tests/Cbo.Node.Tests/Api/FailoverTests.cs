@@ -1,4 +1,3 @@
-using Cbo.Actors.Clustering;
 using Cbo.Actors.Runs;
 using Cbo.Node.Client;
 using Cbo.Solving;

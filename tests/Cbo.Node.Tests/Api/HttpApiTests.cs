@@ -2,12 +2,8 @@ using System.Diagnostics.Metrics;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.RegularExpressions;
-using Cbo.Adaptive;
-using Cbo.Games;
-using Cbo.Lanes;
 using Cbo.Node.Commands;
 using Cbo.Node.Documents;
-using Cbo.Rounds;
 using Cbo.Solving;
 
 namespace Cbo.Node.Tests.Api;

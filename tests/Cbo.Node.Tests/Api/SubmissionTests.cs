@@ -1,8 +1,6 @@
 using System.Text;
 using System.Threading.Channels;
-using Cbo.Actors.Clustering;
 using Cbo.Actors.Runs;
-using Cbo.Model;
 
 namespace Cbo.Node.Tests.Api;
 

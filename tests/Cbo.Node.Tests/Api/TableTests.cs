@@ -49,7 +49,8 @@ public sealed class TableTests : ApiSandbox
     {
         var url = await ServeAsync();
         var direct = await Cbo(["solve", Game, .. Direct, "--out", PathOf("here"), "--json"]);
-        (await Cbo("solve", Game, "--cluster", url, "--name", "a")).Exits(0);
+        (await Cbo("solve", Game, "--cluster", url, "--name", "a", "--out", PathOf("sent"))).Exits(0);
+        Assert.DoesNotContain(Log, line => line.Contains("tables=true"));
         Directory.Delete(PathOf("data"), recursive: true);
 
         (await Cbo("report", "a", "--cluster", url, "--out", PathOf("there"))).Exits(0);
@@ -59,7 +60,7 @@ public sealed class TableTests : ApiSandbox
             Assert.Equal(Text($"here/{file}"), Text($"there/{file}"));
         foreach (var file in new[] { "outputs.csv", "report.html" })
             Assert.Equal(Text($"there/{file}"), (await Curl("GET", $"{url}/v1/runs/a/result/{file}")).Exits(200).Out);
-        Assert.Contains("plant[North] maximizes", Text("there/report.html"));
+        Assert.All(["sent", "there"], folder => Assert.Contains("plant[North] maximizes", Text($"{folder}/report.html")));
         Assert.Contains("It reads data/plants.csv and hours.csv", Text("there/report.html"));
         Assert.DoesNotContain("<i>", Text("there/report.html"));
     }
@@ -126,6 +127,10 @@ public sealed class TableTests : ApiSandbox
         Assert.EndsWith($",total,outputs.tax,\"made[{Label}]\",made[North],evaluations", lines[0]);
         Assert.Equal([46, 42, 38], lines.Skip(1).Select(line => Math.Round(CsvNumber.Plain(line.Split(',')[^5])!.Value, 3)));
         Assert.Matches("(?s)<h2>Outputs</h2>.*>total</text>.*>made\\[North]</text>.*<h2>Strategies", Text("there/report.html"));
+
+        // A legend draws each line's sample just before its label.
+        var legends = Regex.Matches(Text("there/report.html"), @"stroke=""(#\w+)""[^<]*<text[^>]*>\w+\[North[],]");
+        Assert.Equal(["#e69f00", "#e69f00", "#e69f00", "#e69f00"], legends.Select(legend => legend.Groups[1].Value));
     }
 
     [Fact]

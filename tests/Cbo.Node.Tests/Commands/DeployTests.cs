@@ -1,6 +1,5 @@
 using System.Text.RegularExpressions;
 using Cbo.Actors.Settings;
-using Cbo.Formulas.Graphs;
 using Cbo.Node.Commands;
 
 namespace Cbo.Node.Tests.Commands;

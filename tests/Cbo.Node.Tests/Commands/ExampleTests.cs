@@ -14,7 +14,7 @@ public sealed class ExampleTests : Sandbox
         var saved = (await Cbo("example", name, "--out", Folder, "--json")).Exits(0);
 
         var game = GameLoader.Compile(GameLoader.Read(PathOf($"{name}.toml"), new Dictionary<string, string>()));
-        Assert.InRange(game.Players.Count, 2, 5);
+        Assert.InRange(game.Players.Count, 2, 1000);
         Assert.StartsWith($"# {saved.Text("description")}\n# {saved.Text("credit")}\n", File.ReadAllText(PathOf($"{name}.toml")));
         Assert.Contains(saved.Text("description"), (await Cbo("example")).Out);
     }

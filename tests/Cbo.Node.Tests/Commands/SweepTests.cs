@@ -1,7 +1,5 @@
 using System.Text;
 using Cbo.Files;
-using Cbo.Games;
-using Cbo.Solving;
 
 namespace Cbo.Node.Tests.Commands;
 

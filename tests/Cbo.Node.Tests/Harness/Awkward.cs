@@ -1,6 +1,3 @@
-using Cbo.Games;
-using Cbo.Model;
-
 namespace Cbo.Node.Tests.Harness;
 
 /// <summary>A game whose names mean something to HTML, SVG, a terminal and a spreadsheet.</summary>

@@ -1,8 +1,4 @@
 using System.Text.Json.Nodes;
-using Cbo.Games;
-using Cbo.Lanes;
-using Cbo.Model;
-using Cbo.Node.Documents;
 
 namespace Cbo.Node.Tests.Harness;
 

@@ -1,4 +1,3 @@
-using Cbo.Formulas.Graphs;
 using Cbo.Testing;
 
 namespace Cbo.Node.Tests.Processes;

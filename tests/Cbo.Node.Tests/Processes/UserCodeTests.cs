@@ -1,7 +1,6 @@
 using System.Net;
 using System.Net.Sockets;
 using Cbo.Games;
-using Cbo.Lanes;
 using Cbo.Testing;
 using Cbo.UserCode;
 

@@ -61,6 +61,15 @@ public sealed class OutputTests
     }
 
     [Fact]
+    public void The_first_equilibriums_proof_is_not_claimed_for_the_others()
+    {
+        Answer[] both = [new([Proved], []), new([Searched], [])];
+        var result = ResultOf(new(Verdict.Equilibrium, both[0], 1, 1, "f") { Equilibria = both });
+
+        Assert.Contains("Of the others, 1 could not be proved.", Shown(result, isTerminal: false));
+    }
+
+    [Fact]
     public void Own_constraints_are_whole_in_the_files_and_brief_in_the_terminal()
     {
         var ramps = Enumerable.Range(1, 500).Select(t => new ConstraintAnswer($"ramp {t}", t % 100, t % 100 == 0 ? t : 0));

@@ -1,4 +1,3 @@
-using Cbo.Games;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;
 using Cbo.Solving;

@@ -4,7 +4,7 @@ using Spectre.Console;
 namespace Cbo.Node.Terminal;
 
 /// <summary>One of the shell's streams, known to be a terminal, as Spectre.Console wants it.</summary>
-internal sealed class SpectreOutput(TextWriter writer, Shell shell) : IAnsiConsoleOutput
+internal sealed class SpectreTerminal(TextWriter writer, Shell shell) : IAnsiConsoleOutput
 {
     public TextWriter Writer => writer;
 
@@ -17,7 +17,7 @@ internal sealed class SpectreOutput(TextWriter writer, Shell shell) : IAnsiConso
 
     public static IAnsiConsole Open(TextWriter writer, Shell shell) => AnsiConsole.Create(new AnsiConsoleSettings
     {
-        Out = new SpectreOutput(writer, shell),
+        Out = new SpectreTerminal(writer, shell),
 
         // Detection looks at standard output even when drawing on standard error, but Windows needs it to turn codes on.
         Ansi = OperatingSystem.IsWindows() ? AnsiSupport.Detect : AnsiSupport.Yes,
