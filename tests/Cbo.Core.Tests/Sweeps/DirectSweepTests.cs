@@ -72,10 +72,14 @@ public sealed class DirectSweepTests
     [Fact]
     public void Batches_that_overlap_give_each_row_once_and_in_order()
     {
-        var runner = new CellRunner(GridOf(new([new("spread", "1..12")])));
         using var rowFile = new RowFile();
         foreach (var range in new RowRange[] { new(9, 2), new(3, 4), new(0, 5), new(1, 2), new(3, 4) })
-            rowFile.Add(runner.Run(range, CancellationToken.None).Batch);
+        {
+            using var packer = new RowBatch.Packer(range.First);
+            for (var row = range.First; row < range.End; row++)
+                packer.Add(new(row, CellStatus.Equilibrium, ""));
+            rowFile.Add(packer.ToBatch());
+        }
 
         Assert.Equal([0, 1, 2, 3, 4, 5, 6, 9, 10], rowFile.Rows().Select(row => row.Index));
     }

@@ -36,7 +36,7 @@ public sealed class SubmissionTests : ApiSandbox
     {
         string[] solve = ["solve", "oligopoly", "--set", "players=300", "--set", "goods=500", .. Direct];
 
-        (await Spawn(solve, ("DOTNET_GCHeapHardLimit", "10000000"))).IsRefused("fits in 256 MB of memory");
+        (await Spawn(solve, ("DOTNET_GCHeapHardLimit", "10000000"))).IsRefused("this machine's memory", "there are 256 MB");
     }
 
     [Fact]

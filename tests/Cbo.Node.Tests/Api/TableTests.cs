@@ -128,8 +128,8 @@ public sealed class TableTests : ApiSandbox
         Assert.Equal([46, 42, 38], lines.Skip(1).Select(line => Math.Round(CsvNumber.Plain(line.Split(',')[^5])!.Value, 3)));
         Assert.Matches("(?s)<h2>Outputs</h2>.*>total</text>.*>made\\[North]</text>.*<h2>Strategies", Text("there/report.html"));
 
-        // A legend draws each line's sample just before its label.
-        var legends = Regex.Matches(Text("there/report.html"), @"stroke=""(#\w+)""[^<]*<text[^>]*>\w+\[North[],]");
+        // A legend draws each line's sample just after its label.
+        var legends = Regex.Matches(Text("there/report.html"), @">\w+\[North[],][^<]*</text><path[^>]* stroke=""(#\w+)""");
         Assert.Equal(["#e69f00", "#e69f00", "#e69f00", "#e69f00"], legends.Select(legend => legend.Groups[1].Value));
     }
 
