@@ -31,7 +31,7 @@ public sealed class GameBuilder(string name)
         return this;
     }
 
-    /// <summary>Adds a linear constraint that binds all players. It is met faster and more exactly than a function.</summary>
+    /// <summary>Adds a linear constraint that binds all players. It is much quicker to meet than a function.</summary>
     /// <param name="name">What results and messages call it.</param>
     /// <param name="left">The terms to add up, as in <c>[(2, x), (-1, y)]</c>.</param>
     public GameBuilder RequireLinear(

@@ -53,7 +53,7 @@ public sealed class PlayerBuilder
         return this;
     }
 
-    /// <summary>Adds a linear constraint that binds this player alone. It is met faster and more exactly than a function.</summary>
+    /// <summary>Adds a linear constraint that binds this player alone. It is much quicker to meet than a function.</summary>
     /// <param name="name">What messages call it.</param>
     /// <param name="left">The terms to add up, as in <c>[(2, x), (-1, y)]</c>. They may involve rivals.</param>
     public PlayerBuilder RequireLinear(

@@ -28,6 +28,9 @@ internal sealed class PolyhedralProjection(ScaledBox box, bool[] isEquality)
     // Each pass drops multipliers, and two or three leave none that turns negative.
     private const int MaxDroppingPasses = 8;
 
+    // What a Newton step costs besides its multiplications, which is most of its time in a small problem.
+    private const int StepOverhead = 200;
+
     // The line search ends when the dual's slope has fallen to this share, which usually takes one try.
     private const double LineAccuracy = 0.5;
     private const int MaxLineTrials = 12;
@@ -178,6 +181,7 @@ internal sealed class PolyhedralProjection(ScaledBox box, bool[] isEquality)
     {
         _multipliers.CopyTo(_before, 0);
         Point.CopyTo(_pointBefore, 0);
+        _entriesVisited += StepOverhead;
         for (var c = 0; c < isEquality.Length; c++)
             _excessesBefore[c] = IsActive(c) ? Excess(c) : 0;
         for (var (pass, hasDropped) = (0, true); pass < MaxDroppingPasses && hasDropped; pass++)

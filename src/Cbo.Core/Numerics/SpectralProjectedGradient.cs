@@ -18,7 +18,8 @@ internal sealed class SpectralProjectedGradient(
     private const double Backtrack = 0.25;
     private const int MaxBacktracks = 10;
 
-    // Before projection, in units or in ways come so far. Longer steps would lose the point's own digits, and are slow to project.
+    // Before projection, as a multiple of a unit or of the way come so far. Longer steps would lose the point's own digits,
+    // and are slow to project.
     private const double LongestStep = 100;
 
     // Where the cost does not curve upward, the next step is this many times as long.
@@ -33,7 +34,7 @@ internal sealed class SpectralProjectedGradient(
 
     /// <param name="point">Feasible.</param>
     /// <param name="firstStep">In units.</param>
-    /// <returns>The best point, and whether it is stationary. If not, the cost is badly conditioned or undefined nearby.</returns>
+    /// <returns>The best point, and whether it is stationary. If not, the cost is ill-conditioned or undefined.</returns>
     public (double[] Point, double Cost, bool HasConverged) Minimize(double[] point, double cost, double firstStep, int maxSteps)
     {
         var (best, firstCost, recent) = ((Point: point, Cost: cost), cost, Enumerable.Repeat(cost, Memory).ToArray());
@@ -44,7 +45,8 @@ internal sealed class SpectralProjectedGradient(
             length = Math.Min(length, LongestStep * Math.Max(1, Largest(box.StepBetween(origin, point))) / Largest(slopes));
             var trial = Largest(slopes) > 0 ? project(Unclamped(point, slopes, -length)) : (Point: point, Cost: cost);
             var direction = box.StepBetween(point, trial.Point);
-            var (promised, terms) = (-Vectors.Dot(slopes, direction), Math.Abs(cost) + (firstCost - best.Cost) + Sum(point, slopes));
+            var promised = -Vectors.Dot(slopes, direction);
+            var terms = Math.Abs(cost) + (firstCost - best.Cost) + LinearTerms(point, slopes);
             best = cost <= best.Cost + (Rounding * terms) ? (point, cost) : best;
             unresolved = Math.Abs(promised) <= Rounding * terms ? unresolved + 1 : 0;
             if (unresolved > 0 && (unresolved == MaxUnresolvedSteps || Largest(direction) <= ShortestStep))
@@ -80,11 +82,15 @@ internal sealed class SpectralProjectedGradient(
         [.. point.Select((value, k) => value + (share * step[k] * box.Units[k]))];
 
     /// <summary>The size of the cost's linear terms, through which rounding in the point reaches the cost.</summary>
-    private double Sum(double[] point, double[] slopes)
+    private double LinearTerms(double[] point, double[] slopes)
     {
         var sum = 0.0;
         for (var k = 0; k < point.Length; k++)
-            sum += box.Units[k] > 0 && !box.IsOnBound(k, point[k]) ? Math.Abs(slopes[k]) * Math.Max(1, Math.Abs(point[k]) / box.Units[k]) : 0;
+        {
+            if (box.Units[k] > 0 && !box.IsOnBound(k, point[k]))
+                sum += Math.Abs(slopes[k]) * Math.Max(1, Math.Abs(point[k]) / box.Units[k]);
+        }
+
         return sum;
     }
 }

@@ -62,7 +62,8 @@ internal sealed class ConstraintRepair
             _projection.SetRow(c, _rows[c]);
 
         IsLinear = !_rows.Contains(null);
-        (_clamped, _row, _roundings) = (new Block[domains.Length], new Coefficient[domains.Length], new Block[constraints.Length]);
+        (_clamped, _row) = (new Block[domains.Length], new Coefficient[domains.Length]);
+        _roundings = new Block[constraints.Length];
         (_excesses, _probeExcesses) = (new Block[linear.Length], new Block[IsLinear ? 0 : linear.Length]);
     }
 

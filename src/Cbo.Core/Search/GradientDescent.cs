@@ -53,8 +53,8 @@ internal static class GradientDescent
             for (int k = first, lane = 0; k < end; k++, lane += 2)
             {
                 var (a, b) = (probes[lane, k] - point[k], probes[lane + 1, k] - point[k]);
-                if (a != b)
-                    slopes[k] = (((costs[lane] - centre) / a * b) - ((costs[lane + 1] - centre) / b * a)) / (b - a) * subproblem.Scales[k];
+                var (towardsA, towardsB) = ((costs[lane] - centre) / a, (costs[lane + 1] - centre) / b);
+                slopes[k] = a == b ? 0 : ((towardsA * b) - (towardsB * a)) / (b - a) * subproblem.Scales[k];
                 block[k] = Vector512.Create(point[k]);
             }
         }

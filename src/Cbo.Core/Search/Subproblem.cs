@@ -88,15 +88,16 @@ internal sealed class Subproblem
         }
     }
 
-    /// <summary>The costs of one block of points within the bounds, which may break the constraints. For differences only.</summary>
+    /// <summary>For differences: the costs of one block of points within the bounds, which may break constraints.</summary>
     public Block CostsWithoutRepair(ReadOnlySpan<Block> block)
     {
         EvaluateInPlace(block, _single.AsSpan(Dimension));
         return _single[Dimension];
     }
 
-    /// <summary>The length beside which a difference's step must be small. Near zero, a reach alone would drown it in rounding.</summary>
-    public double DifferenceScale(int coordinate, double value) => Math.Max(Domains[coordinate].Reach(value), Scales[coordinate] / 8);
+    /// <summary>The length beside which a difference's step is small. Near zero, a reach alone would be too short.</summary>
+    public double DifferenceScale(int coordinate, double value) =>
+        Math.Max(Domains[coordinate].Reach(value), Scales[coordinate] / 8);
 
     public Move Try(ReadOnlySpan<double> point)
     {

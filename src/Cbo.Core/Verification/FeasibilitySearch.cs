@@ -19,7 +19,7 @@ internal static class FeasibilitySearch
     // Far beyond any sample, and small enough that a constraint keeps some digits there.
     private const double Horizon = 1e12;
 
-    /// <summary>Whether projection from many starts reaches a feasible profile, or null if the game is too large to try.</summary>
+    /// <summary>Whether projection from many starts reaches a feasible profile, or null if the game is too large.</summary>
     public static bool? Finds(Verifier verifier, double[] near, NoiseKey key, CancellationToken cancellation)
     {
         if (near.Length > MostVariables)

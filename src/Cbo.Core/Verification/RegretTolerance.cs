@@ -61,7 +61,8 @@ internal sealed class RegretTolerance(Subproblem subproblem, CheckRound round, i
             // The steeper side tells a slope from a jump.
             NoiseEstimate.Direction(subproblem, current.Point, point, out var reaches);
             double[] direction = [.. point.Select((value, k) => (value - current.Point[k]) / distance)];
-            if ((reaches <= tolerance || gain <= tolerance * Math.Abs(current.Cost)) && gain <= tolerance * SteeperSide(direction))
+            if ((reaches <= tolerance || gain <= tolerance * Math.Abs(current.Cost))
+                && gain <= tolerance * SteeperSide(direction))
                 largest = gain;
         }
 

@@ -2,7 +2,7 @@ using Cbo.Numerics;
 
 namespace Cbo.Formulas.Programs;
 
-/// <summary>Reads off a player's program how its outputs depend on the player's own variables, with the rivals held fixed.</summary>
+/// <summary>Reads off a player's program how its outputs depend on its own variables, with the rivals held fixed.</summary>
 internal static class LaneStructure
 {
     /// <summary>From the narrowest class of functions to the widest.</summary>
@@ -111,7 +111,8 @@ internal static class LaneStructure
         {
             while (next < first.Length && first[next].Coordinate < coordinate)
                 sum.Add(first[next++]);
-            var total = (factor * value) + (next < first.Length && first[next].Coordinate == coordinate ? first[next++].Value : 0);
+            var isInBoth = next < first.Length && first[next].Coordinate == coordinate;
+            var total = (factor * value) + (isInBoth ? first[next++].Value : 0);
             if (!double.IsFinite(total))
                 return null;
             sum.Add(new Coefficient(coordinate, total));
