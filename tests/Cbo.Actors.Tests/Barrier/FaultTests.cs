@@ -41,12 +41,16 @@ public sealed class FaultTests : NodeTestKit
     [Fact]
     public async Task A_slow_round_is_asked_after_and_only_a_lost_segment_is_sent_again()
     {
-        var (questions, segments) = (0, 0);
+        const int Lost = 1;
+        var (questions, copies) = (0, new int[6]);
         void Link(IActorRef to, object message, IActorRef from)
         {
             Interlocked.Add(ref questions, message is AskReports ? 1 : 0);
-            if (message is not Broadcast || Interlocked.Increment(ref segments) != 2)
+            if (message is not Broadcast { Segment.Index: var index } || Interlocked.Increment(ref copies[index]) > 1
+                || index != Lost)
+            {
                 to.Tell(message, from);
+            }
         }
 
         var method = new HashingMethod(PartCount: 1, Rounds: 1)
@@ -59,7 +63,7 @@ public sealed class FaultTests : NodeTestKit
         var record = await RunAsync(StartNode(options));
 
         Assert.Equal(method.DirectFingerprint(), FingerprintOf(record));
-        Assert.InRange(segments, 6 + 1, 6 + questions - 1);
+        Assert.All(copies, (count, index) => Assert.True(index == Lost ? count > 1 : count == 1));
     }
 
     [Fact]

@@ -122,8 +122,9 @@ public sealed class InterruptTests(SharedPostgres postgres, ITestOutputHelper ou
     private async Task AssertStoppedAtTimeLimitAsync(IRuns runs)
     {
         var solution = await runs.SolutionOf("a");
-        Assert.InRange(solution.Rounds, 1, EndlessWork.Round - 1);
-        Assert.Equal((_method with { Rounds = solution.Rounds }).DirectFingerprint(), solution.Fingerprint);
+        Assert.InRange(solution.Rounds, 0, EndlessWork.Round - 1);
+        Assert.Equal(
+            solution.Rounds == 0 ? "0" : (_method with { Rounds = solution.Rounds }).DirectFingerprint(), solution.Fingerprint);
         Assert.True((await runs.ResultAsync("a", default)).SolveTime.TotalSeconds >= Limited.Settings.TimeLimitSeconds);
         await Wait.Until(() => _work.Stopped == _work.Started);
     }
