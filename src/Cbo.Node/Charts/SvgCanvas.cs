@@ -49,7 +49,7 @@ internal sealed class SvgCanvas : Canvas
         double x = 0, y = 0;
         foreach (var point in outline.Points)
         {
-            var (right, down) = (Math.Round(point.X - x, 1), Math.Round(point.Y - y, 1));
+            var (right, down) = (Step(x, point.X), Step(y, point.Y));
             _svg.Append(Invariant, $"{right: #.#;-#.#; 0}{down: #.#;-#.#; 0}");
             (x, y) = (x + right, y + down);
         }
@@ -58,6 +58,9 @@ internal sealed class SvgCanvas : Canvas
         if (dashes is not null)
             _svg.Append(Invariant, $" stroke-dasharray=\"{string.Join(' ', dashes.Select(Length))}\"");
         EndShape(fill, stroke, thickness);
+
+        // The point is rounded first, or a level line could come out a tenth of a pixel askew.
+        static double Step(double from, double to) => Math.Round(Math.Round(to, 1) - from, 1);
 
         string Length(double dash) => (dash * thickness).ToString("0.#", Invariant);
     }

@@ -52,9 +52,11 @@ internal sealed class ProgressBar
         if (shell.ErrorIsTerminal && !await EndsWithinAsync(work, FirstFrame))
             await DrawAsync(work, shell);
         for (var pause = shell.FirstProgressLine; !await EndsWithinAsync(work, pause); pause *= pause < LongPause ? 2 : 1)
-            shell.Say($"{Describe(Latest)} ({Printable.Count((long)Stopwatch.GetElapsedTime(started).TotalSeconds)} s)");
+            shell.Say($"{Describe(Latest)} ({Printable.Count(SecondsSince(started))} s)");
         return await work;
     }
+
+    private static long SecondsSince(long started) => (long)Math.Round(Stopwatch.GetElapsedTime(started).TotalSeconds);
 
     private static async Task<bool> EndsWithinAsync(Task work, TimeSpan time) =>
         await Task.WhenAny(work, Task.Delay(time)) == work;
