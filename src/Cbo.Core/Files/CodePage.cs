@@ -38,7 +38,8 @@ internal sealed partial record CodePage(Encoding? Encoding = null, Action<string
         {
             if (pieces.Any(piece => !Ascii.IsValid(piece.Span) && NotWestern().IsMatch(decode(piece.Span))))
                 continue;
-            Warn?.Invoke($"'{name}' is not UTF-8, so it was read as windows-{Western}. If names come out wrong, give --encoding.");
+            Warn?.Invoke(
+                $"'{name}' is not UTF-8, so it was read as windows-{Western}. If names come out wrong, give --encoding.");
             return decode;
         }
 

@@ -4,7 +4,7 @@ using System.Text.RegularExpressions;
 
 namespace Cbo.Files;
 
-/// <summary>Numbers as spreadsheets write them: 1234.5, 1,234.5, 1.234,5, 1 234,5, 1'234.5, 12%, $5 or (5).</summary>
+/// <summary>Numbers as spreadsheets write them: 1234.5, 1,234.5, 1.234,5, 1 234,5, 1'234.5, 12%, $5, (5) or 5-.</summary>
 internal static partial class CsvNumber
 {
     // Up to here, digits and powers of ten are exact, so one division rounds correctly (Clinger, 1990).
@@ -88,7 +88,7 @@ internal static partial class CsvNumber
         ^ (?: (?<minus>-) | \+ )? (?: \p{Sc} \s* )?
         (?: (?<minus>-) | (?<minus> (?<open>\() ) (?: \p{Sc} \s* )? )?      # accountants put a loss in brackets
         (?<digits> [0-9.,] (?: [0-9.,'’\s]* [0-9.,] )? (?: [eE] [-+]? [0-9]+ )? )
-        (?: \s* (?: \p{Sc} | (?<percent>%) ) )? (?(open) \) ) $
+        (?: \s* (?: \p{Sc} | (?<percent>%) ) )? (?(open) \) | (?<minus>-)? ) $
         """,
         RegexOptions.IgnorePatternWhitespace)]
     private static partial Regex Formatted();

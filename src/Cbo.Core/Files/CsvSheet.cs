@@ -4,7 +4,7 @@ using CsvHelper.Configuration;
 
 namespace Cbo.Files;
 
-/// <summary>Rows with quotes are left to CsvHelper. The others need only cutting at the separator, which is far quicker.</summary>
+/// <summary>Rows with quotes are left to CsvHelper. The others are only cut at the separator, which is quicker.</summary>
 internal sealed class CsvSheet(DataFile file) : Sheet
 {
     // With one column any separator fits. The comma comes last, so that it is then read as part of a number.
@@ -16,12 +16,16 @@ internal sealed class CsvSheet(DataFile file) : Sheet
 
     public override long CountRows(long enough) => _text.CountLines(enough);
 
-    /// <summary>Good quotes look bad under the wrong separator, so they are not yet checked.</summary>
-    public override IReadOnlyList<SheetTop> Tops() =>
-        [.. Separators.Select(separator => TopOf(separator, Split(separator, (_, text) => Cell.Of($"{text}"), checksQuotes: false)))];
+    public override IReadOnlyList<SheetTop> Tops() => [.. Separators.Select(Top)];
+
+    public override SheetTop SpacedTop() => Top(' ');
 
     public override IEnumerable<SheetRow> Rows(char? separator, CellReader read) =>
         Split(separator!.Value, read, checksQuotes: true);
+
+    /// <summary>Good quotes look bad under the wrong separator, so they are not yet checked.</summary>
+    private SheetTop Top(char separator) =>
+        TopOf(separator, Split(separator, (_, text) => Cell.Of(text.ToString()), checksQuotes: false));
 
     private IEnumerable<SheetRow> Split(char separator, CellReader read, bool checksQuotes)
     {
@@ -30,7 +34,8 @@ internal sealed class CsvSheet(DataFile file) : Sheet
         using var parser = new CsvParser(lines, new CsvConfiguration(CultureInfo.InvariantCulture)
         {
             Delimiter = $"{separator}",
-            TrimOptions = TrimOptions.Trim,
+            TrimOptions = separator == ' ' ? TrimOptions.None : TrimOptions.Trim,
+            WhiteSpaceChars = separator == ' ' ? [] : [' '],
             BadDataFound = _ => hasStrayQuote = true,
 
             // A quote that is never closed would otherwise take the rest of a huge file into one cell.
@@ -44,7 +49,7 @@ internal sealed class CsvSheet(DataFile file) : Sheet
             if (isQuoted)
                 Unquote(line);
             else
-                Cut(lines.Rest, line);
+                Cut(separator == ' ' ? $"{Letters.Label(lines.Rest.ToString())}\n" : lines.Rest, line);
 
             // A lone pair of quotes is how a one-column file marks an empty cell, as opposed to a blank row.
             if (!Array.TrueForAll(cells, cell => cell.IsBlank) || (isQuoted && parser.RawRecord.AsSpan().Trim() is "\"\""))

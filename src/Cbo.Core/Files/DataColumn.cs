@@ -6,6 +6,9 @@ internal sealed class DataColumn
     /// <summary>The <see cref="LabelIndex"/> of a cell that is only a number.</summary>
     public const int NoLabel = -1;
 
+    // Slips come from typing, and nobody types more labels than this.
+    private const int MostLabelsCompared = 10_000;
+
     private readonly TablePlace _place;
     private readonly string[] _labels;
     private readonly int _firstText;
@@ -57,7 +60,8 @@ internal sealed class DataColumn
     }
 
     /// <exception cref="BadInputException">The cell is empty, is no number, or could be either of two numbers.</exception>
-    public double Number(int row) => RawNumbers is { } numbers && !double.IsNaN(numbers[row]) ? numbers[row] : throw NoNumber(row);
+    public double Number(int row) =>
+        RawNumbers is { } numbers && !double.IsNaN(numbers[row]) ? numbers[row] : throw NoNumber(row);
 
     /// <exception cref="BadInputException">A cell is empty, is no number, or could be either of two numbers.</exception>
     public double[] Numbers() => IsNumeric ? RawNumbers! : throw NoNumber(_firstText);
@@ -84,6 +88,23 @@ internal sealed class DataColumn
             if (cell.Label is not null)
                 labels[LabelIndex(row)] = true;
         }
+    }
+
+    /// <summary>A warning if two labels differ only in case, spacing or a last full stop. They may be meant to.</summary>
+    public string? NearTwins()
+    {
+        var met = new Dictionary<string, string>();
+        foreach (var (index, label) in _labels.Take(MostLabelsCompared).Index())
+        {
+            var key = Letters.KeyOf(label).TrimEnd('.');
+            if (label.Any(char.IsLetter) && !_hasUnreadable && !met.TryAdd(key, label))
+            {
+                var fault = $"is not the same label as '{Snippet.Brief(met[key])}' above it. If it should be, spell them alike";
+                return Refusal(Array.IndexOf(RawLabelIndexes!, index), fault).Message;
+            }
+        }
+
+        return null;
     }
 
     public SourcePlace PlaceOf(int row) => new(_place.Origin.ToString(), _place.RowNumber(row), Position);

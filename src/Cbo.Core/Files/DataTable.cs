@@ -33,7 +33,7 @@ internal sealed class DataTable
     /// <summary>A matrix's label for each of its columns: none is blank or repeated. Null if columns are numbered.</summary>
     public IReadOnlyList<Cell>? ColumnLabels { get; init; }
 
-    /// <summary>The SHA-256 of the names and cells, in hexadecimal. Neither the path nor their places in the file count.</summary>
+    /// <summary>The SHA-256 of the names and cells, in hexadecimal. Their file and their places in it do not count.</summary>
     public string ContentHash => _contentHash ??= TableFormat.HashOf(this);
 
     private TableHeader Header => new(Origin, Place.HeaderRow, [.. Columns.Select(column => (column.Name, column.Position))]);

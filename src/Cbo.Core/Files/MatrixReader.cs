@@ -1,10 +1,12 @@
+using System.Text.RegularExpressions;
+
 namespace Cbo.Files;
 
 /// <summary>
 /// Reads a block of numbers whose first row, first column, both or neither hold labels. Text is a label. Numbers are labels if
-/// the corner is blank or names something, as "from/to" does, or if they count off like hours or years and their neighbours don't.
+/// the corner is blank or names something, as "from/to" does, or if they count off like years and their neighbours don't.
 /// </summary>
-internal static class MatrixReader
+internal static partial class MatrixReader
 {
     // Any two numbers are evenly spaced.
     private const int ShortestSeries = 3;
@@ -13,16 +15,19 @@ internal static class MatrixReader
     public static DataTable Read(Sheet sheet, IReadOnlyList<SheetTop> tops, int lastRow, IReadOnlyCollection<string> likely)
     {
         var origin = sheet.Origin;
-        var top = tops.FirstOrDefault(top => top.UsualWidth > 1 && top.Rows.Exists(IsNumbers)) ?? tops[^1];
+        var top = tops.FirstOrDefault(top => top.UsualWidth > 1 && top.Rows.Exists(IsNumbers))
+            ?? (tops[^1].Rows.Exists(IsNumbers) ? null : sheet.SpacedTop())
+            ?? tops[^1];
         var (header, first) = Start(top, likely)
-            ?? throw origin.Error(top.Rows[0].Number, 1, "A matrix needs rows of numbers. For text, use [tables].");
+            ?? throw origin.Error(tops[^1].Rows.Select(row => row.Number).FirstOrDefault(1), 1,
+                "A matrix needs rows of numbers. For text, use [tables].");
         var indent = top.Rows.Where(row => row.Number >= first.Number && row.HasNumber).Min(row => row.Indent);
         var width = header?.Width ?? top.UsualWidth;
 
         var body = new TableBody(origin, top.Separator, width, lastRow - first.Number + 1);
         Func<SheetRow, BadInputException> ragged = row => origin.Error(row.Number, Math.Min(row.Width, width) + 1,
-            $"Row {row.Number} has {row.Width - indent} cells, but {(header is null ? "most rows have" : "the header has")} "
-            + $"{width - indent}. A matrix needs a number in every cell.");
+            $"Row {row.Number} has {row.Width - indent} {(row.Width - indent == 1 ? "cell" : "cells")}, but "
+            + $"{(header is null ? "most rows have" : "the header has")} {width - indent}. A matrix has no gaps.");
         foreach (var row in sheet.Rows(top.Separator, body.CellOf).Where(row => row.Number >= first.Number))
         {
             if (row.Cells.Length < width && !TableBody.IsNote(row))
@@ -80,7 +85,7 @@ internal static class MatrixReader
     private static bool IsHeaderOfNumbers(SheetRow row, SheetRow next, IReadOnlyCollection<string> likely)
     {
         var corner = row[next.Indent];
-        return !CsvNumber.IsNumber(corner)
+        return !CsvNumber.IsNumber(corner) && !FailedNumber().IsMatch(corner.ToString())
             && (IsCorner(corner, likely) && !IsCorner(next[next.Indent], likely)
                 || CsvNumber.IsNumber(next[next.Indent])
                 || (IsSeries(NumbersOf(row)) && !IsSeries(NumbersOf(next))));
@@ -128,7 +133,7 @@ internal static class MatrixReader
             if (parts.Sum() != total.Number(row) && !Totals.IsSum(total[row], parts))
             {
                 throw total.HeaderError(
-                    $"This column looks like a total, but is not the sum in row {place.RowNumber(row)}. Remove it, or rename it.");
+                    $"This looks like a total, but is not the sum in row {place.RowNumber(row)}. Remove it, or rename it.");
             }
         }
     }
@@ -146,4 +151,8 @@ internal static class MatrixReader
                 throw column.HeaderError(fault);
         }
     }
+
+    /// <summary>What stands where a number is missing or mistyped. As a corner, it would cost a row and a column.</summary>
+    [GeneratedRegex(@"^(n/?a|nan|-?inf(inity)?|null|none|#.+|[-–?.]+|.*[0-9].*)$", RegexOptions.IgnoreCase)]
+    private static partial Regex FailedNumber();
 }

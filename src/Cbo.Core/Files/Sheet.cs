@@ -40,6 +40,9 @@ internal abstract class Sheet : IDisposable
 {
     public abstract TableOrigin Origin { get; }
 
+    /// <summary>What to add to an error, if this sheet was only the default among several.</summary>
+    public string Hint { get; protected init; } = "";
+
     /// <exception cref="BadInputException">The file is damaged, or has no such sheet.</exception>
     public static Sheet Of(DataFile file, string? name) => file.IsWorkbook ? new WorkbookSheet(file, name)
         : name is null ? new CsvSheet(file)
@@ -50,6 +53,9 @@ internal abstract class Sheet : IDisposable
 
     /// <summary>One for each separator that the file might have, with the comma last.</summary>
     public abstract IReadOnlyList<SheetTop> Tops();
+
+    /// <summary>As runs of spaces split it. Only a matrix may be read so, since names have spaces too.</summary>
+    public virtual SheetTop? SpacedTop() => null;
 
     /// <summary>All rows from the first. A row's cells last until the next row is asked for.</summary>
     public abstract IEnumerable<SheetRow> Rows(char? separator, CellReader read);

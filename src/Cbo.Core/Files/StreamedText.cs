@@ -3,7 +3,7 @@ using System.Text.Unicode;
 
 namespace Cbo.Files;
 
-/// <summary>A file that may be too large for a string, decoded piece by piece as <see cref="TextFile"/> would decode it.</summary>
+/// <summary>A file of any size, decoded piece by piece as <see cref="TextFile"/> would decode it.</summary>
 internal sealed class StreamedText
 {
     public const int MaxLineLength = 1 << 25;

@@ -2,7 +2,7 @@ using System.Text.RegularExpressions;
 
 namespace Cbo.Files;
 
-/// <summary>Gathers the rows below a header into columns, and leaves out a last row of totals and any notes below it.</summary>
+/// <summary>Gathers rows into columns. It leaves out units above them, and totals and notes below.</summary>
 internal sealed partial class TableBody
 {
     // Only the last rows can be totals or notes, so these many wait before they are taken for data.
@@ -15,6 +15,7 @@ internal sealed partial class TableBody
     private readonly List<int> _starts = [];
     private readonly List<int> _numbers = [];
     private readonly int _capacity;
+    private readonly bool _keepsText;
     private int _count;
 
     /// <param name="capacity">The most rows that will come.</param>
@@ -28,7 +29,7 @@ internal sealed partial class TableBody
                 $"'{origin}' needs {needed >> 20:N0} MB of memory, which is more than is left of {memory >> 20:N0} MB."));
         }
 
-        (_origin, _usualMark, _capacity) = (origin, separator == ';' ? ',' : '.', capacity);
+        (_origin, _usualMark, _capacity, _keepsText) = (origin, separator == ';' ? ',' : '.', capacity, keepsText);
         _columns = [.. Enumerable.Range(0, width).Select(_ => new ColumnBuilder(capacity, keepsText))];
     }
 
@@ -44,6 +45,9 @@ internal sealed partial class TableBody
     /// <exception cref="BadInputException">The row is wider than the table.</exception>
     public void Add(SheetRow row, Func<SheetRow, BadInputException> tooWide)
     {
+        if (_count == 0 && IsUnits(row))
+            return;
+
         var first = row[row.Indent].Label;
         var isNote = first is [not (>= '0' and <= '9'), ..] && _columns.Length > 1 && IsNote(row);
         if (_waiting.Count > 0 && (!isNote || _waiting.Count > MaxNotes))
@@ -80,7 +84,12 @@ internal sealed partial class TableBody
     }
 
     /// <summary>The cells of a header that holds labels, read as the cells below it are.</summary>
-    public Cell LabelOf(Cell cell) => cell.Label is null ? cell : new ColumnBuilder(0).Resolved(cell.Label, ShownMark, _usualMark);
+    public Cell LabelOf(Cell cell) =>
+        cell.Label is null ? cell : new ColumnBuilder(0).Resolved(cell.Label, ShownMark, _usualMark);
+
+    /// <summary>Only brackets or a sign tell a unit from text in place of a number. A dash stands for no unit.</summary>
+    private bool IsUnits(SheetRow row) => !_keepsText && !row.HasNumber && row.Filled.Any(cell => cell.Label is not "-")
+        && row.Filled.All(cell => cell.Label is "-" or "%" or "$" or "€" or "£" or ['(', .., ')'] or ['[', .., ']']);
 
     private void Append(SheetRow row, Func<SheetRow, BadInputException> tooWide)
     {

@@ -18,34 +18,46 @@ internal sealed record TableShape
     public bool KeepsText { get; init; }
 
     public int MaxRows { get; init; } = DataTable.MaxRows;
+
+    /// <summary>Is told of labels in the likely columns that look like slips.</summary>
+    public Action<string>? Warn { get; init; }
 }
 
-/// <summary>The one place where a CSV file or a workbook becomes a table. The rows are streamed, and never held as text.</summary>
+/// <summary>The one place where a CSV file or a workbook becomes a table. Its rows are streamed.</summary>
 internal static class TableReader
 {
     /// <exception cref="BadInputException">The file is not such a table, or is past a limit.</exception>
     public static DataTable Read(DataFile file, TableShape shape) => TextFile.Reading(file.Name, () =>
     {
+        using var sheet = Sheet.Of(file, shape.Sheet);
         try
         {
-            using var sheet = Sheet.Of(file, shape.Sheet);
-            var lastRow = sheet.CountRows(shape.MaxRows + SheetTop.MaxRows);
-            if (lastRow > shape.MaxRows + SheetTop.MaxRows)
-                throw TooLong(sheet, shape);
-            var tops = sheet.Tops();
-            if (tops.All(top => top.Rows.Count == 0))
-                throw new BadInputException($"'{sheet.Origin}' is empty.");
-
-            var table = shape.IsMatrix
-                ? MatrixReader.Read(sheet, tops, (int)lastRow, shape.Likely)
-                : ReadTable(sheet, tops, (int)lastRow, shape);
-            return table.RowCount <= shape.MaxRows ? table : throw TooLong(sheet, shape);
+            return Read(sheet, shape);
+        }
+        catch (BadInputException error) when (sheet.Hint != "")
+        {
+            throw new BadInputException(error.Cause + sheet.Hint, error.Place);
         }
         catch (OutOfMemoryException)
         {
             throw new BadInputException($"'{file.Name}' does not fit in memory.");
         }
     });
+
+    private static DataTable Read(Sheet sheet, TableShape shape)
+    {
+        var lastRow = sheet.CountRows(shape.MaxRows + SheetTop.MaxRows);
+        if (lastRow > shape.MaxRows + SheetTop.MaxRows)
+            throw TooLong(sheet, shape);
+        var tops = sheet.Tops();
+        if (tops.All(top => top.Rows.Count == 0))
+            throw new BadInputException($"'{sheet.Origin}' is empty.");
+
+        var table = shape.IsMatrix
+            ? MatrixReader.Read(sheet, tops, (int)lastRow, shape.Likely)
+            : ReadTable(sheet, tops, (int)lastRow, shape);
+        return table.RowCount <= shape.MaxRows ? table : throw TooLong(sheet, shape);
+    }
 
     private static DataTable ReadTable(Sheet sheet, IReadOnlyList<SheetTop> tops, int lastRow, TableShape shape)
     {
@@ -67,6 +79,13 @@ internal static class TableReader
         }
 
         var (place, columns) = body.Build(names.Number, i => header.Columns[i].Name);
+        var used = shape.Likely.Select(Letters.KeyOf).ToHashSet();
+        foreach (var column in columns.Where(column => shape.Warn is not null && used.Contains(Letters.KeyOf(column.Name))))
+        {
+            if (column.NearTwins() is { } warning)
+                shape.Warn!(warning);
+        }
+
         return new DataTable(place, [.. columns.Where(column => column.Name != "" || !column.IsBlank)]);
     }
 

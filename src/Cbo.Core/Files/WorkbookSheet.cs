@@ -36,6 +36,8 @@ internal sealed class WorkbookSheet : Sheet
         }
 
         Origin = new(file.Name, names[_index]);
+        if (name is null && names.Where((_, i) => i != _index).LastOrDefault() is { } other)
+            Hint = $" For another sheet, add a key such as sheet = \"{Snippet.Brief(other)}\".";
     }
 
     public override TableOrigin Origin { get; }

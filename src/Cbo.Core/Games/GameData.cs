@@ -1,5 +1,6 @@
 using System.Text.RegularExpressions;
 using Cbo.Files;
+using Cbo.Formulas.Syntax;
 using Cbo.GameFiles;
 using Cbo.Model;
 
@@ -43,7 +44,7 @@ internal static partial class GameData
         // A game written on Windows should open anywhere.
         using var file = entry.File.At.Locating(() => open(entry.File.Text.Replace('\\', '/')));
         return (column ?? entry.Sheet ?? entry.File).At.Locating(
-            () => TableReader.Read(file, shape with { Sheet = entry.Sheet?.Text }));
+            () => TableReader.Read(file, shape with { Sheet = entry.Sheet?.Text, Warn = file.CodePage.Warn }));
     }
 
     /// <summary>Whatever follows a dot, as in <c>g.cost</c>. A matrix's corner may also name what its rows run over.</summary>
@@ -51,7 +52,7 @@ internal static partial class GameData
     [
         .. AfterDot().Matches(text).Select(match => match.Value),
         .. isMatrix ? file.Tables.SelectMany(table => (string[])[table.Name, table.Key?.Text ?? table.Name]) : [],
-        .. isMatrix ? file.Definitions.Keys : [],
+        .. isMatrix ? file.Definitions.Values.OfType<SetDefinition>().Select(set => set.Name) : [],
     ];
 
     [GeneratedRegex(@"(?<=[^.]\.)(?<!variables\.)[\p{L}_]\w*")]

@@ -139,7 +139,7 @@ internal static class SpecialFunctions
         // Γ(x + 1) = x Γ(x) leads from x to within a half of 2, by a product that multiplies from above and divides from below.
         var whole = Round(x);
         var isBelow = LessThan(whole, Create(2.0));
-        var product = ConditionalSelect(isBelow, ConditionalSelect(LessThan(whole, Block.One), x * (Block.One + x), x), Block.One);
+        var product = ConditionalSelect(isBelow, x, Block.One) * (Block.One + (LessThan(whole, Block.One) & x));
         for (var k = 1; k <= StirlingStart - 2; k++)
             product *= ConditionalSelect(GreaterThanOrEqual(whole, Create(k + 2.0)), x - Create((double)k), Block.One);
 

@@ -2,7 +2,7 @@ using Cbo.Benchmarks.Runner;
 
 namespace Cbo.Benchmarks.Solving;
 
-/// <summary>Games from tables at the size that users bring, as whole processes. models.py makes their data and judges them.</summary>
+/// <summary>Games from tables at full size, as whole processes. models.py makes their data and judges them.</summary>
 internal sealed class Models : IBenchmark
 {
     private const double Tolerance = 1e-5;
@@ -45,7 +45,8 @@ internal sealed class Models : IBenchmark
     private static Figure[] AgainstTargets(Model model, Trial[] trials) =>
     [
         Figure.Holds(
-            $"{model.Name}: right ({string.Join("; ", trials.Select(trial => trial.Outcome))})", trials.All(trial => trial.IsRight)),
+            $"{model.Name}: right ({string.Join("; ", trials.Select(trial => trial.Outcome))})",
+            trials.All(trial => trial.IsRight)),
         Figure.AtMost("Its longest time", trials.Max(trial => trial.Seconds), model.Seconds, "s"),
         Figure.AtMost("Its peak memory", trials.Max(trial => trial.Megabytes), model.Megabytes, "MB"),
     ];
@@ -57,8 +58,8 @@ internal sealed class Models : IBenchmark
         bench.Python(script, instance);
 
         // A store of its own, so that no run pays for the tables of earlier ones.
-        string[] arguments = [Path.Combine(folder, "game.toml"), "--store", Path.Combine(folder, "runs.db"), .. model.Flags ?? []];
-        var run = bench.Attempt(arguments, Patience * targetSeconds);
+        string[] arguments = [Path.Combine(folder, "game.toml"), "--store", Path.Combine(folder, "runs.db")];
+        var run = bench.Attempt([.. arguments, .. model.Flags ?? []], Patience * targetSeconds);
         File.WriteAllText(Path.Combine(folder, "answer.json"), run.Output);
         var error = run.ExitCode == 0 ? double.Parse(bench.Python(script, [.. instance, "--judge"]).Output, null) : double.NaN;
         Directory.Delete(folder, recursive: true);

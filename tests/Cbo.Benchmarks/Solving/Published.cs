@@ -21,7 +21,8 @@ internal sealed class Published : IBenchmark
         foreach (var (name, known) in JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "answers.json")))!.AsObject())
         {
             var game = Path.Combine(folder, $"{name}.toml");
-            var runs = Enumerable.Range(0, Seeds).Select(seed => bench.Attempt([game, "--seed", $"{seed}"], 2 * Seconds)).ToArray();
+            var runs = Enumerable.Range(0, Seeds)
+                .Select(seed => bench.Attempt([game, "--seed", $"{seed}"], 2 * Seconds)).ToArray();
             var solved = runs.Where(run => run.ExitCode == 0 && run.Status == "equilibrium").ToArray();
             var recorded = solved.Count(run => IsAt(run, known!["profile"]!.AsObject()));
             var right = (bool)known!["unique"]! ? recorded : solved.Length;

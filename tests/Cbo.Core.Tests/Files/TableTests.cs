@@ -15,7 +15,7 @@ public sealed class TableTests
     {
         var table = Read(Clean).WithKey("Name");
 
-        Assert.Equal([Cell.Of("Unit 1"), new(7, "007"), new(3)], Enumerable.Range(0, table.RowCount).Select(row => table.Key![row]));
+        Assert.Equal([Cell.Of("Unit 1"), new(7, "007"), new(3)], Enumerable.Range(0, 3).Select(row => table.Key![row]));
         Assert.Equal(["Zoë", "B"], table.Column("OWNER").Labels);
         Assert.Equal([1.5, -2, 1200.25], table.Column("cost").Numbers());
         Assert.Empty(table.Column("cost").Labels);
@@ -28,6 +28,7 @@ public sealed class TableTests
     [InlineData("sep=|\n|name|owner|cost|\n|Unit 1|Zoë|$1.50|\n|007|B|($2.00)|\n|3|Zoë|$1,200.25|")]
     [InlineData("name;owner;cost\nUnit 1;Zoë;1,5 €\n007;B;-2 €\n3;Zoë;1.200,25 €")]
     [InlineData("\"name\", \"owner\", \"cost\"\n\"Unit 1\", \"Zoë\", 150%\n\"007\", \"B\", -200%\n\"3\", \"Zoë\", 120025%")]
+    [InlineData("name,owner,cost\n,-,[€/t]\nUnit 1,Zoë,1.5\n007,B,2-\n3,Zoë,1200.25")]
     [InlineData(Clean + "Total,,1199.75\n")]
     [InlineData(Clean + "\n,Grand total:,\"1,200\"\n\nSource: our survey, wave two\n* estimated")]
     public void A_spreadsheets_habits_change_nothing(string csv)
@@ -53,6 +54,21 @@ public sealed class TableTests
     [Fact]
     public void A_header_is_found_by_its_shape_if_no_name_is_known() =>
         Assert.Equal(Read(Clean).ContentHash, Read($"Our plants\nin 2024, by owner\n\n{Clean}", new()).ContentHash);
+
+    [Theory]
+    [InlineData("NORTH", true)]
+    [InlineData("North.", true)]
+    [InlineData("Ｎｏｒｔｈ", true)]
+    [InlineData("North 2", false)]
+    public void Labels_that_look_like_a_slip_get_a_warning_where_they_are_used(string label, bool isSlip)
+    {
+        var warnings = new List<string>();
+
+        var table = Read($"owner,remark\nNorth,ok\n{label},OK", Plants with { Warn = warnings.Add });
+
+        Assert.Equal(["North", label], table.Column("owner").Labels);
+        Assert.Equal(isSlip ? ["t.csv:3:1"] : [], warnings.Select(warning => warning.Split(": ")[0]));
+    }
 
     [Fact]
     public void A_firm_may_be_called_Total() =>
@@ -104,9 +120,10 @@ public sealed class TableTests
         var table = Read(book, Plants with { Sheet = "our_plants" });
 
         Assert.Equal(Read(Clean).ContentHash, table.ContentHash);
-        Assert.StartsWith("t.csv[Our plants]:4:3: 'Zoë'", Assert.Throws<BadInputException>(table.Column("owner").Numbers).Message);
-        Assert.EndsWith("Did you mean 'Notes'?", Assert.Throws<BadInputException>(() => Read(book, new() { Sheet = "Note" })).Cause);
-        Assert.Contains("is damaged", Assert.Throws<BadInputException>(() => Read(book[..200], Plants)).Cause);
+        Assert.StartsWith("t.csv[Our plants]:4:3: 'Zoë'", Refusal(table.Column("owner").Numbers));
+        Assert.EndsWith("Did you mean 'Notes'?", Refusal(() => Read(book, new() { Sheet = "Note" })));
+        Assert.EndsWith("sheet = \"Our plants\".", Refusal(() => Read(book, Plants)));
+        Assert.Contains("is damaged", Refusal(() => Read(book[..200], Plants)));
     }
 
     [Theory]
@@ -114,6 +131,8 @@ public sealed class TableTests
     [InlineData("Freight, per ton\nin euros\n\n;;\n;1;2\n;3;4,5\nSource: us", "", "")]
     [InlineData("A,B\n1,2\n3,4.5", "", "A B")]
     [InlineData("x,1,2\ny,3,4.5", "x y", "")]
+    [InlineData("  1.0e+00   2.0e+00\n  3.0e+00   4.5e+00\n", "", "")]
+    [InlineData("\"A\" \"B\"\n\"x\" 1 2\n\"y\" 3 4.5", "x y", "A B")]
     [InlineData("Freight\n,A,B\nx,1,2\ny,3,4.5", "x y", "A B")]
     [InlineData("mine;A;B;Total\nx;1;2;3\ny;3;4,5;7,5\nTotal;4;6,5;10,5", "x y", "A B")]
     [InlineData("\"A\"\t\"B\"\n\"x\"\t1\t2\n\"y\"\t3\t4.5", "x y", "A B")]
@@ -136,6 +155,8 @@ public sealed class TableTests
     [InlineData(",A,B\nx,1,2\ny,3,4,5\nz,6,7", "t.csv:3:4: Row 3 has 4 cells, but the header has 3.")]
     [InlineData(",A,B\nx,1,2\ny,,4", "t.csv:3:2: The cell in row 3 of column 'A' is empty.")]
     [InlineData("1,2\nn/a,4\n5,6", "t.csv:2:1: 'n/a' in row 2 of column 1 is not a number.")]
+    [InlineData("n/a,2,3\n4,5,6\n7,8,9", "t.csv:1:1: 'n/a' in row 1 of column 1 is not a number.")]
+    [InlineData("1..5,2,3\n4,5,6\n7,8,9", "t.csv:1:1: '1..5'")]
     [InlineData(",A,B\nx,1,2\nx,3,4", "t.csv:3:1: 'x' in row 3 of column 1 is already the label of row 2.")]
     [InlineData(",A,A\nx,1,2\ny,3,4", "t.csv:1:3: Two columns are labelled 'A'.")]
     public void A_faulty_matrix_is_refused_at_its_cell(string csv, string message) =>
@@ -172,6 +193,8 @@ public sealed class TableTests
 
         Assert.Distinct(tables.Select(table => table.ContentHash));
     }
+
+    private static string Refusal(Func<object> read) => Assert.Throws<BadInputException>(read).Message;
 
     private static DataTable Read(string csv, TableShape? shape = null) => Read(Encoding.UTF8.GetBytes(csv), shape ?? Plants);
 

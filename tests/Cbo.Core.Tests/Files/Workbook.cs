@@ -26,7 +26,10 @@ internal static class Workbook
                 new XAttribute("Type", $"{Relations}/worksheet"),
                 new XAttribute("Target", $"worksheets/sheet{i}.xml")))));
             foreach (var (i, (_, rows)) in sheets.Index())
-                Save($"xl/worksheets/sheet{i}.xml", new(Main + "worksheet", new XElement(Main + "sheetData", rows.Select(RowOf))));
+            {
+                var data = new XElement(Main + "sheetData", rows.Select(RowOf));
+                Save($"xl/worksheets/sheet{i}.xml", new(Main + "worksheet", data));
+            }
 
             void Save(string path, XElement content)
             {
