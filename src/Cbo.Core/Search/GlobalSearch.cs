@@ -107,7 +107,9 @@ internal sealed class GlobalSearch
         }
 
         var basinsLeft = options.Basins * (LocalSearch.UsesGradient(_subproblem) ? BasinsPerPopulation : 1);
-        foreach (var sample in Ranking.Least(costs, options.Basins == 0 ? 1 : costs.Length))
+        var ranking = new Ranking(costs);
+        var samplesLeft = options.Basins == 0 ? 1 : costs.Length;
+        while (samplesLeft-- > 0 && ranking.TryTake(out var sample))
         {
             var isBetter = IsClearlyBelow(costs[sample], Best.Cost);
             if (!isBetter && (basinsLeft == 0 || double.IsInfinity(costs[sample])))
@@ -174,6 +176,7 @@ internal sealed class GlobalSearch
 
     private static bool IsClearlyBelow(double cost, double bar) => cost + Move.ClearDifference(cost) < bar;
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private (int Index, double Distance) NearestMinimum(double[] point)
     {
         var nearest = (Index: 0, Distance: double.PositiveInfinity);

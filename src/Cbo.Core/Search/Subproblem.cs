@@ -132,6 +132,7 @@ internal sealed class Subproblem
     }
 
     /// <summary>The largest difference in any coordinate, in units of <see cref="Scales"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double Distance(ReadOnlySpan<double> from, ReadOnlySpan<double> to)
     {
         var distance = 0.0;

@@ -1,4 +1,3 @@
-using Cbo.Rounds;
 using Cbo.Solving;
 using Cbo.Tests.Solving;
 
