@@ -6,6 +6,9 @@ internal enum Op
     Constant,
     Variable,
 
+    /// <summary>Constants times variables, added up. Only graphs and tapes have it, and they list its terms apart.</summary>
+    WeightedSum,
+
     Copy,
     Negate,
     Abs,

@@ -9,8 +9,10 @@ namespace Cbo.GameFiles;
 internal sealed class ConstraintExpander(Expander expander, Graph graph, StepBudget budget, int players)
 {
     private const int StepsPerConstraint = 10;
+    private const int FewPlayers = 64;
 
-    private readonly Dictionary<Condition, (IndexList Indexes, Func<int, string> TextOf)> _written = new(ReferenceEqualityComparer.Instance);
+    private readonly Dictionary<Condition, (IndexList Indexes, Func<int, string> TextOf)> _written =
+        new(ReferenceEqualityComparer.Instance);
     private readonly List<int>?[] _candidates = new List<int>?[players];
     private long _counted;
 
@@ -79,7 +81,7 @@ internal sealed class ConstraintExpander(Expander expander, Graph graph, StepBud
         var node = graph.NodeOf(excess);
         budget.Keep(StepsPerConstraint);
 
-        foreach (var player in (owner is { } only ? Owners.Only(only) : graph.OwnersOf(node)).All())
+        foreach (var player in owner is { } only ? [only] : PlayersUnder(node))
         {
             budget.Keep(1);
             (_candidates[player] ??= []).Add(Excesses.Count);
@@ -87,5 +89,12 @@ internal sealed class ConstraintExpander(Expander expander, Graph graph, StepBud
 
         Excesses.Add(excess);
         Sides.AddRange(node, graph.NodeOf(right));
+    }
+
+    /// <summary>A few neighbours in a network may span nearly all the players, so they are sought where that is quicker.</summary>
+    private IEnumerable<int> PlayersUnder(int node)
+    {
+        var owners = graph.OwnersOf(node);
+        return (owners.Count > FewPlayers ? graph.PlayersUnder(node, owners.Count / 2) : null) ?? owners.All();
     }
 }

@@ -1,18 +1,12 @@
 using System.Runtime.CompilerServices;
 using Cbo.Formulas.Graphs;
-using Cbo.Formulas.Programs;
 using Cbo.Model;
 using Cbo.Solving;
 using Cbo.Numerics;
 
 namespace Cbo.GameFiles;
 
-/// <param name="Excesses">The program of <paramref name="Constraints"/>, or null if there are none.</param>
-internal sealed record PlayerPlan(LaneProgram Cost, LaneProgram? Excesses, int[] Constraints);
-
-/// <param name="Offsets">Where among the tape's values each player's cost offset is.</param>
-/// <param name="Sides">Where each constraint's excess and right-hand side are, in pairs.</param>
-internal sealed record GamePlan(Tape Tape, PlayerPlan[] Players, int[] Offsets, int[] Sides);
+internal sealed record GamePlan(Tape Tape, PlayerPlans Players);
 
 /// <summary>The outputs have a tape of their own, so that no search pays for them.</summary>
 /// <param name="Positions">Where among the tape's values each output is.</param>
@@ -46,10 +40,13 @@ internal sealed class FormulaGame(
     private sealed class FormulaProfile(GamePlan plan, double[] values) : EvaluatedProfile
     {
         public override PlayerProblem ProblemOf(int player) =>
-            new FormulaProblem(plan.Players[player], values, values[plan.Offsets[player]]);
+            new FormulaProblem(plan.Players[player], values, values[plan.Players.OffsetOf(player)]);
 
-        public override ConstraintValue ValueOf(int constraint) =>
-            new(values[plan.Sides[2 * constraint]], values[plan.Sides[(2 * constraint) + 1]]);
+        public override ConstraintValue ValueOf(int constraint)
+        {
+            var (excess, right) = plan.Players.SidesOf(constraint);
+            return new ConstraintValue(values[excess], values[right]);
+        }
     }
 
     private sealed class FormulaProblem(PlayerPlan plan, double[] values, double offset) : PlayerProblem

@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Cbo.Files;
 using Cbo.Formulas;
 using Cbo.Formulas.Expansion;
@@ -12,6 +14,9 @@ namespace Cbo.GameFiles;
 internal sealed class GameCompiler
 {
     private const int StepsPerOutput = 10;
+
+    // Some hundred megabytes of graph. Left to itself, the collector would let the solver's arrays pile up on top of them.
+    private const int NodesWorthCollecting = 2_000_000;
 
     private readonly GameFile _file;
     private readonly StepBudget _budget;
@@ -41,7 +46,21 @@ internal sealed class GameCompiler
     /// <summary>The external program of each compiled player, or null for a formula.</summary>
     public string?[] Programs() => [.. _players.Groups.SelectMany(group => Enumerable.Repeat(group.Entry.Program, group.Count))];
 
+    /// <summary>Only once. Parameters can still be read afterwards.</summary>
     public FormulaGame Compile()
+    {
+        var game = WriteOut();
+        var isLarge = _graph.Count > NodesWorthCollecting;
+        _graph.Clear();
+        _expander.Forget();
+        if (isLarge)
+            GC.Collect();
+        return game;
+    }
+
+    // Kept apart, so that its locals are gone when it returns.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private FormulaGame WriteOut()
     {
         foreach (var definition in _file.Definitions.Values.Where(each => each is not (FormulaDefinition or VariableDefinition)))
             _expander.Prepare(definition);
@@ -55,8 +74,8 @@ internal sealed class GameCompiler
         constraints.Add(_file.Constraints, [], null, owner: null);
 
         // Each player is finished before the next, so that the first few show the pace of all the work.
-        var extractor = new ProgramExtractor(_graph, _budget);
-        var (plans, offsets) = (new PlayerPlan[count], new int[count]);
+        var plans = new PlayerPlans(count);
+        var extractor = new ProgramExtractor(_graph, _budget, plans.Nodes);
         ForEachPlayer((entry, player, scope) =>
         {
             _players.Bound(entry, player, scope);
@@ -66,21 +85,22 @@ internal sealed class GameCompiler
 
             var (_, first, dimension, _) = _players.Players[player];
             _budget.Begin(entry.Objective.At);
-            var (program, offset) = extractor.Cost(player, first, dimension, cost);
-            var affected = constraints.TakeCandidates(player);
-            var excesses = affected is null ? null : extractor.Constraints(player, first, dimension, affected, constraints.Excesses);
-            (plans[player], offsets[player]) = (new(program, excesses, affected?.ToArray() ?? []), _graph.NodeOf(offset));
+            var (code, offset) = extractor.Cost(player, first, dimension, cost);
+            var (affected, excessInputs) = (constraints.TakeCandidates(player), plans.Nodes.Count);
+            var excesses = affected is null
+                ? null
+                : extractor.Constraints(player, first, dimension, affected, constraints.Excesses);
+            plans.Add(code, excesses, excessInputs, _graph.NodeOf(offset), CollectionsMarshal.AsSpan(affected));
         });
 
-        int[] sides = [.. constraints.Sides];
-        var inputs = plans.Select(plan => plan.Cost.Inputs).Concat(plans.Select(plan => plan.Excesses?.Inputs ?? []));
-        var whole = new GamePlan(new Tape(_graph, [offsets, sides, .. inputs]), plans, offsets, sides);
-        return new FormulaGame(_file.Name, _players.Players, _players.Variables, constraints.Constraints, whole, CompileOutputs());
+        var whole = new GamePlan(plans.Finish(_graph, constraints.Sides), plans);
+        var outputs = CompileOutputs();
+        return new FormulaGame(_file.Name, _players.Players, _players.Variables, constraints.Constraints, whole, outputs);
     }
 
     private OutputPlan? CompileOutputs()
     {
-        var (names, nodes) = (new List<LazyText>(), new List<int>());
+        var (names, nodes) = (new List<LazyText>(), new ChunkedList<int>());
         foreach (var (name, (body, loops)) in _file.Outputs)
         {
             if (nodes.Count + _expander.Count(loops, null, Limits.Outputs) > Limits.Outputs)
@@ -95,8 +115,7 @@ internal sealed class GameCompiler
             });
         }
 
-        int[] positions = [.. nodes];
-        return nodes.Count == 0 ? null : new OutputPlan(new Tape(_graph, [positions]), names, positions);
+        return nodes.Count > 0 && Tape.Record(_graph, nodes) is var (tape, positions) ? new(tape, names, positions) : null;
     }
 
     /// <summary>A group's members are paced together, and so are single players in a row, as a script writes them.</summary>

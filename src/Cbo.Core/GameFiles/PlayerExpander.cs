@@ -68,8 +68,13 @@ internal sealed class PlayerExpander(Expander expander, Graph graph, StepBudget 
     public void Bound(PlayerEntry entry, int player, Scope? scope)
     {
         var next = Players[player].Offset;
-        foreach (var variable in entry.Variables)
-            expander.ForEach(variable.Vector, scope, inner => Bound(variable, next++, inner));
+        for (var v = 0; v < entry.Variables.Count; v++)
+        {
+            if (entry.Variables[v].Vector.Count == 0)
+                Bound(entry.Variables[v], next++, scope);
+            else
+                next = BoundVector(entry.Variables[v], next, scope);
+        }
     }
 
     /// <summary>Lists a group's members.</summary>
@@ -124,6 +129,13 @@ internal sealed class PlayerExpander(Expander expander, Graph graph, StepBudget 
             family.Add(graph.AddVariable(Players.Count));
             Variables.Add(nameOf, place);
         };
+    }
+
+    /// <returns>The variable after the vector.</returns>
+    private int BoundVector(VariableEntry entry, int next, Scope? scope)
+    {
+        expander.ForEach(entry.Vector, scope, inner => Bound(entry, next++, inner));
+        return next;
     }
 
     private void Bound(VariableEntry entry, int variable, Scope? scope)

@@ -11,43 +11,43 @@ internal sealed partial class Expander
     private readonly Dictionary<Loop, LoopPlan> _plans = [];
 
     /// <summary>Visits the indexes of some loops in order. Their filters must not depend on variables.</summary>
-    public void ForEach(IReadOnlyList<Loop> loops, Scope? scope, Action<Scope?> visit) => ForEach(loops, 0, scope, visit);
-
-    /// <summary>How many indexes <see cref="ForEach(IReadOnlyList{Loop}, Scope?, Action{Scope?})"/> would visit.</summary>
-    /// <param name="most">Counting may stop soon after this many.</param>
-    public long Count(IReadOnlyList<Loop> loops, Scope? scope, long most) => Count(loops, 0, scope, most);
-
-    private long Count(IReadOnlyList<Loop> loops, int entered, Scope? scope, long most)
-    {
-        if (entered == loops.Count)
-            return 1;
-        var selection = Select(loops[entered], scope, keepsOrder: true);
-        if (entered == loops.Count - 1 && selection.Residue.Filter is null)
-            return selection.Count;
-
-        long count = 0;
-        budget.Repeat(selection.Count, loops[entered].At, k =>
-        {
-            if (count <= most && Enter(selection, k, scope) is { } inner)
-                count += Count(loops, entered + 1, inner, most - count);
-        });
-        return count;
-    }
-
-    private void ForEach(IReadOnlyList<Loop> loops, int entered, Scope? scope, Action<Scope?> visit)
+    public void ForEach(IReadOnlyList<Loop> loops, Scope? scope, Action<Scope?> visit, int entered = 0)
     {
         if (entered == loops.Count)
             visit(scope);
         else
-            ForEach(Select(loops[entered], scope, keepsOrder: true), scope, inner => ForEach(loops, entered + 1, inner, visit));
+            ForEachIn(Select(loops[entered], scope, keepsOrder: true), loops, scope, visit, entered + 1);
     }
 
-    private void ForEach(Selection selection, Scope? scope, Action<Scope> visit) =>
+    /// <summary>How many indexes <see cref="ForEach"/> would visit.</summary>
+    /// <param name="most">Counting may stop soon after this many.</param>
+    public long Count(IReadOnlyList<Loop> loops, Scope? scope, long most, int entered = 0)
+    {
+        if (entered == loops.Count)
+            return 1;
+        var selection = Select(loops[entered], scope, keepsOrder: true);
+        return entered == loops.Count - 1 && selection.Residue.Filter is null
+            ? selection.Count
+            : CountIn(selection, loops, scope, most, entered + 1);
+    }
+
+    private void ForEachIn(Selection selection, IReadOnlyList<Loop> loops, Scope? scope, Action<Scope?> visit, int entered) =>
         budget.Repeat(selection.Count, selection.Plan.Loop.At, k =>
         {
             if (Enter(selection, k, scope) is { } inner)
-                visit(inner);
+                ForEach(loops, inner, visit, entered);
         });
+
+    private long CountIn(Selection selection, IReadOnlyList<Loop> loops, Scope? scope, long most, int entered)
+    {
+        long count = 0;
+        budget.Repeat(selection.Count, selection.Plan.Loop.At, k =>
+        {
+            if (count <= most && Enter(selection, k, scope) is { } inner)
+                count += Count(loops, inner, most - count, entered);
+        });
+        return count;
+    }
 
     /// <summary>The scope of a selection's index number k, or null if the filter leaves it out.</summary>
     private Scope? Enter(Selection selection, int k, Scope? scope)

@@ -14,13 +14,16 @@ internal sealed partial class Expander
     // Writing out so few matches again costs little more than remembering them, and no memory.
     private const int MostMatchesForgotten = 16;
 
+    // A player that owns one of a weighted sum's variables reads all its terms.
+    private const int LongestWeightedSum = 32;
+
     private const int BytesPerStretch = 48;
 
     // A context numbers a piece of a formula together with the values that it reads. Each is written out once.
     private readonly Dictionary<Expr, int> _bareContexts = [];
-    private readonly Dictionary<(int Context, long Value), int> _contexts = [];
     private readonly Dictionary<(Reduction, Residue), Summand> _summands = [];
-    private readonly Dictionary<(int Context, int Start, int End), Term> _stretches = [];
+    private Dictionary<(int Context, long Value), int> _contexts = [];
+    private Dictionary<(int Context, int Start, int End), Term> _stretches = [];
     private int _contextCount;
 
     private Term Reduce(Reduction reduction, Scope? scope)
@@ -51,6 +54,8 @@ internal sealed partial class Expander
 
     private Term Gather(Reduction reduction, Selection selection, Scope? scope)
     {
+        if (reduction.Reducer == Reducer.Sum && selection.Order is not null)
+            return GatherLinks(reduction.Body, selection, scope);
         var first = _operands.Count;
         for (var position = selection.Start; position < selection.End; position++)
         {
@@ -59,6 +64,48 @@ internal sealed partial class Expander
         }
 
         return Replace(first, graph.JoinByOwner(reduction.Reducer, OperandsFrom(first)));
+    }
+
+    /// <summary>A sum over matches, whose terms are mostly constants times variables. Those become weighted sums.</summary>
+    private Term GatherLinks(Expr body, Selection selection, Scope? outer)
+    {
+        var (first, count) = (_operands.Count, 0);
+        Span<WeightedVariable> links = stackalloc WeightedVariable[Math.Min(selection.Count, LongestWeightedSum)];
+        for (var position = selection.Start; position < selection.End; position++)
+        {
+            var scope = selection.ScopeAt(position, outer);
+            var test = selection.Residue.Filter is { } filter ? Expand(filter, scope) : 1;
+            if (test.Is(0))
+                continue;
+            var (weight, term) = body is Product product ? Factor(product, scope) : (1, Expand(body, scope));
+            if (IsKey(test) && graph.IsVariable(term))
+                links[count++] = new WeightedVariable(weight, term.Node);
+            else
+                _operands.Add(graph.Select(test, graph.Apply(Op.Multiply, weight, term), 0));
+            if (count == links.Length)
+            {
+                _operands.Add(graph.WeightedSum(links));
+                count = 0;
+            }
+        }
+
+        if (count > 0)
+            _operands.Add(graph.WeightedSum(links[..count]));
+        return Replace(first, graph.JoinByOwner(Reducer.Sum, OperandsFrom(first)));
+    }
+
+    /// <summary>A product as a constant and a variable if that is all that it is, or else as 1 and the whole.</summary>
+    private (double Weight, Term Term) Factor(Product product, Scope? scope)
+    {
+        var first = ExpandParts(product, scope);
+        var factors = OperandsFrom(first);
+        var (varying, last) = (0, 0);
+        for (var k = 0; k < factors.Length; k++)
+            (varying, last) = factors[k].IsConstant ? (varying, last) : (varying + 1, k);
+        if (varying != 1 || product.Divides[last] || !graph.IsVariable(factors[last]))
+            return (1, Replace(first, Multiply(product, factors)));
+        (var variable, factors[last]) = (factors[last], 1);
+        return (Replace(first, Multiply(product, factors)).Value, variable);
     }
 
     /// <summary>The reduction over the positions from start up to, but not including, end.</summary>

@@ -23,6 +23,16 @@ internal sealed partial class Expander(IReadOnlyDictionary<string, Definition> d
     public double Number(Expr expr, Scope? scope, string what) =>
         TermOf(Constant(expr, scope, what), expr, scope).Value;
 
+    /// <summary>Lets go of all that was remembered about the graph.</summary>
+    public void Forget()
+    {
+        _memos.Clear();
+        _plans.Clear();
+        _summands.Clear();
+        _wholes.Clear();
+        (_contexts, _stretches) = ([], []);
+    }
+
     /// <summary>A fixed number or a label.</summary>
     private Value Constant(Expr expr, Scope? scope, string what) => Evaluate(expr, scope) switch
     {

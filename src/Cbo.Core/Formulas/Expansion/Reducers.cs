@@ -29,6 +29,8 @@ internal static class Reducers
     public static Term JoinByOwner(this Graph graph, Reducer reducer, Span<Term> terms)
     {
         const int MostOnStack = 64;
+        if (terms.Length <= 1)
+            return graph.Join(reducer, terms);
         var order = terms.Length <= MostOnStack ? stackalloc long[terms.Length] : new long[terms.Length];
         for (var k = 0; k < terms.Length; k++)
             order[k] = ((long)OwnerOf(terms[k]) << 32) + k;

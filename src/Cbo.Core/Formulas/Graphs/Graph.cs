@@ -1,7 +1,10 @@
+using System.Runtime.InteropServices;
+
 namespace Cbo.Formulas.Graphs;
 
 /// <summary>
-/// One operation. Unused operands repeat A. A variable's A is its place in the profile; a constant's bits are A and B.
+/// One operation. Unused operands repeat A. A variable's A is its place in the profile; a constant's bits are A and B; a
+/// weighted sum has B terms, from A on.
 /// </summary>
 internal readonly record struct Node(Op Op, int A, int B, int C)
 {
@@ -10,6 +13,9 @@ internal readonly record struct Node(Op Op, int A, int B, int C)
     public int this[int operand] => operand == 0 ? A : operand == 1 ? B : C;
 }
 
+[StructLayout(LayoutKind.Sequential, Pack = sizeof(int))]
+internal readonly record struct WeightedVariable(double Weight, int Variable);
+
 /// <summary>
 /// All of a game's arithmetic as one graph of scalars. Constants are folded, equal nodes are one node, and operands come
 /// before their users, so that nothing needs recursion to read it.
@@ -17,27 +23,30 @@ internal readonly record struct Node(Op Op, int A, int B, int C)
 internal sealed class Graph(StepBudget budget)
 {
     private const int StepsPerNode = 6;
+    private const int StepsPerTerm = 2;
     private const int LargestUnrolledPower = 64;
 
-    private Node[] _nodes = new Node[64];
-    private Owners[] _owners = new Owners[64];
+    private readonly ChunkedList<Entry> _entries = new();
+    private readonly ChunkedList<WeightedVariable> _terms = new();
 
-    // Most nodes are the first to use their newest operand, and are found from there without a cache miss.
-    private int[] _firstUsers = new int[64];
-
-    // The others: open addressing over node numbers plus one. A Dictionary would hold every node a second time.
+    // Most nodes are the first to use their newest operand, and are found from there without a cache miss. The others are
+    // found by open addressing over node numbers plus one. A Dictionary would hold every node a second time.
     private int[] _table = new int[128];
     private int _tableCount;
 
-    public int Count { get; private set; }
+    public int Count => _entries.Count;
 
     public int VariableCount { get; private set; }
 
-    public Node this[int node] => _nodes[node];
+    public Node this[int node] => _entries[node].Node;
 
-    public Owners OwnersOf(int node) => _owners[node];
+    public Owners OwnersOf(int node) => _entries[node].Owners;
 
-    public Term TermOf(int node) => _nodes[node].Op == Op.Constant ? _nodes[node].Constant : new Term(node);
+    public Term TermOf(int node) => this[node] is { Op: Op.Constant } constant ? constant.Constant : new Term(node);
+
+    public WeightedVariable TermOf(Node weightedSum, int k) => _terms[weightedSum.A + k];
+
+    public bool IsVariable(Term term) => !term.IsConstant && this[term.Node].Op == Op.Variable;
 
     public int NodeOf(Term term) =>
         term.IsConstant ? Intern(new Node(Op.Constant, (int)(term.Bits >> 32), (int)term.Bits, 0), Owners.None) : term.Node;
@@ -45,7 +54,7 @@ internal sealed class Graph(StepBudget budget)
     public Term AddVariable(int player) => new(Append(new Node(Op.Variable, VariableCount++, 0, 0), Owners.Only(player)));
 
     public Term Apply(Op op, Term a) =>
-        op == Op.Negate && !a.IsConstant && _nodes[a.Node].Op == Op.Negate ? new Term(_nodes[a.Node].A) : Make(op, a, a, a);
+        op == Op.Negate && !a.IsConstant && this[a.Node].Op == Op.Negate ? new Term(this[a.Node].A) : Make(op, a, a, a);
 
     public Term Apply(Op op, Term a, Term b) => op switch
     {
@@ -67,6 +76,70 @@ internal sealed class Graph(StepBudget budget)
         _ => then,
     };
 
+    /// <summary>One node for a whole sum, which spares a network three nodes for each link. Equal ones are not merged.</summary>
+    public Term WeightedSum(ReadOnlySpan<WeightedVariable> terms)
+    {
+        if (terms is [{ Weight: 1 } only])
+            return new Term(only.Variable);
+        budget.Keep(StepsPerTerm * terms.Length);
+        var (node, owners) = (new Node(Op.WeightedSum, _terms.Count, terms.Length, 0), Owners.None);
+        foreach (var term in terms)
+        {
+            _terms.Add(term);
+            owners = owners.With(OwnersOf(term.Variable));
+        }
+
+        return new Term(Append(node, owners));
+    }
+
+    /// <summary>The node, but a weighted sum that has one of the player's variables is spelt out in plain operations.</summary>
+    public Node AsSeenBy(int player, int id)
+    {
+        var node = this[id];
+        for (var k = 0; node.Op == Op.WeightedSum && k < node.B; k++)
+        {
+            if (OwnersOf(TermOf(node, k).Variable).First == player)
+                return this[SpellOut(node.A, node.B).Node];
+        }
+
+        return node;
+    }
+
+    /// <summary>Just the players on whose variables a node depends, or null if finding them takes more visits than this.</summary>
+    public HashSet<int>? PlayersUnder(int root, int mostVisits)
+    {
+        HashSet<int> players = [], seen = [root];
+        var pending = new Stack<int>([root]);
+        while (pending.TryPop(out var id))
+        {
+            var node = this[id];
+            if (node.Op == Op.Variable)
+                players.Add(OwnersOf(id).First);
+            for (var k = 0; k < (node.Op == Op.WeightedSum ? node.B : node.Op.Arity()); k++)
+            {
+                if ((node.Op == Op.WeightedSum ? TermOf(node, k).Variable : node[k]) is var operand && seen.Add(operand))
+                    pending.Push(operand);
+            }
+
+            if (seen.Count > mostVisits)
+                return null;
+        }
+
+        return players;
+    }
+
+    /// <summary>Lets the memory go, once all that is needed is on tapes.</summary>
+    public void Clear()
+    {
+        _entries.Clear();
+        _terms.Clear();
+        (_table, _tableCount) = (new int[128], 0);
+    }
+
+    private Term SpellOut(int first, int count) => count == 1
+        ? Apply(Op.Multiply, _terms[first].Weight, new Term(_terms[first].Variable))
+        : Apply(Op.Add, SpellOut(first, count / 2), SpellOut(first + (count / 2), count - (count / 2)));
+
     private Term WholePower(Term a, int exponent)
     {
         if (exponent == 1)
@@ -81,21 +154,25 @@ internal sealed class Graph(StepBudget budget)
         if (a.IsConstant && b.IsConstant && c.IsConstant)
             return ScalarOps.Apply(op, a.Value, b.Value, c.Value);
         var node = new Node(op, NodeOf(a), NodeOf(b), NodeOf(c));
-        var owners = _owners[node.A].With(_owners[node.B]);
-        return new Term(Intern(node, op == Op.Select ? owners.With(_owners[node.C]) : owners));
+        var owners = node.A == node.B ? OwnersOf(node.A) : OwnersOf(node.A).With(OwnersOf(node.B));
+        return new Term(Intern(node, op == Op.Select ? owners.With(OwnersOf(node.C)) : owners));
     }
 
     private int Intern(Node node, Owners owners)
     {
-        var newest = node.Op == Op.Constant ? -1 : Math.Max(node.A, Math.Max(node.B, node.C));
-        if (newest >= 0 && _firstUsers[newest] == 0)
+        if (node.Op != Op.Constant)
         {
-            var created = Append(node, owners);
-            return _firstUsers[newest] = created;
-        }
+            var newest = Math.Max(node.A, Math.Max(node.B, node.C));
+            var firstUser = _entries[newest].FirstUser;
+            if (firstUser == 0)
+            {
+                var created = Append(node, owners);
+                return _entries[newest].FirstUser = created;
+            }
 
-        if (newest >= 0 && _nodes[_firstUsers[newest]] == node)
-            return _firstUsers[newest];
+            if (this[firstUser] == node)
+                return firstUser;
+        }
 
         var slot = SlotOf(node);
         if (_table[slot] != 0)
@@ -110,15 +187,7 @@ internal sealed class Graph(StepBudget budget)
     {
         if (node.Op != Op.Variable)
             budget.Keep(StepsPerNode);
-        if (Count == _nodes.Length)
-        {
-            Array.Resize(ref _nodes, 2 * Count);
-            Array.Resize(ref _owners, 2 * Count);
-            Array.Resize(ref _firstUsers, 2 * Count);
-        }
-
-        (_nodes[Count], _owners[Count]) = (node, owners);
-        return Count++;
+        return _entries.Add(new Entry { Node = node, Owners = owners });
     }
 
     private void GrowTable()
@@ -128,7 +197,7 @@ internal sealed class Graph(StepBudget budget)
         foreach (var entry in old)
         {
             if (entry != 0)
-                _table[SlotOf(_nodes[entry - 1])] = entry;
+                _table[SlotOf(this[entry - 1])] = entry;
         }
     }
 
@@ -136,8 +205,15 @@ internal sealed class Graph(StepBudget budget)
     {
         var mask = _table.Length - 1;
         var slot = HashCode.Combine((int)node.Op, node.A, node.B, node.C) & mask;
-        while (_table[slot] != 0 && _nodes[_table[slot] - 1] != node)
+        while (_table[slot] != 0 && this[_table[slot] - 1] != node)
             slot = (slot + 1) & mask;
         return slot;
+    }
+
+    private struct Entry
+    {
+        public Node Node;
+        public Owners Owners;
+        public int FirstUser;
     }
 }

@@ -12,6 +12,8 @@ internal readonly record struct Owners(int First, int Last, int GapStart, int Ga
 
     public static Owners Only(int player) => new(player, player, player, player);
 
+    public int Count => Last - First + 1 - Math.Max(0, GapEnd - GapStart);
+
     public bool MayInclude(int player) => player >= First && player <= Last && (player < GapStart || player >= GapEnd);
 
     public IEnumerable<int> All()

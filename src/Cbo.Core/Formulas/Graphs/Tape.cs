@@ -6,45 +6,34 @@ namespace Cbo.Formulas.Graphs;
 /// The part of a <see cref="Graph"/> that is needed at each profile, as a list of steps over one array of values: first the
 /// profile, then the constants, then each step's result.
 /// </summary>
-internal sealed class Tape
+internal sealed partial class Tape
 {
+    private const int Unneeded = 0, Needed = 1;
+
     private readonly int _variables;
     private readonly double[] _constants;
     private readonly Node[] _steps;
 
-    /// <param name="wanted">Nodes, which are replaced in place by their positions among the values.</param>
-    public Tape(Graph graph, IReadOnlyList<int[]> wanted)
+    // The terms of all weighted sums, end to end, with each variable as its place in the profile.
+    private readonly WeightedVariable[] _terms;
+
+    private Tape(int variables, int constants, int steps, int terms) =>
+        (_variables, _constants, _steps, _terms) = (variables, new double[constants], new Node[steps], new WeightedVariable[terms]);
+
+    /// <returns>The tape, and the position among its values of each node that is wanted.</returns>
+    public static (Tape Tape, int[] Positions) Record(Graph graph, ChunkedList<int> wanted)
     {
-        var isNeeded = new bool[graph.Count];
-        foreach (var nodes in wanted)
-        {
-            foreach (var node in nodes)
-                isNeeded[node] = true;
-        }
+        // Each node's entry first says whether it is needed, and then where it is.
+        var places = new int[graph.Count];
+        for (var k = 0; k < wanted.Count; k++)
+            places[wanted[k]] = Needed;
+        var tape = MarkOperands(graph, places);
+        tape.Fill(graph, places);
 
-        var (constants, steps) = (0, 0);
-        for (var id = graph.Count - 1; id >= 0; id--)
-        {
-            var node = graph[id];
-            if (!isNeeded[id] || node.Op == Op.Variable)
-                continue;
-            if (node.Op == Op.Constant)
-            {
-                constants++;
-                continue;
-            }
-
-            isNeeded[node.A] = isNeeded[node.B] = isNeeded[node.C] = true;
-            steps++;
-        }
-
-        (_variables, _constants, _steps) = (graph.VariableCount, new double[constants], new Node[steps]);
-        var positions = Record(graph, isNeeded);
-        foreach (var nodes in wanted)
-        {
-            for (var i = 0; i < nodes.Length; i++)
-                nodes[i] = positions[nodes[i]];
-        }
+        var positions = new int[wanted.Count];
+        for (var k = 0; k < positions.Length; k++)
+            positions[k] = places[wanted[k]];
+        return (tape, positions);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -55,38 +44,76 @@ internal sealed class Tape
         var values = GC.AllocateUninitializedArray<double>(next + _steps.Length);
         profile.CopyTo(values);
         _constants.CopyTo(values.AsSpan(_variables));
-        foreach (var step in _steps)
+        foreach (var (op, a, b, c) in _steps)
         {
-            var (a, b) = (values[step.A], values[step.B]);
-            values[next++] = step.Op == Op.Add ? a + b : ScalarOps.Apply(step.Op, a, b, values[step.C]);
+            values[next++] = op switch
+            {
+                Op.Add => values[a] + values[b],
+                Op.WeightedSum => WeightedSum(a, b, values),
+                _ => ScalarOps.Apply(op, values[a], values[b], values[c]),
+            };
         }
 
         return values;
     }
 
-    private int[] Record(Graph graph, bool[] isNeeded)
+    /// <returns>An empty tape of the right size.</returns>
+    private static Tape MarkOperands(Graph graph, int[] places)
     {
-        var positions = new int[graph.Count];
-        var (constant, step) = (0, 0);
+        var (constants, steps, terms) = (0, 0, 0);
+        for (var id = graph.Count - 1; id >= 0; id--)
+        {
+            if (places[id] == Unneeded || graph[id] is var node && node.Op == Op.Variable)
+                continue;
+            if (node.Op == Op.Constant)
+            {
+                constants++;
+                continue;
+            }
+
+            steps++;
+            if (node.Op == Op.WeightedSum)
+                terms += node.B;
+            else
+                places[node.A] = places[node.B] = places[node.C] = Needed;
+        }
+
+        return new Tape(graph.VariableCount, constants, steps, terms);
+    }
+
+    private void Fill(Graph graph, int[] places)
+    {
+        var (constant, step, term) = (0, 0, 0);
         for (var id = 0; id < graph.Count; id++)
         {
             var node = graph[id];
             if (node.Op == Op.Variable)
             {
-                positions[id] = node.A;
+                places[id] = node.A;
             }
-            else if (isNeeded[id] && node.Op == Op.Constant)
+            else if (places[id] == Needed && node.Op == Op.Constant)
             {
-                positions[id] = _variables + constant;
+                places[id] = _variables + constant;
                 _constants[constant++] = node.Constant;
             }
-            else if (isNeeded[id])
+            else if (places[id] == Needed)
             {
-                positions[id] = _variables + _constants.Length + step;
-                _steps[step++] = new Node(node.Op, positions[node.A], positions[node.B], positions[node.C]);
+                places[id] = _variables + _constants.Length + step;
+                _steps[step++] = node.Op == Op.WeightedSum
+                    ? node with { A = term }
+                    : new Node(node.Op, places[node.A], places[node.B], places[node.C]);
+                for (var k = 0; node.Op == Op.WeightedSum && k < node.B; k++)
+                    _terms[term++] = graph.TermOf(node, k) with { Variable = places[graph.TermOf(node, k).Variable] };
             }
         }
+    }
 
-        return positions;
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double WeightedSum(int first, int count, double[] values)
+    {
+        var sum = 0.0;
+        foreach (var (weight, variable) in _terms.AsSpan(first, count))
+            sum += weight * values[variable];
+        return sum;
     }
 }

@@ -9,6 +9,9 @@ internal sealed class CodeWriter
     private readonly List<Step> _steps = [];
     private readonly List<Instruction> _code = [];
     private readonly Stack<int> _freeRegisters = [];
+
+    // The game's codes by their hashes, so that like players share one however long it is and wherever they come.
+    private readonly Dictionary<int, LaneCode> _written = [];
     private LaneCode? _previous;
 
     public Operand Write(Op op, Operand a, Operand b) => Write(op, a, b, a);
@@ -20,10 +23,10 @@ internal sealed class CodeWriter
         return result;
     }
 
-    public LaneCode Finish(Operand[] outputs, int dimension)
+    public LaneCode Finish(ReadOnlySpan<Operand> outputs, int dimension)
     {
         for (var i = 0; i < outputs.Length; i++)
-            _steps.Add(new Step { Instruction = new(Op.Copy, new Operand(OperandKind.Output, i), outputs[i], outputs[i], outputs[i]) });
+            _steps.Add(new Step { Instruction = new(Op.Copy, new(OperandKind.Output, i), outputs[i], outputs[i], outputs[i]) });
         var steps = CollectionsMarshal.AsSpan(_steps);
         CountUses(steps);
         foreach (ref var step in steps)
@@ -32,7 +35,12 @@ internal sealed class CodeWriter
 
         var code = CollectionsMarshal.AsSpan(_code);
         if (_previous?.Is(code, dimension) != true)
-            _previous = LaneCode.Shared([.. code], dimension);
+        {
+            var hash = LaneCode.HashOf(code, dimension);
+            if (!_written.TryGetValue(hash, out _previous) || !_previous.Is(code, dimension))
+                _written[hash] = _previous = LaneCode.Shared([.. code], dimension);
+        }
+
         _steps.Clear();
         _code.Clear();
         _freeRegisters.Clear();

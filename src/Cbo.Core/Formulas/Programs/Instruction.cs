@@ -22,5 +22,5 @@ internal readonly record struct Instruction(Op Op, Operand To, Operand A, Operan
 }
 
 /// <summary>One player's code, and where to find its inputs.</summary>
-/// <param name="Inputs">Graph nodes at first; the <see cref="Graphs.Tape"/> turns them into positions of its values.</param>
-internal readonly record struct LaneProgram(LaneCode Code, int[] Inputs);
+/// <param name="Inputs">Positions among the values of a <see cref="Graphs.Tape"/>.</param>
+internal readonly record struct LaneProgram(LaneCode Code, ArraySegment<int> Inputs);

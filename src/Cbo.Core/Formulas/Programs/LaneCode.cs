@@ -70,9 +70,17 @@ internal sealed class LaneCode : IEquatable<LaneCode>
         return Shapes.GetOrAdd(code, code);
     }
 
+    public static int HashOf(ReadOnlySpan<Instruction> instructions, int dimension)
+    {
+        var hash = new HashCode();
+        hash.Add(dimension);
+        hash.AddBytes(MemoryMarshal.AsBytes(instructions));
+        return hash.ToHashCode();
+    }
+
     /// <summary>Writes output k of block b to <c>outputs[b * Outputs + k]</c>. Input k is <c>values[inputs[k]]</c>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public unsafe void Run(double[] values, int[] inputs, ReadOnlySpan<Block> points, Span<Block> outputs)
+    public unsafe void Run(double[] values, ArraySegment<int> inputs, ReadOnlySpan<Block> points, Span<Block> outputs)
     {
         var blocks = (int)((uint)points.Length / (uint)Dimension);
         ArgumentOutOfRangeException.ThrowIfLessThan(outputs.Length, blocks * Outputs);
@@ -86,7 +94,7 @@ internal sealed class LaneCode : IEquatable<LaneCode>
             else
             {
                 CountWork(blocks);
-                Interpreter.Run(this, new Frame(from, scratch, scratch + inputs.Length, to), blocks, _chunk);
+                Interpreter.Run(this, new Frame(from, scratch, scratch + inputs.Count, to), blocks, _chunk);
             }
         }
     }
@@ -108,12 +116,7 @@ internal sealed class LaneCode : IEquatable<LaneCode>
 
     public override bool Equals(object? obj) => Equals(obj as LaneCode);
 
-    public override int GetHashCode()
-    {
-        var hash = new HashCode();
-        hash.AddBytes(MemoryMarshal.AsBytes(Instructions));
-        return hash.ToHashCode();
-    }
+    public override int GetHashCode() => HashOf(Instructions, Dimension);
 
     private void CountWork(int blocks)
     {

@@ -11,36 +11,36 @@ namespace Cbo.Formulas.Programs;
 /// They are joined in the graph, from the top of the chain down, so that players share most of those nodes too: the rivals'
 /// totals of n players take O(n) operations a round, and none of them ever contains the player's own term.
 /// </remarks>
-internal sealed class ProgramExtractor(Graph graph, StepBudget budget)
+/// <param name="inputs">Gets the nodes that each program reads, one program after another.</param>
+internal sealed class ProgramExtractor(Graph graph, StepBudget budget, ChunkedList<int> inputs)
 {
     private const int NotOwn = -1;
 
     private readonly CodeWriter _writer = new();
     private readonly List<OwnNode> _own = [];
-    private readonly List<int> _inputs = [];
-    private readonly Stack<int> _pending = [];
+    private readonly Stack<(int Id, Node Node)> _pending = [];
 
     // For each node: the extraction that last visited it, and its place in _own then.
-    private (int Visit, int Place)[] _marks = [];
+    private readonly ChunkedList<(int Visit, int Place)> _marks = new();
     private int _visit;
     private int _player;
+    private int _firstInput;
 
     /// <summary>The program of a cost, less its offset: the terms at its top that the player can't influence.</summary>
-    public (LaneProgram Program, Term Offset) Cost(int player, int firstVariable, int dimension, Term cost)
+    public (LaneCode Code, Term Offset) Cost(int player, int firstVariable, int dimension, Term cost)
     {
         Start(player);
         if (!Collect(cost))
-            return (Finish([Input(0)], dimension), cost);
+            return (_writer.Finish([Input(0)], dimension), cost);
 
         At(cost.Node).Scale = 1;
         var offset = GatherChains();
         Write(firstVariable);
-        return (Finish([Plain(ValueOf(cost.Node))], dimension), offset);
+        return (_writer.Finish([Plain(ValueOf(cost.Node))], dimension), offset);
     }
 
     /// <summary>The program of the candidates that the player affects, or null if none. The others are removed.</summary>
-    public LaneProgram? Constraints(
-        int player, int firstVariable, int dimension, List<int> candidates, IReadOnlyList<Term> excesses)
+    public LaneCode? Constraints(int player, int firstVariable, int dimension, List<int> candidates, List<Term> excesses)
     {
         Start(player);
         candidates.RemoveAll(candidate => !Collect(excesses[candidate]));
@@ -49,19 +49,21 @@ internal sealed class ProgramExtractor(Graph graph, StepBudget budget)
 
         GatherChains();
         Write(firstVariable);
-        return Finish([.. candidates.Select(candidate => Plain(ValueOf(excesses[candidate].Node)))], dimension);
+        return _writer.Finish([.. candidates.Select(candidate => Plain(ValueOf(excesses[candidate].Node)))], dimension);
     }
 
     private void Start(int player)
     {
-        (_player, _visit) = (player, _visit + 1);
-        if (_marks.Length < graph.Count)
-            _marks = new (int, int)[graph.Count + (graph.Count / 2)];
+        (_player, _visit, _firstInput) = (player, _visit + 1, inputs.Count);
+        _marks.Extend(graph.Count);
         _own.Clear();
-        _inputs.Clear();
     }
 
-    private LaneProgram Finish(Operand[] outputs, int dimension) => new(_writer.Finish(outputs, dimension), [.. _inputs]);
+    private void Push(int node)
+    {
+        _pending.Push((node, graph.AsSeenBy(_player, node)));
+        _marks.Extend(graph.Count);
+    }
 
     private bool IsOwn(int node) => _marks[node].Visit == _visit && _marks[node].Place != NotOwn;
 
@@ -75,17 +77,17 @@ internal sealed class ProgramExtractor(Graph graph, StepBudget budget)
         if (root.IsConstant)
             return false;
         if (NeedsVisit(root.Node))
-            _pending.Push(root.Node);
-        while (_pending.TryPeek(out var id))
+            Push(root.Node);
+        while (_pending.TryPeek(out var top))
         {
-            var node = graph[id];
+            var (id, node) = top;
             var arity = node.Op.Arity();
             var next = 0;
             while (next < arity && !NeedsVisit(node[next]))
                 next++;
             if (next < arity)
             {
-                _pending.Push(node[next]);
+                Push(node[next]);
                 continue;
             }
 
@@ -93,9 +95,9 @@ internal sealed class ProgramExtractor(Graph graph, StepBudget budget)
             var isOwn = node.Op == Op.Variable;
             for (var i = 0; i < arity; i++)
                 isOwn |= CountUse(node[i]);
-            _marks[_pending.Pop()] = (_visit, isOwn ? _own.Count : NotOwn);
+            _marks[_pending.Pop().Id] = (_visit, isOwn ? _own.Count : NotOwn);
             if (isOwn)
-                _own.Add(new OwnNode(id, ChainOf(node.Op)?.Identity() ?? 0));
+                _own.Add(new OwnNode(id, node, ChainOf(node.Op)?.Identity() ?? 0));
         }
 
         return CountUse(root.Node);
@@ -121,7 +123,7 @@ internal sealed class ProgramExtractor(Graph graph, StepBudget budget)
     {
         for (var place = _own.Count - 1; place >= 0; place--)
         {
-            var (own, node) = (_own[place], graph[_own[place].Id]);
+            var (own, node) = (_own[place], _own[place].Node);
             var chain = ChainOf(node.Op);
             var isNegated = own.IsNegated ^ (node.Op == Op.Negate);
             for (var i = 0; i < node.Op.Arity(); i++)
@@ -133,7 +135,7 @@ internal sealed class ProgramExtractor(Graph graph, StepBudget budget)
                     if (operand.Uses > 1)
                         continue;
                     operand.Scale = own.Scale * LinearFactor(node, i);
-                    if (chain is not null && chain == ChainOf(graph[operand.Id].Op))
+                    if (chain is not null && chain == ChainOf(operand.Node.Op))
                         (operand.Head, operand.IsNegated) = (own.Head, isNegated);
                 }
                 else if (chain is { } op)
@@ -151,7 +153,7 @@ internal sealed class ProgramExtractor(Graph graph, StepBudget budget)
         Term offset = 0;
         foreach (ref var own in CollectionsMarshal.AsSpan(_own))
         {
-            if (own.Head != own.Id || ChainOf(graph[own.Id].Op) is not { } op)
+            if (own.Head != own.Id || ChainOf(own.Node.Op) is not { } op)
                 continue;
             own.Foreign = graph.Apply(op, own.Foreign, own.Constant);
             if (op == Op.Add && double.IsNormal(own.Scale))
@@ -175,7 +177,7 @@ internal sealed class ProgramExtractor(Graph graph, StepBudget budget)
     {
         foreach (ref var own in CollectionsMarshal.AsSpan(_own))
         {
-            var node = graph[own.Id];
+            var node = own.Node;
             var chain = ChainOf(node.Op);
             own.Value = node.Op switch
             {
@@ -216,18 +218,15 @@ internal sealed class ProgramExtractor(Graph graph, StepBudget budget)
         value.IsNegated ? _writer.Write(Op.Negate, value.Operand, value.Operand) : value.Operand;
 
     /// <summary>Equal numbers get separate inputs, so that chance does not give like players different code.</summary>
-    private Operand Input(Term term)
-    {
-        _inputs.Add(graph.NodeOf(term));
-        return new Operand(OperandKind.Input, _inputs.Count - 1);
-    }
+    private Operand Input(Term term) => new(OperandKind.Input, inputs.Add(graph.NodeOf(term)) - _firstInput);
 
     /// <summary>A value whose negation is put off, since a later sum can often absorb it.</summary>
     private readonly record struct Signed(Operand Operand, bool IsNegated = false);
 
-    private struct OwnNode(int id, double identity)
+    private struct OwnNode(int id, Node node, double identity)
     {
         public readonly int Id = id;
+        public readonly Node Node = node;
         public int Uses;
 
         /// <summary>The top of this node's chain, and whether the node counts negatively there.</summary>
