@@ -1,3 +1,4 @@
+using System.Runtime.Intrinsics.X86;
 using Cbo.Files;
 
 namespace Cbo.Formulas.Expansion;
@@ -42,6 +43,7 @@ internal sealed class Table : Collection
     private readonly Labels _labels;
     private readonly Column _rows;
     private readonly Dictionary<string, Column?> _columns = [];
+    private readonly List<Column> _read = [];
 
     public Table(string name, DataTable data, Labels labels)
     {
@@ -65,9 +67,25 @@ internal sealed class Table : Collection
 
     public Column? Find(string name)
     {
-        if (!_columns.TryGetValue(name, out var column))
-            _columns[name] = column = Data.Find(name) is { } data ? new Column(this, data, _labels) : null;
-        return column;
+        if (_columns.TryGetValue(name, out var column))
+            return column;
+        if (Data.Find(name) is { } data)
+            _read.Add(column = new Column(this, data, _labels));
+        return _columns[name] = column;
+    }
+
+    /// <summary>Fetches scattered rows into the processor's cache all at once, where reading them would wait for each.</summary>
+    /// <param name="rows">Counted from 1.</param>
+    public unsafe void Prefetch(ReadOnlySpan<int> rows)
+    {
+        for (var k = 0; Sse.IsSupported && k < _read.Count; k++)
+        {
+            fixed (double* numbers = _read[k].Data!.RawNumbers)
+            {
+                for (var row = 0; numbers is not null && row < rows.Length; row++)
+                    Sse.Prefetch0(numbers + rows[row] - 1);
+            }
+        }
     }
 }
 

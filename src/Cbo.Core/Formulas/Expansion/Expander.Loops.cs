@@ -5,7 +5,7 @@ namespace Cbo.Formulas.Expansion;
 // Finds the indexes of a loop. They have positions: a range's are its numbers, and all others count from 1.
 internal sealed partial class Expander
 {
-    // A grouping's four numbers for each item while it is sorted, and room for lists to grow.
+    // An item's key, its entry, its position and its place in the order.
     private const int BytesPerSortedItem = 24;
 
     private readonly Dictionary<Loop, LoopPlan> _plans = [];
@@ -175,8 +175,7 @@ internal sealed partial class Expander
     {
         var matches = all.Plan.Matches;
         budget.Reserve((long)all.Count * matches.Count * BytesPerSortedItem, all.Plan.Loop.At);
-        var keys = matches.Select(_ => new KeyIndex(1)).ToArray();
-        var entries = matches.Select(_ => new List<int>(all.Count)).ToArray();
+        var keys = matches.Select(_ => new List<long>(all.Count)).ToArray();
         var positions = new List<int>(all.Count);
         for (var position = all.Start; position < all.End; position++)
         {
@@ -190,14 +189,14 @@ internal sealed partial class Expander
                 var subject = Evaluate(matches[level].Subject, scope);
                 if (!IsKey(subject))
                     return null;
-                entries[level].Add(keys[level].Add(subject.Key));
+                keys[level].Add(subject.Key);
             }
 
             if (isKept)
                 positions.Add(position);
         }
 
-        return new Grouping(keys, entries, positions);
+        return new Grouping(keys, positions);
     }
 
     private void CheckMatches(Selection all, int level, Table table)

@@ -71,6 +71,7 @@ internal sealed partial class Expander
     {
         var (first, count) = (_operands.Count, 0);
         Span<WeightedVariable> links = stackalloc WeightedVariable[Math.Min(selection.Count, LongestWeightedSum)];
+        (selection.Plan.Collection as Table)?.Prefetch(selection.Order.AsSpan(selection.Start - 1, links.Length));
         for (var position = selection.Start; position < selection.End; position++)
         {
             var scope = selection.ScopeAt(position, outer);

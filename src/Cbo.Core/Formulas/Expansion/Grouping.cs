@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Cbo.Formulas.Expansion;
 
 /// <summary>
@@ -12,15 +14,21 @@ internal sealed class Grouping
     // For each level but the first, which _starts serves: the entry in _keys of each sorted item.
     private readonly int[][] _entries;
 
-    /// <param name="keys">For each level, its distinct keys.</param>
-    /// <param name="entries">For each level, each item's entry in those.</param>
-    public Grouping(KeyIndex[] keys, List<int>[] entries, IReadOnlyList<int> items)
+    /// <param name="keys">For each level, each item's key.</param>
+    public Grouping(List<long>[] keys, IReadOnlyList<int> items)
     {
-        (_keys, _starts) = (keys, []);
+        (_keys, _entries, _starts) = (new KeyIndex[keys.Length], new int[keys.Length][], []);
         int[]? order = null;
         for (var level = keys.Length - 1; level >= 0; level--)
-            (order, _starts) = Sort(order, entries[level], keys[level].Count);
-        _entries = [[], .. entries.Skip(1).Select(level => Array.ConvertAll(order!, place => level[place]))];
+        {
+            _keys[level] = KeyIndex.Covering(CollectionsMarshal.AsSpan(keys[level]));
+            _entries[level] = new int[items.Count];
+            for (var place = 0; place < items.Count; place++)
+                _entries[level][place] = _keys[level].Add(keys[level][place]);
+            (order, _starts) = Sort(order, _entries[level], _keys[level].Count);
+        }
+
+        _entries = [[], .. _entries.Skip(1).Select(level => Array.ConvertAll(order!, place => level[place]))];
         Items = order!;
         for (var place = 0; place < Items.Length; place++)
             Items[place] = items[Items[place]];
@@ -28,6 +36,7 @@ internal sealed class Grouping
 
     public int[] Items { get; }
 
+    /// <summary>The keys of a level, and perhaps some between them.</summary>
     public IEnumerable<long> KeysAt(int level) => Enumerable.Range(0, _keys[level].Count).Select(entry => _keys[level][entry]);
 
     /// <summary>The part of a stretch that has this key at this level. The stretch must agree on all earlier levels.</summary>
@@ -51,7 +60,7 @@ internal sealed class Grouping
     }
 
     /// <summary>One stable counting sort.</summary>
-    private static (int[] Order, int[] Starts) Sort(int[]? order, List<int> entries, int distinct)
+    private static (int[] Order, int[] Starts) Sort(int[]? order, int[] entries, int distinct)
     {
         // Two places ahead, so that filling the groups leaves each one's start in its own place.
         var starts = new int[distinct + 2];
@@ -59,7 +68,7 @@ internal sealed class Grouping
             starts[entry + 2]++;
         for (var entry = 2; entry < starts.Length; entry++)
             starts[entry] += starts[entry - 1];
-        var sorted = new int[entries.Count];
+        var sorted = new int[entries.Length];
         for (var k = 0; k < sorted.Length; k++)
         {
             var place = order?[k] ?? k;

@@ -30,6 +30,16 @@ internal sealed class KeyIndex(int width)
     /// <summary>Whole numbers in a row.</summary>
     public static KeyIndex Run(int first, int count) => new(1) { _first = Value.KeyOf(first), Count = count };
 
+    /// <summary>A run that has all these keys if they lie close together, so that they need no hashing. Or else empty.</summary>
+    public static KeyIndex Covering(ReadOnlySpan<long> keys)
+    {
+        var (least, most) = (long.MaxValue, long.MinValue);
+        foreach (var key in keys)
+            (least, most) = (Math.Min(least, key), Math.Max(most, key));
+        var isDense = !keys.IsEmpty && (ulong)(most - least) < 2 * (ulong)keys.Length;
+        return isDense ? new(1) { _first = least, Count = (int)(most - least + 1) } : new(1);
+    }
+
     public int Find(params ReadOnlySpan<long> keys) =>
         !IsRun ? _slots[SlotOf(keys)] - 1 : (ulong)(keys[0] - _first) < (ulong)Count ? (int)(keys[0] - _first) : Missing;
 

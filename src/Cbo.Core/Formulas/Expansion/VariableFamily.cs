@@ -53,8 +53,7 @@ internal sealed class VariableFamily(IndexList indexes)
     private Grouping Sorted()
     {
         var all = Enumerable.Range(0, Count);
-        var keys = Enumerable.Range(0, Rank).Select(_ => new KeyIndex(1)).ToArray();
-        var entries = keys.Select((level, position) => all.Select(entry => level.Add(indexes.Keys[entry, position])).ToList());
-        return new Grouping(keys, [.. entries], [.. all]);
+        var keys = Enumerable.Range(0, Rank).Select(position => all.Select(entry => indexes.Keys[entry, position]).ToList());
+        return new Grouping([.. keys], [.. all]);
     }
 }

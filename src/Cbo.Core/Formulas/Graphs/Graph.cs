@@ -29,7 +29,7 @@ internal sealed class Graph(StepBudget budget)
     private readonly ChunkedList<Entry> _entries = new();
     private readonly ChunkedList<WeightedVariable> _terms = new();
 
-    // Most nodes are the first to use their newest operand, and are found from there without a cache miss. The others are
+    // Most nodes are the first to use one of their operands, and are found from there without a cache miss. The others are
     // found by open addressing over node numbers plus one. A Dictionary would hold every node a second time.
     private int[] _table = new int[128];
     private int _tableCount;
@@ -160,14 +160,14 @@ internal sealed class Graph(StepBudget budget)
 
     private int Intern(Node node, Owners owners)
     {
-        if (node.Op != Op.Constant)
+        // A node takes the first free place among its operands, so a search that meets a free one has failed.
+        for (var i = node.Op.Arity() - 1; i >= 0; i--)
         {
-            var newest = Math.Max(node.A, Math.Max(node.B, node.C));
-            var firstUser = _entries[newest].FirstUser;
+            var firstUser = _entries[node[i]].FirstUser;
             if (firstUser == 0)
             {
                 var created = Append(node, owners);
-                return _entries[newest].FirstUser = created;
+                return _entries[node[i]].FirstUser = created;
             }
 
             if (this[firstUser] == node)
