@@ -11,7 +11,7 @@ internal sealed class ConstraintExpander(Expander expander, Graph graph, StepBud
     private const int StepsPerConstraint = 10;
     private const int FewPlayers = 64;
 
-    private readonly Dictionary<Condition, (IndexList Indexes, Func<int, string> TextOf)> _written =
+    private readonly Dictionary<ConstraintFormula, (IndexList Indexes, Func<int, string> TextOf)> _written =
         new(ReferenceEqualityComparer.Instance);
     private readonly List<int>?[] _candidates = new List<int>?[players];
     private long _counted;
@@ -24,9 +24,9 @@ internal sealed class ConstraintExpander(Expander expander, Graph graph, StepBud
     public List<int> Sides { get; } = [];
 
     /// <summary>Counting comes before any are written out, so that too many are refused before they take much memory.</summary>
-    public void Count(IReadOnlyList<Condition> conditions, Scope? scope)
+    public void Count(IReadOnlyList<ConstraintFormula> formulas, Scope? scope)
     {
-        foreach (var (relations, loops) in conditions)
+        foreach (var (relations, loops) in formulas)
         {
             if ((_counted += relations.Count * expander.Count(loops, scope, Limits.Constraints)) > Limits.Constraints)
                 throw Limits.Passed(relations[0].Test.At, "The game has more constraints", Limits.Constraints);
@@ -35,10 +35,10 @@ internal sealed class ConstraintExpander(Expander expander, Graph graph, StepBud
 
     /// <param name="group">The loops of <paramref name="scope"/>.</param>
     /// <param name="owner">Null for shared constraints.</param>
-    public void Add(IReadOnlyList<Condition> conditions, IReadOnlyList<Loop> group, Scope? scope, int? owner)
+    public void Add(IReadOnlyList<ConstraintFormula> formulas, IReadOnlyList<Loop> group, Scope? scope, int? owner)
     {
-        for (var k = 0; k < conditions.Count; k++)
-            Add(conditions[k], group, scope, owner);
+        for (var k = 0; k < formulas.Count; k++)
+            Add(formulas[k], group, scope, owner);
     }
 
     /// <summary>The constraints that the player's move may affect, in order, or null if none. Each player is asked once.</summary>
@@ -52,14 +52,14 @@ internal sealed class ConstraintExpander(Expander expander, Graph graph, StepBud
     private static Func<int, string> Texts(IndexList indexes, string[] names, string[] relations) =>
         entry => indexes.Describe(relations[entry % relations.Length], names, entry / relations.Length);
 
-    private void Add(Condition condition, IReadOnlyList<Loop> group, Scope? scope, int? owner)
+    private void Add(ConstraintFormula constraint, IReadOnlyList<Loop> group, Scope? scope, int? owner)
     {
-        var (relations, loops) = condition;
-        if (!_written.TryGetValue(condition, out var written))
+        var (relations, loops) = constraint;
+        if (!_written.TryGetValue(constraint, out var written))
         {
             string[] names = [.. group.Concat(loops).Select(loop => loop.Index)];
             var indexes = new IndexList(names.Length, expander.Labels.Texts);
-            _written[condition] = written = (indexes, Texts(indexes, names, [.. relations.Select(relation => relation.Text)]));
+            _written[constraint] = written = (indexes, Texts(indexes, names, [.. relations.Select(relation => relation.Text)]));
         }
 
         expander.ForEach(loops, scope, inner =>

@@ -12,7 +12,7 @@ internal sealed record GameFile(
     IReadOnlyDictionary<string, Definition> Definitions,
     IReadOnlyList<ColumnEntry> Columns,
     IReadOnlyList<PlayerEntry> Players,
-    IReadOnlyList<Condition> Constraints,
+    IReadOnlyList<ConstraintFormula> Constraints,
     TomlTable? Solver)
 {
     /// <summary>The <c>[tables]</c>, and the parameters that name a matrix in a file.</summary>
@@ -47,12 +47,12 @@ internal sealed record GameFile(
         foreach (var output in Outputs)
             checker.Check(output.Values);
 
-        void CheckAll(IReadOnlyList<Condition> conditions, ImmutableStack<string> locals)
+        void CheckAll(IReadOnlyList<ConstraintFormula> formulas, ImmutableStack<string> locals)
         {
-            foreach (var condition in conditions)
+            foreach (var constraint in formulas)
             {
-                var inner = checker.Check(condition.Loops, locals);
-                foreach (var relation in condition.Relations)
+                var inner = checker.Check(constraint.Loops, locals);
+                foreach (var relation in constraint.Relations)
                     checker.Check(relation.Test, inner);
             }
         }
@@ -82,7 +82,7 @@ internal sealed record PlayerEntry(
     IReadOnlyList<VariableEntry> Variables,
     Expr Objective,
     bool Maximizes,
-    IReadOnlyList<Condition> Constraints)
+    IReadOnlyList<ConstraintFormula> Constraints)
 {
     /// <summary>The external program that gives the objective, in which case the formula is a mere zero.</summary>
     public string? Program { get; init; }

@@ -209,10 +209,10 @@ internal sealed class GameFileParser
         static Expr? Optional(TomlNode? node) => node is null ? null : Formula(node);
     }
 
-    private static List<Condition> ConstraintsOf(TomlTable table) => table["constraints"] switch
+    private static List<ConstraintFormula> ConstraintsOf(TomlTable table) => table["constraints"] switch
     {
         null => [],
-        TomlArray list => [.. list.Items.Select(item => FormulaParser.ParseCondition(Text(item, "A constraint").Content))],
+        TomlArray list => [.. list.Items.Select(item => FormulaParser.ParseConstraint(Text(item, "A constraint").Content))],
         var other => throw other.At.Error("constraints is a list, as in constraints = [\"x + y <= 1\"]."),
     };
 

@@ -44,13 +44,16 @@ internal sealed class PlayerExpander(Expander expander, Graph graph, StepBudget 
         foreach (var entry in entries)
         {
             var count = expander.Count(entry.Group, null, Limits.Players);
+            var at = entry.Group is [.., var last] ? last.End : entry.At;
             if (players + count > Limits.Players)
-                throw Limits.Passed(entry.Group is [.., var last] ? last.End : entry.At, "The game has more players", Limits.Players);
-            budget.Reserve(count * BytesPerPlayer, entry.At);
+                throw Limits.Passed(at, "The game has more players", Limits.Players);
+
+            // Each player has at least one variable.
+            budget.Reserve(count * (BytesPerPlayer + BytesPerVariable), at);
             Groups.Add(new Group(entry, (int)players, (int)count));
             players += count;
             var own = List(Groups[^1], Limits.Variables - variables);
-            budget.Reserve(own * BytesPerVariable, entry.At);
+            budget.Reserve((own - count) * BytesPerVariable, entry.At);
             variables += own;
         }
 
@@ -154,7 +157,8 @@ internal sealed class PlayerExpander(Expander expander, Graph graph, StepBudget 
             throw entry.Spread!.At.Error($"The spread of '{name}' can't be negative.");
 
         Variables.SetBounds(variable, min, max);
-        Variables.SetHints(variable, new(from, to, Finite(entry.Start, "start"), spread, Finite(entry.Equilibrium, "equilibrium")));
+        var (start, equilibrium) = (Finite(entry.Start, "start"), Finite(entry.Equilibrium, "equilibrium"));
+        Variables.SetHints(variable, new Hints(from, to, start, spread, equilibrium));
 
         double Finite(Expr? formula, string key)
         {

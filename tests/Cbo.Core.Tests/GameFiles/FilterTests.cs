@@ -32,10 +32,13 @@ public class FilterTests
             Network(Agents, $"x[i] * sum(e.weight * x[e.to] for e in {(x.Item3 ? "links" : "1..length(links)")} if {filter})"),
             FileOf(links));
 
+        var evaluated = game.At([1, 2, 3, 4, 5]);
         for (var i = 1; i <= Agents; i++)
         {
             var kept = links.Where(e => x.Item2.All(k => Tests[k].Holds(e, i)));
             Assert.Equal(i * kept.Sum(e => e.Weight * e.To), game.Cost(i - 1, 1, 2, 3, 4, 5), tolerance: 0);
+            if (!filter.Contains('x'))
+                Assert.Equal(7 * kept.Sum(e => e.Weight * (e.To == i ? 7 : e.To)), evaluated.ProblemOf(i - 1).MoveCost(7));
         }
     });
 

@@ -34,6 +34,7 @@ public class TableTests
 
         [formulas]
         "margin(g)" = "100 - g.unit_cost"
+        "burning(k)" = "sum(1 for g in plants if g.fuel == k)"
         "stored(t)" = "if(t == 0, 0, stored(t - 1) + t.load)"
 
         [[players]]
@@ -112,6 +113,7 @@ public class TableTests
     [InlineData("sum(margin(g.owner) for g in plants)", "plants.csv:2:2", "'plants' has no row")]
     [InlineData("sum(hours[t - 1].load for t in hours)", "game.toml:2:20", "'hours' has no row 0 (t = 1)")]
     [InlineData("sum(1 for g in plants if g.fuel == 'cole')", "game.toml:2:45", "Did you mean 'coal'?")]
+    [InlineData("burning('gas') + burning('cole')", "game.toml:27:52", "Did you mean 'coal'?")]
     [InlineData("sum(1 for m in towns if m == 'Olso')", "game.toml:2:39", "Did you mean 'Oslo'?")]
     [InlineData("sum(1 for t in hours for e in lines if e.flow == t)", "lines.csv:2:3", "is no row of 'hours'")]
     [InlineData("freight['North', 'Olso']", "game.toml:2:27", "has no column 'Olso'. Did you mean 'Oslo'?")]

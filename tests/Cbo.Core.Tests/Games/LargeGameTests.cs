@@ -94,6 +94,37 @@ public class LargeGameTests
         Assert.Contains(cause, error.Cause);
     }
 
+    [Theory]
+    [InlineData(9_000_000, "q[i]")]
+    [InlineData(500_000, "sum(sin(q[i]*j) for j in 1..10)")]
+    public void A_game_past_the_memory_is_refused_before_it_takes_much(int firms, string cost)
+    {
+        var compiler = new GameCompiler(GameFileParser.Parse("test.toml", Market(cost, firms)), memory: 1 << 30);
+        var before = GC.GetAllocatedBytesForCurrentThread();
+
+        var error = Assert.Throws<BadInputException>(compiler.Compile);
+
+        Assert.Contains("there are 1,024 MB", error.Cause);
+        Assert.InRange(GC.GetAllocatedBytesForCurrentThread() - before, 0, 200_000_000);
+    }
+
+    [Fact]
+    public void Constraints_among_scattered_neighbours_reach_just_those()
+    {
+        var game = Play.Compile(
+            "constraints = ['q[j] + q[j + 20000] + q[j + 40000] <= 1 for j in 1..20000']\n" + Market("q[i]", 60_000));
+
+        Assert.Equal([4], game.At(new double[60_000]).ProblemOf(20_004).Constraints.ToArray());
+    }
+
+    [Fact]
+    public void Like_players_share_one_code_however_long_and_wherever_they_come()
+    {
+        var game = (FormulaGame)Play.Compile(Market("sum(sin(j*q[i]) for j in 2..1000 + mod(i, 2))", 6));
+
+        Assert.Equal(2, game.Plan.Players.Select(player => player.Cost.Code).Distinct(ReferenceEqualityComparer.Instance).Count());
+    }
+
     [Fact]
     public void Brackets_up_to_the_limit_fit_a_small_stack()
     {

@@ -5,7 +5,7 @@ namespace Cbo.Formulas.Expansion;
 
 // Each value of a named formula is written out once. A recurrence may be far deeper than the stack, so the calls that are
 // under way are kept in a list as well. When they nest too deeply the stack is unwound, and the list is worked off from its
-// end. Each call that was cut short then finds what it waited for already known.
+// end. Each call that was restriction short then finds what it waited for already known.
 internal sealed partial class Expander
 {
     // Leaves most of Limits.Depth to the formula that is being written out.

@@ -26,7 +26,7 @@ internal sealed partial class Expander
         if (entered == loops.Count)
             return 1;
         var selection = Select(loops[entered], scope, keepsOrder: true);
-        return entered == loops.Count - 1 && selection.Residue.Filter is null
+        return entered == loops.Count - 1 && selection.Residual.Filter is null
             ? selection.Count
             : CountIn(selection, loops, scope, most, entered + 1);
     }
@@ -56,7 +56,7 @@ internal sealed partial class Expander
         var inner = selection.ScopeAt(position < selection.GapStart ? position : position + selection.GapLength, scope);
         budget.Begin(selection.Plan.Loop.At);
         budget.Spend(1);
-        return selection.Residue.Filter is not { } filter || Number(filter, inner, "This 'if'") != 0 ? inner : null;
+        return selection.Residual.Filter is not { } filter || Number(filter, inner, "This 'if'") != 0 ? inner : null;
     }
 
     /// <summary>The first index of a range, and how many there are before its filter is applied.</summary>
@@ -97,22 +97,24 @@ internal sealed partial class Expander
     private Selection? SelectByIndex(Selection all, Scope? scope)
     {
         var (plan, first, end) = (all.Plan, all.Start, all.End);
-        if (plan.IndexCut is not { } cut || Evaluate(cut.Bound, scope) is not { IsNode: false } bound)
+        if (plan.IndexTest is not { } restriction || Evaluate(restriction.Bound, scope) is not { IsNode: false } bound)
             return null;
 
         double position;
         if (plan.Collection is null || (plan.Collection.Keys.IsRun && plan.Collection[0].IsNumber))
             position = bound.Number - (plan.Collection is null ? 0 : plan.Collection[0].Number - 1);
-        else if (cut is { Sign: '≡' or '≠', Bound: not (Literal or LabelLiteral) } && (bound.IsLabel || !double.IsNaN(bound.Number)))
+        else if (restriction is { Sign: '≡' or '≠', Bound: not Literal } && IsKey(bound))
             position = plan.Collection.Keys.Find(bound.Key) + 1;
         else
             return null;
         if (!double.IsInteger(position))
             return null;
 
+        if (plan.Collection is not null)
+            CheckWrittenLabel(bound, plan.Collection[0], restriction.Bound.At);
         var (at, after) = ((int)Math.Clamp(position, first, end), (int)Math.Clamp(position + 1, first, end));
-        var rest = all with { Residue = plan.AfterIndexCut!, IsShared = cut.Sign != '≡' };
-        return cut.Sign switch
+        var rest = all with { Residual = plan.AfterIndexTest!, IsShared = restriction.Sign != '≡' };
+        return restriction.Sign switch
         {
             '<' => rest with { End = at },
             '≤' => rest with { End = after },
@@ -137,7 +139,7 @@ internal sealed partial class Expander
             return null;
         }
 
-        var found = all with { Residue = plan.AfterMatches, Order = grouping.Items, Start = 1, End = grouping.Items.Length + 1 };
+        var found = all with { Residual = plan.AfterMatches, Order = grouping.Items, Start = 1, End = grouping.Items.Length + 1 };
         for (var level = 0; level < plan.Matches.Count && found.Count > 0; level++)
         {
             var match = plan.Matches[level];
@@ -146,6 +148,8 @@ internal sealed partial class Expander
                 return null;
             if (level >= plan.CheckedMatches && Labels.ColumnOf(bound) is { IsRow: true } rows)
                 CheckMatches(all, level, rows.Table);
+            if (bound is { IsLabel: true, ColumnId: < 0 })
+                CheckWrittenLabel(bound, Evaluate(match.Subject, found.ScopeAt(found.Start, null)), match.Bound.At);
             var (start, end) = grouping.Narrow(level, bound.Key, found.Start - 1, found.End - 1);
             found = match.Sign == '≡'
                 ? found with { Start = start + 1, End = end + 1 }
@@ -181,8 +185,8 @@ internal sealed partial class Expander
         {
             var scope = all.ScopeAt(position, null);
 
-            // A row whose condition depends on variables is kept, and tested again with the rest of the filter.
-            if ((Holds(all.Plan.Conditions, scope) ?? (all.Plan.Collection is null ? null : true)) is not { } isKept)
+            // A row whose prefilter depends on variables is kept, and tested again with the rest of the filter.
+            if ((Holds(all.Plan.Prefilters, scope) ?? (all.Plan.Collection is null ? null : true)) is not { } isKept)
                 return null;
             for (var level = 0; isKept && level < keys.Length; level++)
             {
@@ -210,8 +214,8 @@ internal sealed partial class Expander
     }
 
     /// <summary>The positions from Start up to, but not including, End, without those in the gap.</summary>
-    /// <param name="Residue">What each must still pass.</param>
-    private readonly record struct Selection(LoopPlan Plan, Residue Residue, int Start, int End)
+    /// <param name="Residual">What each must still pass.</param>
+    private readonly record struct Selection(LoopPlan Plan, ResidualFilter Residual, int Start, int End)
     {
         public int GapStart { get; init; } = int.MaxValue;
 

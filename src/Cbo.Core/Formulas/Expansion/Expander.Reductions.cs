@@ -21,7 +21,7 @@ internal sealed partial class Expander
 
     // A context numbers a piece of a formula together with the values that it reads. Each is written out once.
     private readonly Dictionary<Expr, int> _bareContexts = [];
-    private readonly Dictionary<(Reduction, Residue), Summand> _summands = [];
+    private readonly Dictionary<(Reduction, ResidualFilter), Summand> _summands = [];
     private Dictionary<(int Context, long Value), int> _contexts = [];
     private Dictionary<(int Context, int Start, int End), Term> _stretches = [];
     private int _contextCount;
@@ -29,8 +29,8 @@ internal sealed partial class Expander
     private Term Reduce(Reduction reduction, Scope? scope)
     {
         var selection = Select(reduction.Loop, scope, keepsOrder: false);
-        if (!_summands.TryGetValue((reduction, selection.Residue), out var summand))
-            _summands[(reduction, selection.Residue)] = summand = new Summand(reduction, selection.Residue, _contextCount++);
+        if (!_summands.TryGetValue((reduction, selection.Residual), out var summand))
+            _summands[(reduction, selection.Residual)] = summand = new Summand(reduction, selection.Residual, _contextCount++);
         var (start, end) = (selection.Start, selection.End);
         var isJoinedWhole = !selection.IsShared && (selection.Plan.Collection is not null || selection.Order is not null);
         if (isJoinedWhole && selection.Order is not null && end - start <= MostMatchesForgotten && !summand.HasLoops)
@@ -75,7 +75,7 @@ internal sealed partial class Expander
         for (var position = selection.Start; position < selection.End; position++)
         {
             var scope = selection.ScopeAt(position, outer);
-            var test = selection.Residue.Filter is { } filter ? Expand(filter, scope) : 1;
+            var test = selection.Residual.Filter is { } filter ? Expand(filter, scope) : 1;
             if (test.Is(0))
                 continue;
             var (weight, term) = body is Product product ? Factor(product, scope) : (1, Expand(body, scope));
@@ -128,7 +128,7 @@ internal sealed partial class Expander
     private Term At(Reduction reduction, Selection selection, int position, Scope? outer)
     {
         var scope = selection.ScopeAt(position, outer);
-        var test = selection.Residue.Filter is { } filter ? Expand(filter, scope) : 1;
+        var test = selection.Residual.Filter is { } filter ? Expand(filter, scope) : 1;
         return graph.Select(test, test.Is(0) ? test : Expand(reduction.Body, scope), reduction.Reducer.Identity());
     }
 
@@ -180,9 +180,9 @@ internal sealed partial class Expander
     /// <summary>What is reduced at each index. Where its <see cref="Names"/> have equal values, so has it.</summary>
     private sealed class Summand
     {
-        public Summand(Reduction reduction, Residue residue, int context)
+        public Summand(Reduction reduction, ResidualFilter residual, int context)
         {
-            Expr[] parts = residue.Filter is null ? [reduction.Body] : [reduction.Body, residue.Filter];
+            Expr[] parts = residual.Filter is null ? [reduction.Body] : [reduction.Body, residual.Filter];
             Names = [.. Expr.NamesIn(parts).Where(name => name != reduction.Loop.Index)];
             (Context, HasLoops) = (context, Expr.Within(parts).Any(part => part is Reduction));
         }

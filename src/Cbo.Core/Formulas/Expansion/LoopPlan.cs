@@ -3,10 +3,10 @@ using Cbo.Formulas.Syntax;
 namespace Cbo.Formulas.Expansion;
 
 /// <summary>A test that compares something which follows from a loop's index alone with something that does not use it.</summary>
-internal sealed record Cut(Expr Subject, char Sign, Expr Bound);
+internal sealed record Restriction(Expr Subject, char Sign, Expr Bound);
 
 /// <summary>What is left of a filter, once some of its tests have been used to find the indexes.</summary>
-internal sealed class Residue(Expr[] tests)
+internal sealed class ResidualFilter(Expr[] tests)
 {
     public Expr? Filter { get; } = Loop.AllOf(tests);
 }
@@ -23,19 +23,19 @@ internal sealed class LoopPlan
     {
         Loop = loop;
         var tests = loop.Tests;
-        Whole = new Residue(tests);
-        if (tests is [var first, .. var rest] && CutOf(first, IsIndex) is { } cut)
-            (IndexCut, AfterIndexCut) = (cut, new Residue(rest));
+        Whole = new ResidualFilter(tests);
+        if (tests is [var first, .. var rest] && RestrictionOf(first, IsIndex) is { } restriction)
+            (IndexTest, AfterIndexTest) = (restriction, new ResidualFilter(rest));
 
         var left = tests.ToList();
         if (loop.To is null || Expr.NamesIn(loop.From, loop.To).All(name => Scope.Find(scope, name) is null))
             FindMatches(tests, left);
-        AfterMatches = new Residue([.. left]);
+        AfterMatches = new ResidualFilter([.. left]);
         if (Exclusion is not null)
             Matches.Add(Exclusion);
 
         // Where a position can be worked out, nothing needs sorting.
-        if (Matches is [var only] && only == IndexCut)
+        if (Matches is [var only] && only == IndexTest)
             Matches.Clear();
 
         bool UsesIndex(Expr expr) => Expr.NamesIn(expr).Contains(loop.Index);
@@ -44,19 +44,19 @@ internal sealed class LoopPlan
 
         bool IsIndex(Expr expr) => expr is Reference { Parts: [] } name && name.Name == loop.Index;
 
-        Cut? CutOf(Expr test, Func<Expr, bool> suits)
+        Restriction? RestrictionOf(Expr test, Func<Expr, bool> suits)
         {
             if (test is not Comparison { Sign: var sign, Parts: [var left, var right] })
                 return null;
             var mirrored = sign switch { '<' => '>', '>' => '<', '≤' => '≥', '≥' => '≤', _ => sign };
-            return suits(left) && !UsesIndex(right) ? new Cut(left, sign, right)
-                : suits(right) && !UsesIndex(left) ? new Cut(right, mirrored, left)
+            return suits(left) && !UsesIndex(right) ? new Restriction(left, sign, right)
+                : suits(right) && !UsesIndex(left) ? new Restriction(right, mirrored, left)
                 : null;
         }
 
         static bool IsPlain(Expr expr) => expr is Reference { Parts: [] } or CellReference { Row: Reference { Parts: [] } };
 
-        // A test may guard those after it, so guards, conditions and matches are applied in the order in which they are
+        // A test may guard those after it, so guards, prefilters and matches are applied in the order in which they are
         // written. A match that comes after other tests must be plain, so that it is safe to read without them.
         void FindMatches(Expr[] all, List<Expr> unused)
         {
@@ -64,7 +64,7 @@ internal sealed class LoopPlan
             foreach (var test in all)
             {
                 var isLeading = !hasSkipped && Matches.Count == 0 && Exclusion is null;
-                var match = CutOf(test, subject => UsesIndex(subject) && !UsesOuter(subject) && (isLeading || IsPlain(subject)));
+                var match = RestrictionOf(test, subject => UsesIndex(subject) && !UsesOuter(subject) && (isLeading || IsPlain(subject)));
                 if (match is null || !UsesOuter(match.Bound) || (hasSkipped && !IsPlain(match.Bound)))
                     match = null;
                 else if (match.Sign == '≡')
@@ -76,10 +76,10 @@ internal sealed class LoopPlan
 
                 if (match is not null)
                     unused.Remove(test);
-                else if (isLeading && !UsesIndex(test) && Conditions.Count == 0)
+                else if (isLeading && !UsesIndex(test) && Prefilters.Count == 0)
                     Guards.Add(test);
                 else if (isLeading && !UsesOuter(test))
-                    Conditions.Add(test);
+                    Prefilters.Add(test);
                 else if (loop.To is null)
                     hasSkipped = true;
                 else
@@ -90,26 +90,26 @@ internal sealed class LoopPlan
 
     public Loop Loop { get; }
 
-    public Residue Whole { get; }
+    public ResidualFilter Whole { get; }
 
-    /// <summary>A first test such as <c>j != i</c> or <c>s &lt;= t</c>, which cuts the indexes as they lie.</summary>
-    public Cut? IndexCut { get; }
+    /// <summary>A first test such as <c>j != i</c> or <c>s &lt;= t</c>, which picks stretches of the indexes as they lie.</summary>
+    public Restriction? IndexTest { get; }
 
-    public Residue? AfterIndexCut { get; }
+    public ResidualFilter? AfterIndexTest { get; }
 
     /// <summary>Tests such as <c>e.agent == i</c>, and last the <see cref="Exclusion"/>. Indexes are sorted by these.</summary>
-    public List<Cut> Matches { get; } = [];
+    public List<Restriction> Matches { get; } = [];
 
     /// <summary>One test such as <c>g.owner != f</c>.</summary>
-    public Cut? Exclusion { get; private set; }
+    public Restriction? Exclusion { get; private set; }
 
     /// <summary>Leading tests that don't use the index.</summary>
     public List<Expr> Guards { get; } = [];
 
     /// <summary>Leading tests that use nothing but the index. What fails one is left out of the sorting.</summary>
-    public List<Expr> Conditions { get; } = [];
+    public List<Expr> Prefilters { get; } = [];
 
-    public Residue AfterMatches { get; }
+    public ResidualFilter AfterMatches { get; }
 
     /// <summary>Null for a range.</summary>
     public Collection? Collection { get; set; }

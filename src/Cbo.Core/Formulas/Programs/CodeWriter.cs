@@ -52,13 +52,13 @@ internal sealed class CodeWriter
         for (var k = steps.Length - 1; k >= 0; k--)
         {
             var instruction = steps[k].Instruction;
-            var isDelicate = steps[k].IsDelicate || HasEdge(instruction.Op);
+            var isSensitive = steps[k].IsSensitive || IsSensitiveToRounding(instruction.Op);
             for (var i = 0; i < instruction.Op.Arity(); i++)
             {
                 if (instruction[i] is (OperandKind.Register, var source))
                 {
                     steps[source].Uses++;
-                    steps[source].IsDelicate |= isDelicate;
+                    steps[source].IsSensitive |= isSensitive;
                 }
             }
         }
@@ -68,7 +68,7 @@ internal sealed class CodeWriter
     /// Whether the last bit of an operand can change the result wholly. Nothing below such an operation is fused: at x = r,
     /// sqrt(r^2 - x^2) must be 0, and a fused difference might fall just short of it.
     /// </summary>
-    private static bool HasEdge(Op op) => op is Op.Sign or Op.Floor or Op.Sqrt or Op.Log or Op.Divide or Op.Power
+    private static bool IsSensitiveToRounding(Op op) => op is Op.Sign or Op.Floor or Op.Sqrt or Op.Log or Op.Divide or Op.Power
         or Op.Log2 or Op.Log10 or Op.Log1p or Op.LogGamma or Op.Atan2 or Op.Mod
         or Op.Less or Op.LessOrEqual or Op.Equal or Op.NotEqual or Op.Select;
 
@@ -77,7 +77,7 @@ internal sealed class CodeWriter
         var (op, to, a, b, _) = step.Instruction;
         if (op == Op.Copy && Absorb(steps, a, only: null) is { } source)
             step.Instruction = source with { To = to };
-        else if (op is not (Op.Add or Op.Subtract) || step.IsDelicate)
+        else if (op is not (Op.Add or Op.Subtract) || step.IsSensitive)
             return;
         else if (Absorb(steps, b, Op.Multiply) is { } right)
             step.Instruction = new(op == Op.Add ? Op.MultiplyAdd : Op.SubtractProduct, to, right.A, right.B, a);
@@ -128,7 +128,7 @@ internal sealed class CodeWriter
     {
         public Instruction Instruction;
         public int Uses;
-        public bool IsDelicate;
+        public bool IsSensitive;
         public int Register;
     }
 }

@@ -6,7 +6,7 @@ using Parlot.Fluent;
 namespace Cbo.Formulas.Syntax;
 
 /// <summary>A constraint: one comparison or a chain of them, for each index of its loops.</summary>
-internal sealed record Condition(IReadOnlyList<Relation> Relations, IReadOnlyList<Loop> Loops);
+internal sealed record ConstraintFormula(IReadOnlyList<Relation> Relations, IReadOnlyList<Loop> Loops);
 
 /// <param name="Text">The comparison as it was written.</param>
 internal sealed record Relation(string Text, Comparison Test);
@@ -51,13 +51,10 @@ internal static class FormulaParser
             .Then<Expr>(x => new Reference(x.Item1.At, x.Item1.Text, [.. x.Item2.SelectMany(indexes => indexes)]));
         var label = Symbol($"{FormulaText.LabelStart}").And(Literals.Pattern(c => c == FormulaText.LabelRest))
             .Then(x => x.Item1 with { Text = x.Item1.At.Snippet.Text.Substring(x.Item2.Offset, x.Item2.Length - 1).Trim() });
-        var cell = OneOf(call, reference).And(ZeroOrMany(Symbol(".").SkipAnd(OneOf(Word, label).ElseError("a column's name"))))
+        var cell = OneOf(Symbol("(").SkipAnd(formula).AndSkip(close), call, reference)
+            .And(ZeroOrMany(Symbol(".").SkipAnd(OneOf(Word, label).ElseError("a column's name"))))
             .Then(x => x.Item2.Aggregate(x.Item1, (row, column) => new CellReference(row, column.Text, column.At)));
-        var atom = OneOf(
-            number.Then(NumberOf),
-            Symbol("(").SkipAnd(formula).AndSkip(close),
-            cell,
-            label.Then<Expr>(text => new LabelLiteral(text.At, text.Text)));
+        var atom = OneOf(number.Then(NumberOf), cell, label.Then<Expr>(text => new LabelLiteral(text.At, text.Text)));
 
         var raised = Literals.Pattern(Superscripts.Contains).Then((context, span) => NumberOf(new Token(
             LocationOf(context, span.Offset), string.Concat(span.ToString().Select(c => "0123456789-"[Superscripts.IndexOf(c)])))));
@@ -103,7 +100,7 @@ internal static class FormulaParser
         };
     }
 
-    public static Condition ParseCondition(Snippet text)
+    public static ConstraintFormula ParseConstraint(Snippet text)
     {
         var ((test, end), loops) = Parse(Formula.Then((context, test) => (test, context.Scanner.Cursor.Offset)).And(Loops), text);
         var links = test is ComparisonChain chain ? chain.Links : [test];
@@ -111,7 +108,7 @@ internal static class FormulaParser
             throw other.At.Error("A constraint compares two sides with <=, >= or ==.");
 
         // Each link's text runs from the sign before its own to the sign after it.
-        return new Condition(
+        return new ConstraintFormula(
             [.. links.Select((link, k) =>
             {
                 var (from, to) = (k == 0 ? 0 : links[k - 1].At.Offset + 1, k + 1 < links.Length ? links[k + 1].At.Offset : end);
