@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Cbo.Formulas;
 
-/// <summary>A list that grows without copying. One that doubles would, at its peak, take three times the memory it needs.</summary>
+/// <summary>A list that grows without copying. One that doubles takes up to three times the memory that it needs.</summary>
 internal sealed class ChunkedList<T>
     where T : struct
 {

@@ -41,7 +41,7 @@ internal sealed class ConstraintExpander(Expander expander, Graph graph, StepBud
             Add(formulas[k], group, scope, owner);
     }
 
-    /// <summary>The constraints that the player's move may affect, in order, or null if none. Each player is asked once.</summary>
+    /// <summary>The constraints that the player's move may affect, in order, or null if none. Ask once.</summary>
     public List<int>? TakeCandidates(int player)
     {
         (var taken, _candidates[player]) = (_candidates[player], null);
@@ -91,7 +91,7 @@ internal sealed class ConstraintExpander(Expander expander, Graph graph, StepBud
         Sides.AddRange(node, graph.NodeOf(right));
     }
 
-    /// <summary>A few neighbours in a network may span nearly all the players, so they are sought where that is quicker.</summary>
+    /// <summary>A few neighbours in a network may span nearly all the players, so they are sought one by one.</summary>
     private IEnumerable<int> PlayersUnder(int node)
     {
         var owners = graph.OwnersOf(node);

@@ -53,7 +53,8 @@ public class FilterTests
     {
         const int Many = 10_000;
         var random = new Random(1);
-        Link[] links = [.. Enumerable.Range(1, 3 * Many).Select(k => new Link(k, random.Next(Many) + 1, random.Next(Many) + 1, 2))];
+        int Anyone() => random.Next(Many) + 1;
+        Link[] links = [.. Enumerable.Range(1, 3 * Many).Select(k => new Link(k, Anyone(), Anyone(), 2))];
         var isRivals = loops.EndsWith("e.from != i", StringComparison.Ordinal);
         var body = isRivals ? "x[e.from]" : "x[e.to]";
 

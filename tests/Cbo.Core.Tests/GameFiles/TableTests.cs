@@ -74,8 +74,8 @@ public class TableTests
         var game = Load("0");
 
         Assert.Equal(6, game.Constraints.Count);
-        Assert.Equal(new Constraint("1 <= q[f, g, 'Oslo'] - q[f, g, 'Bergen'] (f = A, g = East 2)", 0, false), game.Constraints[2]);
-        Assert.Equal(new Constraint("q[f, g, 'Oslo'] - q[f, g, 'Bergen'] <= 2 (f = B, g = South)", 1, false), game.Constraints[5]);
+        Assert.Equal(new("1 <= q[f, g, 'Oslo'] - q[f, g, 'Bergen'] (f = A, g = East 2)", 0, false), game.Constraints[2]);
+        Assert.Equal(new("q[f, g, 'Oslo'] - q[f, g, 'Bergen'] <= 2 (f = B, g = South)", 1, false), game.Constraints[5]);
         Assert.Equal([17, -18], game.At(Profile).ProblemOf(1).Excesses(16, 32));
     }
 
@@ -202,8 +202,8 @@ public class TableTests
 
     [Fact]
     public void A_group_takes_several_loops() => Assert.Equal(
-        ["pair[1,2]", "pair[1,3]", "pair[2,3]"],
-        Play.Compile("[[players]]\nname = 'pair'\nfor = 'i in 1..3 for j in 1..3 if i < j'\nvariables.x = {}\nminimize = 'x[i, j]'")
+        ["p[1,2]", "p[1,3]", "p[2,3]"],
+        Play.Compile("[[players]]\nname = 'p'\nfor = 'i in 1..3 for j in 1..3 if i < j'\nvariables.x = {}\nminimize = 'x[i, j]'")
             .Players.Select(player => player.Name));
 
     [Theory]

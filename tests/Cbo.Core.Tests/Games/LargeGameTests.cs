@@ -122,7 +122,8 @@ public class LargeGameTests
     {
         var game = (FormulaGame)Play.Compile(Market("sum(sin(j*q[i]) for j in 2..1000 + mod(i, 2))", 6));
 
-        Assert.Equal(2, game.Plan.Players.Select(player => player.Cost.Code).Distinct(ReferenceEqualityComparer.Instance).Count());
+        var codes = game.Plan.Players.Select(player => player.Cost.Code);
+        Assert.Equal(2, codes.Distinct(ReferenceEqualityComparer.Instance).Count());
     }
 
     [Fact]

@@ -18,8 +18,11 @@ internal sealed partial class Expander
                 return collection.Count;
             case (Datum datum, _):
                 return (Select(datum, reference, scope).Items ?? throw NoList(reference)).Length;
-            case (Matrix matrix, var indexes and <= 1):
-                return indexes == 0 || Find(matrix.Rows, reference, 0, scope, "row") < 0 ? matrix.Rows.Count : matrix.Columns.Count;
+            case (Matrix matrix, 0):
+                return matrix.Rows.Count;
+            case (Matrix matrix, 1):
+                Find(matrix.Rows, reference, 0, scope, "row");
+                return matrix.Columns.Count;
             case (VariableFamily variables, var indexes):
                 var context = ContextOf(list, list, scope);
                 return _wholes.TryGetValue(context, out var known)

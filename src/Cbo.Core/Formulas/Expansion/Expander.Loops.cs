@@ -227,6 +227,8 @@ internal sealed partial class Expander
         /// <summary>Whether other players are likely to want stretches that overlap these.</summary>
         public bool IsShared { get; init; }
 
+        public int GapEnd => GapStart + GapLength;
+
         public int Count => End - Start - GapLength;
 
         public Scope ScopeAt(int position, Scope? outer)

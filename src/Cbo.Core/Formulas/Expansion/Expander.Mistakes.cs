@@ -10,13 +10,18 @@ internal sealed partial class Expander
 
     private readonly HashSet<(int Column, long Key)> _checkedLabels = [];
 
+    /// <summary>Searches the data itself, which fails with its own hint.</summary>
+    private static Column NoSuchColumn(Table table, CellReference cell) =>
+        cell.ColumnAt.Locating(() => table.Find(table.Data.Column(cell.Column).Name)!);
+
     /// <summary>Points at the cell from which the index came, or else at the formula.</summary>
     /// <param name="lack">As in "'plants' has no row".</param>
     private BadInputException NoSuchIndex(string lack, Value index, KeyIndex keys, Location at, Scope? scope)
     {
         if (Labels.ColumnOf(index)?.Data is { } data)
         {
-            var cell = data.Refusal(index.Row, $"is used at {at.Error("").Place?.ToString() ?? "--set"}, but {lack} of that name");
+            var use = at.Error("").Place is { } place ? $"at {place}" : "by --set";
+            var cell = data.Refusal(index.Row, $"is used {use}, but {lack} of that name");
             return new BadInputException(cell.Cause + Labels.Choices(index, keys), cell.Place);
         }
 
@@ -46,7 +51,9 @@ internal sealed partial class Expander
         if (!label.IsLabel || label.ColumnId >= 0 || !_checkedLabels.Add((other.ColumnId, label.Key)) || IsDeclared(label))
             return;
         var column = Labels.ColumnOf(other);
-        var known = column is null ? ListedSets().FirstOrDefault(set => set.Keys.Find(other.Key) != KeyIndex.Missing)?.Keys : new(1);
+        var known = column is null
+            ? ListedSets().Select(set => set.Keys).FirstOrDefault(keys => keys.Find(other.Key) != KeyIndex.Missing)
+            : new KeyIndex(1);
         for (var row = 0; row < column?.Table.Count; row++)
             known!.Add(column[row].Key);
         if (known is null || known.Find(label.Key) != KeyIndex.Missing)

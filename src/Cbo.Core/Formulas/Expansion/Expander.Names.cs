@@ -72,7 +72,9 @@ internal sealed partial class Expander
         : Constant(expr, null, what) switch
         {
             { IsLabel: false } number => new Datum(number.Number),
-            { ColumnId: >= 0 } cell when Labels.ColumnOf(cell) is { IsRow: false, Data: { } data } && data.RawNumbers is not null =>
+
+            // Text in a column that has numbers is refused here, where its cell is still known.
+            var cell when Labels.ColumnOf(cell) is { IsRow: false, Data: { RawNumbers: not null } data } =>
                 new Datum(data.Number(cell.Row)),
             var label => new Datum(double.NaN, Label: Labels.TextOf(label)),
         };
@@ -88,7 +90,11 @@ internal sealed partial class Expander
         var set = new Set();
         if (members.Body is not ListLiteral)
         {
-            ForEach(members.Loops, null, scope => budget.Keep(set.Add(Constant(members.Body, scope, "A member")) ? StepsPerMemo : 0));
+            ForEach(members.Loops, null, scope =>
+            {
+                if (set.Add(Constant(members.Body, scope, "A member")))
+                    budget.Keep(StepsPerMemo);
+            });
             return set;
         }
 
@@ -224,16 +230,5 @@ internal sealed partial class Expander
 
     private Column WholeColumn(CellReference cell) => ColumnOf((Table)DataOf(((Reference)cell.Row).Name, cell.At), cell);
 
-    private static Column ColumnOf(Table table, CellReference cell)
-    {
-        try
-        {
-            // The second search only fails, with the data's own hint.
-            return table.Find(cell.Column) ?? table.Find(table.Data.Column(cell.Column).Name)!;
-        }
-        catch (BadInputException e) when (e.Place is null)
-        {
-            throw cell.ColumnAt.Error(e.Cause);
-        }
-    }
+    private static Column ColumnOf(Table table, CellReference cell) => table.Find(cell.Column) ?? NoSuchColumn(table, cell);
 }

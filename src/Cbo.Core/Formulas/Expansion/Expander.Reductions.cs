@@ -46,10 +46,8 @@ internal sealed partial class Expander
         }
 
         var walk = new Walk(reduction, selection, scope, context);
-        return selection.GapStart > end
-            ? Over(walk, start, end)
-            : graph.Join(
-                reduction.Reducer, Over(walk, start, selection.GapStart), Over(walk, selection.GapStart + selection.GapLength, end));
+        var (gapStart, gapEnd) = selection.GapStart > end ? (end, end) : (selection.GapStart, selection.GapEnd);
+        return graph.Join(reduction.Reducer, Over(walk, start, gapStart), Over(walk, gapEnd, end));
     }
 
     private Term Gather(Reduction reduction, Selection selection, Scope? scope)

@@ -64,7 +64,8 @@ internal sealed class LoopPlan
             foreach (var test in all)
             {
                 var isLeading = !hasSkipped && Matches.Count == 0 && Exclusion is null;
-                var match = RestrictionOf(test, subject => UsesIndex(subject) && !UsesOuter(subject) && (isLeading || IsPlain(subject)));
+                var match = RestrictionOf(
+                    test, subject => UsesIndex(subject) && !UsesOuter(subject) && (isLeading || IsPlain(subject)));
                 if (match is null || !UsesOuter(match.Bound) || (hasSkipped && !IsPlain(match.Bound)))
                     match = null;
                 else if (match.Sign == '≡')
@@ -92,7 +93,7 @@ internal sealed class LoopPlan
 
     public ResidualFilter Whole { get; }
 
-    /// <summary>A first test such as <c>j != i</c> or <c>s &lt;= t</c>, which picks stretches of the indexes as they lie.</summary>
+    /// <summary>A first test such as <c>j != i</c> or <c>s &lt;= t</c>, which needs no sorting.</summary>
     public Restriction? IndexTest { get; }
 
     public ResidualFilter? AfterIndexTest { get; }

@@ -4,7 +4,7 @@ using Cbo.Formulas.Syntax;
 
 namespace Cbo.Formulas.Expansion;
 
-/// <summary>Writes sums, products and their kin into a graph, as trees in which few nodes lie above any one player's terms.</summary>
+/// <summary>Writes sums and their kin into a graph, as trees in which few nodes lie above any one player's terms.</summary>
 internal static class Reducers
 {
     /// <summary>What the reduction of nothing is.</summary>

@@ -105,7 +105,7 @@ internal sealed class Graph(StepBudget budget)
         return node;
     }
 
-    /// <summary>Just the players on whose variables a node depends, or null if finding them takes more visits than this.</summary>
+    /// <summary>Just the players on whose variables a node depends, or null if that takes too many visits.</summary>
     public HashSet<int>? PlayersUnder(int root, int mostVisits)
     {
         HashSet<int> players = [], seen = [root];

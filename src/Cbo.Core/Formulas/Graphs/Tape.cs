@@ -17,8 +17,8 @@ internal sealed partial class Tape
     // The terms of all weighted sums, end to end, with each variable as its place in the profile.
     private readonly WeightedVariable[] _terms;
 
-    private Tape(int variables, int constants, int steps, int terms) =>
-        (_variables, _constants, _steps, _terms) = (variables, new double[constants], new Node[steps], new WeightedVariable[terms]);
+    private Tape(int variables, double[] constants, Node[] steps, WeightedVariable[] terms) =>
+        (_variables, _constants, _steps, _terms) = (variables, constants, steps, terms);
 
     /// <returns>The tape, and the position among its values of each node that is wanted.</returns>
     public static (Tape Tape, int[] Positions) Record(Graph graph, ChunkedList<int> wanted)
@@ -63,7 +63,8 @@ internal sealed partial class Tape
         var (constants, steps, terms) = (0, 0, 0);
         for (var id = graph.Count - 1; id >= 0; id--)
         {
-            if (places[id] == Unneeded || graph[id] is var node && node.Op == Op.Variable)
+            var node = graph[id];
+            if (places[id] == Unneeded || node.Op == Op.Variable)
                 continue;
             if (node.Op == Op.Constant)
             {
@@ -78,7 +79,7 @@ internal sealed partial class Tape
                 places[node.A] = places[node.B] = places[node.C] = Needed;
         }
 
-        return new Tape(graph.VariableCount, constants, steps, terms);
+        return new Tape(graph.VariableCount, new double[constants], new Node[steps], new WeightedVariable[terms]);
     }
 
     private void Fill(Graph graph, int[] places)

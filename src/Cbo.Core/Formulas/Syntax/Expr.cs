@@ -98,7 +98,7 @@ internal sealed class Comparison(Location at, char sign, Expr left, Expr right) 
 }
 
 /// <summary><c>a &lt;= b &lt;= c</c>, which only a constraint may be.</summary>
-/// <param name="links">They share their sides, so they are no parts: a walk over nested chains would double at each level.</param>
+/// <param name="links">They share sides, so they are no parts: a walk over nested chains would double at each level.</param>
 internal sealed class ComparisonChain(Expr[] links) : Expr(links[1].At, [])
 {
     public Expr[] Links { get; } = links;

@@ -57,7 +57,8 @@ internal static class FormulaParser
         var atom = OneOf(number.Then(NumberOf), cell, label.Then<Expr>(text => new LabelLiteral(text.At, text.Text)));
 
         var raised = Literals.Pattern(Superscripts.Contains).Then((context, span) => NumberOf(new Token(
-            LocationOf(context, span.Offset), string.Concat(span.ToString().Select(c => "0123456789-"[Superscripts.IndexOf(c)])))));
+            LocationOf(context, span.Offset),
+            string.Concat(span.ToString().Select(c => "0123456789-"[Superscripts.IndexOf(c)])))));
         var signed = ZeroOrMany(Symbol("+-")).And(atom.ElseError(Operand)).And(ZeroOrMany(raised, 1))
             .Then(x => new Signed(x.Item1, x.Item3 is [var exponent] ? new Power(x.Item2, exponent) : x.Item2));
         var power = Separated(Symbol("^"), signed).Then(TowerOf);

@@ -27,7 +27,7 @@ internal static class FormulaText
             {
                 var isInWord = char.IsLetterOrDigit(c) || c is '.' or '_';
                 if (!char.IsWhiteSpace(c) && !(isInWord && wasInWord) && ++symbols > Limits.Symbols)
-                    throw Limits.Passed(new Location(formula, 0), "With this one, the formulas have more symbols", Limits.Symbols);
+                    throw Limits.Passed(new(formula, 0), "With this one, the formulas have more symbols", Limits.Symbols);
                 wasInWord = isInWord;
             }
         }
