@@ -16,6 +16,7 @@ internal sealed class StepBudget(long memory)
     private long _spent;
     private long _bytes;
     private long _items;
+    private (long Steps, long Bytes) _unpaced;
     private long _stop;
     private Location _formula;
 
@@ -23,6 +24,9 @@ internal sealed class StepBudget(long memory)
 
     /// <summary>How many pieces of formulas are being written out, one within another.</summary>
     public int Depth { get; set; }
+
+    /// <summary>The work so far from which forecasts are made.</summary>
+    public (long Steps, long Bytes) Paced => (_spent - _unpaced.Steps, _bytes - _unpaced.Bytes);
 
     private long FormulaSteps => Limits.FormulaSteps + (Limits.FormulaStepsPerItem * _items);
 
@@ -58,6 +62,11 @@ internal sealed class StepBudget(long memory)
             throw TooLittleMemory(at, _bytes);
     }
 
+    /// <summary>Lets only a share of the work since <see cref="Paced"/> was read count in forecasts.</summary>
+    public void Discount((long Steps, long Bytes) since, double share) => _unpaced = (
+        _unpaced.Steps + (long)((Paced.Steps - since.Steps) * (1 - share)),
+        _unpaced.Bytes + (long)((Paced.Bytes - since.Bytes) * (1 - share)));
+
     public void Descend(Location at)
     {
         CheckDepth(++Depth, at);
@@ -72,12 +81,12 @@ internal sealed class StepBudget(long memory)
         Pace steps = default, bytes = default;
         for (var done = 0; done < count; done++)
         {
-            var before = (Steps: _spent, Bytes: _bytes);
+            var before = Paced;
             work(done);
             if (done == 0)
                 continue;
-            steps.Add(_spent - before.Steps);
-            bytes.Add(_bytes - before.Bytes);
+            steps.Add(Paced.Steps - before.Steps);
+            bytes.Add(Paced.Bytes - before.Bytes);
             if (steps.Sample <= StepsBeforeForecast)
                 continue;
             if (_spent + steps.Forecast(done, count) > GameSteps)

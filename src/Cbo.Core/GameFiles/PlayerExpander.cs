@@ -16,7 +16,7 @@ internal sealed record Group(PlayerEntry Entry, int FirstPlayer, int Count)
     {
         Scope? scope = null;
         for (int k = 0, width = Entry.Group.Count; k < width; k++)
-            scope = new Scope(Entry.Group[k].Index, Indexes[(member * width) + k], scope);
+            scope = new Scope(Entry.Group[k].Index, Indexes[(member * width) + k], scope) { IsDistinctive = true };
         return scope;
     }
 }

@@ -77,6 +77,20 @@ public class FilterTests
         Assert.Equal(6 * Many, game.Cost(77, [.. Enumerable.Repeat(1.0, Many)]));
     }
 
+    [Theory]
+    [InlineData("x[i] * sum(sin(x[e.to]) for e in links if e.from == mod(i, 5) + 1)", 5)]
+    [InlineData("x[i] * sum(sin(x[e.to]) for e in links if e.from == i)", 20_000)]
+    public void Neither_regions_nor_hubs_that_come_first_are_taken_for_everyones_pace(string cost, int senders)
+    {
+        const int Many = 20_000;
+        var hubs = Enumerable.Range(0, 500_000).Select(k => new Link(k, (k % 5) + 1, (k % Many) + 1, 1));
+        var others = Enumerable.Range(6, senders - 5).Select(k => new Link(k, k, 1, 1));
+
+        var game = GameFolder.Load(Network(Many, cost), FileOf([.. hubs, .. others]));
+
+        Assert.Equal(100_000 * Math.Sin(1), game.Cost(2, [.. Enumerable.Repeat(1.0, Many)]), 1e-6);
+    }
+
     private static string Network(int agents, string cost) => $$"""
         tables.links = { csv = "links.csv" }
         [[players]]

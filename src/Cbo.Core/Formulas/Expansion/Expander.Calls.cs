@@ -24,8 +24,12 @@ internal sealed partial class Expander
         Span<long> keys = stackalloc long[use.Parts.Length];
         for (var k = 0; k < keys.Length; k++)
         {
-            arguments = new Scope(formula.Arguments[k], Evaluate(use.Parts[k], scope), arguments);
-            keys[k] = Labels.IdentityOf(arguments.Value);
+            var value = Evaluate(use.Parts[k], scope);
+            keys[k] = Labels.IdentityOf(value);
+            arguments = new Scope(formula.Arguments[k], value, arguments)
+            {
+                IsDistinctive = value.IsNode || Scope.Distinguishes(scope, use.Parts[k]),
+            };
         }
 
         if (!_memos.TryGetValue(formula, out var memo))

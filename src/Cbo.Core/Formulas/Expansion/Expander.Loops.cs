@@ -53,7 +53,8 @@ internal sealed partial class Expander
     private Scope? Enter(Selection selection, int k, Scope? scope)
     {
         var position = selection.Start + k;
-        var inner = selection.ScopeAt(position < selection.GapStart ? position : position + selection.GapLength, scope);
+        position += position < selection.GapStart ? 0 : selection.GapLength;
+        var inner = selection.ScopeAt(position, scope, isDistinctive: true);
         budget.Begin(selection.Plan.Loop.At);
         budget.Spend(1);
         return selection.Residual.Filter is not { } filter || Number(filter, inner, "This 'if'") != 0 ? inner : null;
@@ -231,10 +232,10 @@ internal sealed partial class Expander
 
         public int Count => End - Start - GapLength;
 
-        public Scope ScopeAt(int position, Scope? outer)
+        public Scope ScopeAt(int position, Scope? outer, bool isDistinctive = false)
         {
             var own = Order?[position - 1] ?? position;
-            return new Scope(Plan.Loop.Index, Plan.Collection?[own - 1] ?? own, outer);
+            return new Scope(Plan.Loop.Index, Plan.Collection?[own - 1] ?? own, outer) { IsDistinctive = isDistinctive };
         }
     }
 }

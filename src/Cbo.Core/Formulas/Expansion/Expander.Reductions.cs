@@ -29,8 +29,30 @@ internal sealed partial class Expander
     private Term Reduce(Reduction reduction, Scope? scope)
     {
         var selection = Select(reduction.Loop, scope, keepsOrder: false);
-        if (!_summands.TryGetValue((reduction, selection.Residual), out var summand))
+        var isNew = !_summands.TryGetValue((reduction, selection.Residual), out var summand);
+        if (isNew)
             _summands[(reduction, selection.Residual)] = summand = new Summand(reduction, selection.Residual, _contextCount++);
+        var before = budget.Paced;
+        var term = Reduce(reduction, selection, summand!, scope);
+        if (!isNew && selection.Count > MostMatchesForgotten)
+            budget.Discount(before, TypicalShare(selection, summand!, scope));
+        return term;
+    }
+
+    /// <summary>
+    /// How much of a long reduction's work each later player will have too. A region's total is paid for by the first player
+    /// in the region, and a network's hubs may come first: neither shows the pace of the rest.
+    /// </summary>
+    private static double TypicalShare(Selection selection, Summand summand, Scope? scope)
+    {
+        var plan = selection.Plan;
+        if (selection.Order is not null && plan.Matches[0] is { Sign: '≡' } match && Scope.Distinguishes(scope, match.Bound))
+            return Math.Min(1, plan.Grouping!.MeanSize / selection.Count);
+        return Array.Exists(summand.Names, name => Scope.Find(scope, name) is { IsDistinctive: true }) ? 1 : 0;
+    }
+
+    private Term Reduce(Reduction reduction, Selection selection, Summand summand, Scope? scope)
+    {
         var (start, end) = (selection.Start, selection.End);
         var isJoinedWhole = !selection.IsShared && (selection.Plan.Collection is not null || selection.Order is not null);
         if (isJoinedWhole && selection.Order is not null && end - start <= MostMatchesForgotten && !summand.HasLoops)

@@ -36,6 +36,9 @@ internal sealed class Grouping
 
     public int[] Items { get; }
 
+    /// <summary>How many items a key of the first level has, on average.</summary>
+    public double MeanSize => (double)Items.Length / _keys[0].Count;
+
     /// <summary>The keys of a level, and perhaps some between them.</summary>
     public IEnumerable<long> KeysAt(int level) => Enumerable.Range(0, _keys[level].Count).Select(entry => _keys[level][entry]);
 

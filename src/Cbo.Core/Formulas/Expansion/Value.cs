@@ -1,4 +1,5 @@
 using Cbo.Formulas.Graphs;
+using Cbo.Formulas.Syntax;
 
 namespace Cbo.Formulas.Expansion;
 
@@ -59,6 +60,21 @@ internal sealed class Scope(string name, Value value, Scope? outer)
     public Value Value { get; } = value;
 
     public Scope? Outer { get; } = outer;
+
+    /// <summary>Whether this tells one player, constraint or output from the next, so that its sums are theirs alone.</summary>
+    public bool IsDistinctive { get; init; }
+
+    /// <summary>Whether a formula is a distinctive value, perhaps shifted as in <c>i + 1</c>.</summary>
+    public static bool Distinguishes(Scope? scope, Expr expr)
+    {
+        for (var k = 0; expr is Sum or Negation && k < expr.Parts.Length; k++)
+        {
+            if (Distinguishes(scope, expr.Parts[k]))
+                return true;
+        }
+
+        return expr is Reference { Parts: [] } name && Find(scope, name.Name) is { IsDistinctive: true };
+    }
 
     public static Scope? Find(Scope? scope, string name)
     {
