@@ -42,6 +42,7 @@ internal static class OutsizeGames
         ("all pairs", "the game passes the limit", () => Market(Pairs, 20_000)),
         ("all pairs, just too many", "the game passes the limit", () => Market(Pairs, 3000)),
         ("all pairs in a large market", "the game passes the limit", () => Market(Pairs, 100_000)),
+        ("all pairs of a million", "the game passes the limit", () => Market("q[i] + f(i)", 1_000_000, $"'f(i)' = '{Pairs}'")),
         ("costly tables", "the game passes the limit",
             () => Ladder("", "[[players]]\nvariables.xK = {}\nminimize = 'sum(sin(xK*j) for j in 1..20000)'", 1000)),
     ];

@@ -62,6 +62,13 @@ internal sealed class StepBudget(long memory)
             throw TooLittleMemory(at, _bytes);
     }
 
+    /// <summary>Refuses the game now if steps that are sure to come can't fit.</summary>
+    public void Foresee(long steps, Location at)
+    {
+        if (_spent + steps > GameSteps)
+            throw TooManySteps(at);
+    }
+
     /// <summary>Lets only a share of the work since <see cref="Paced"/> was read count in forecasts.</summary>
     public void Discount((long Steps, long Bytes) since, double share) => _unpaced = (
         _unpaced.Steps + (long)((Paced.Steps - since.Steps) * (1 - share)),

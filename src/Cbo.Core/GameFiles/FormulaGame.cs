@@ -1,8 +1,9 @@
 using System.Runtime.CompilerServices;
 using Cbo.Formulas.Graphs;
+using Cbo.Formulas.Programs;
 using Cbo.Model;
-using Cbo.Solving;
 using Cbo.Numerics;
+using Cbo.Solving;
 
 namespace Cbo.GameFiles;
 

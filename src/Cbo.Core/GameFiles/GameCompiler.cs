@@ -70,16 +70,17 @@ internal sealed class GameCompiler
         var constraints = new ConstraintExpander(_expander, _graph, _budget, count);
         constraints.Count(_file.Constraints, null);
         if (_file.Players.Any(entry => entry.Constraints.Count > 0))
-            ForEachPlayer((entry, _, scope) => constraints.Count(entry.Constraints, scope));
+            ForEachPlayer((group, _, scope) => constraints.Count(group.Entry.Constraints, scope));
         constraints.Add(_file.Constraints, [], null, owner: null);
 
         // Each player is finished before the next, so that the first few show the pace of all the work.
         var plans = new PlayerPlans(count);
         var extractor = new ProgramExtractor(_graph, _budget, plans.Nodes);
-        ForEachPlayer((entry, player, scope) =>
+        ForEachPlayer((group, player, scope) =>
         {
+            var entry = group.Entry;
             _players.Bound(entry, player, scope);
-            var objective = _expander.Expand(entry.Objective, scope);
+            var objective = _expander.ExpandObjective(entry.Objective, scope, group.FirstPlayer + group.Count - 1 - player);
             var cost = entry.Maximizes ? _graph.Apply(Op.Negate, objective) : objective;
             constraints.Add(entry.Constraints, entry.Group, scope, player);
 
@@ -119,7 +120,7 @@ internal sealed class GameCompiler
     }
 
     /// <summary>A group's members are paced together, and so are single players in a row, as a script writes them.</summary>
-    private void ForEachPlayer(Action<PlayerEntry, int, Scope?> work)
+    private void ForEachPlayer(Action<Group, int, Scope?> work)
     {
         var groups = _players.Groups;
         for (int first = 0, end; first < groups.Count; first = end)
@@ -131,7 +132,7 @@ internal sealed class GameCompiler
             _budget.Repeat(areSingle ? end - first : groups[first].Count, groups[first].Entry.Objective.At, k =>
             {
                 var (group, member) = areSingle ? (groups[first + k], 0) : (groups[first], k);
-                work(group.Entry, group.FirstPlayer + member, group.ScopeOf(member));
+                work(group, group.FirstPlayer + member, group.ScopeOf(member));
             });
         }
     }

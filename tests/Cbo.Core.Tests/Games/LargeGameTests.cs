@@ -71,6 +71,16 @@ public class LargeGameTests
     }
 
     [Theory]
+    [InlineData("if(i == 1, sum(q[i]*q[j] for j in 1..n), q[i])")]
+    [InlineData("sum(q[i]*q[j] for j in 1..if(i == 1, n, 1))")]
+    [InlineData("sum(sum(q[i]*q[j] for j in 1..n) for k in i..1)")]
+    [InlineData("q[i]*demand(q[2])")]
+    public void A_long_sum_that_few_players_write_out_is_no_reason_to_refuse(string cost) => Assert.Equal(
+        30_000,
+        Play.Compile(Market(cost, 30_000, "'demand(p)' = 'sum(min(p, j) for j in 1..n)'"))
+            .Cost(0, [.. Enumerable.Repeat(1.0, 30_000)]));
+
+    [Theory]
     [MemberData(nameof(Outsize))]
     public void A_game_past_a_limit_is_refused_with_a_place_before_much_work_even_on_a_small_stack(string name)
     {

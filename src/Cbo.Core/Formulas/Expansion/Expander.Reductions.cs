@@ -28,16 +28,24 @@ internal sealed partial class Expander
 
     private Term Reduce(Reduction reduction, Scope? scope)
     {
+        (var followers, _followers) = (_followers, 0);
         var selection = Select(reduction.Loop, scope, keepsOrder: false);
         var isNew = !_summands.TryGetValue((reduction, selection.Residual), out var summand);
         if (isNew)
             _summands[(reduction, selection.Residual)] = summand = new Summand(reduction, selection.Residual, _contextCount++);
+        if (followers > 0 && IsEachPlayersOwn(selection, summand!, scope))
+            budget.Foresee((long)followers * selection.Count, reduction.At);
         var before = budget.Paced;
         var term = Reduce(reduction, selection, summand!, scope);
         if (!isNew && selection.Count > MostMatchesForgotten)
             budget.Discount(before, TypicalShare(selection, summand!, scope));
         return term;
     }
+
+    /// <summary>Whether each player goes through all of these indexes for itself, as in a sum over all pairs.</summary>
+    private static bool IsEachPlayersOwn(Selection selection, Summand summand, Scope? scope) =>
+        selection is { Order: null, Plan: { IsFixed: true, IndexTest: null or { Sign: '≠' }, Matches.Count: 0 } }
+        && summand.Uses(scope, local => local is { IsDistinctive: true, Value.IsNode: false });
 
     /// <summary>
     /// How much of a long reduction's work each later player will have too. A region's total is paid for by the first player
@@ -48,7 +56,7 @@ internal sealed partial class Expander
         var plan = selection.Plan;
         if (selection.Order is not null && plan.Matches[0] is { Sign: '≡' } match && Scope.Distinguishes(scope, match.Bound))
             return Math.Min(1, plan.Grouping!.MeanSize / selection.Count);
-        return Array.Exists(summand.Names, name => Scope.Find(scope, name) is { IsDistinctive: true }) ? 1 : 0;
+        return summand.Uses(scope, local => local.IsDistinctive) ? 1 : 0;
     }
 
     private Term Reduce(Reduction reduction, Selection selection, Summand summand, Scope? scope)
@@ -212,5 +220,8 @@ internal sealed partial class Expander
         public string[] Names { get; }
 
         public bool HasLoops { get; }
+
+        public bool Uses(Scope? scope, Predicate<Scope> suits) =>
+            Array.Exists(Names, name => Scope.Find(scope, name) is { } local && suits(local));
     }
 }

@@ -14,10 +14,23 @@ internal sealed partial class Expander(IReadOnlyDictionary<string, Definition> d
     // The operands of all the sums and products that are under way, innermost last.
     private readonly List<Term> _operands = [];
 
+    // How many players are sure to write out the piece in hand as well. None are, within a choice or a loop.
+    private int _followers;
+
     public Labels Labels { get; } = new();
 
     /// <summary>A formula that must come to a number, which may depend on variables.</summary>
     public Term Expand(Expr expr, Scope? scope) => TermOf(Evaluate(expr, scope), expr, scope);
+
+    /// <summary>A player's objective.</summary>
+    /// <param name="followers">How many members of its group come after it.</param>
+    public Term ExpandObjective(Expr expr, Scope? scope, int followers)
+    {
+        _followers = followers;
+        var objective = Expand(expr, scope);
+        _followers = 0;
+        return objective;
+    }
 
     /// <param name="what">The subject of the message if the formula is not a fixed number.</param>
     public double Number(Expr expr, Scope? scope, string what) =>
@@ -45,6 +58,9 @@ internal sealed partial class Expander(IReadOnlyDictionary<string, Definition> d
     {
         budget.Begin(expr.At);
         budget.Descend(expr.At);
+        var followers = _followers;
+        if (followers > 0 && expr is Junction or Call { Name: "if" })
+            _followers = 0;
         Value value = expr switch
         {
             Reference reference => Read(reference, scope),
@@ -63,6 +79,7 @@ internal sealed partial class Expander(IReadOnlyDictionary<string, Definition> d
             _ => throw new UnreachableException(),
         };
         budget.Ascend();
+        _followers = followers;
         return value;
     }
 

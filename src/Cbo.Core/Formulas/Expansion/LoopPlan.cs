@@ -28,7 +28,8 @@ internal sealed class LoopPlan
             (IndexTest, AfterIndexTest) = (restriction, new ResidualFilter(rest));
 
         var left = tests.ToList();
-        if (loop.To is null || Expr.NamesIn(loop.From, loop.To).All(name => Scope.Find(scope, name) is null))
+        IsFixed = loop.To is null || Expr.NamesIn(loop.From, loop.To).All(name => Scope.Find(scope, name) is null);
+        if (IsFixed)
             FindMatches(tests, left);
         AfterMatches = new ResidualFilter([.. left]);
         if (Exclusion is not null)
@@ -90,6 +91,9 @@ internal sealed class LoopPlan
     }
 
     public Loop Loop { get; }
+
+    /// <summary>Whether the indexes are the same wherever the loop runs, before its filter is applied.</summary>
+    public bool IsFixed { get; }
 
     public ResidualFilter Whole { get; }
 
