@@ -12,13 +12,15 @@ internal sealed partial class Tape
 
     private readonly int _variables;
     private readonly double[] _constants;
-    private readonly Node[] _steps;
+
+    // Operands are positions among the values, but a weighted sum's A and B are for the method WeightedSum.
+    private readonly Node[] _operations;
 
     // The terms of all weighted sums, end to end, with each variable as its place in the profile.
     private readonly WeightedVariable[] _terms;
 
     private Tape(int variables, double[] constants, Node[] steps, WeightedVariable[] terms) =>
-        (_variables, _constants, _steps, _terms) = (variables, constants, steps, terms);
+        (_variables, _constants, _operations, _terms) = (variables, constants, steps, terms);
 
     /// <returns>The tape, and the position among its values of each node that is wanted.</returns>
     public static (Tape Tape, int[] Positions) Record(Graph graph, ChunkedList<int> wanted)
@@ -41,10 +43,10 @@ internal sealed partial class Tape
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(profile.Length, _variables);
         var next = _variables + _constants.Length;
-        var values = GC.AllocateUninitializedArray<double>(next + _steps.Length);
+        var values = GC.AllocateUninitializedArray<double>(next + _operations.Length);
         profile.CopyTo(values);
         _constants.CopyTo(values.AsSpan(_variables));
-        foreach (var (op, a, b, c) in _steps)
+        foreach (var (op, a, b, c) in _operations)
         {
             values[next++] = op switch
             {
@@ -100,7 +102,7 @@ internal sealed partial class Tape
             else if (places[id] == Needed)
             {
                 places[id] = _variables + _constants.Length + step;
-                _steps[step++] = node.Op == Op.WeightedSum
+                _operations[step++] = node.Op == Op.WeightedSum
                     ? node with { A = term }
                     : new Node(node.Op, places[node.A], places[node.B], places[node.C]);
                 for (var k = 0; node.Op == Op.WeightedSum && k < node.B; k++)
@@ -109,6 +111,7 @@ internal sealed partial class Tape
         }
     }
 
+    /// <summary>It is linear, so given tangents in place of values, it gives its tangent.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private double WeightedSum(int first, int count, double[] values)
     {
