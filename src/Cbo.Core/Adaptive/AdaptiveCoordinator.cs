@@ -10,7 +10,7 @@ namespace Cbo.Adaptive;
 /// <list type="number">
 /// <item>Plan an attempt: which search, and from where.</item>
 /// <item>Give the search its rounds, until it ends or a limit is reached.</item>
-/// <item>Have the players check the point that it proposes.</item>
+/// <item>Have the players check the point that it proposes, unless it came nowhere near a solution.</item>
 /// <item>Stop if there are enough equilibria or a limit is reached, and otherwise plan the next attempt.</item>
 /// </list>
 /// </summary>
@@ -22,7 +22,7 @@ internal sealed class AdaptiveCoordinator : ICoordinator
     private readonly History _history = new();
     private Usage _used;
     private Usage _usedAtLastFind;
-    private AttemptPlan _plan;
+    private Schedule _schedule;
 
     // While there is a search, the proposal is where it started. Afterwards it is the point under check.
     private IEquilibriumSearch? _search;
@@ -31,7 +31,7 @@ internal sealed class AdaptiveCoordinator : ICoordinator
     public AdaptiveCoordinator(AdaptiveMethod method)
     {
         (_method, _game, _pool) = (method, method.Game, new SolutionPool(method));
-        BeginAttempt(previous: null);
+        BeginAttempt(Schedule.First(method), previous: null);
         Broadcast = Encode();
     }
 
@@ -44,6 +44,8 @@ internal sealed class AdaptiveCoordinator : ICoordinator
     /// <summary>At the end, the regret that the check found: the last replies may have been to another profile.</summary>
     private HistoryRow? Latest =>
         Solution?.Answer.Regret is { } regret && _history.Latest is { } last ? last with { Regret = regret } : _history.Latest;
+
+    private AttemptPlan Plan => _schedule.Plan;
 
     private NoiseKey AttemptKey => NoisePurpose.Restarts.Key(_method.Settings.Seed).With(_used.Attempts);
 
@@ -65,7 +67,7 @@ internal sealed class AdaptiveCoordinator : ICoordinator
         {
             var evaluation = _method.Verifier.Evaluate(_method.ProfileOf(latest.Point));
             _used.Add(evaluation.Evaluations, evaluation.Work);
-            Solution = Conclusion.Unchecked(_method, evaluation, _used, _plan.Search) with { History = _history.ToRows() };
+            Solution = Conclusion.Unchecked(_method, evaluation, _used, Plan.Search) with { History = _history.ToRows() };
         }
         else
         {
@@ -81,15 +83,17 @@ internal sealed class AdaptiveCoordinator : ICoordinator
         Broadcast = Encode();
     }
 
-    private void BeginAttempt(Candidate? previous)
+    private void BeginAttempt(Schedule schedule, Candidate? previous)
     {
-        _plan = AttemptPlan.For(_game, _used.Attempts);
-        _proposal = new Proposal(StartingPoints.For(_plan.Start, _method, previous, _pool.Best, AttemptKey));
+        _schedule = schedule;
+        _proposal = new Proposal(StartingPoints.For(Plan.Start, _method, previous, _pool.Best, AttemptKey));
         _search = CreateSearch();
     }
 
-    private IEquilibriumSearch CreateSearch() =>
-        new ReplySearch(_method, _plan, _proposal.Point, [.. _pool.Equilibria.Select(found => found.Point)], AttemptKey.With(-1));
+    private IEquilibriumSearch CreateSearch() => Plan.Search == SearchKind.Kkt
+        ? new KktSearch(_method.Verifier.Conditions!, Plan.Steps, _proposal.Point)
+        : new ReplySearch(
+            _method, Plan, _proposal.Point, [.. _pool.Equilibria.Select(found => found.Point)], AttemptKey.With(-1));
 
     private void ContinueSearch(IEquilibriumSearch search, IReadOnlyList<double[]> reports, CancellationToken cancellation)
     {
@@ -97,16 +101,26 @@ internal sealed class AdaptiveCoordinator : ICoordinator
         _used.AddRound(step.Evaluations, step.Work);
         if (step.Measurement is var (point, residual, regret))
             _history.Add(_used.Rounds, _game.SquaredError(point) ?? double.NaN, residual, spread: double.NaN, regret);
-        if (step.HasEnded || LimitReached is not null)
-            (_proposal, _search) = (search.Best, null);
+        if (!step.HasEnded && LimitReached is null)
+            return;
+
+        (_proposal, _search) = (search.Best, null);
+        if (!_proposal.IsWorthChecking && LimitReached is null)
+        {
+            _used.Attempts++;
+            BeginAttempt(_schedule.Next(_method, AttemptOutcome.Stuck), _pool.Best);
+        }
     }
 
     private void FinishAttempt(IReadOnlyList<double[]> reports, CancellationToken cancellation)
     {
         var check = _method.Verifier.Read(_method.ProfileOf(_proposal.Point), reports, cancellation);
-        var candidate = new Candidate(_proposal.Point, check, _plan.Search, _proposal.HavePricesConverged);
+        var candidate = new Candidate(_proposal.Point, check, Plan.Search, _proposal.HavePricesConverged)
+        {
+            KktPoint = _proposal.KktPoint,
+        };
         _used.AddRound(check.Evaluations, check.Work);
-        _used.Attempts++;
+        (_used.Attempts, _used.ReplyAttempts) = (_used.Attempts + 1, _schedule.Replies);
         if (_pool.Add(candidate, _proposal.Stakes))
             _usedAtLastFind = _used;
 
@@ -115,7 +129,7 @@ internal sealed class AdaptiveCoordinator : ICoordinator
         else if (LimitReached is { } limit)
             Conclude(limit, cancellation);
         else
-            BeginAttempt(candidate);
+            BeginAttempt(_schedule.Next(_method, candidate.Outcome), candidate);
     }
 
     private void Conclude(StopReason reason, CancellationToken cancellation) =>
@@ -125,7 +139,8 @@ internal sealed class AdaptiveCoordinator : ICoordinator
     {
         // A search that gave up is checked even if the user wants no checks, or the next attempt could not be judged.
         var request = _search?.Request ?? new CheckRequest(
-            _method.ProfileOf(_proposal.Point), _used.Attempts, Searches: _method.Settings.Verify || !_proposal.HasConverged);
+            _method.ProfileOf(_proposal.Point), _used.Attempts, Searches: _method.Settings.Verify || !_proposal.HasConverged,
+            _proposal.KktPoint);
         return request.Encode(_used.Rounds);
     }
 
@@ -133,7 +148,7 @@ internal sealed class AdaptiveCoordinator : ICoordinator
     {
         archive.Value(ref _used);
         archive.Value(ref _usedAtLastFind);
-        archive.Value(ref _plan);
+        archive.Value(ref _schedule);
         _proposal = _proposal.Sync(archive);
         _pool.Sync(archive);
         _history.Sync(archive);

@@ -1,3 +1,4 @@
+using Cbo.Kkt;
 using Cbo.Model;
 using Cbo.Search;
 using Cbo.Solving;
@@ -49,6 +50,10 @@ internal readonly record struct AttemptPlan(
         new(SearchKind.Newton, StartFrom.Best, ProximalWeight: 0.25),
     ];
 
+    /// <summary>The kind of steps, for <see cref="SearchKind.Kkt"/>.</summary>
+    public KktSteps Steps { get; init; }
+
+    /// <summary>The search on replies whose turn it is.</summary>
     public static AttemptPlan For(GameModel game, int attempt)
     {
         var first = game.Players.Count >= ManyPlayers ? FirstForManyPlayers : FirstForFewPlayers;

@@ -20,7 +20,8 @@ internal static class Conclusion
         // Without verification nothing is claimed for an answer, but a search that gave up is still no success.
         var verdict = method.Settings.Verify || best.Verdict == Verdict.NotFound ? best.Verdict : Verdict.Unverified;
         var answers = pool.Equilibria.DefaultIfEmpty(best)
-            .Select(candidate => verdict == Verdict.Unverified ? WithoutChecks(candidate.ToAnswer()) : candidate.ToAnswer())
+            .Select(each => each.Check.ToAnswer(verdict == Verdict.NotFound ? null : ShadowPrices.Of(method, each)))
+            .Select(answer => verdict == Verdict.Unverified ? WithoutChecks(answer) : answer)
             .ToArray();
         return new Solution(verdict, answers[0], used.Rounds, used.Evaluations, Fingerprint.Of(answers))
         {

@@ -47,11 +47,21 @@ internal sealed record Proposal(double[] Point)
     /// <summary><see cref="Scaling.Stakes"/>, or empty if the search measured none.</summary>
     public double[] Stakes { get; init; } = [];
 
+    /// <summary>False for a point that is so far from any solution that a check would tell nothing.</summary>
+    public bool IsWorthChecking { get; init; } = true;
+
+    /// <summary>
+    /// The unknowns of the joint conditions, if the search solved those and they have multipliers. Otherwise empty.
+    /// </summary>
+    public double[] KktPoint { get; init; } = [];
+
     public Proposal Sync(Archive archive) => new(archive.Numbers(Point))
     {
         HasConverged = archive.Scalar<bool>(HasConverged),
         HavePricesConverged = archive.Scalar<bool>(HavePricesConverged),
         RelativeRegret = archive.Scalar<double>(RelativeRegret),
         Stakes = archive.Numbers(Stakes),
+        IsWorthChecking = archive.Scalar<bool>(IsWorthChecking),
+        KktPoint = archive.Numbers(KktPoint),
     };
 }

@@ -8,6 +8,7 @@ internal enum RoundKind
     Scaling,
     Reply,
     Check,
+    Kkt,
 }
 
 /// <summary>
@@ -27,6 +28,7 @@ internal abstract record RoundRequest(RoundKind Kind)
         {
             RoundKind.Scaling => ScalingRequest.From(vectors),
             RoundKind.Reply => ReplyRequest.From(vectors),
+            RoundKind.Kkt => KktRequest.From(vectors),
             RoundKind.Check => CheckRequest.From(vectors),
             _ => throw new ArgumentException("The broadcast is not one of the adaptive method.", nameof(broadcast)),
         };
@@ -57,11 +59,15 @@ internal abstract record RoundRequest(RoundKind Kind)
 
 /// <summary>Check the profile where an attempt ended.</summary>
 /// <param name="Searches">False to evaluate it only.</param>
-internal sealed record CheckRequest(double[] Profile, int Attempt, bool Searches) : RoundRequest(RoundKind.Check)
+/// <param name="KktPoint">See <see cref="Proposal.KktPoint"/>.</param>
+internal sealed record CheckRequest(double[] Profile, int Attempt, bool Searches, double[] KktPoint)
+    : RoundRequest(RoundKind.Check)
 {
-    public static CheckRequest From(List<double[]> vectors) => new(vectors[0], (int)vectors[1][0], vectors[1][1] != 0);
+    public static CheckRequest From(List<double[]> vectors) =>
+        new(vectors[0], (int)vectors[1][0], vectors[1][1] != 0, vectors[2]);
 
-    public override IStatelessRound Open(AdaptiveMethod method, NoiseKey key) => method.Verifier.Open(Profile, Attempt, Searches);
+    public override IStatelessRound Open(AdaptiveMethod method, NoiseKey key) =>
+        method.Verifier.Open(Profile, Attempt, Searches, KktPoint);
 
-    protected override double[][] ToVectors() => [Profile, [Attempt, Searches ? 1 : 0]];
+    protected override double[][] ToVectors() => [Profile, [Attempt, Searches ? 1 : 0], KktPoint];
 }

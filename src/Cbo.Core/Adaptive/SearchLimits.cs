@@ -4,8 +4,9 @@ using Cbo.Solving;
 namespace Cbo.Adaptive;
 
 /// <summary>What a run has used, in units that are the same on every machine.</summary>
+/// <param name="ReplyAttempts">The attempts that searched on replies. The others cost next to nothing.</param>
 /// <param name="Work">See <see cref="Search.Subproblem.Work"/>.</param>
-internal record struct Usage(int Attempts, long Rounds, long Evaluations, long Work)
+internal record struct Usage(int Attempts, int ReplyAttempts, long Rounds, long Evaluations, long Work)
 {
     public void Add(long evaluations, long work) => (Evaluations, Work) = (Evaluations + evaluations, Work + work);
 
@@ -21,7 +22,7 @@ internal static class SearchLimits
 {
     public const long Rounds = 5000;
 
-    // Six times through the cycle of plans.
+    // Six times through the cycle of searches on replies.
     private const int Attempts = 64;
 
     // An attempt that has begun may yet need a round to start, one to search and one to check.
@@ -29,7 +30,7 @@ internal static class SearchLimits
 
     /// <param name="since">The usage when the last equilibrium was found.</param>
     public static StopReason? Reached(GameModel game, Usage used, Usage since) =>
-        used.Attempts - since.Attempts >= Attempts ? StopReason.AttemptLimit
+        used.ReplyAttempts - since.ReplyAttempts >= Attempts ? StopReason.AttemptLimit
         : used.Work - since.Work >= Work(game.Variables.Count) ? StopReason.WorkLimit
         : used.Rounds - since.Rounds >= Rounds - RoundsInReserve ? StopReason.RoundLimit
         : null;

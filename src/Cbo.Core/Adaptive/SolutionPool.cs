@@ -9,7 +9,10 @@ internal sealed record Candidate(double[] Point, ProfileCheck Check, SearchKind 
 {
     public Verdict Verdict => HavePricesConverged ? Check.Verdict : Verdict.NotFound;
 
-    public Answer ToAnswer() => Check.ToAnswer(shadowPrices: Verdict == Verdict.NotFound ? null : Point[Check.Profile.Length..]);
+    public AttemptOutcome Outcome => Verdict == Verdict.NotFound ? AttemptOutcome.Rejected : AttemptOutcome.Equilibrium;
+
+    /// <inheritdoc cref="Proposal.KktPoint"/>
+    public double[] KktPoint { get; init; } = [];
 }
 
 /// <summary>What the attempts have come to: the distinct equilibria, and the best of the rest.</summary>
@@ -84,6 +87,9 @@ internal sealed class SolutionPool(AdaptiveMethod method)
     {
         var (point, reports) = (archive.Numbers(saved?.Point), archive.Numbers(saved?.Check.Reports));
         var check = saved?.Check ?? method.Verifier.Read(method.ProfileOf(point), [reports], CancellationToken.None);
-        return new Candidate(point, check, archive.Scalar(saved?.Search), archive.Scalar(saved?.HavePricesConverged));
+        return new Candidate(point, check, archive.Scalar(saved?.Search), archive.Scalar(saved?.HavePricesConverged))
+        {
+            KktPoint = archive.Numbers(saved?.KktPoint),
+        };
     });
 }

@@ -32,8 +32,10 @@ internal static class StartingPoints
     /// <param name="previous">Null before the first check, as <paramref name="best"/> is.</param>
     public static double[] For(StartFrom start, AdaptiveMethod method, Candidate? previous, Candidate? best, NoiseKey key)
     {
-        if (start == StartFrom.Initial || previous is null || best is null)
+        if (start == StartFrom.Initial)
             return Initial(method, key);
+        if (previous is null || best is null)
+            return Random(method, Initial(method, key)[..method.Domains.Length], new RandomSequence(key.With(-2)));
 
         // An equilibrium would only be found again, and a profile that has diverged leads nowhere.
         var from = start == StartFrom.Best ? best : previous;

@@ -14,7 +14,7 @@ internal sealed record GamePlan(Tape Tape, PlayerPlans Players);
 internal sealed record OutputPlan(Tape Tape, IReadOnlyList<LazyText> Names, int[] Positions);
 
 /// <summary>A game of formulas. A profile costs one pass over the tape; a player's problem only points into it.</summary>
-internal sealed class FormulaGame(
+internal sealed partial class FormulaGame(
     string name, PlayerList players, VariableList variables, ConstraintList constraints, GamePlan plan, OutputPlan? outputs)
     : GameModel(name, players, variables, constraints)
 {
@@ -40,6 +40,8 @@ internal sealed class FormulaGame(
 
     private sealed class FormulaProfile(GamePlan plan, double[] values) : EvaluatedProfile
     {
+        public double[] Values => values;
+
         public override PlayerProblem ProblemOf(int player) =>
             new FormulaProblem(plan.Players[player], values, values[plan.Players.OffsetOf(player)]);
 

@@ -8,12 +8,17 @@ internal static class Profiles
 {
     private const int MostDescribed = 8;
 
-    public static PlayerAnswer AnswerOf(this GameModel game, Player player, double[] profile, double objective, PlayerCheck? check) =>
+    public static PlayerAnswer AnswerOf(
+        this GameModel game, Player player, double[] profile, double objective, PlayerCheck? check,
+        IReadOnlyList<ConstraintAnswer>? constraints = null) =>
         new(player.Name,
             [.. Enumerable.Range(player.Offset, player.Dimension).Select(k => game.Variables[k].Name)],
             profile[player.Offset..(player.Offset + player.Dimension)],
             objective,
-            check);
+            check)
+        {
+            Constraints = constraints ?? [],
+        };
 
     /// <summary>The paper's V for a single profile: its squared distance from the known equilibrium, if there is one.</summary>
     public static double? SquaredError(this GameModel game, ReadOnlySpan<double> profile)

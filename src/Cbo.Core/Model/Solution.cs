@@ -124,7 +124,7 @@ public sealed record PlayerCheck(double Regret, IReadOnlyList<double> BestMove, 
     /// <summary>A proved upper bound on what any feasible move would gain, or null if the verdict rests on a search.</summary>
     public double? RegretBound { get; init; }
 
-    /// <summary>How <see cref="RegretBound"/> was proved to be within the tolerance.</summary>
+    /// <summary>How <see cref="RegretBound"/> was proved.</summary>
     public ProofKind? Proof { get; init; }
 }
 

@@ -30,6 +30,9 @@ internal sealed class GlobalSearch
     // A gradient keeps to its basin where a population would have looked around, but is cheap enough to try several.
     private const int BasinsPerPopulation = 3;
 
+    // Projecting a sample onto many curved constraints costs nearly as much as a whole Newton descent, which is worth more.
+    private const int NewtonStartsPerBasin = 8, SamplesPerCurvedSample = 16;
+
     private const int MostSamplesPerAxis = 512;
 
     private readonly Subproblem _subproblem;
@@ -50,6 +53,13 @@ internal sealed class GlobalSearch
     {
         var search = new GlobalSearch(subproblem, start, key);
         search.Best = search.Descend(start, LocalRadius);
+        if (PrefersNewton(subproblem))
+        {
+            search.RestartNewton(NewtonStartsPerBasin * options.Passes * options.Basins);
+            search.Explore(options with { Samples = options.Samples / SamplesPerCurvedSample }, start.Point);
+            return search;
+        }
+
         for (var pass = 0; pass < options.Passes; pass++)
         {
             search.Explore(options, pass == 0 ? start.Point : search.Best.Point);
@@ -62,6 +72,10 @@ internal sealed class GlobalSearch
         return search;
     }
 
+    /// <summary>Whether many Newton descents take the place of many samples.</summary>
+    public static bool PrefersNewton(Subproblem subproblem) =>
+        LocalSearch.UsesNewton(subproblem) && subproblem.HasCurvedConstraints;
+
     /// <summary>Looks for narrow dips by sheer number, descending only from samples that beat the best.</summary>
     public void SampleDensely(int passes, int samples)
     {
@@ -69,9 +83,23 @@ internal sealed class GlobalSearch
             Explore(new MultistartOptions(Passes: 1, samples, Basins: 0, WideRestarts: 0), Best.Point);
     }
 
-    private Move Descend(Move start, double radius, int populationFactor = 1)
+    private Move Descend(Move start, double radius, int populationFactor = 1) =>
+        Keep(LocalSearch.From(_subproblem, start, radius, populationFactor, _random), start);
+
+    /// <summary>The steps need no feasible start, so these samples are not projected.</summary>
+    private void RestartNewton(int starts)
     {
-        var bottom = LocalSearch.From(_subproblem, start, radius, populationFactor, _random);
+        var point = new double[_subproblem.Dimension];
+        for (var turn = 0; turn < starts; turn++)
+        {
+            MultistartSampler.DrawFresh(_subproblem.Domains, Best.Point, _random, point);
+            if (_subproblem.TryNewton(point) is { } bottom)
+                Keep(bottom, start: bottom);
+        }
+    }
+
+    private Move Keep(Move bottom, Move start)
+    {
         _minima.Add(bottom);
         _basinRadii.Add(0);
 
@@ -106,7 +134,8 @@ internal sealed class GlobalSearch
                 TryEdgeTowards(_subproblem.MoveAt(samples, sample, costs[sample]).Point);
         }
 
-        var basinsLeft = options.Basins * (LocalSearch.UsesGradient(_subproblem) ? BasinsPerPopulation : 1);
+        var usesSlopes = LocalSearch.UsesNewton(_subproblem) || LocalSearch.UsesGradient(_subproblem);
+        var basinsLeft = options.Basins * (usesSlopes ? BasinsPerPopulation : 1);
         var ranking = new Ranking(costs);
         var samplesLeft = options.Basins == 0 ? 1 : costs.Length;
         while (samplesLeft-- > 0 && ranking.TryTake(out var sample))

@@ -4,8 +4,8 @@ using Cbo.Lanes;
 namespace Cbo.Search;
 
 /// <summary>
-/// Descends to the bottom of one basin, as exactly as rounding allows: along a line, by the gradient, or by matrix
-/// adaptation.
+/// Descends to the bottom of one basin, as exactly as rounding allows: along a line, by Newton steps, by the gradient, or
+/// by matrix adaptation.
 /// </summary>
 internal static class LocalSearch
 {
@@ -20,6 +20,12 @@ internal static class LocalSearch
     // As a share of the scales: a step that stays within the basin, and yet is far above rounding.
     private const double ShortStep = 1e-2;
 
+    // As a share of the scales: a start that is this close to a minimum differs from it in cost by rounding alone.
+    private const double SamePoint = 1e-6;
+
+    public static bool UsesNewton(Subproblem subproblem) =>
+        subproblem.Newton is not null && subproblem.Dimension > MostVariablesWithoutGradient;
+
     public static bool UsesGradient(Subproblem subproblem) =>
         subproblem.Dimension > MostVariablesWithoutGradient && subproblem.IsSmooth;
 
@@ -33,6 +39,15 @@ internal static class LocalSearch
             if (isOnPlateau && BetterNeighbour(subproblem, start with { Cost = bottom.Cost }) is { } narrow)
                 bottom = AlongLine(subproblem, narrow, subproblem.Distance(start.Point, narrow.Point), out _);
             return Polish.Apply(subproblem, bottom);
+        }
+
+        if (UsesNewton(subproblem))
+        {
+            if (populationFactor > 1)
+                start = MaEsDescent.From(subproblem, start, radius, populationFactor, random.NextKey(), findsBasinOnly: true);
+            if (ByNewton(subproblem, start) is { } minimum)
+                return minimum;
+            (radius, populationFactor) = (Math.Min(radius, ShortStep), 1);
         }
 
         if (start.IsAdmissible && UsesGradient(subproblem))
@@ -52,6 +67,14 @@ internal static class LocalSearch
 
         return Polish.Apply(subproblem, best);
     }
+
+    /// <summary>Null if the steps failed, or left for a higher basin and so say nothing of the start's own.</summary>
+    private static Move? ByNewton(Subproblem subproblem, Move start) => subproblem.TryNewton(start.Point) switch
+    {
+        { } minimum when minimum.Cost <= start.Cost => minimum,
+        { } minimum when subproblem.Distance(start.Point, minimum.Point) < SamePoint => start,
+        _ => null,
+    };
 
     /// <summary>
     /// A large population first picks the basin, since it sees through ripples that would catch a gradient. Otherwise the

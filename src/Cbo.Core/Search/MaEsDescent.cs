@@ -12,6 +12,9 @@ internal static class MaEsDescent
     // A population whose spread is this share of the scales has chosen its basin.
     private const double BasinSpread = 1e-2;
 
+    // Enough to contract a hundredfold. What takes longer is a flat valley, which the descent that follows is better at.
+    private const int BasinStepsPerVariable = 10;
+
     // Over thirty thousand generations without constraints, so it binds only where every sample takes a long projection.
     private const long MostWorkForBasin = 10_000_000;
 
@@ -29,6 +32,7 @@ internal static class MaEsDescent
 
         var (best, leastMedian, lastProgress) = (start, double.PositiveInfinity, 0);
         var (maxSteps, patience) = (300 + (dimension * Math.Min(100 + (10 * dimension), 400)), 15 + (2 * dimension));
+        maxSteps = findsBasinOnly ? Math.Min(maxSteps, BasinStepsPerVariable * (dimension + 10)) : maxSteps;
         var (leastSpread, lastWork) = findsBasinOnly ? (BasinSpread, subproblem.Work + MostWorkForBasin) : (0, long.MaxValue);
         for (var step = 0; step < maxSteps && step - lastProgress < patience; step++)
         {

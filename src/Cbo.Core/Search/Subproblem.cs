@@ -14,6 +14,9 @@ internal interface IPenaltyTerm
     void AddTo(ReadOnlySpan<Block> points, Span<Block> costs);
 }
 
+/// <summary>Takes Newton steps from a point to a local minimum, which is null if they did not converge.</summary>
+internal delegate (double[]? Minimum, long Work) NewtonDescent(double[] start);
+
 /// <summary>
 /// One player's cost over its feasible moves, as searches see it. Every point is made feasible before it is
 /// evaluated, so any gain that a search finds is one the player could really have.
@@ -23,6 +26,7 @@ internal sealed class Subproblem
     private readonly PlayerProblem _problem;
     private readonly ConstraintRepair? _repair;
     private readonly Block[] _single;
+    private long _newtonWork;
     private ScaledBox? _box;
     private bool? _isSmooth;
 
@@ -48,23 +52,28 @@ internal sealed class Subproblem
     public ScaledBox Box =>
         _box ??= new([.. Domains.Select(domain => domain.Min)], [.. Domains.Select(domain => domain.Max)], Scales);
 
+    /// <summary>Set where the player's formulas are smooth, and can be differentiated exactly.</summary>
+    public NewtonDescent? Newton { get; init; }
+
     public IPenaltyTerm[] PenaltyTerms { get; init; } = [];
 
     public CancellationToken Cancellation => _problem.Cancellation;
 
     public int Dimension => Domains.Length;
 
+    public bool HasCurvedConstraints => _repair is { IsLinear: false };
+
     public bool HasConstraints => _repair is not null;
 
     /// <summary>Whether the cost is known to be smooth, and the constraints to be linear.</summary>
     public bool IsSmooth => _isSmooth ??=
-        _repair is not { IsLinear: false } && _problem.HasSmoothCost() && PenaltyTerms.All(term => term.IsSmooth());
+        !HasCurvedConstraints && _problem.HasSmoothCost() && PenaltyTerms.All(term => term.IsSmooth());
 
     /// <summary>Points at which the objective was evaluated.</summary>
     public long Evaluations { get; private set; }
 
     /// <summary>The evaluations, and as many more as would take the time that meeting the constraints took.</summary>
-    public long Work => Evaluations + (_repair?.Work ?? 0);
+    public long Work => Evaluations + _newtonWork + (_repair?.Work ?? 0);
 
     /// <summary>Moves each point to a feasible one nearby, and gives its cost there. An undefined cost is infinite.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -98,6 +107,14 @@ internal sealed class Subproblem
     /// <summary>The length beside which a difference's step is small. Near zero, a reach alone would be too short.</summary>
     public double DifferenceScale(int coordinate, double value) =>
         Math.Max(Domains[coordinate].Reach(value), Scales[coordinate] / 8);
+
+    /// <summary>The feasible move where <see cref="Newton"/> ends, if it converges.</summary>
+    public Move? TryNewton(double[] start)
+    {
+        var (minimum, work) = Newton!(start);
+        _newtonWork += work;
+        return minimum is not null && Try(minimum) is { IsAdmissible: true } move ? move : null;
+    }
 
     public Move Try(ReadOnlySpan<double> point)
     {

@@ -16,7 +16,7 @@ internal enum CheckOutcome
 /// <summary>One player's report on a profile, laid over its numbers.</summary>
 internal readonly ref struct CheckReport(Span<double> numbers)
 {
-    public const int Scalars = 5;
+    public const int Scalars = 6;
 
     private readonly Span<double> _numbers = numbers;
 
@@ -31,6 +31,9 @@ internal readonly ref struct CheckReport(Span<double> numbers)
 
     /// <inheritdoc cref="Search.Subproblem.Work"/>
     public long Work { get => (long)_numbers[4]; set => _numbers[4] = value; }
+
+    /// <summary>A proved upper bound on the regret, or NaN.</summary>
+    public double RegretBound { get => _numbers[5]; set => _numbers[5] = value; }
 
     public Span<double> BestMove => _numbers[Scalars..];
 }

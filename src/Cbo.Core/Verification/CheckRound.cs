@@ -1,3 +1,4 @@
+using Cbo.Kkt;
 using Cbo.Lanes;
 using Cbo.Model;
 using Cbo.Rounds;
@@ -38,6 +39,9 @@ internal sealed class CheckRound : IStatelessRound
         }
     }
 
+    /// <inheritdoc cref="Verifier.Conditions"/>
+    public KktSystem? Conditions => _verifier.Conditions;
+
     public double[] Profile { get; }
 
     public EvaluatedProfile Evaluated { get; }
@@ -46,6 +50,9 @@ internal sealed class CheckRound : IStatelessRound
 
     /// <summary>False when only the objectives are wanted.</summary>
     public bool Searches { get; }
+
+    /// <summary>The unknowns of the joint conditions, if the profile came from solving them. Otherwise empty.</summary>
+    public double[] KktPoint { get; init; } = [];
 
     /// <summary>
     /// For each of a few directions, a small and a large shift either way. Each is worked out only if it is needed.
@@ -64,6 +71,8 @@ internal sealed class CheckRound : IStatelessRound
 
         return report;
     }
+
+    public ReadOnlySpan<Domain> DomainsOf(int player) => _verifier.Domains.AsSpan(_verifier.Partition.VariablesOf(player));
 
     /// <summary>By how much the profile breaks the constraint, or zero if it meets it within the tolerance.</summary>
     public double Violation(int constraint, CancellationToken cancellation)

@@ -1,3 +1,4 @@
+using Cbo.Kkt;
 using Cbo.Model;
 using Cbo.Search;
 
@@ -27,12 +28,16 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
     public void Run(
         CheckRound round, int player, PlayerProblem problem, ReadOnlySpan<Domain> domains, Move current, CheckReport report)
     {
-        var subproblem = new Subproblem(problem, domains, current.Point, Horizon, ConstraintsOf(problem, round));
+        var subproblem = new Subproblem(problem, domains, current.Point, Horizon, ConstraintsOf(problem, round))
+        {
+            Newton = NewtonFor(round, player, problem.Cancellation),
+        };
         var search = GlobalSearch.Run(subproblem, subproblem.Try(current.Point), _options, round.Key.With(player));
         var allowed = new RegretTolerance(subproblem, round, player, current, tolerance);
         var unboundedness = new UnboundednessTest(subproblem, domains.ToArray());
         var (outcome, regret, move) = Judge(search, current, allowed, unboundedness);
-        if (outcome == CheckOutcome.NoGain && game.Variables.Count <= MultistartOptions.SmallGame)
+        if (outcome == CheckOutcome.NoGain && game.Variables.Count <= MultistartOptions.SmallGame
+            && !GlobalSearch.PrefersNewton(subproblem))
         {
             search.SampleDensely(DensePassesFor(subproblem, current), _options.Samples);
             (outcome, regret, move) = Judge(search, current, allowed, unboundedness);
@@ -41,6 +46,25 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
         (report.Outcome, report.Regret) = (outcome, regret);
         (report.Evaluations, report.Work) = (subproblem.Evaluations, subproblem.Work);
         move.Point.CopyTo(report.BestMove);
+    }
+
+    /// <summary>Fills in the report from one move that is known to be the best. False if that move is not admissible.</summary>
+    public bool TryJudge(
+        CheckRound round, int player, Move current, double[] best, CheckReport report, CancellationToken cancellation)
+    {
+        var problem = round.Evaluated.ProblemOf(player, cancellation);
+        var subproblem = new Subproblem(problem, round.DomainsOf(player), current.Point, Horizon, ConstraintsOf(problem, round));
+        var move = subproblem.Try(best);
+        if (!move.IsAdmissible)
+            return false;
+
+        var allowed = new RegretTolerance(subproblem, round, player, current, tolerance);
+        var gain = Math.Max(0, current.Cost - move.Cost);
+        var isCovered = gain == 0
+            || (allowed.Rounding(move) is var rounding && (gain <= rounding || allowed.Covers(move, gain - rounding)));
+        (report.Outcome, report.Regret) = (isCovered ? CheckOutcome.NoGain : CheckOutcome.WouldMove, gain);
+        (gain > 0 ? move : current).Point.CopyTo(report.BestMove);
+        return true;
     }
 
     /// <summary>
@@ -76,6 +100,18 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
         }
 
         return (CheckOutcome.NoGain, regret, bestMove);
+    }
+
+    private static NewtonDescent? NewtonFor(CheckRound round, int player, CancellationToken cancellation)
+    {
+        if (round.Conditions?.Game is not { } game || !game[player].IsSmooth)
+            return null;
+        return start =>
+        {
+            var tapeValues = game.Structure.TapeValuesOf(round.Evaluated);
+            var reply = LocalReply.Find(game, player, start, tapeValues, KktSteps.Nearby, cancellation);
+            return (reply.HasConverged ? reply.Move : null, reply.Work);
+        };
     }
 
     private static int DensePassesFor(Subproblem subproblem, Move current)

@@ -77,24 +77,38 @@ internal sealed class ProfileCheck
         return moves;
     }
 
-    /// <param name="shadowPrices">One for each shared constraint, or null if they are not known.</param>
+    /// <param name="shadowPrices">Those of the first constraints, or of all. NaN stands for one that is not known.</param>
     public Answer ToAnswer(double[]? shadowPrices = null)
     {
+        var next = 0;
+        var shared = Take(owner: null);
         var players = _game.Players.Select((player, index) =>
         {
             var report = ReportOf(index);
             var check = report.Outcome == CheckOutcome.NotSearched
                 ? null
-                : new PlayerCheck(report.Regret, report.BestMove.ToArray(), report.Outcome != CheckOutcome.NoGain);
-            return _game.AnswerOf(player, Profile, report.Objective, check);
+                : new PlayerCheck(report.Regret, report.BestMove.ToArray(), report.Outcome != CheckOutcome.NoGain)
+                {
+                    RegretBound = double.IsNaN(report.RegretBound) ? null : report.RegretBound,
+                    Proof = double.IsNaN(report.RegretBound) ? null : ProofKind.Convexity,
+                };
+            return _game.AnswerOf(player, Profile, report.Objective, check, constraints: Take(index));
         });
-        var shared = _game.Constraints.TakeWhile(constraint => constraint.Owner is null).Select((constraint, index) =>
+        return new Answer([.. players], shared) { Outputs = _game.OutputsAt(Profile) };
+
+        // The game lists the shared constraints first, and then each player's own.
+        IReadOnlyList<ConstraintAnswer> Take(int? owner)
         {
-            var excess = _round.Evaluated.ValueOf(index).Excess;
-            return new ConstraintAnswer(
-                constraint.Text, 0 - (constraint.IsEquality ? Math.Abs(excess) : excess), shadowPrices?[index]);
-        });
-        return new Answer([.. players], [.. shared]) { Outputs = _game.OutputsAt(Profile) };
+            List<ConstraintAnswer>? taken = null;
+            for (; next < _game.Constraints.Count && _game.Constraints[next] is var each && each.Owner == owner; next++)
+            {
+                var excess = _round.Evaluated.ValueOf(next).Excess;
+                var price = next < shadowPrices?.Length && !double.IsNaN(shadowPrices[next]) ? shadowPrices[next] : (double?)null;
+                (taken ??= []).Add(new ConstraintAnswer(each.Text, 0 - (each.IsEquality ? Math.Abs(excess) : excess), price));
+            }
+
+            return taken ?? (IReadOnlyList<ConstraintAnswer>)[];
+        }
     }
 
     private string BrokenConstraint()

@@ -1,3 +1,4 @@
+using Cbo.Kkt;
 using Cbo.Lanes;
 using Cbo.Model;
 using Cbo.Rounds;
@@ -14,16 +15,23 @@ internal sealed class Verifier(GameModel game, Domain[] domains, SolverSettings 
 {
     private readonly DeviationSearch _search = new(game, settings.Tolerance);
 
+    private readonly Lazy<KktSystem?> _system = new(() => KktSystem.For(game, domains));
+
     public GameModel Game => game;
 
     public Domain[] Domains => domains;
 
     public PlayerPartition Partition { get; } = new(game);
 
+    /// <summary>
+    /// The players' joint conditions, or null if the game does not reveal them. The first use differentiates it.
+    /// </summary>
+    public KktSystem? Conditions => _system.Value;
+
     /// <param name="attempt">Gives each check in a run its own noise.</param>
     /// <param name="searches">False when only the objectives are wanted.</param>
-    public CheckRound Open(double[] profile, long attempt, bool searches) =>
-        new(this, profile, NoisePurpose.Verification.Key(settings.Seed).With(attempt), searches);
+    public CheckRound Open(double[] profile, long attempt, bool searches, double[]? kktPoint = null) =>
+        new(this, profile, NoisePurpose.Verification.Key(settings.Seed).With(attempt), searches) { KktPoint = kktPoint ?? [] };
 
     /// <summary>Checks one player, and fills in its report.</summary>
     public void Play(CheckRound round, int player, CheckReport report, CancellationToken cancellation)
@@ -39,7 +47,8 @@ internal sealed class Verifier(GameModel game, Domain[] domains, SolverSettings 
         report.Objective = 0 + ((current.Cost + problem.CostOffset) * (game.Players[player].Maximizes ? -1 : 1));
         (report.Outcome, report.Regret, report.Evaluations, report.Work) = (CheckOutcome.NotSearched, double.NaN, 1, 1);
         strategy.CopyTo(report.BestMove);
-        if (round.Searches)
+        report.RegretBound = double.NaN;
+        if (round.Searches && !TryProve(round, player, current, report, cancellation))
             _search.Run(round, player, problem, domains.AsSpan(own), current, report);
     }
 
@@ -54,6 +63,10 @@ internal sealed class Verifier(GameModel game, Domain[] domains, SolverSettings 
         var reports = Enumerable.Range(0, Partition.PartCount).Select(part => round.Play(part, CancellationToken.None));
         return Read(round, [.. reports], CancellationToken.None);
     }
+
+    private bool TryProve(CheckRound round, int player, Move current, CheckReport report, CancellationToken cancellation) =>
+        Conditions is { } system && double.IsFinite(current.Cost)
+        && ConvexityCheck.TryRun(system, _search, settings.Tolerance, round, player, current, report, cancellation);
 
     private ProfileCheck Read(CheckRound round, IReadOnlyList<double[]> reports, CancellationToken cancellation)
     {

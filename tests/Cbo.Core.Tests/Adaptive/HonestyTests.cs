@@ -80,7 +80,10 @@ public class HonestyTests
         var game = Solver.Load("oligopoly");
         var misled = new AlteredGame(game, alter: variable => variable with { Equilibrium = 1000 });
 
-        Assert.Equal(game.Solve().Fingerprint, misled.Solve().Fingerprint);
+        Assert.Equal(new AlteredGame(game).Solve().Fingerprint, misled.Solve().Fingerprint);
+        Assert.Equal(
+            Solver.Alone("exp(x) - 3*x").Solve().Fingerprint,
+            Solver.Alone("exp(x) - 3*x", "equilibrium = 1000").Solve().Fingerprint);
     }
 
     [Theory]

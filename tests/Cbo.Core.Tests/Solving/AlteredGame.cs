@@ -23,7 +23,8 @@ internal sealed class AlteredGame(GameModel game, double factor = 1, double offs
             Assert.Fail($"{Variables[variable].Name} was evaluated at {value}");
     }
 
-    private sealed class AlteredProfile(AlteredGame game, EvaluatedProfile evaluated, double factor, double offset) : EvaluatedProfile
+    private sealed class AlteredProfile(AlteredGame game, EvaluatedProfile evaluated, double factor, double offset)
+        : EvaluatedProfile
     {
         public override PlayerProblem ProblemOf(int player) =>
             new AlteredProblem(

@@ -17,12 +17,17 @@ public class CheckpointTests
     // Between them, these go through every solver, shared prices, and both endings.
     [Theory]
     [InlineData("river-basin", 1)]
+    [InlineData("kinks-oblique", 1)]
     [InlineData("bilinear-pennies", 1)]
     [InlineData("bertrand-homogeneous", 1)]
     [InlineData("chq-rastrigin-4", 3)]
     [InlineData("unbounded-beyond-hint", 1)]
-    public void The_adaptive_method_can_be_saved_and_loaded_after_every_round(string name, int equilibria) =>
-        AssertSurvivesReloading(Methods.Create(Corpus.Load(name), new SolverSettings { Equilibria = equilibria }));
+    public void The_adaptive_method_can_be_saved_and_loaded_after_every_round(string name, int equilibria)
+    {
+        var (formulas, settings) = (Corpus.Load(name), new SolverSettings { Equilibria = equilibria });
+        AssertSurvivesReloading(Methods.Create(formulas, settings));
+        AssertSurvivesReloading(Methods.Create(new AlteredGame(formulas), settings));
+    }
 
     private static void AssertSurvivesReloading(IMethod method)
     {

@@ -28,8 +28,8 @@ internal static unsafe class Interpreter
         layouts[(int)OperandKind.Register] = new Layout(frame.Registers, spacing: chunk, stride: 1);
         for (var first = 0; first < blocks; first += chunk)
         {
-            layouts[(int)OperandKind.Point] = new Layout(frame.Points + (first * code.Dimension), spacing: 1, stride: code.Dimension);
-            layouts[(int)OperandKind.Output] = new Layout(frame.Outputs + (first * code.Outputs), spacing: 1, stride: code.Outputs);
+            layouts[(int)OperandKind.Point] = new(frame.Points + (first * code.Dimension), spacing: 1, stride: code.Dimension);
+            layouts[(int)OperandKind.Output] = new(frame.Outputs + (first * code.Outputs), spacing: 1, stride: code.Outputs);
             var count = Math.Min(chunk, blocks - first);
             foreach (ref readonly var instruction in code.Instructions)
                 LoopOf(instruction.Op)(instruction, layouts, count);

@@ -1,0 +1,70 @@
+using Cbo.Kkt;
+using Cbo.Solving;
+
+namespace Cbo.Adaptive;
+
+/// <summary>How an attempt ended.</summary>
+internal enum AttemptOutcome
+{
+    /// <summary>The search came nowhere near a solution, so nothing was checked.</summary>
+    Stuck,
+
+    /// <summary>The check found better moves, or a broken constraint.</summary>
+    Rejected,
+
+    Equilibrium,
+}
+
+/// <summary>
+/// Chooses each attempt. Where the game reveals its conditions, Newton steps on them come first, since they cost next to
+/// nothing: from other starts while they get stuck, and from the better moves that a check finds. After that the searches
+/// on replies take their turns, each followed by one more try of the steps.
+/// </summary>
+/// <param name="Replies">The searches on replies so far.</param>
+/// <param name="Stuck">The tries of the steps that got stuck before the first of those.</param>
+/// <param name="Rejected">Those that were checked.</param>
+internal readonly record struct Schedule(AttemptPlan Plan, int Replies, int Stuck, int Rejected)
+{
+    // A try that gets stuck costs only its rounds, and one that is rejected a whole check.
+    private const int MostStuck = 8, MostRejected = 4;
+
+    /// <summary>Bounds alone need no central path, and a wide barrier would push variables out to where costs are flat.</summary>
+    public static Schedule First(AdaptiveMethod method) => method.Verifier.Conditions is { } system
+        ? default(Schedule).WithSteps(StartFrom.Initial, system.HasRows ? KktSteps.CentralPath : KktSteps.Nearby)
+        : default(Schedule).WithReplies(method);
+
+    public Schedule Next(AdaptiveMethod method, AttemptOutcome outcome)
+    {
+        if (method.Verifier.Conditions is not { } system)
+            return WithReplies(method);
+        if (Plan.Search != SearchKind.Kkt)
+        {
+            return Replies % 2 == 1 && outcome == AttemptOutcome.Rejected
+                ? WithSteps(StartFrom.Deviation, KktSteps.Nearby)
+                : WithSteps(StartFrom.Random, StepsInTurn(system, Replies / 2));
+        }
+
+        var next = outcome == AttemptOutcome.Stuck ? this with { Stuck = Stuck + 1 } : this with { Rejected = Rejected + 1 };
+        if (Replies > 0 || next.Stuck == (IsSmall(system) ? MostStuck : MostStuck / 2) || next.Rejected == MostRejected)
+            return next.WithReplies(method);
+        return outcome switch
+        {
+            AttemptOutcome.Rejected => next.WithSteps(StartFrom.Deviation, KktSteps.Nearby),
+            AttemptOutcome.Stuck when next.Stuck <= 2 => next.WithSteps(StartFrom.Initial, StepsInTurn(system, next.Stuck)),
+            _ => next.WithSteps(StartFrom.Random, StepsInTurn(system, next.Stuck)),
+        };
+    }
+
+    private static bool IsSmall(KktSystem system) => system.Unknowns <= SemismoothSolver.MostUnknowns;
+
+    private static KktSteps StepsInTurn(KktSystem system, int turn) =>
+        turn % 2 == 1 && IsSmall(system) ? KktSteps.Semismooth
+        : turn % 2 == 1 && system.HasRows ? KktSteps.Nearby
+        : KktSteps.CentralPath;
+
+    private Schedule WithSteps(StartFrom start, KktSteps steps) =>
+        this with { Plan = new(SearchKind.Kkt, start) { Steps = steps } };
+
+    private Schedule WithReplies(AdaptiveMethod method) =>
+        this with { Plan = AttemptPlan.For(method.Game, Replies), Replies = Replies + 1 };
+}

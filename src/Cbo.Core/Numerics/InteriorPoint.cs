@@ -1,0 +1,219 @@
+using System.Runtime.CompilerServices;
+
+namespace Cbo.Numerics;
+
+/// <summary>How far an iterate is from a solution, as root mean squares in the problem's own sizes.</summary>
+/// <param name="Residual">Of the conditions, less the bounds' multipliers.</param>
+/// <param name="Gap">The mean product of a distance to a bound and that bound's multiplier.</param>
+/// <param name="Worst">The largest of all those residuals and products.</param>
+internal readonly record struct ComplementarityError(double Residual, double Gap, double Worst)
+{
+    public static ComplementarityError Unknown => new(double.PositiveInfinity, 0, double.PositiveInfinity);
+
+    public double Merit => Residual + Gap;
+}
+
+/// <summary>
+/// The iterates of a primal-dual interior-point method for a mixed complementarity problem: find x within bounds at which
+/// each F(x) is zero, or presses x against a bound (Wright 1997, chapter 8). The caller evaluates F, and solves
+/// (∇F + the trial's diagonal) step = <see cref="Change"/>. A trial lies a share of that step beyond the accepted iterate.
+/// </summary>
+internal sealed class InteriorPoint(double[] lower, double[] upper)
+{
+    // The share of a unit by which the first point keeps away from its bounds.
+    private const double FirstDistance = 0.01;
+
+    // The share of its distance to a bound that an unknown keeps in a step, or less once the gap is small. Each is held back
+    // by itself: among thousands, the one nearest its bound would otherwise shorten every step.
+    private const double BoundaryMargin = 0.1;
+
+    // At the end, what is within this share of a unit of a bound that presses on it is put on that bound.
+    private const double SnapDistance = 1e-9;
+
+    private double[] _point = [], _lowerDuals = [], _upperDuals = [];
+    private double[] _step = [];
+    private double _target;
+
+    /// <summary>A typical step of each unknown.</summary>
+    public double[] Units { get; } = new double[lower.Length];
+
+    /// <summary>Each unknown's unit times a typical size of its condition.</summary>
+    public double[] Stakes { get; } = new double[lower.Length];
+
+    /// <summary>The accepted iterate.</summary>
+    public double[] Point => _point;
+
+    public bool IsPinned(int k) => lower[k] == upper[k];
+
+    /// <summary>Moves a point strictly inside its bounds, and accepts it with multipliers that centre it at this gap.</summary>
+    public void Start(double[] point, double gap)
+    {
+        (_point, _lowerDuals, _upperDuals) = (new double[point.Length], new double[point.Length], new double[point.Length]);
+        _step = new double[point.Length];
+        for (var k = 0; k < point.Length; k++)
+        {
+            var distance = Math.Min(FirstDistance * Units[k], (upper[k] - lower[k]) / 4);
+            _point[k] = Math.Min(Math.Max(point[k], lower[k] + distance), upper[k] - distance);
+            if (!IsPinned(k))
+                (_lowerDuals[k], _upperDuals[k]) = (gap * Stakes[k] / Above(k, _point[k]), gap * Stakes[k] / Below(k, _point[k]));
+        }
+    }
+
+    /// <summary>The trial point, and what its barriers add to the Jacobian's diagonal.</summary>
+    /// <param name="regularization">The weight of a proximal term, in the problem's own sizes.</param>
+    /// <param name="pinned">The entry for an unknown whose bounds are equal.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public (double[] Point, double[] Diagonal) Trial(double share, double regularization, double pinned)
+    {
+        var (point, diagonal) = (new double[_point.Length], new double[_point.Length]);
+        for (var k = 0; k < point.Length; k++)
+        {
+            var (x, low, high) = At(k, share);
+            point[k] = x;
+            diagonal[k] = IsPinned(k)
+                ? pinned
+                : (low / Above(k, x)) + (high / Below(k, x)) + (regularization * Stakes[k] / Units[k] / Units[k]);
+        }
+
+        return (point, diagonal);
+    }
+
+    /// <param name="conditions">F at the trial.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public ComplementarityError ErrorAt(double share, double[] conditions)
+    {
+        double squares = 0, gaps = 0, worst = 0, bounds = 0;
+        for (var k = 0; k < conditions.Length; k++)
+        {
+            if (IsPinned(k) && !double.IsNaN(conditions[k]))
+                continue;
+            var (x, low, high) = At(k, share);
+            var residual = (conditions[k] - low + high) * Units[k] / Stakes[k];
+            var gap = ((low > 0 ? low * (x - lower[k]) : 0) + (high > 0 ? high * (upper[k] - x) : 0)) / Stakes[k];
+            (squares, gaps) = (squares + (residual * residual), gaps + gap);
+            bounds += (low > 0 ? 1 : 0) + (high > 0 ? 1 : 0);
+            worst = Math.Max(worst, Math.Max(Math.Abs(residual), gap));
+        }
+
+        return new ComplementarityError(Math.Sqrt(squares / conditions.Length), gaps / Math.Max(1, bounds), worst);
+    }
+
+    /// <summary>Whether the conditions at the trial, barriers included, still push on in the direction that led there.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool IsPushedOn(double share, double[] conditions)
+    {
+        var push = 0.0;
+        for (var k = 0; k < conditions.Length; k++)
+        {
+            if (IsPinned(k) && !double.IsNaN(conditions[k]))
+                continue;
+            var x = At(k, share).Point;
+            push += ((_target * ((1 / Above(k, x)) - (1 / Below(k, x)))) - (conditions[k] / Stakes[k])) * (x - _point[k]);
+        }
+
+        return push > 0;
+    }
+
+    /// <summary>
+    /// Shortens the step of each unknown that has overshot to a residual beyond the limit. False if there is none.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool ShortenOvershoots(double share, double[] conditions, double limit, double factor)
+    {
+        var any = false;
+        for (var k = 0; k < conditions.Length; k++)
+        {
+            var (x, low, high) = At(k, share);
+            if (IsPinned(k) || !(Math.CopySign(Units[k], _step[k]) * (conditions[k] - low + high) > limit * Stakes[k]))
+                continue;
+            (_step[k], any) = (factor * (x - _point[k]) / share, true);
+        }
+
+        return any;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Accept(double share)
+    {
+        for (var k = 0; k < _point.Length; k++)
+            (_point[k], _lowerDuals[k], _upperDuals[k]) = At(k, share);
+    }
+
+    /// <summary>The change in the conditions that leads to the point of the central path with this gap.</summary>
+    /// <param name="conditions">F at the accepted iterate.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double[] Change(double[] conditions, double gap)
+    {
+        var change = new double[conditions.Length];
+        for (var k = 0; k < change.Length; k++)
+        {
+            if (!IsPinned(k))
+                change[k] = (gap * Stakes[k] * ((1 / Above(k, _point[k])) - (1 / Below(k, _point[k])))) - conditions[k];
+        }
+
+        return change;
+    }
+
+    /// <summary>Takes the solution for <see cref="Change"/> as the step.</summary>
+    public void Aim(double[] step, double gap) => (_step, _target) = (step, gap);
+
+    /// <summary>A typical size of each condition.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double[] ConditionScales()
+    {
+        var scales = new double[Units.Length];
+        for (var k = 0; k < scales.Length; k++)
+            scales[k] = Stakes[k] / Units[k];
+        return scales;
+    }
+
+    /// <summary>The accepted iterate, with each unknown that its bound holds put on that bound.</summary>
+    public double[] Snapped()
+    {
+        var point = _point.ToArray();
+        for (var k = 0; k < point.Length; k++)
+        {
+            var (above, below) = ((point[k] - lower[k]) / Units[k], (upper[k] - point[k]) / Units[k]);
+            var force = Units[k] / Stakes[k];
+            point[k] = above < Math.Min(SnapDistance, _lowerDuals[k] * force) ? lower[k]
+                : below < Math.Min(SnapDistance, _upperDuals[k] * force) ? upper[k]
+                : point[k];
+        }
+
+        return point;
+    }
+
+    public void Sync(Archive archive)
+    {
+        archive.Array(ref _point);
+        archive.Array(ref _lowerDuals);
+        archive.Array(ref _upperDuals);
+        archive.Array(ref _step);
+        archive.Value(ref _target);
+        archive.Values(Units.AsSpan());
+        archive.Values(Stakes.AsSpan());
+    }
+
+    private double Margin => Math.Min(BoundaryMargin, Math.Sqrt(_target));
+
+    /// <summary>Rounding can put a point on a bound that is not zero, so a distance is at least the bound's last bit.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Above(int k, double x) => Math.Max(x - lower[k], Math.Abs(x) * 1e-16);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Below(int k, double x) => Math.Max(upper[k] - x, Math.Abs(x) * 1e-16);
+
+    /// <summary>The multipliers follow from their linearized products with the distances.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private (double Point, double Lower, double Upper) At(int k, double share)
+    {
+        var (x, low, high) = (_point[k], _lowerDuals[k], _upperDuals[k]);
+        if (share == 0 || IsPinned(k))
+            return (x, low, high);
+        var (step, product) = (_step[k], _target * Stakes[k]);
+        return (
+            x + Math.Min(Math.Max(share * step, (1 - Margin) * (lower[k] - x)), (1 - Margin) * (upper[k] - x)),
+            Math.Max(low + (share * (((product - (low * step)) / Above(k, x)) - low)), Margin * low),
+            Math.Max(high + (share * (((product + (high * step)) / Below(k, x)) - high)), Margin * high));
+    }
+}
