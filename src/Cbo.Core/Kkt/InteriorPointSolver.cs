@@ -29,6 +29,9 @@ internal sealed class InteriorPointSolver : KktSolver
     private const int StrictBacktracks = 2, MostBacktracks = 12;
     private const double Backtracking = 1.0 / 3;
 
+    // Below this error, a step that gains no whole digit is only chasing rounding.
+    private const double NearlyExact = 1e-12;
+
     // Steps without halving the error, before and after convergence. Leaving an exponential tail takes dozens.
     private const int Patience = 40, PatienceWhenConverged = 2;
 
@@ -68,15 +71,16 @@ internal sealed class InteriorPointSolver : KktSolver
 
         _iterate.Accept(_state.Share);
         KktScales.Update(System, _iterate.Point, reports, _iterate.Units, _iterate.Stakes);
-        var error = _state.Error = _iterate.ErrorAt(0, Conditions);
+        var (before, error) = (_state.Error, _state.Error = _iterate.ErrorAt(0, Conditions));
         (_state.LeastMerit, _state.Stall) =
             error.Merit < _state.LeastMerit / 2 ? (error.Merit, 0) : (_state.LeastMerit, _state.Stall + 1);
-        if (!(error.Worst > Exact) || _state.Stall >= (HasConverged ? PatienceWhenConverged : Patience))
+        var isAtRounding = error.Worst <= NearlyExact && error.Worst > before.Worst / 10;
+        if (!(error.Worst > Exact) || isAtRounding || _state.Stall >= (HasConverged ? PatienceWhenConverged : Patience))
             return false;
 
         // Square roots of the error make the last steps converge faster than linearly.
         var gap = NextGap(error);
-        var accuracy = Math.Max(Math.Min(Forcing, Math.Sqrt(error.Merit)) * Math.Min(1, error.Merit), LeastGap / 10);
+        var accuracy = Math.Max(Math.Min(Forcing, Math.Sqrt(error.Merit)) * Math.Min(1, error.Merit), LeastGap);
         var step = Jacobian.Solve(
             Trial, reports, _iterate.Change(Conditions, gap), _iterate.ConditionScales(), accuracy * Math.Sqrt(System.Unknowns),
             cancellation);

@@ -71,6 +71,8 @@ internal sealed class KktSystem
 
     public ReadOnlySpan<Domain> DomainsOf(int member) => Game.Domains.AsSpan(OffsetOf(member), ConditionsOf(member).Dimension);
 
+    public int FirstUnknownOf(int member) => _unknownStarts[member];
+
     public Span<double> UnknownsOf(int member, double[] vector) =>
         vector.AsSpan(_unknownStarts[member], _unknownStarts[member + 1] - _unknownStarts[member]);
 
@@ -126,7 +128,9 @@ internal sealed class KktSystem
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void CopyProfile(double[] point, Span<double> profile)
     {
-        for (var member = 0; member < Members; member++)
+        if (!HasRows)
+            point.AsSpan(Prices).CopyTo(profile[OffsetOf(0)..]);
+        for (var member = 0; member < Members && HasRows; member++)
             UnknownsOf(member, point)[..ConditionsOf(member).Dimension].CopyTo(profile[OffsetOf(member)..]);
     }
 

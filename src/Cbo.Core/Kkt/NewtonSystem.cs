@@ -16,6 +16,7 @@ internal sealed class NewtonSystem(KktSystem system)
     private const int BasisNumbers = 1 << 24, ShortestRestart = 10, LongestRestart = 400, MostRestarts = 4, LeastProducts = 100;
 
     private readonly Gmres _gmres = new(system.Unknowns, RestartFor(system.Unknowns));
+    private readonly Links _links = Links.Of(system);
     private readonly double[] _responses = new double[system.Prices];
     private readonly double[] _right = new double[system.Unknowns];
     private readonly double[] _correction = new double[system.Unknowns];
@@ -28,6 +29,7 @@ internal sealed class NewtonSystem(KktSystem system)
     /// <summary>The step that changes each condition by <paramref name="change"/>, barriers included.</summary>
     /// <param name="scales">A typical size of each condition.</param>
     /// <param name="goal">The length that the residual may have, in those sizes.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Solve(
         KktTrial trial, double[] reports, double[] change, double[] scales, double goal, CancellationToken cancellation)
     {
@@ -79,13 +81,13 @@ internal sealed class NewtonSystem(KktSystem system)
             _step.CopyTo(column, 0);
             for (var member = 0; member < system.Members; member++)
             {
-                var report = system.ReportOf(member, reports);
                 var own = system.UnknownsOf(member, column);
-                system.ConditionsOf(member).Pattern.Multiply(report.Factors, own);
-                SwapSlacksAndExcesses(member, own);
-                AddPriceEffects(member, report, _step, own, sign: 1);
+                system.ConditionsOf(member).Pattern.Multiply(system.ReportOf(member, reports).Factors, own);
+                SwapSlacksAndExcesses(system.ConditionsOf(member), own);
             }
 
+            foreach (var (variable, price, slope) in _links.Prices)
+                column[variable] += reports[slope] * _step[price];
             column.AsSpan(0, system.Prices).Clear();
             AddCoupling(at, _step, column);
             column[unknown] -= trial.Diagonal[unknown];
@@ -100,6 +102,14 @@ internal sealed class NewtonSystem(KktSystem system)
 
     private static (double, double) Slopes(Op op, double first, double second) =>
         Partials<Real>.Of(op, first, second) is var partials ? (partials.X.Value, partials.Y.Value) : default;
+
+    /// <summary>A block is symmetric, so it has the excesses where the conditions have the slacks.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void SwapSlacksAndExcesses(PlayerConditions conditions, Span<double> own)
+    {
+        foreach (ref var change in own[conditions.Variables..])
+            change = -change;
+    }
 
     private Jacobian Open(KktTrial trial, double[] reports)
     {
@@ -129,73 +139,42 @@ internal sealed class NewtonSystem(KktSystem system)
     {
         for (var price = 0; price < system.Prices; price++)
             vector[price] /= _responses[price];
-        for (var member = 0; member < system.Members; member++)
-        {
-            var report = system.ReportOf(member, at.Reports);
-            var own = system.UnknownsOf(member, vector);
-            if (system.Prices > 0)
-                AddPriceEffects(member, report, vector, own, sign: -1);
-            SwapSlacksAndExcesses(member, own);
-            system.ConditionsOf(member).Solve(report, own);
-        }
-    }
-
-    /// <summary>Adds or takes off what a step of the prices does to a member's slopes.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddPriceEffects(int member, Linearization report, double[] step, Span<double> own, double sign)
-    {
-        var conditions = system.ConditionsOf(member);
-        var programs = system.ProgramsOf(member);
-        var slopes = report.Jacobian;
-        for (var index = 0; index < conditions.SharedEntries; index++)
-        {
-            var (row, variable, _) = conditions.Jacobian[index];
-            own[variable] += sign * slopes[index] * step[system.PriceOf(programs, row)];
-        }
-    }
-
-    /// <summary>A block is symmetric, so it has the excesses where the conditions have the slacks.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void SwapSlacksAndExcesses(int member, Span<double> own)
-    {
-        foreach (ref var change in own[system.ConditionsOf(member).Variables..])
-            change = -change;
-    }
-
-    /// <summary>
-    /// Adds what a step changes beyond the players' own blocks: their rivals' conditions, and the shared slacks.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void AddCoupling(Jacobian at, double[] step, double[] changes)
-    {
-        for (var price = 0; price < system.Prices; price++)
-            changes[price] += at.Diagonal[price] * step[price];
-        if (system.Rivals is { } rivals)
-        {
-            system.CopyProfile(step, _tangents);
-            rivals.Tape.Tangent(at.TapeValues, _tangents, Slopes);
-        }
-
+        foreach (var (variable, price, slope) in _links.Prices)
+            vector[variable] -= at.Reports[slope] * vector[price];
         for (var member = 0; member < system.Members; member++)
         {
             var conditions = system.ConditionsOf(member);
-            var report = system.ReportOf(member, at.Reports);
-            var programs = system.ProgramsOf(member);
-            Span<double> ownStep = system.UnknownsOf(member, step), own = system.UnknownsOf(member, changes);
-            Span<double> slopes = report.Jacobian, couplings = _tangents.Length > 0 ? report.Couplings : [];
-            for (var index = 0; index < conditions.SharedEntries; index++)
+            if (conditions.Unknowns == 1)
             {
-                var (row, variable, _) = conditions.Jacobian[index];
-                changes[system.PriceOf(programs, row)] -= slopes[index] * ownStep[variable];
+                // The factor of a block of one is the last number of the report. Networks have millions of these.
+                vector[system.FirstUnknownOf(member)] /= at.Reports[system.ReportStartOf(member + 1) - 1];
+                continue;
             }
 
-            for (var index = 0; index < couplings.Length; index++)
-            {
-                var (unknown, input, _) = conditions.Couplings[index];
-                var change = couplings[index] * _tangents[programs.InputAt(input)];
-                own[unknown] += unknown < conditions.Variables ? change : -change;
-            }
+            var own = system.UnknownsOf(member, vector);
+            SwapSlacksAndExcesses(conditions, own);
+            conditions.Solve(system.ReportOf(member, at.Reports), own);
         }
+    }
+
+    /// <summary>Adds what a step changes beyond the players' own blocks: their rivals' conditions, and the shared slacks.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddCoupling(Jacobian at, double[] step, double[] changes)
+    {
+        var (reports, tangents) = (at.Reports, _tangents);
+        for (var price = 0; price < system.Prices; price++)
+            changes[price] += at.Diagonal[price] * step[price];
+        foreach (var (variable, price, slope) in _links.Prices)
+            changes[price] -= reports[slope] * step[variable];
+        if (system.Rivals is not { } rivals)
+            return;
+
+        system.CopyProfile(step, tangents);
+        rivals.Tape.Tangent(at.TapeValues, tangents, Slopes);
+        foreach (var (variable, input, slope) in _links.Gradients)
+            changes[variable] += reports[slope] * tangents[input];
+        foreach (var (multiplier, input, slope) in _links.Excesses)
+            changes[multiplier] -= reports[slope] * tangents[input];
     }
 
     private sealed record Jacobian(double[] Diagonal, double[] Reports, double[] TapeValues);

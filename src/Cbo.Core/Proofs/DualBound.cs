@@ -29,6 +29,7 @@ internal sealed class DualBound
     private static DualBound? OfThread;
 
     private double _tolerance;
+    private double[] _bindingSlacks = [];
 
     // For each variable: its value, the Lagrangian's slope there, and how far it may go in all and in the box under study.
     private Interval[] _move = [], _slopes = [], _room = [], _steps = [];
@@ -36,17 +37,18 @@ internal sealed class DualBound
     // For each variable: its reach, its least curvature, and the size of the rows' terms that cancel in its slope.
     private double[] _reaches = [], _curvatures = [], _forces = [];
 
-    // For each row: its multiplier times its slack, and times what steps of one reach would change it by.
-    private (double Gain, double Stake)[] _rows = [];
+    // For each row, its multiplier times: its slack, what steps of one reach would change it by, and a slack that binds.
+    private (double Gain, double Stake, double Binding)[] _rows = [];
 
     /// <param name="tapeValues">Those of the profile against which the player moves.</param>
     /// <param name="multipliers">One for each row. Those of inequalities must not be negative.</param>
+    /// <param name="bindingSlacks">For each constraint, a slack that is too small to count as room to move.</param>
     public static RegretBound At(
         GameConditions game, int player, double tolerance, double[] tapeValues, ReadOnlySpan<double> move,
-        ReadOnlySpan<double> multipliers)
+        ReadOnlySpan<double> multipliers, double[]? bindingSlacks = null)
     {
         var bound = OfThread ??= new DualBound();
-        bound._tolerance = tolerance;
+        (bound._tolerance, bound._bindingSlacks) = (tolerance, bindingSlacks ?? []);
         return bound.Find(game, player, tapeValues, move, multipliers);
     }
 
@@ -112,9 +114,13 @@ internal sealed class DualBound
     /// <summary>The cost exceeds the Lagrangian by each multiplier times its row's slack.</summary>
     private void MeasureRows(PlayerConditions conditions, Differentiator<Interval> formulas, ReadOnlySpan<double> multipliers)
     {
-        _rows = _rows.Length == multipliers.Length ? _rows : new (double, double)[multipliers.Length];
+        _rows = _rows.Length == multipliers.Length ? _rows : new (double, double, double)[multipliers.Length];
         for (var row = 0; row < multipliers.Length; row++)
-            _rows[row] = (multipliers[row] == 0 ? 0 : Math.Max(0, (-multipliers[row] * formulas.Excess(row)).High), 0);
+        {
+            var gain = multipliers[row] == 0 ? 0 : Math.Max(0, (-multipliers[row] * formulas.Excess(row)).High);
+            _rows[row] = (gain, 0, row < _bindingSlacks.Length ? Math.Abs(multipliers[row]) * _bindingSlacks[row] : 0);
+        }
+
         foreach (var entry in conditions.Jacobian)
         {
             if (Math.Abs(multipliers[entry.Row]) * formulas[entry].Magnitude is var force && !double.IsFinite(force))
@@ -157,7 +163,7 @@ internal sealed class DualBound
         for (var row = 0; row < _rows.Length; row++)
         {
             // A row that only just binds has a multiplier and a slack that are both small, and so hardly a stake of its own.
-            var allowed = _tolerance * _rows[row].Stake;
+            var allowed = (_tolerance * _rows[row].Stake) + _rows[row].Binding;
             for (; index < conditions.Jacobian.Length && conditions.Jacobian[index] is (var own, var k, _) && own == row; index++)
                 allowed += Cancellation * (StakeOf(k) + (_forces[k] * _reaches[k]));
             isNegligible &= _rows[row].Gain <= allowed;

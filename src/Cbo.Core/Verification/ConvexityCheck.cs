@@ -23,7 +23,8 @@ internal static class ConvexityCheck
             system.CopyMultipliers(player, round.KktPoint, multipliers);
 
         var tapeValues = game.Structure.TapeValuesOf(round.Evaluated);
-        var here = DualBound.At(game, player, tolerance, tapeValues, current.Point, multipliers);
+        var slacks = DeviationSearch.BindingSlacks(round, system.ProgramsOf(player).Constraints);
+        var here = DualBound.At(game, player, tolerance, tapeValues, current.Point, multipliers, slacks);
         (report.Evaluations, report.Work) = (report.Evaluations + 1, report.Work + PlayerConditions.WorkPerPass);
         if (here.IsNegligible)
         {
@@ -37,7 +38,7 @@ internal static class ConvexityCheck
 
         var reply = LocalReply.Find(game, player, current.Point, tapeValues, KktSteps.CentralPath, cancellation);
         (report.Evaluations, report.Work) = (report.Evaluations + reply.Rounds, report.Work + reply.Work);
-        var best = DualBound.At(game, player, tolerance, tapeValues, reply.Move, reply.Multipliers);
+        var best = DualBound.At(game, player, tolerance, tapeValues, reply.Move, reply.Multipliers, slacks);
         if (!best.IsNegligible || !search.TryJudge(round, player, current, reply.Move, report, cancellation))
             return false;
         report.RegretBound = Math.Max(report.Regret, (here.Cost - best.Cost + best.Gain).High);

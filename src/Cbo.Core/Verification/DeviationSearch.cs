@@ -24,6 +24,15 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
         _ => new(Passes: 2, Samples: 512, Basins: 4, WideRestarts: 1),
     };
 
+    /// <summary>For each of these constraints, the slack below which it binds.</summary>
+    public static double[] BindingSlacks(CheckRound round, ReadOnlySpan<int> constraints)
+    {
+        double[] slacks = constraints.IsEmpty ? [] : new double[constraints.Length];
+        for (var row = 0; row < slacks.Length; row++)
+            slacks[row] = Binding * Math.Abs(round.Evaluated.ValueOf(constraints[row]).Right);
+        return slacks;
+    }
+
     /// <summary>Fills in all of the report but the objective.</summary>
     public void Run(
         CheckRound round, int player, PlayerProblem problem, ReadOnlySpan<Domain> domains, Move current, CheckReport report)
