@@ -29,6 +29,22 @@ public class CheckpointTests
         AssertSurvivesReloading(Methods.Create(new AlteredGame(formulas), settings));
     }
 
+    [Fact]
+    public void Newton_steps_in_many_parts_can_be_saved_and_loaded_after_every_round()
+    {
+        var method = Methods.Create(Solver.Parse("""
+            constraints = ["sum(q[j, 1] for j in 1..300) <= 60"]
+            [[players]]
+            for = "i in 1..300"
+            variables.q = { for = "t in 1..2", min = 0, max = 2 }
+            maximize = "sum(q[i, t]*(9 + mod(i*t, 5) - q[i, t] - sum(q[j, t] for j in 1..300)/50) for t in 1..2)"
+            constraints = ["abs(q[i, 1] - q[i, 2]) <= 1"]
+            """), new SolverSettings());
+
+        Assert.InRange(method.PartCount, 2, 300);
+        AssertSurvivesReloading(method);
+    }
+
     private static void AssertSurvivesReloading(IMethod method)
     {
         var coordinator = method.CreateCoordinator();
