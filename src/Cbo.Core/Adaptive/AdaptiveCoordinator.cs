@@ -90,8 +90,8 @@ internal sealed class AdaptiveCoordinator : ICoordinator
         _search = CreateSearch();
     }
 
-    private IEquilibriumSearch CreateSearch() => Plan.Search == SearchKind.Kkt
-        ? new KktSearch(_method.Verifier.Conditions!, Plan.Steps, _proposal.Point)
+    private IEquilibriumSearch CreateSearch() => Plan.Search == SearchKind.Kkt && _method.Verifier.Conditions is { } system
+        ? new KktSearch(system, Plan.Steps, _proposal.Point, _schedule.IsImpatient(system))
         : new ReplySearch(
             _method, Plan, _proposal.Point, [.. _pool.Equilibria.Select(found => found.Point)], AttemptKey.With(-1));
 

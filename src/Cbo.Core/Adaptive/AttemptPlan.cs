@@ -54,9 +54,14 @@ internal readonly record struct AttemptPlan(
     public KktSteps Steps { get; init; }
 
     /// <summary>The search on replies whose turn it is.</summary>
-    public static AttemptPlan For(GameModel game, int attempt)
+    /// <param name="followsSteps">
+    /// Whether Newton steps on the joint conditions have failed, as they don't in smooth markets.
+    /// </param>
+    public static AttemptPlan For(GameModel game, int attempt, bool followsSteps)
     {
-        var first = game.Players.Count >= ManyPlayers ? FirstForManyPlayers : FirstForFewPlayers;
+        var first = game.Players.Count < ManyPlayers ? FirstForFewPlayers
+            : followsSteps ? [new(SearchKind.Anderson, StartFrom.Initial), .. FirstForManyPlayers]
+            : FirstForManyPlayers;
         var plan = attempt < first.Length ? first[attempt] : Cycle[(attempt - first.Length) % Cycle.Length];
         if (plan.Search == SearchKind.RegretMinimization && game.Variables.Count > MostPopulationVariables)
             plan = plan with { Search = SearchKind.Newton };
@@ -73,6 +78,9 @@ internal readonly record struct AttemptPlan(
             (_, <= MultistartOptions.SmallGame) =>
                 new(Passes: 1, Samples: 256 << cycles, Basins: 2 << cycles, WideRestarts: cycles),
             (_, <= MultistartOptions.MediumGame) => new(Passes: 1, Samples: 64 << cycles, basins, WideRestarts: cycles),
+
+            // Among thousands, a few samples always miss somebody's best basin, and that error spreads to its rivals.
+            (SearchKind.Anderson, _) => new(Passes: 1, Samples: 64 << cycles, basins, WideRestarts: 0),
             _ => new(Passes: 1, Samples: 16 << Math.Min(attempt, 3), basins, WideRestarts: 0),
         };
     }

@@ -3,8 +3,13 @@ using Cbo.Kkt;
 namespace Cbo.Adaptive;
 
 /// <summary>Takes Newton steps on the players' joint optimality conditions, one <see cref="KktRound"/> for each trial.</summary>
-internal sealed class KktSearch(KktSystem system, KktSteps steps, double[] start) : IEquilibriumSearch
+/// <param name="isImpatient">Whether to give up soon if the steps have not begun to converge.</param>
+internal sealed class KktSearch(KktSystem system, KktSteps steps, double[] start, bool isImpatient) : IEquilibriumSearch
 {
+    // By this round, a game with one optimum for each player has a mean squared residual that is far smaller than this.
+    private const int ImpatientRound = 20;
+    private const double Promising = 1e-4;
+
     private readonly KktSolver _solver = KktSolver.Start(system, steps, start);
     private readonly double[] _reports = new double[system.ReportLength];
 
@@ -36,7 +41,8 @@ internal sealed class KktSearch(KktSystem system, KktSteps steps, double[] start
         }
 
         var (profile, products) = (system.ProfileOf(_solver.Trial.Point), _solver.Products);
-        var hasEnded = !_solver.Advance(_reports, cancellation);
+        var hasEnded = !_solver.Advance(_reports, cancellation)
+            || (isImpatient && _solver.Rounds == ImpatientRound && _solver.SquaredResidual > Promising * system.Unknowns);
 
         // A product with the Jacobian takes about as long, for each unknown, as one evaluation in a search.
         var work = ((long)PlayerConditions.WorkPerPass * system.Members) + ((_solver.Products - products) * system.Unknowns);

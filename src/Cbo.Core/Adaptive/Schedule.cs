@@ -1,4 +1,5 @@
 using Cbo.Kkt;
+using Cbo.Search;
 using Cbo.Solving;
 
 namespace Cbo.Adaptive;
@@ -45,7 +46,8 @@ internal readonly record struct Schedule(AttemptPlan Plan, int Replies, int Stuc
         }
 
         var next = outcome == AttemptOutcome.Stuck ? this with { Stuck = Stuck + 1 } : this with { Rejected = Rejected + 1 };
-        if (Replies > 0 || next.Stuck == (IsSmall(system) ? MostStuck : MostStuck / 2) || next.Rejected == MostRejected)
+        var mostStuck = IsSmall(system) ? MostStuck : HasCheapReplies(system) ? 1 : MostStuck / 2;
+        if (Replies > 0 || next.Stuck == mostStuck || next.Rejected == MostRejected)
             return next.WithReplies(method);
         return outcome switch
         {
@@ -54,6 +56,14 @@ internal readonly record struct Schedule(AttemptPlan Plan, int Replies, int Stuc
             _ => next.WithSteps(StartFrom.Random, StepsInTurn(system, next.Stuck)),
         };
     }
+
+    /// <summary>
+    /// Whether the steps should give up early, because a round of them costs nearly as much as one of global replies.
+    /// </summary>
+    public bool IsImpatient(KktSystem system) => Replies == 0 && HasCheapReplies(system);
+
+    private static bool HasCheapReplies(KktSystem system) =>
+        !system.HasRows && system.Members > MultistartOptions.MediumGame && system.Unknowns <= 2 * system.Members;
 
     private static bool IsSmall(KktSystem system) => system.Unknowns <= SemismoothSolver.MostUnknowns;
 
@@ -65,6 +75,9 @@ internal readonly record struct Schedule(AttemptPlan Plan, int Replies, int Stuc
     private Schedule WithSteps(StartFrom start, KktSteps steps) =>
         this with { Plan = new(SearchKind.Kkt, start) { Steps = steps } };
 
-    private Schedule WithReplies(AdaptiveMethod method) =>
-        this with { Plan = AttemptPlan.For(method.Game, Replies), Replies = Replies + 1 };
+    private Schedule WithReplies(AdaptiveMethod method) => this with
+    {
+        Plan = AttemptPlan.For(method.Game, Replies, followsSteps: method.Verifier.Conditions is not null),
+        Replies = Replies + 1,
+    };
 }

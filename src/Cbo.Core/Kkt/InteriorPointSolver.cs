@@ -8,8 +8,14 @@ namespace Cbo.Kkt;
 /// </summary>
 internal sealed class InteriorPointSolver : KktSolver
 {
-    // First gaps, as shares of the stakes, and the last: below it, a distance to a bound is lost in the bound's last bits.
-    private const double CentralGap = 1, NearbyGap = 1e-8, LeastGap = 1e-15;
+    // First gaps, as shares of the stakes.
+    private const double CentralGap = 1, NearbyGap = 1e-8;
+
+    // A slack row's multiplier is about the gap, and hundreds of them must vanish from a slope to rounding when they are dropped.
+    private const double FinalGap = 1e-17, LeastGap = 1e-19;
+
+    // No linear system is solved beyond rounding.
+    private const double BestAccuracy = 1e-15;
 
     // The gap's share that a step aims for, after a full step and after one that was cut to nothing.
     private const double FastCentring = 0.1, SlowCentring = 0.7;
@@ -21,19 +27,25 @@ internal sealed class InteriorPointSolver : KktSolver
     // Orban 2012). With rows, its square must stay above rounding, since the blocks are factored without pivoting.
     private const double Regularization = 1e-7, LeastRegularizationWithoutRows = 1e-14;
 
-    // The share of the error that a step's linear system may leave.
-    private const double Forcing = 0.01;
+    // The share of the error that a step's linear system may leave, and of the worst error, which in a huge game can lag far
+    // behind the mean.
+    private const double Forcing = 0.01, WorstForcing = 1e-3;
 
     // The error may grow this much in a step, and far more once a trial has been drawn back twice: it is no true merit function.
     private const double Growth = 2, LenientGrowth = 1000;
     private const int StrictBacktracks = 2, MostBacktracks = 12;
     private const double Backtracking = 1.0 / 3;
 
-    // Below this error, a step that gains no whole digit is only chasing rounding.
+    private const double SettledMerit = 1e-4;
+
+    // Where a bound only just binds, each step covers half the way, which quarters the gap. So nearly twice the step arrives.
+    private const double LeastQuarter = 0.2, MostQuarter = 0.3, Extrapolation = 1.98;
+
+    // Below this error, a step that does not halve it is only chasing rounding.
     private const double NearlyExact = 1e-12;
 
     // Steps without halving the error, before and after convergence. Leaving an exponential tail takes dozens.
-    private const int Patience = 40, PatienceWhenConverged = 2;
+    private const int Patience = 40, PatienceWhenConverged = 3;
 
     private readonly InteriorPoint _iterate;
     private readonly double _firstGap;
@@ -69,23 +81,28 @@ internal sealed class InteriorPointSolver : KktSolver
         if (_state.Share > 0 && !IsTrialAcceptable())
             return DrawBack();
 
-        _iterate.Accept(_state.Share);
-        KktScales.Update(System, _iterate.Point, reports, _iterate.Units, _iterate.Stakes);
+        _iterate.Accept(_state.Share, Conditions, System.OwnSlopes(reports));
+
+        // Near the end the sizes stay, or a player who is indifferent there would be judged by ever smaller stakes.
+        if (_state.Error.Merit > SettledMerit)
+            KktScales.Update(System, _iterate.Point, reports, _iterate.Units, _iterate.Stakes);
         var (before, error) = (_state.Error, _state.Error = _iterate.ErrorAt(0, Conditions));
         (_state.LeastMerit, _state.Stall) =
             error.Merit < _state.LeastMerit / 2 ? (error.Merit, 0) : (_state.LeastMerit, _state.Stall + 1);
-        var isAtRounding = error.Worst <= NearlyExact && error.Worst > before.Worst / 10;
-        if (!(error.Worst > Exact) || isAtRounding || _state.Stall >= (HasConverged ? PatienceWhenConverged : Patience))
+        var isAtRounding = error.Worst <= Exact || (error.Worst <= NearlyExact && error.Worst > before.Worst / 2);
+        var isDone = isAtRounding && (error.Gap <= FinalGap || error.Gap > before.Gap / 2 || !System.HasRows);
+        if (isDone || double.IsNaN(error.Merit) || _state.Stall >= (HasConverged ? PatienceWhenConverged : Patience))
             return false;
 
         // Square roots of the error make the last steps converge faster than linearly.
         var gap = NextGap(error);
-        var accuracy = Math.Max(Math.Min(Forcing, Math.Sqrt(error.Merit)) * Math.Min(1, error.Merit), LeastGap);
-        var step = Jacobian.Solve(
-            Trial, reports, _iterate.Change(Conditions, gap), _iterate.ConditionScales(), accuracy * Math.Sqrt(System.Unknowns),
-            cancellation);
-        _iterate.Aim(step, gap);
-        (_state.Share, _state.Backtracks) = (1, 0);
+        var accuracy = Math.Max(Math.Min(Forcing, Math.Sqrt(error.Merit)) * Math.Min(1, error.Merit), BestAccuracy);
+        var goal = Math.Max(accuracy * Math.Sqrt(System.Unknowns), WorstForcing * Math.Min(1, error.Worst));
+        var change = _iterate.Change(Conditions, gap);
+        _iterate.Aim(Jacobian.Solve(Trial, reports, change, _iterate.ConditionScales(), goal, cancellation));
+        var isHalving = _state is { Share: 1, HasOverreached: false } && error.Merit < SettledMerit
+            && error.Worst / before.Worst is > LeastQuarter and < MostQuarter;
+        (_state.Share, _state.Backtracks) = (isHalving ? Extrapolation : 1, 0);
         return true;
     }
 
@@ -117,14 +134,16 @@ internal sealed class InteriorPointSolver : KktSolver
     /// <summary>Among thousands of variables some always overshoot, so those are drawn back alone at first.</summary>
     private bool DrawBack()
     {
-        if (_state.Backtracks >= StrictBacktracks || !_iterate.ShortenOvershoots(_state.Share, Conditions, Error, Backtracking))
+        if (_state.Share > 1)
+            (_state.Share, _state.HasOverreached) = (1, true);
+        else if (_state.Backtracks >= StrictBacktracks || !_iterate.ShortenOvershoots(_state.Share, Conditions, Error, Backtracking))
             _state.Share *= Backtracking;
         return ++_state.Backtracks <= MostBacktracks && !HasConverged;
     }
 
     private double NextGap(ComplementarityError error)
     {
-        var shortfall = _state.Share == 0 ? 0.5 : 1 - _state.Share;
+        var shortfall = _state.Share == 0 ? 0.5 : Math.Max(0, 1 - _state.Share);
         var centring = Math.Clamp(shortfall * shortfall, Math.Min(FastCentring, Math.Sqrt(error.Merit)), SlowCentring);
         var least = Math.Min(error.Gap, GapPerResidual * error.Residual * Math.Min(1, Math.Sqrt(error.Residual)));
         return Math.Max(LeastGap, Math.Max(centring * error.Gap, least));
@@ -132,5 +151,6 @@ internal sealed class InteriorPointSolver : KktSolver
 
     /// <param name="Share">How much of the step the trial takes.</param>
     private record struct State(
-        ComplementarityError Error, double LeastMerit, double Share = 0, int Stall = 0, int Backtracks = 0);
+        ComplementarityError Error, double LeastMerit, double Share = 0, int Stall = 0, int Backtracks = 0,
+        bool HasOverreached = false);
 }

@@ -196,6 +196,16 @@ internal sealed class KktSystem
         }
     }
 
+    /// <summary>Each condition's slope by its own unknown, from the members' reports.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public double[] OwnSlopes(double[] reports)
+    {
+        var slopes = new double[Unknowns];
+        for (var member = 0; member < Members; member++)
+            ReportOf(member, reports).Curvatures.CopyTo(UnknownsOf(member, slopes));
+        return slopes;
+    }
+
     /// <summary>Each unknown's condition, from the members' reports.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void CopyConditions(double[] reports, double[] values)

@@ -8,7 +8,9 @@ namespace Cbo.Kkt;
 /// <param name="Slope">Where the entry's value is among the reports.</param>
 internal readonly record struct Link(int Unknown, int Other, int Slope);
 
-/// <summary>All that ties the players of a <see cref="KktSystem"/> together, as flat lists that a product can run through.</summary>
+/// <summary>
+/// All that ties the players of a <see cref="KktSystem"/> together, as flat lists that a product can run through.
+/// </summary>
 /// <param name="Prices">Each shared row's slope by each variable.</param>
 /// <param name="Gradients">How each variable's condition changes with each input.</param>
 /// <param name="Excesses">How each own row's excess does.</param>

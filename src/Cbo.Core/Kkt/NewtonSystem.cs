@@ -157,7 +157,9 @@ internal sealed class NewtonSystem(KktSystem system)
         }
     }
 
-    /// <summary>Adds what a step changes beyond the players' own blocks: their rivals' conditions, and the shared slacks.</summary>
+    /// <summary>
+    /// Adds what a step changes beyond the players' own blocks: their rivals' conditions, and the shared slacks.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddCoupling(Jacobian at, double[] step, double[] changes)
     {

@@ -31,7 +31,7 @@ internal sealed class Gmres(int size, int restart)
             multiply(solution, residual);
             products++;
             Scale(residual, -1);
-            AddTo(residual, 1, right);
+            Vectors.AddTo(residual, 1, right);
             var length = Math.Sqrt(Dot(residual, residual));
             if (!(length > goal && length < LeastProgress * before))
                 break;
@@ -75,7 +75,7 @@ internal sealed class Gmres(int size, int restart)
             var amount = right[step] / columns[step][step];
             for (var row = 0; row < step; row++)
                 right[row] -= amount * columns[step][row];
-            AddTo(solution, amount, _basis[step]);
+            Vectors.AddTo(solution, amount, _basis[step]);
         }
 
         return (columns.Count, Math.Abs(right[^1]));
@@ -89,7 +89,7 @@ internal sealed class Gmres(int size, int restart)
         for (var row = 0; row <= step; row++)
         {
             column[row] = Dot(next, _basis[row]);
-            AddTo(next, -column[row], _basis[row]);
+            Vectors.AddTo(next, -column[row], _basis[row]);
         }
 
         column[^1] = Math.Sqrt(Dot(next, next));
@@ -116,17 +116,6 @@ internal sealed class Gmres(int size, int restart)
         for (var k = first.Length * Points.PerBlock; k < left.Length; k++)
             sum += left[k] * right[k];
         return sum;
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void AddTo(Span<double> sum, double factor, ReadOnlySpan<double> vector)
-    {
-        var to = MemoryMarshal.Cast<double, Block>(sum);
-        var from = MemoryMarshal.Cast<double, Block>(vector);
-        for (var block = 0; block < to.Length; block++)
-            to[block] += from[block] * factor;
-        for (var k = to.Length * Points.PerBlock; k < sum.Length; k++)
-            sum[k] += vector[k] * factor;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

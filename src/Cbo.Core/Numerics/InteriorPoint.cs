@@ -27,11 +27,17 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
     // by itself: among thousands, the one nearest its bound would otherwise shorten every step.
     private const double BoundaryMargin = 0.1;
 
+    // A move of this share of a unit is a jump if this share of the push that caused it then drives it back.
+    private const double LeastJump = 0.01, JumpShare = 0.5;
+
+    // A trust radius regrows more slowly than a jump shrinks it. On a flat slope, a step is at most a few units long.
+    private const double RadiusGrowth = 1.5, LongestStep = 20;
+
     // At the end, what is within this share of a unit of a bound that presses on it is put on that bound.
     private const double SnapDistance = 1e-9;
 
     private double[] _point = [], _lowerDuals = [], _upperDuals = [];
-    private double[] _step = [];
+    private double[] _change = [], _step = [], _radii = [], _slopes = [];
     private double _target;
 
     /// <summary>A typical step of each unknown.</summary>
@@ -49,7 +55,8 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
     public void Start(double[] point, double gap)
     {
         (_point, _lowerDuals, _upperDuals) = (new double[point.Length], new double[point.Length], new double[point.Length]);
-        _step = new double[point.Length];
+        (_change, _step, _radii) = (new double[point.Length], new double[point.Length], new double[point.Length]);
+        Array.Fill(_radii, double.PositiveInfinity);
         for (var k = 0; k < point.Length; k++)
         {
             var distance = Math.Min(FirstDistance * Units[k], (upper[k] - lower[k]) / 4);
@@ -59,7 +66,7 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
         }
     }
 
-    /// <summary>The trial point, and what its barriers add to the Jacobian's diagonal.</summary>
+    /// <summary>The trial point, and what its barriers and trust radii add to the Jacobian's diagonal.</summary>
     /// <param name="regularization">The weight of a proximal term, in the problem's own sizes.</param>
     /// <param name="pinned">The entry for an unknown whose bounds are equal.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -72,7 +79,8 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
             point[k] = x;
             diagonal[k] = IsPinned(k)
                 ? pinned
-                : (low / Above(k, x)) + (high / Below(k, x)) + (regularization * Stakes[k] / Units[k] / Units[k]);
+                : (low / Above(k, x)) + (high / Below(k, x)) + (regularization * Stakes[k] / Units[k] / Units[k])
+                    + (Math.Abs(_change[k]) / _radii[k]);
         }
 
         return (point, diagonal);
@@ -92,7 +100,10 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
             var gap = ((low > 0 ? low * (x - lower[k]) : 0) + (high > 0 ? high * (upper[k] - x) : 0)) / Stakes[k];
             (squares, gaps) = (squares + (residual * residual), gaps + gap);
             bounds += (low > 0 ? 1 : 0) + (high > 0 ? 1 : 0);
-            worst = Math.Max(worst, Math.Max(Math.Abs(residual), gap));
+
+            // On a bound that its condition presses against, an unknown is right, however noisy that bound's multiplier is.
+            var distance = (conditions[k] > 0 ? x - lower[k] : upper[k] - x) / Units[k];
+            worst = Math.Max(worst, Math.Max(Math.Min(Math.Abs(residual), distance), gap));
         }
 
         return new ComplementarityError(Math.Sqrt(squares / conditions.Length), gaps / Math.Max(1, bounds), worst);
@@ -108,7 +119,7 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
             if (IsPinned(k) && !double.IsNaN(conditions[k]))
                 continue;
             var x = At(k, share).Point;
-            push += ((_target * ((1 / Above(k, x)) - (1 / Below(k, x)))) - (conditions[k] / Stakes[k])) * (x - _point[k]);
+            push += Push(k, x, conditions[k]) / Stakes[k] * (x - _point[k]);
         }
 
         return push > 0;
@@ -132,11 +143,26 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
         return any;
     }
 
+    /// <summary>
+    /// Also sets each unknown's trust radius. Where a slope is flat on both sides of its zero, Newton's method jumps from one
+    /// side to the other for ever, and halving the radius turns that into bisection.
+    /// </summary>
+    /// <param name="conditions">F at the trial.</param>
+    /// <param name="slopes">The diagonal of ∇F there. Where it hardly changes, a reversal is the other unknowns' doing.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Accept(double share)
+    public void Accept(double share, double[] conditions, double[] slopes)
     {
-        for (var k = 0; k < _point.Length; k++)
+        for (var k = 0; k < _point.Length && share > 0; k++)
+        {
+            var from = _point[k];
             (_point[k], _lowerDuals[k], _upperDuals[k]) = At(k, share);
+            var (move, push) = (_point[k] - from, IsPinned(k) ? 0 : Push(k, _point[k], conditions[k]));
+            var hasJumped = Math.Abs(move) > LeastJump * Units[k] && _change[k] * move > 0 && push / _change[k] < -JumpShare;
+            var isCurved = Math.Abs(slopes[k] - _slopes[k]) > Math.Max(Math.Abs(slopes[k]), Math.Abs(_slopes[k])) / 2;
+            _radii[k] = hasJumped && isCurved ? Math.Abs(move) / 2 : RadiusGrowth * _radii[k];
+        }
+
+        _slopes = slopes;
     }
 
     /// <summary>The change in the conditions that leads to the point of the central path with this gap.</summary>
@@ -144,18 +170,23 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Change(double[] conditions, double gap)
     {
-        var change = new double[conditions.Length];
-        for (var k = 0; k < change.Length; k++)
-        {
-            if (!IsPinned(k))
-                change[k] = (gap * Stakes[k] * ((1 / Above(k, _point[k])) - (1 / Below(k, _point[k])))) - conditions[k];
-        }
-
-        return change;
+        (_change, _target) = (new double[conditions.Length], gap);
+        for (var k = 0; k < _change.Length; k++)
+            _change[k] = IsPinned(k) ? 0 : Push(k, _point[k], conditions[k]);
+        return _change;
     }
 
-    /// <summary>Takes the solution for <see cref="Change"/> as the step.</summary>
-    public void Aim(double[] step, double gap) => (_step, _target) = (step, gap);
+    /// <summary>Takes the solution for <see cref="Change"/> as the step, within the trust radii.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Aim(double[] step)
+    {
+        _step = step;
+        for (var k = 0; k < step.Length; k++)
+        {
+            var radius = Math.Min(_radii[k], LongestStep * Math.Max(Units[k], Math.Abs(_point[k])));
+            step[k] = Math.Min(Math.Max(step[k], -radius), radius);
+        }
+    }
 
     /// <summary>A typical size of each condition.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -188,13 +219,21 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
         archive.Array(ref _point);
         archive.Array(ref _lowerDuals);
         archive.Array(ref _upperDuals);
+        archive.Array(ref _change);
         archive.Array(ref _step);
+        archive.Array(ref _radii);
+        archive.Array(ref _slopes);
         archive.Value(ref _target);
         archive.Values(Units.AsSpan());
         archive.Values(Stakes.AsSpan());
     }
 
     private double Margin => Math.Min(BoundaryMargin, Math.Sqrt(_target));
+
+    /// <summary>How hard an unknown's condition and its barriers together drive it upwards.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double Push(int k, double x, double condition) =>
+        (_target * Stakes[k] * ((1 / Above(k, x)) - (1 / Below(k, x)))) - condition;
 
     /// <summary>Rounding can put a point on a bound that is not zero, so a distance is at least the bound's last bit.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -83,13 +83,22 @@ internal sealed class SparseLdl
         for (var step = 0; step < _pivots.Length; step++)
         {
             var (start, end, pivot) = (_starts[step], _starts[step + 1], values[_pivots[step]]);
+            var own = values[start..end];
             for (var place = start; place < end; place++)
-                column[rows[place]] = values[place];
+                column[rows[place]] = 0;
             foreach (var (first, earlier) in _updates[step])
             {
-                var factor = values[first] * values[_pivots[earlier]];
+                var (factor, last) = (values[first] * values[_pivots[earlier]], _starts[earlier + 1]);
                 pivot -= factor * values[first];
-                for (int place = first + 1, last = _starts[earlier + 1]; place < last; place++)
+
+                // The rest of an earlier column is a subset of this one's rows. If it has them all, it needs no scattering.
+                if (last - first - 1 == own.Length)
+                {
+                    Vectors.AddTo(own, -factor, values[(first + 1)..last]);
+                    continue;
+                }
+
+                for (var place = first + 1; place < last; place++)
                     column[rows[place]] -= factor * values[place];
             }
 
@@ -98,7 +107,7 @@ internal sealed class SparseLdl
             positives += pivot > 0 ? 1 : 0;
             values[_pivots[step]] = pivot;
             for (var place = start; place < end; place++)
-                values[place] = column[rows[place]] / pivot;
+                values[place] = (values[place] + column[rows[place]]) / pivot;
         }
 
         return positives;

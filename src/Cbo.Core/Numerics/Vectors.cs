@@ -1,4 +1,6 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Cbo.Lanes;
 
 namespace Cbo.Numerics;
 
@@ -14,6 +16,17 @@ internal static class Vectors
         for (var k = 0; k < left.Length; k++)
             sum += left[k] * right[k];
         return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static void AddTo(Span<double> sum, double factor, ReadOnlySpan<double> vector)
+    {
+        var to = MemoryMarshal.Cast<double, Block>(sum);
+        var from = MemoryMarshal.Cast<double, Block>(vector);
+        for (var block = 0; block < to.Length; block++)
+            to[block] += from[block] * factor;
+        for (var k = to.Length * Points.PerBlock; k < sum.Length; k++)
+            sum[k] += vector[k] * factor;
     }
 
     public static double Length(double[] vector) => Math.Sqrt(Dot(vector, vector));

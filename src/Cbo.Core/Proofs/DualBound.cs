@@ -19,8 +19,8 @@ internal readonly record struct RegretBound(bool IsConvex, Interval Cost, double
 /// </summary>
 internal sealed class DualBound
 {
-    // Slopes that should cancel do so only to a few hundred units in the last place.
-    private const double Cancellation = 1e-13;
+    // Slopes that should cancel do so only as far as the rivals' strategies are exact, which is to twelve digits or more.
+    private const double Cancellation = 1e-12;
 
     // The last sums are of positive terms, in plain arithmetic. This covers their rounding for millions of terms.
     private const double RoundUp = 1 + 1e-8;
@@ -121,6 +121,15 @@ internal sealed class DualBound
             _rows[row] = (gain, 0, row < _bindingSlacks.Length ? Math.Abs(multipliers[row]) * _bindingSlacks[row] : 0);
         }
 
+        // An epigraph variable is often zero, so it takes its reach from the variables of its two rows, which are the last.
+        var firstEpigraphRow = conditions.Rows - (2 * (conditions.Variables - conditions.Dimension));
+        foreach (var entry in conditions.Jacobian)
+        {
+            var epigraph = conditions.Dimension + ((entry.Row - firstEpigraphRow) / 2);
+            if (entry.Row >= firstEpigraphRow && entry.Column != epigraph)
+                _reaches[epigraph] = Math.Max(_reaches[epigraph], formulas[entry].Magnitude * _reaches[entry.Column]);
+        }
+
         foreach (var entry in conditions.Jacobian)
         {
             if (Math.Abs(multipliers[entry.Row]) * formulas[entry].Magnitude is var force && !double.IsFinite(force))
@@ -147,7 +156,9 @@ internal sealed class DualBound
         return CurvatureBound.TryFind(conditions, formulas, multipliers, _curvatures);
     }
 
-    /// <summary>Each term must be negligible by its own stake, so that a strong variable excuses nothing of a weak one's.</summary>
+    /// <summary>
+    /// Each term must be negligible by its own stake, so that a strong variable excuses nothing of a weak one's.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private RegretBound Sum(PlayerConditions conditions, Interval cost)
     {

@@ -84,12 +84,12 @@ internal static class Epigraph
 
         return isLifted;
 
-        Wish Scaled(Wish wish, int factor) => source.IsOwn(factor) ? Wish.Mixed : source.Inputs[factor - source.Variables] switch
-        {
-            InputKind.Positive => wish,
-            InputKind.Negative => Opposite(wish),
-            _ => Wish.Mixed,
-        };
+        // A factor that varies is taken to be positive, as prices and quantities are. If it is not, the steps merely fail:
+        // the lifted problem is a relaxation either way, so no proof rests on the guess.
+        Wish Scaled(Wish wish, int factor) =>
+            !source.IsConstant(factor) || source.Inputs[factor - source.Variables] == InputKind.Positive ? wish
+            : source.Inputs[factor - source.Variables] == InputKind.Negative ? Opposite(wish)
+            : Wish.Mixed;
     }
 
     private static Wish Opposite(Wish wish) => wish is Wish.Lower or Wish.Higher ? wish ^ Wish.Mixed : wish;
