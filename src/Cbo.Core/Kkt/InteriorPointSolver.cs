@@ -134,9 +134,10 @@ internal sealed class InteriorPointSolver : KktSolver
     /// <summary>Among thousands of variables some always overshoot, so those are drawn back alone at first.</summary>
     private bool DrawBack()
     {
+        var isEarly = _state.Backtracks < StrictBacktracks;
         if (_state.Share > 1)
             (_state.Share, _state.HasOverreached) = (1, true);
-        else if (_state.Backtracks >= StrictBacktracks || !_iterate.ShortenOvershoots(_state.Share, Conditions, Error, Backtracking))
+        else if (!isEarly || !_iterate.ShortenOvershoots(_state.Share, Conditions, Error, Backtracking))
             _state.Share *= Backtracking;
         return ++_state.Backtracks <= MostBacktracks && !HasConverged;
     }

@@ -55,7 +55,8 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
     public void Start(double[] point, double gap)
     {
         (_point, _lowerDuals, _upperDuals) = (new double[point.Length], new double[point.Length], new double[point.Length]);
-        (_change, _step, _radii) = (new double[point.Length], new double[point.Length], new double[point.Length]);
+        (_change, _step) = (new double[point.Length], new double[point.Length]);
+        (_radii, _slopes) = (new double[point.Length], new double[point.Length]);
         Array.Fill(_radii, double.PositiveInfinity);
         for (var k = 0; k < point.Length; k++)
         {

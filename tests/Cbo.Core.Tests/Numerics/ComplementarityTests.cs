@@ -29,8 +29,9 @@ public class ComplementarityTests
             var (point, diagonal) = iterate.Trial(share: 0, regularization: 0, pinned: 1e30);
             Assert.All(point, (value, k) => Assert.InRange(value, Lower[k], Upper[k]));
             var change = Vector<double>.Build.Dense(iterate.Change(Conditions(slopes, point), gap));
-            iterate.Aim([.. (slopes + Matrix<double>.Build.DenseOfDiagonalArray(diagonal)).Solve(change)], gap);
-            iterate.Accept(share: 1);
+            iterate.Aim([.. (slopes + Matrix<double>.Build.DenseOfDiagonalArray(diagonal)).Solve(change)]);
+            var trial = iterate.Trial(share: 1, regularization: 0, pinned: 1e30).Point;
+            iterate.Accept(share: 1, Conditions(slopes, trial), [.. slopes.Diagonal()]);
         }
 
         Assert.InRange(iterate.ErrorAt(share: 0, Conditions(slopes, iterate.Point)).Worst, 0, 1e-10);
