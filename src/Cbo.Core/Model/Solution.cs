@@ -132,6 +132,9 @@ public enum ProofKind
 {
     /// <summary>The player's Lagrangian is convex, so its multipliers bound its regret.</summary>
     Convexity,
+
+    /// <summary>Interval branch and bound has bounded the objective on all of the player's feasible set.</summary>
+    Intervals,
 }
 
 /// <param name="Slack">How far the constraint is from binding; negative where it is broken.</param>

@@ -26,9 +26,8 @@ internal sealed record SolverSetting(
         new("seed", "Seeds all noise.", "a whole number from 0 to 18446744073709551615", null,
             s => Text(s.Seed),
             (s, text) => ulong.TryParse(text, CultureInfo.InvariantCulture, out var v) ? s with { Seed = v } : null),
-        new("verify", "Whether the answer is checked by a global search.", "true or false", null,
-            s => s.Verify ? "true" : "false",
-            (s, text) => bool.TryParse(text, out var v) ? s with { Verify = v } : null),
+        Switch("verify", "Whether the answer is checked by a global search.", s => s.Verify, (s, v) => s with { Verify = v }),
+        Switch("prove", "Whether proofs get a far larger budget.", s => s.Prove, (s, v) => s with { Prove = v }),
         Positive("tolerance", "The regret allowed, as a share of what the player has at stake.", null,
             s => s.Tolerance, (s, v) => s with { Tolerance = v }),
         Positive("time-limit", "Seconds after which the search ends with the best so far.", null,
@@ -63,6 +62,11 @@ internal sealed record SolverSetting(
     /// <exception cref="BadInputException">The text is not a value of this setting.</exception>
     public SolverSettings Write(SolverSettings settings, string text, SourcePlace? place = null) =>
         TryWrite(settings, text.Trim()) ?? throw new BadInputException($"{Name} must be {Expects}, not '{text}'.", place);
+
+    private static SolverSetting Switch(
+        string name, string description, Func<SolverSettings, bool> get, Func<SolverSettings, bool, SolverSettings> set) =>
+        new(name, description, "true or false", null, s => get(s) ? "true" : "false",
+            (s, text) => bool.TryParse(text, out var v) ? set(s, v) : null);
 
     private static SolverSetting Choice<T>(
         string name, string description, MethodKind? method, Func<SolverSettings, T> get,

@@ -10,6 +10,9 @@ public sealed record SolverSettings
     /// <summary>Whether a global search checks the answer.</summary>
     public bool Verify { get; init; } = true;
 
+    /// <summary>Whether proofs get a far larger budget. <see cref="Solution.Proved"/> tells whether it was enough.</summary>
+    public bool Prove { get; init; }
+
     /// <summary>The regret allowed, as a share of what the player has at stake.</summary>
     public double Tolerance { get; init; } = 1e-8;
 

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Cbo.Formulas.Derivatives;
 using Cbo.Kkt;
+using Cbo.Numerics;
 
 namespace Cbo.Proofs;
 
@@ -30,11 +31,20 @@ internal static class CurvatureBound
             return false;
 
         formulas.Backpropagate(multipliers);
-        RelaxRankOneTerms(player.Plan.Expression, formulas);
+        return TryFind(player.Plan.Expression, player.Hessian, player.Pattern, formulas, curvatures);
+    }
+
+    /// <param name="formulas">Defined on the whole box, evaluated on it, and backpropagated.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static bool TryFind(
+        Expression expression, (SparseEntry Entry, int Place)[] hessian, SparseLdl pattern, Differentiator<Interval> formulas,
+        Span<double> curvatures)
+    {
+        RelaxRankOneTerms(expression, formulas);
         formulas.FindHessian();
         curvatures.Clear();
         var isDiagonal = true;
-        foreach (var (entry, _) in player.Hessian)
+        foreach (var (entry, _) in hessian)
         {
             if (IsFixed(formulas, entry))
                 continue;
@@ -57,7 +67,7 @@ internal static class CurvatureBound
                 return false;
         }
 
-        return isDiagonal || TryShrink(player, formulas, curvatures);
+        return isDiagonal || TryShrink(hessian, pattern, formulas, curvatures);
     }
 
     private static bool IsFixed(Differentiator<Interval> formulas, SparseEntry entry) =>
@@ -91,17 +101,18 @@ internal static class CurvatureBound
     }
 
     /// <summary>Finds a share of the diagonal that can be taken off the matrix and leave it positive definite.</summary>
-    private static bool TryShrink(PlayerConditions player, Differentiator<Interval> formulas, Span<double> diagonal)
+    private static bool TryShrink(
+        (SparseEntry Entry, int Place)[] hessian, SparseLdl pattern, Differentiator<Interval> formulas, Span<double> diagonal)
     {
-        var (values, column) = (new double[player.Pattern.Length], new double[player.Unknowns]);
-        var margin = 2 * UnitRoundoff * (player.Pattern.LargestDegree + 3.0) * (player.Pattern.LargestDegree + 3);
+        var (values, column) = (new double[pattern.Length], new double[pattern.Size]);
+        var margin = 2 * UnitRoundoff * (pattern.LargestDegree + 3.0) * (pattern.LargestDegree + 3);
         foreach (var share in (ReadOnlySpan<double>)[.. Shares, -2 * margin])
         {
             Array.Clear(values);
-            values.AsSpan(0, player.Unknowns).Fill(1);
+            values.AsSpan(0, pattern.Size).Fill(1);
             for (var k = 0; k < diagonal.Length; k++)
                 values[k] = diagonal[k] > 0 ? diagonal[k] * (1 - share - margin) : 1;
-            foreach (var (entry, place) in player.Hessian)
+            foreach (var (entry, place) in hessian)
             {
                 if (entry.Row == entry.Column || IsFixed(formulas, entry) || (values[place] = formulas[entry].Middle) == 0)
                     continue;
@@ -109,7 +120,7 @@ internal static class CurvatureBound
                     return false;
             }
 
-            if (player.Pattern.Factor(values, column) == player.Unknowns)
+            if (pattern.Factor(values, column) == pattern.Size)
             {
                 foreach (ref var curvature in diagonal)
                     curvature = ((Interval)curvature * share).Low;

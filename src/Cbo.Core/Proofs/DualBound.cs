@@ -22,8 +22,8 @@ internal sealed class DualBound
     // Slopes that should cancel do so only as far as the rivals' strategies are exact, which is to twelve digits or more.
     private const double Cancellation = 1e-12;
 
-    // The last sums are of positive terms, in plain arithmetic. This covers their rounding for millions of terms.
-    private const double RoundUp = 1 + 1e-8;
+    /// <summary>The last sums are of positive terms, in plain arithmetic. This covers the rounding of millions.</summary>
+    public const double RoundUp = 1 + 1e-8;
 
     [ThreadStatic]
     private static DualBound? OfThread;
@@ -53,7 +53,7 @@ internal sealed class DualBound
     }
 
     /// <summary>The most that -(slope d + curvature d² / 2) can be, for d from 0 to the length.</summary>
-    private static double Gain(double slope, double curvature, double length) =>
+    public static double Gain(double slope, double curvature, double length) =>
         length == 0 || (slope >= 0 && curvature >= 0) ? 0
         : curvature > 0 ? Math.Min(slope * (slope / curvature) / 2, -slope * length)
         : curvature == 0 ? -slope * length

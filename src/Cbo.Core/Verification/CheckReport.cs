@@ -1,3 +1,5 @@
+using Cbo.Solving;
+
 namespace Cbo.Verification;
 
 /// <summary>What a player's check came to, from best to worst.</summary>
@@ -16,7 +18,7 @@ internal enum CheckOutcome
 /// <summary>One player's report on a profile, laid over its numbers.</summary>
 internal readonly ref struct CheckReport(Span<double> numbers)
 {
-    public const int Scalars = 6;
+    public const int Scalars = 7;
 
     private readonly Span<double> _numbers = numbers;
 
@@ -35,5 +37,10 @@ internal readonly ref struct CheckReport(Span<double> numbers)
     /// <summary>A proved upper bound on the regret, or NaN.</summary>
     public double RegretBound { get => _numbers[5]; set => _numbers[5] = value; }
 
+    /// <summary>How <see cref="RegretBound"/> was proved, if it was.</summary>
+    public ProofKind? Proof => double.IsNaN(RegretBound) ? null : (ProofKind)_numbers[6];
+
     public Span<double> BestMove => _numbers[Scalars..];
+
+    public void Prove(ProofKind kind, double regretBound) => (RegretBound, _numbers[6]) = (regretBound, (int)kind);
 }

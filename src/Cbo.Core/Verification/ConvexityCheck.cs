@@ -2,6 +2,7 @@ using System.Runtime.CompilerServices;
 using Cbo.Kkt;
 using Cbo.Proofs;
 using Cbo.Search;
+using Cbo.Solving;
 
 namespace Cbo.Verification;
 
@@ -28,7 +29,8 @@ internal static class ConvexityCheck
         (report.Evaluations, report.Work) = (report.Evaluations + 1, report.Work + PlayerConditions.WorkPerPass);
         if (here.IsNegligible)
         {
-            (report.Outcome, report.Regret, report.RegretBound) = (CheckOutcome.NoGain, 0, here.Gain);
+            (report.Outcome, report.Regret) = (CheckOutcome.NoGain, 0);
+            report.Prove(ProofKind.Convexity, here.Gain);
             return true;
         }
 
@@ -41,7 +43,7 @@ internal static class ConvexityCheck
         var best = DualBound.At(game, player, tolerance, tapeValues, reply.Move, reply.Multipliers, slacks);
         if (!best.IsNegligible || !search.TryJudge(round, player, current, reply.Move, report, cancellation))
             return false;
-        report.RegretBound = Math.Max(report.Regret, (here.Cost - best.Cost + best.Gain).High);
+        report.Prove(ProofKind.Convexity, Math.Max(report.Regret, (here.Cost - best.Cost + best.Gain).High));
         return true;
     }
 }

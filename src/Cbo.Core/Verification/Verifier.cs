@@ -48,8 +48,21 @@ internal sealed class Verifier(GameModel game, Domain[] domains, SolverSettings 
         (report.Outcome, report.Regret, report.Evaluations, report.Work) = (CheckOutcome.NotSearched, double.NaN, 1, 1);
         strategy.CopyTo(report.BestMove);
         report.RegretBound = double.NaN;
-        if (round.Searches && !TryProve(round, player, current, report, cancellation))
+        if (!round.Searches)
+            return;
+        if (Conditions is not { } system || !double.IsFinite(current.Cost))
+        {
             _search.Run(round, player, problem, domains.AsSpan(own), current, report);
+            return;
+        }
+
+        var intervals = new IntervalCheck(system, _search, settings, round, player, current, cancellation);
+        if (ConvexityCheck.TryRun(system, _search, settings.Tolerance, round, player, current, report, cancellation)
+            || intervals.TryRun(report, out var better))
+            return;
+        _search.Run(round, player, problem, domains.AsSpan(own), current, report);
+        if (better is not null)
+            intervals.Offer(better, report);
     }
 
     /// <param name="reports">The players' reports in order, cut into arrays in any way.</param>
@@ -63,10 +76,6 @@ internal sealed class Verifier(GameModel game, Domain[] domains, SolverSettings 
         var reports = Enumerable.Range(0, Partition.PartCount).Select(part => round.Play(part, CancellationToken.None));
         return Read(round, [.. reports], CancellationToken.None);
     }
-
-    private bool TryProve(CheckRound round, int player, Move current, CheckReport report, CancellationToken cancellation) =>
-        Conditions is { } system && double.IsFinite(current.Cost)
-        && ConvexityCheck.TryRun(system, _search, settings.Tolerance, round, player, current, report, cancellation);
 
     private ProfileCheck Read(CheckRound round, IReadOnlyList<double[]> reports, CancellationToken cancellation)
     {

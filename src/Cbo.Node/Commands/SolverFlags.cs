@@ -15,7 +15,12 @@ internal sealed class SolverFlags
 
     public SolverFlags(Command command, IEnumerable<SolverSetting> settings)
     {
-        _flags = [.. settings.Select(setting => setting.Name == "verify" ? NoVerify(setting) : WithValue(setting))];
+        _flags = [.. settings.Select(setting => setting.Name switch
+        {
+            "verify" => Switch(setting, "--no-verify", "Do not check the answer.", "false"),
+            "prove" => Switch(setting, "--prove", "Try far harder for a proof, and exit with 0 only if there is one.", "true"),
+            _ => WithValue(setting),
+        })];
         foreach (var flag in _flags)
             command.Add(flag.Option);
     }
@@ -42,13 +47,15 @@ internal sealed class SolverFlags
             }
         }
 
+        if (settings is { Prove: true, Verify: false } && given.Exists(flag => flag.Setting.Name is "prove" or "verify"))
+            throw new BadInputException("A proof is part of the check, so --prove can't go with --no-verify. Drop one of them.");
         return settings;
     }
 
-    private static Flag NoVerify(SolverSetting setting)
+    private static Flag Switch(SolverSetting setting, string name, string description, string value)
     {
-        var option = new Option<bool>("--no-verify") { Description = "Do not check the answer.", Arity = ArgumentArity.Zero };
-        return new(setting, option, call => call.Value(option) ? "false" : null);
+        var option = new Option<bool>(name) { Description = description, Arity = ArgumentArity.Zero };
+        return new(setting, option, call => call.Value(option) ? value : null);
     }
 
     private static Flag WithValue(SolverSetting setting)

@@ -80,12 +80,12 @@ internal sealed partial record Rerun(IReadOnlyList<string> Arguments, IReadOnlyL
         {
             if (setting.Read(used) is not { } value || (value == setting.Read(usual) && setting.Name != "seed"))
                 continue;
-            if (setting.Name != "verify")
+            if (setting.Name is not ("verify" or "prove"))
                 words.AddRange($"--{setting.Name}", value);
-            else if (used.Verify)
-                notes.Add("First remove verify = false from the game file.");
+            else if (value == setting.Read(new SolverSettings()))
+                notes.Add($"First remove {setting.Name} = {setting.Read(usual)} from the game file.");
             else
-                words.Add("--no-verify");
+                words.Add(setting.Name == "verify" ? "--no-verify" : "--prove");
         }
 
         if (used.TimeLimitSeconds is not null)

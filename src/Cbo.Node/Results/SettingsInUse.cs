@@ -7,7 +7,7 @@ namespace Cbo.Node.Results;
 internal static class SettingsInUse
 {
     public static IEnumerable<SolverSetting> ByCheck =>
-        SolverSetting.All.Where(setting => setting.Name is "seed" or "tolerance" or "time-limit");
+        SolverSetting.All.Where(setting => setting.Name is "seed" or "prove" or "tolerance" or "time-limit");
 
     public static IEnumerable<SolverSetting> By(MethodKind method) =>
         SolverSetting.All.Where(setting => (setting.Method ?? method) == method);

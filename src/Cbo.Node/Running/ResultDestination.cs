@@ -28,7 +28,10 @@ internal sealed record ResultDestination(OutFolder? Folder)
 
         if (Folder is not null && !call.WantsJson)
             call.Shell.Say($"Saved {string.Join(", ", saved[..^1])} and {saved[^1]} in {Folder.Path}.");
-        return result.Solution.Verdict is Verdict.Equilibrium or Verdict.Unverified ? ExitCode.Success : ExitCode.NoEquilibrium;
+        var succeeded = result.Settings.Prove
+            ? result.Solution.Proved
+            : result.Solution.Verdict is Verdict.Equilibrium or Verdict.Unverified;
+        return succeeded ? ExitCode.Success : ExitCode.NoEquilibrium;
     }
 
     /// <summary>A sweep succeeds whatever became of its cells.</summary>

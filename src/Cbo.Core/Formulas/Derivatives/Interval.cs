@@ -43,6 +43,9 @@ internal readonly record struct Interval(double Low, double High) : IScalar<Inte
         _ => Unknown,
     };
 
+    public static Interval Hull(Interval first, Interval second) =>
+        new(Math.Min(first.Low, second.Low), Math.Max(first.High, second.High));
+
     public static Interval Square(Interval value) => Abs(value) * Abs(value);
 
     public static Interval Abs(Interval value) => new(Math.Max(0, Math.Max(value.Low, -value.High)), value.Magnitude);
@@ -60,6 +63,8 @@ internal readonly record struct Interval(double Low, double High) : IScalar<Inte
 
     public static Interval KinkCurvature(Interval value) =>
         value.Low >= 0 || value.High <= 0 ? 0 : new Interval(0, double.PositiveInfinity);
+
+    public bool Contains(double value) => Low <= value && value <= High;
 
     /// <summary>The sum's rounding error is found exactly (Knuth's two-sum), so an exact sum is not widened.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

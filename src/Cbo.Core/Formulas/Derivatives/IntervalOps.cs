@@ -46,16 +46,23 @@ internal static class IntervalOps
     private static Interval Power(Interval basis, Interval exponent)
     {
         if (basis.Low < 0)
-            return Interval.Unknown;
-        var (least, most) = (double.PositiveInfinity, 0.0);
-        foreach (var end in (ReadOnlySpan<double>)[Math.Abs(basis.Low), Math.Abs(basis.High)])
-        {
-            var (first, second) = (At(Op.Power, end, exponent.Low), At(Op.Power, end, exponent.High));
-            (least, most) = (Math.Min(least, Math.Min(first, second)), Math.Max(most, Math.Max(first, second)));
-        }
+            return exponent.Low == exponent.High ? WholePower(basis, exponent.Low) : Interval.Unknown;
+        var corners = PowersOf(basis.Low);
+        if (basis.High > basis.Low)
+            corners = Interval.Hull(corners, PowersOf(basis.High));
+        return AtLeastZero(Widened(corners.Low, corners.High));
 
-        return AtLeastZero(Widened(least, most));
+        Interval PowersOf(double end) => At(Op.Power, Math.Abs(end), exponent.Low) is var first && exponent.High > exponent.Low
+            ? Interval.Hull(first, At(Op.Power, Math.Abs(end), exponent.High))
+            : first;
     }
+
+    /// <summary>The power of a base that is negative in part or in whole.</summary>
+    private static Interval WholePower(Interval basis, double exponent) =>
+        !double.IsInteger(exponent) || (exponent < 0 && basis.High >= 0) ? Interval.Unknown
+        : double.IsEvenInteger(exponent) ? Power(Interval.Abs(basis), exponent)
+        : basis.High <= 0 ? -Power(-basis, exponent)
+        : new(-Power(-basis.Low, exponent).High, Power(basis.High, exponent).High);
 
     private static Interval Wave(Op op, Interval angle, double peak)
     {

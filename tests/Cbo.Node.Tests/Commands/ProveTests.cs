@@ -1,0 +1,20 @@
+namespace Cbo.Node.Tests.Commands;
+
+public sealed class ProveTests : Sandbox
+{
+    [Fact]
+    public async Task Only_a_proved_equilibrium_exits_with_0()
+    {
+        // Intervals have no rule for lgamma.
+        var game = PathOf("searched.toml");
+        File.WriteAllText(game, "[[players]]\nvariables.x = { min = 1, max = 3 }\nminimize = 'lgamma(x)'");
+
+        var proved = (await Cbo("solve", SaveExample("cournot"), "--prove", "--json")).Exits(0);
+        var searched = (await Cbo("solve", game, "--prove", "--json")).Exits(3);
+
+        Assert.Equal((true, false), ((bool)proved.Json["proved"]!, (bool)searched.Json["proved"]!));
+        Assert.Equal("equilibrium", searched.Text("status"));
+        (await Cbo(["solve", game, .. Direct])).Exits(0);
+        (await Cbo("solve", game, "--prove", "--no-verify")).Exits(2);
+    }
+}
