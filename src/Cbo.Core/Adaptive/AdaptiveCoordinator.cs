@@ -86,8 +86,10 @@ internal sealed class AdaptiveCoordinator : ICoordinator
     private void BeginAttempt(Schedule schedule, Candidate? previous)
     {
         _schedule = schedule;
-        _proposal = new Proposal(StartingPoints.For(Plan.Start, _method, previous, _pool.Best, AttemptKey));
-        _search = CreateSearch();
+        var checksMoves = schedule.MoveChecksInARow > 0;
+        var start = StartingPoints.For(checksMoves ? StartFrom.Deviation : Plan.Start, _method, previous, _pool.Best, AttemptKey);
+        _proposal = checksMoves ? new Proposal(start) { HavePricesConverged = true } : new Proposal(start);
+        _search = checksMoves ? null : CreateSearch();
     }
 
     private IEquilibriumSearch CreateSearch() => Plan.Search == SearchKind.Kkt && _method.Verifier.Conditions is { } system
@@ -129,7 +131,7 @@ internal sealed class AdaptiveCoordinator : ICoordinator
         else if (LimitReached is { } limit)
             Conclude(limit, cancellation);
         else
-            BeginAttempt(_schedule.Next(_method, candidate.Outcome), candidate);
+            BeginAttempt(_schedule.Next(_method, candidate), candidate);
     }
 
     private void Conclude(StopReason reason, CancellationToken cancellation) =>

@@ -1,6 +1,7 @@
 using Cbo.Kkt;
 using Cbo.Search;
 using Cbo.Solving;
+using Cbo.Verification;
 
 namespace Cbo.Adaptive;
 
@@ -29,10 +30,25 @@ internal readonly record struct Schedule(AttemptPlan Plan, int Replies, int Stuc
     // A try that gets stuck costs only its rounds, and one that is rejected a whole check.
     private const int MostStuck = 8, MostRejected = 4;
 
+    // Each check of better moves costs as much as a whole attempt, and best replies may go round in circles.
+    private const int MostMoveChecksInARow = 3, MostMoveChecks = 9;
+
+    /// <summary>The checks of better moves since the last search. While there are any, the attempt is such a check.</summary>
+    public int MoveChecksInARow { get; private init; }
+
+    private int MoveChecks { get; init; }
+
     /// <summary>Bounds alone need no central path, and a wide barrier would push variables out to where costs are flat.</summary>
     public static Schedule First(AdaptiveMethod method) => method.Verifier.Conditions is { } system
         ? default(Schedule).WithSteps(StartFrom.Initial, system.HasRows ? KktSteps.CentralPath : KktSteps.Nearby)
         : default(Schedule).WithReplies(method);
+
+    /// <summary>A search would step off an exact point, so the better moves that may be such are checked as they are.</summary>
+    public Schedule Next(AdaptiveMethod method, Candidate last) =>
+        MoveChecksInARow < MostMoveChecksInARow && MoveChecks < MostMoveChecks && method.SharedCount == 0
+        && last.Check is { WorstOutcome: CheckOutcome.WouldMove, HasNonsmoothMover: true }
+            ? this with { MoveChecksInARow = MoveChecksInARow + 1, MoveChecks = MoveChecks + 1 }
+            : (this with { MoveChecksInARow = 0 }).Next(method, last.Outcome);
 
     public Schedule Next(AdaptiveMethod method, AttemptOutcome outcome)
     {

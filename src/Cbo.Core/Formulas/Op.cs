@@ -9,6 +9,9 @@ internal enum Op
     /// <summary>Constants times variables, added up. Only graphs and tapes have it, and they list its terms apart.</summary>
     WeightedSum,
 
+    /// <summary>a, but NaN if it is near overflow or underflow. Only guarded programs have it.</summary>
+    Guard,
+
     Copy,
     Negate,
     Abs,
@@ -75,7 +78,7 @@ internal static class OpExtensions
 {
     public static int Arity(this Op op) => op switch
     {
-        < Op.Copy => 0,
+        < Op.Guard => 0,
         < Op.Add => 1,
         < Op.Select => 2,
         _ => 3,

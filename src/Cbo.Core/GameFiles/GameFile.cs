@@ -20,6 +20,9 @@ internal sealed record GameFile(
 
     public IReadOnlyList<OutputEntry> Outputs { get; init; } = [];
 
+    /// <summary>What is allowed, but unlikely to be what the user meant. Each names its place.</summary>
+    public IReadOnlyList<string> Warnings { get; init; } = [];
+
     /// <exception cref="BadInputException">A name is unknown, or is used wrongly.</exception>
     public void CheckNames()
     {

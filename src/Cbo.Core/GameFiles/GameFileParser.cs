@@ -7,6 +7,8 @@ namespace Cbo.GameFiles;
 /// <summary>Reads the tables and keys of a game file.</summary>
 internal sealed class GameFileParser
 {
+    private const int MostWarnings = 5;
+
     private readonly Dictionary<string, Definition> _definitions = [];
     private readonly List<ColumnEntry> _columns = [];
     private readonly List<TableEntry> _tables = [];
@@ -22,7 +24,7 @@ internal sealed class GameFileParser
             parser.Define(new ParameterDefinition(name, root.At, null));
         var file = parser.FileOf(root, Path.GetFileNameWithoutExtension(origin));
         file.CheckNames();
-        return file;
+        return file with { Warnings = [.. TextsIn(root).SelectMany(ThousandsSeparators.Warnings).Take(MostWarnings)] };
     }
 
     private static IEnumerable<Snippet> TextsIn(TomlNode node) => node switch

@@ -24,6 +24,8 @@ internal sealed class PlayerPlans(int players) : IReadOnlyList<PlayerPlan>
 
     public int Count { get; private set; }
 
+    public bool HasGuards => _codes.Exists(codes => (codes.Cost.Guarded ?? codes.Excesses?.Guarded) is not null);
+
     /// <summary>The nodes that will become positions. The <see cref="ProgramExtractor"/> adds the inputs.</summary>
     public ChunkedList<int> Nodes { get; } = new();
 

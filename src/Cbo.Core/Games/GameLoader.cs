@@ -91,6 +91,9 @@ internal static class GameLoader
         return new GameCompiler(new GameFile(name, definitions, [], [], [], null)).ValueOf(name);
     }
 
+    /// <inheritdoc cref="GameFile.Warnings"/>
+    public static IReadOnlyList<string> WarningsOf(GameSource source) => source.Text is null ? [] : Parse(source).Warnings;
+
     public static string NameOf(GameSource source) => source.PluginBuild is null ? Parse(source).Name : source.Origin;
 
     /// <summary>The names that <c>--set</c> takes. Null for a plug-in's game, which only tells them by refusing others.</summary>

@@ -33,12 +33,23 @@ internal abstract class EvaluatedProfile
 /// <param name="Right">The right-hand side, which gives the excess a scale.</param>
 internal readonly record struct ConstraintValue(double Excess, double Right);
 
+/// <summary>Whether a cost's true value fits in a double.</summary>
+internal enum CostRange
+{
+    Ordinary,
+    Underflows,
+    Overflows,
+}
+
 /// <summary>
 /// What one player minimizes, over blocks of eight points: coordinate k of block b is <c>points[b * dimension + k]</c>.
 /// A lane's result depends on that lane alone. For one thread at a time.
 /// </summary>
 internal abstract class PlayerProblem
 {
+    /// <summary>A cost below this counts as underflowing. It leaves room below for costs that are magnified.</summary>
+    public const double Tiny = 1e-250;
+
     /// <summary>Searches read it before each evaluation, and a problem reads it before each call of the user's code.</summary>
     public CancellationToken Cancellation { get; set; }
 
@@ -51,6 +62,28 @@ internal abstract class PlayerProblem
 
     /// <summary>The shared and own constraints that the player's move affects, as ascending indexes into the game's.</summary>
     public abstract ReadOnlySpan<int> Constraints { get; }
+
+    /// <summary>Whether the rivals decide a number that no double holds, so that the tape's values misstate it.</summary>
+    public virtual bool HasWideInputs => false;
+
+    /// <summary>How many switches the problem shows: numbers whose signs decide its tests, kinks and jumps.</summary>
+    public virtual int SwitchCount => 0;
+
+    /// <summary>Whether it may have other switches than those.</summary>
+    public virtual bool HasUnlistedSwitches => true;
+
+    /// <summary>Writes each switch's values at one block of points.</summary>
+    public virtual void EvaluateSwitches(ReadOnlySpan<Block> block, Span<Block> switches)
+    {
+    }
+
+    public virtual CostRange RangeAt(ReadOnlySpan<double> point) => CostRange.Ordinary;
+
+    /// <summary>
+    /// If the cost underflows at this point, then from now on costs below <see cref="Tiny"/> keep their order and not their size.
+    /// That is slow, so it is only for searches that would otherwise see a plateau.
+    /// </summary>
+    public virtual bool MagnifyIfUnderflowing(ReadOnlySpan<double> point) => false;
 
     /// <summary>Whether the cost is known to have no kink or jump in the player's own variables.</summary>
     public virtual bool HasSmoothCost() => false;

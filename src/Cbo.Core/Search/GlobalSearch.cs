@@ -33,7 +33,7 @@ internal sealed class GlobalSearch
     // Projecting a sample onto many curved constraints costs nearly as much as a whole Newton descent, which is worth more.
     private const int NewtonStartsPerBasin = 8, SamplesPerCurvedSample = 16;
 
-    private const int MostSamplesPerAxis = 512;
+    private const int MostSamplesPerAxis = 512, ExactPointTurns = 2;
 
     private readonly Subproblem _subproblem;
     private readonly RandomSequence _random;
@@ -81,6 +81,18 @@ internal sealed class GlobalSearch
     {
         for (var pass = 0; pass < passes; pass++)
             Explore(new MultistartOptions(Passes: 1, samples, Basins: 0, WideRestarts: 0), Best.Point);
+    }
+
+    /// <summary>Tries exact points from the current move, and then from the best, for as long as that improves it.</summary>
+    public void TryExactPoints(ExactPointSearch search, Move current)
+    {
+        search.From(current).ForEach(move => Keep(move, move));
+        for (var (turn, from) = (0, current); turn < ExactPointTurns && _subproblem.Dimension > 1; turn++)
+        {
+            if (Best.Point.SequenceEqual(from.Point))
+                return;
+            search.From(from = Best).ForEach(move => Keep(move, move));
+        }
     }
 
     private Move Descend(Move start, double radius, int populationFactor = 1) =>

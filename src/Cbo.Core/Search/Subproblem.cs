@@ -26,7 +26,9 @@ internal sealed class Subproblem
     private readonly PlayerProblem _problem;
     private readonly ConstraintRepair? _repair;
     private readonly Block[] _single;
-    private long _newtonWork;
+    private readonly HardConstraint[] _constraints;
+    private readonly double _horizon;
+    private long _otherWork;
     private ScaledBox? _box;
     private bool? _isSmooth;
 
@@ -35,8 +37,15 @@ internal sealed class Subproblem
     public Subproblem(
         PlayerProblem problem, ReadOnlySpan<Domain> domains, ReadOnlySpan<double> current, double horizon,
         HardConstraint[] constraints)
+        : this(problem, domains, current, horizon, constraints, problem.MagnifyIfUnderflowing(current))
     {
-        _problem = problem;
+    }
+
+    private Subproblem(
+        PlayerProblem problem, ReadOnlySpan<Domain> domains, ReadOnlySpan<double> current, double horizon,
+        HardConstraint[] constraints, bool isMagnified)
+    {
+        (_problem, _constraints, _horizon, IsMagnified) = (problem, constraints, horizon, isMagnified);
         Domains = new Domain[domains.Length];
         for (var k = 0; k < domains.Length; k++)
             Domains[k] = domains[k].Within(horizon);
@@ -48,6 +57,9 @@ internal sealed class Subproblem
     public Domain[] Domains { get; }
 
     public double[] Scales { get; }
+
+    /// <inheritdoc cref="PlayerProblem.MagnifyIfUnderflowing"/>
+    public bool IsMagnified { get; }
 
     public ScaledBox Box =>
         _box ??= new([.. Domains.Select(domain => domain.Min)], [.. Domains.Select(domain => domain.Max)], Scales);
@@ -73,7 +85,7 @@ internal sealed class Subproblem
     public long Evaluations { get; private set; }
 
     /// <summary>The evaluations, and as many more as would take the time that meeting the constraints took.</summary>
-    public long Work => Evaluations + _newtonWork + (_repair?.Work ?? 0);
+    public long Work => Evaluations + _otherWork + (_repair?.Work ?? 0);
 
     /// <summary>Moves each point to a feasible one nearby, and gives its cost there. An undefined cost is infinite.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -112,8 +124,24 @@ internal sealed class Subproblem
     public Move? TryNewton(double[] start)
     {
         var (minimum, work) = Newton!(start);
-        _newtonWork += work;
+        _otherWork += work;
         return minimum is not null && Try(minimum) is { IsAdmissible: true } move ? move : null;
+    }
+
+    /// <summary>Runs a search in which some coordinates keep the point's values exactly, and counts its work.</summary>
+    public Move Holding(double[] point, int[] held, Func<Subproblem, Move> search)
+    {
+        var domains = Domains.ToArray();
+        foreach (var k in held)
+        {
+            var value = Domains[k].Clamp(point[k]);
+            domains[k] = new Domain(value, value, value, value);
+        }
+
+        var part = new Subproblem(_problem, domains, point, _horizon, _constraints, IsMagnified) { PenaltyTerms = PenaltyTerms };
+        var move = search(part);
+        (Evaluations, _otherWork) = (Evaluations + part.Evaluations, _otherWork + part.Work - part.Evaluations);
+        return move;
     }
 
     public Move Try(ReadOnlySpan<double> point)

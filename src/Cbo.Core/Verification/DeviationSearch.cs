@@ -1,4 +1,5 @@
 using Cbo.Kkt;
+using Cbo.Lanes;
 using Cbo.Model;
 using Cbo.Search;
 
@@ -37,22 +38,38 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
     public void Run(
         CheckRound round, int player, PlayerProblem problem, ReadOnlySpan<Domain> domains, Move current, CheckReport report)
     {
-        var subproblem = new Subproblem(problem, domains, current.Point, Horizon, ConstraintsOf(problem, round))
+        var constraints = ConstraintsOf(problem, round);
+        var subproblem = new Subproblem(problem, domains, current.Point, Horizon, constraints)
         {
             Newton = NewtonFor(round, player, problem.Cancellation),
         };
-        var search = GlobalSearch.Run(subproblem, subproblem.Try(current.Point), _options, round.Key.With(player));
+        var start = subproblem.Try(current.Point);
+        if (subproblem.IsMagnified)
+            current = current with { Cost = subproblem.CostsWithoutRepair(Points.Repeat(current.Point))[0] };
+        var search = GlobalSearch.Run(subproblem, start, _options, round.Key.With(player));
+        if (ExactPoints.MayExist(problem))
+        {
+            var points = new ExactPoints(problem, subproblem.Domains, round.Profile);
+            search.TryExactPoints(new(subproblem, points, _options.Basins, round.Key.With(player).With(-1)), start);
+        }
+
         var allowed = new RegretTolerance(subproblem, round, player, current, tolerance);
         var unboundedness = new UnboundednessTest(subproblem, domains.ToArray());
-        var (outcome, regret, move) = Judge(search, current, allowed, unboundedness);
+        var bending = new Bending(problem, subproblem.Domains, Horizon, constraints);
+        var (outcome, regret, move) = Judge(search, current, allowed, unboundedness, bending);
         if (outcome == CheckOutcome.NoGain && game.Variables.Count <= MultistartOptions.SmallGame
             && !GlobalSearch.PrefersNewton(subproblem))
         {
             search.SampleDensely(DensePassesFor(subproblem, current), _options.Samples);
-            (outcome, regret, move) = Judge(search, current, allowed, unboundedness);
+            (outcome, regret, move) = Judge(search, current, allowed, unboundedness, bending);
         }
 
-        (report.Outcome, report.Regret) = (outcome, regret);
+        // The profile itself may be where it is only by bending a constraint.
+        if (outcome == CheckOutcome.NoGain && bending.Undo(current) is var unbent && unbent.Cost > current.Cost
+            && subproblem.Distance(current.Point, unbent.Point) > Bending.Hair)
+            (outcome, regret, move) = (CheckOutcome.WouldMove, 0, unbent);
+
+        (report.Outcome, report.Regret) = (outcome, regret < PlayerProblem.Tiny && subproblem.IsMagnified ? 0 : regret);
         (report.Evaluations, report.Work) = (subproblem.Evaluations, subproblem.Work);
         move.Point.CopyTo(report.BestMove);
     }
@@ -62,9 +79,10 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
         CheckRound round, int player, Move current, double[] best, CheckReport report, CancellationToken cancellation)
     {
         var problem = round.Evaluated.ProblemOf(player, cancellation);
-        var subproblem = new Subproblem(problem, round.DomainsOf(player), current.Point, Horizon, ConstraintsOf(problem, round));
-        var move = subproblem.Try(best);
-        if (!move.IsAdmissible)
+        var constraints = ConstraintsOf(problem, round);
+        var subproblem = new Subproblem(problem, round.DomainsOf(player), current.Point, Horizon, constraints);
+        var move = new Bending(problem, subproblem.Domains, Horizon, constraints).Undo(subproblem.Try(best));
+        if (!move.IsAdmissible || subproblem.IsMagnified)
             return false;
 
         var allowed = new RegretTolerance(subproblem, round, player, current, tolerance);
@@ -81,13 +99,13 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
     /// smaller gain that is real.
     /// </summary>
     private static (CheckOutcome Outcome, double Regret, Move Move) Judge(
-        GlobalSearch search, Move current, RegretTolerance allowed, UnboundednessTest unboundedness)
+        GlobalSearch search, Move current, RegretTolerance allowed, UnboundednessTest unboundedness, Bending bending)
     {
         if (!double.IsFinite(current.Cost))
             return (CheckOutcome.Undefined, search.Best.IsAdmissible ? double.PositiveInfinity : double.NaN, search.Best);
 
         var (regret, bestMove) = (0.0, current);
-        foreach (var move in search.Minima.Where(move => move.IsAdmissible).OrderBy(move => move.Cost))
+        foreach (var move in search.Minima.Where(move => move.IsAdmissible).Select(bending.Undo).OrderBy(move => move.Cost))
         {
             var gain = Math.Max(0, current.Cost - move.Cost);
             if (move.Cost <= current.Cost + Math.Abs(current.Cost / 2) && unboundedness.IsPole(move))

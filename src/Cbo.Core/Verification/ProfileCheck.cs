@@ -1,5 +1,6 @@
 using Cbo.Model;
 using Cbo.Rounds;
+using Cbo.Search;
 using Cbo.Solving;
 using static System.FormattableString;
 
@@ -68,12 +69,22 @@ internal sealed class ProfileCheck
 
     public CheckReport ReportOf(int player) => new(Reports.AsSpan(_partition.RecordInAll(player, CheckReport.Scalars)));
 
-    /// <summary>The profile in which every player has made its best move.</summary>
+    /// <summary>Whether a player who would move may have a kink or a jump, where only its exact move will do.</summary>
+    public bool HasNonsmoothMover => Enumerable.Range(0, _partition.PlayerCount).Any(player =>
+        ReportOf(player).Outcome == CheckOutcome.WouldMove && _round.Evaluated.ProblemOf(player) is var problem
+        && (ExactPoints.MayExist(problem) || HasCurvedEquality(problem)
+            || problem.RangeAt(Profile.AsSpan(_partition.VariablesOf(player))) != CostRange.Ordinary));
+
+    /// <summary>The profile in which each player who would move has made its best move, and the others have stayed.</summary>
     public double[] BestMoves()
     {
-        var moves = new double[Profile.Length];
+        var moves = Profile.ToArray();
         for (var player = 0; player < _partition.PlayerCount; player++)
-            ReportOf(player).BestMove.CopyTo(moves.AsSpan(_partition.VariablesOf(player)));
+        {
+            if (ReportOf(player).Outcome != CheckOutcome.NoGain)
+                ReportOf(player).BestMove.CopyTo(moves.AsSpan(_partition.VariablesOf(player)));
+        }
+
         return moves;
     }
 
@@ -111,6 +122,10 @@ internal sealed class ProfileCheck
         }
     }
 
+    /// <summary>Such a constraint may leave only separate points, as x*(1 - x) == 0 does.</summary>
+    private bool HasCurvedEquality(PlayerProblem problem) => problem.LinearConstraints()
+        .Where((row, slot) => row is null && _game.Constraints[problem.Constraints[slot]].IsEquality).Any();
+
     private string BrokenConstraint()
     {
         var constraint = _game.Constraints[WorstConstraint];
@@ -124,9 +139,17 @@ internal sealed class ProfileCheck
     {
         var player = _game.Players[WorstPlayer];
         var report = ReportOf(WorstPlayer);
-        var (move, side) = (_game.Describe(BestMoves(), player), player.Maximizes ? "above" : "below");
+        var (move, side) = (_game.DescribeMove(Profile, BestMoves(), player), player.Maximizes ? "above" : "below");
+        var range = _round.Evaluated.ProblemOf(WorstPlayer).RangeAt(Profile.AsSpan(player.Offset, player.Dimension));
         return report.Outcome switch
         {
+            CheckOutcome.Undefined when range == CostRange.Overflows =>
+                $"The objective of {player.Name} overflows at this profile: it is too large for the computer's numbers. "
+                + "Rescale it, or take its logarithm.",
+            CheckOutcome.WouldMove when range == CostRange.Underflows && report.Regret == 0 =>
+                $"{player.Name} would gain by moving to {move}, though its objective underflows, so that the gain shows as 0.",
+            CheckOutcome.WouldMove when report.Regret == 0 =>
+                $"{player.Name} meets its constraints only within their tolerance. To meet them exactly, it must move to {move}.",
             CheckOutcome.Undefined when double.IsNaN(report.Regret) =>
                 $"The objective of {player.Name} is undefined at this profile, and for every move that was tried.",
             CheckOutcome.Undefined => $"The objective of {player.Name} is undefined at this profile; it is defined at {move}.",

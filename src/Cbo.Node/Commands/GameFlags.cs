@@ -39,8 +39,13 @@ internal sealed partial class GameFlags
         CodePage.Of(call.Value(_encoding), warning => call.Shell.Say($"warning: {warning}"));
 
     /// <param name="recorded">Values of an earlier run, which hold unless <c>--set</c> replaces them.</param>
-    public Task<GameSource> ReadAsync(Invocation call, IReadOnlyDictionary<string, string>? recorded = null) =>
-        call.WhileShowingAsync("reading the game", () => Read(call, recorded));
+    public async Task<GameSource> ReadAsync(Invocation call, IReadOnlyDictionary<string, string>? recorded = null)
+    {
+        var source = await call.WhileShowingAsync("reading the game", () => Read(call, recorded));
+        foreach (var warning in GameLoader.WarningsOf(source))
+            call.Shell.Say($"warning: {warning}");
+        return source;
+    }
 
     private GameSource Read(Invocation call, IReadOnlyDictionary<string, string>? recorded)
     {

@@ -11,6 +11,14 @@ internal sealed record VariableRow(PlayerAnswer Player, int? Index)
     public double? Value => Index is { } k ? Player.Strategy[k] : null;
 
     public double? Destination => Index is { } k && Player.Check is { WouldMove: true } check ? check.BestMove[k] : null;
+
+    /// <summary>The fewest digits at which the player's better move does not look like its strategy.</summary>
+    public int DigitsToTellApart => Player.Check is { WouldMove: true } check
+        ? Enumerable.Range(AnswerTables.ValueDigits, Printable.AllDigits - AnswerTables.ValueDigits + 1).FirstOrDefault(
+            digits => Player.Strategy.Zip(check.BestMove)
+                .Any(pair => Printable.Number(pair.First, digits) != Printable.Number(pair.Second, digits)),
+            AnswerTables.ValueDigits)
+        : AnswerTables.ValueDigits;
 }
 
 /// <summary>A table, with a note on what was left out of it, if anything was.</summary>
@@ -49,14 +57,15 @@ internal sealed class AnswerTables(Func<string, string> shown, int wholeRows, in
         List<PlayerAnswer?> leads =
             [.. rows.Select((row, at) => at > 0 && ReferenceEquals(rows[at - 1].Player, row.Player) ? null : row.Player)];
         var names = rows.Zip(leads, (row, lead) => repeatsPlayers || lead is not null ? shown(row.Player.Name) : null);
+        var digits = rows.Select(row => row.DigitsToTellApart).DefaultIfEmpty(ValueDigits).Max();
         return new(
             Column.OfText("player", names),
             Column.OfText("variable", rows.Select(row => shown(row.Name ?? ""))),
-            Column.OfNumbers("value", rows.Select(row => row.Value), ValueDigits),
+            Column.OfNumbers("value", rows.Select(row => row.Value), digits),
             Column.OfNumbers("objective", leads.Select(player => player?.Objective), ValueDigits),
             Column.OfNumbers("regret", leads.Select(player => player?.Check?.Regret), RegretDigits),
             Column.OfNumbers("regret bound", leads.Select(player => RoundedUp(player?.Check?.RegretBound)), RegretDigits),
-            Column.OfNumbers("would move to", rows.Select(row => row.Destination), ValueDigits));
+            Column.OfNumbers("would move to", rows.Select(row => row.Destination), digits));
     }
 
     /// <summary>The outputs that are in no cross table. Where they are too many, each family keeps its first few.</summary>

@@ -7,6 +7,9 @@ namespace Cbo.Node.Terminal;
 /// <summary>Text and numbers as people should see them.</summary>
 internal static class Printable
 {
+    /// <summary>Enough to tell any two doubles apart.</summary>
+    public const int AllDigits = 17;
+
     /// <summary>Spells out what a terminal would obey, so that a name can't move the cursor or forge a line.</summary>
     public static string Text(string text)
     {
@@ -29,6 +32,10 @@ internal static class Printable
             return double.IsNaN(value) ? "undefined" : value > 0 ? "infinity" : "-infinity";
         if (value == 0)
             return "0";
+
+        // A custom format stops at 15 digits.
+        if (digits > 15)
+            return value.ToString("r", CultureInfo.InvariantCulture).Replace("E+", "e").Replace('E', 'e');
 
         var scientific = value.ToString($"0.{new string('#', digits - 1)}e0", CultureInfo.InvariantCulture);
         return Math.Abs(value) is >= 1e-4 and < 1e9

@@ -39,6 +39,7 @@ internal static unsafe class Interpreter
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static delegate*<in Instruction, Layout*, int, void> LoopOf(Op op) => op switch
     {
+        Op.Guard => &Loop<LaneOps.Guard>,
         Op.Copy => &Loop<LaneOps.Copy>,
         Op.Negate => &Loop<LaneOps.Negate>,
         Op.Abs => &Loop<LaneOps.Abs>,

@@ -24,6 +24,8 @@ internal sealed class LaneCode : IEquatable<LaneCode>
 
     private readonly Instruction[] _instructions;
     private readonly int _chunk;
+    private readonly Lazy<LaneCode?> _guarded;
+    private readonly Lazy<LaneCode?> _switches;
     private Kernel? _kernel;
     private long _work;
     private int _isCompiling;
@@ -40,6 +42,7 @@ internal sealed class LaneCode : IEquatable<LaneCode>
         }
 
         _chunk = Interpreter.ChunkFor(Registers + dimension);
+        (_guarded, _switches) = (new(() => RangeGuards.AddTo(this)), new(() => Programs.Switches.Of(this)));
     }
 
     public ReadOnlySpan<Instruction> Instructions => _instructions;
@@ -49,6 +52,12 @@ internal sealed class LaneCode : IEquatable<LaneCode>
     public int Outputs { get; }
 
     public int Registers { get; }
+
+    /// <summary>The code with <see cref="RangeGuards"/>, or null if it is in no danger of overflow or underflow.</summary>
+    public LaneCode? Guarded => _guarded.Value;
+
+    /// <inheritdoc cref="Programs.Switches.Of"/>
+    public LaneCode? Switches => _switches.Value;
 
     public bool IsCompiled => _kernel is not null;
 

@@ -16,6 +16,17 @@ internal static class LaneOps
     private static Block Truth(Block holds, Block a, Block b) => Vector512.ConditionalSelect(
         Vector512.Equals(a, a) & Vector512.Equals(b, b), holds & Block.One, Vector512.Create(double.NaN));
 
+    public readonly struct Guard : ILaneOp
+    {
+        // Far enough inside the range that a term which underflowed is nothing beside a number that passes.
+        private const double Least = 1e-250, Most = 1e300;
+
+        [MethodImpl(AggressiveInlining)]
+        public static Block Apply(Block a, Block b, Block c) => a
+            | Vector512.LessThan(Vector512.Abs(a), Vector512.Create(Least))
+            | Vector512.GreaterThan(Vector512.Abs(a), Vector512.Create(Most));
+    }
+
     public readonly struct Copy : ILaneOp
     {
         [MethodImpl(AggressiveInlining)]

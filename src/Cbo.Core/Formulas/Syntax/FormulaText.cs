@@ -54,6 +54,7 @@ internal static class FormulaText
 
         MaskLabels(formula, chars);
         CheckBrackets(formula, chars);
+        ThousandsSeparators.Refuse(formula, chars);
         return new string(chars).Replace("**", "^ ").Replace("..", "‥ ")
             .Replace("<=", "≤ ").Replace(">=", "≥ ").Replace("==", "≡ ").Replace("!=", "≠ ");
     }
