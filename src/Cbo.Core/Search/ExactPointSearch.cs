@@ -17,6 +17,11 @@ internal sealed class ExactPointSearch(Subproblem subproblem, ExactPoints points
     // Beyond this, a descent takes too long to make many, and so does a projection onto constraints.
     private const int MostVariablesForFullEffort = 8;
 
+    // In units of the scales. Any closer to a switch, a sum may round onto it, and a gain be made of rounding alone.
+    private const double Beside = 1e-12;
+
+    private static readonly double[] Sides = [-Beside, Beside];
+
     private readonly RandomSequence _random = new(key);
     private readonly List<Trial> _trials = [];
 
@@ -33,7 +38,8 @@ internal sealed class ExactPointSearch(Subproblem subproblem, ExactPoints points
             choices[k] = [.. roots, .. few];
 
             // A strict test switches just beside its root.
-            var beside = roots.SelectMany(root => new[] { Math.BitDecrement(root), Math.BitIncrement(root) });
+            var scale = subproblem.Scales[k];
+            var beside = roots.SelectMany(root => Sides.Select(side => root + (side * Math.Max(scale, Math.Abs(root)))));
             double[] values = [.. roots, .. beside, .. isLarge && subproblem.HasConstraints ? few : guesses];
             var alone = TryEach(new Trial(start, []), k, values);
             _trials.AddRange(alone.Take(roots.Count));
@@ -105,7 +111,7 @@ internal sealed class ExactPointSearch(Subproblem subproblem, ExactPoints points
             move = subproblem.Holding(move.Point, trial.Held, part => LocalSearch.From(part, trial.Move, Radius, 1, _random));
         yield return move;
         if (LocalSearch.From(subproblem, move, Radius, 1, _random) is var free
-            && free.Cost + Move.ClearDifference(free.Cost) < move.Cost)
+            && free.Cost + Move.ClearDifference(free.Cost) < move.Cost && subproblem.Distance(move.Point, free.Point) > Beside)
             yield return free;
     }
 

@@ -16,7 +16,7 @@ internal static class RunReport
         var size = $"{Printable.Count(players.Count, "player")}, "
             + Printable.Count(players.Sum(player => player.Variables.Count), "variable");
         var page = new HtmlPage(Printable.Short(result.Game, LongestTitle), size);
-        ShowVerdict(page, result);
+        ShowVerdict(page, result, context);
         new AnswerSection(page).Show(result.Solution);
         if (!result.ProfileWasGiven)
             page.ShowConvergence(result);
@@ -25,7 +25,7 @@ internal static class RunReport
         return page.ToString();
     }
 
-    private static void ShowVerdict(HtmlPage page, RunResult result)
+    private static void ShowVerdict(HtmlPage page, RunResult result, ReportContext context)
     {
         var solution = result.Solution;
         var (verdict, tone) = solution.Verdict switch
@@ -47,7 +47,7 @@ internal static class RunReport
                 ? "The regret is what a player could still gain. The largest that was found is "
                     + $"{Printable.Number(regret, 2)}, within the tolerance."
                 : null,
-            .. Remarks.On(result),
+            .. Remarks.On(result, context.Game),
         ];
         page.Paragraph(string.Join(' ', details.OfType<string>()));
     }

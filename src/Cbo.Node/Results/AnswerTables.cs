@@ -15,8 +15,8 @@ internal sealed record VariableRow(PlayerAnswer Player, int? Index)
     /// <summary>The fewest digits at which the player's better move does not look like its strategy.</summary>
     public int DigitsToTellApart => Player.Check is { WouldMove: true } check
         ? Enumerable.Range(AnswerTables.ValueDigits, Printable.AllDigits - AnswerTables.ValueDigits + 1).FirstOrDefault(
-            digits => Player.Strategy.Zip(check.BestMove)
-                .Any(pair => Printable.Number(pair.First, digits) != Printable.Number(pair.Second, digits)),
+            digits => Player.Strategy
+                .Where((value, k) => Printable.Number(value, digits) != Printable.Number(check.BestMove[k], digits)).Any(),
             AnswerTables.ValueDigits)
         : AnswerTables.ValueDigits;
 }

@@ -1,5 +1,7 @@
+using Cbo.Model;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
+using Cbo.Verification;
 
 namespace Cbo.Node.Results;
 
@@ -7,11 +9,18 @@ namespace Cbo.Node.Results;
 internal static class Remarks
 {
     /// <summary>What an equilibrium rests on, who would move, how many equilibria there are, and how the run went.</summary>
-    public static IEnumerable<string> On(RunResult result)
+    /// <param name="game">The run's game, if it is at hand.</param>
+    public static IEnumerable<string> On(RunResult result, GameModel? game)
     {
         var (solution, players) = (result.Solution, result.Solution.Answer.Players);
         if (solution.Verdict == Verdict.Equilibrium)
             yield return Evidence(players);
+        if (solution.Verdict == Verdict.Equilibrium && game is not null)
+        {
+            foreach (var caveat in Caveats.On(game, [.. players.SelectMany(player => player.Strategy)]))
+                yield return caveat;
+        }
+
         if (solution.Proved
             && solution.Equilibria?.Count(other => !(solution with { Answer = other }).Proved) is > 0 and var rest)
             yield return $"That holds for the first equilibrium. Of the others, {rest} could not be proved.";

@@ -1,3 +1,4 @@
+using Cbo.Model;
 using Cbo.Node.Terminal;
 using Cbo.Solving;
 
@@ -6,7 +7,7 @@ namespace Cbo.Node.Results;
 /// <summary>A result, for people.</summary>
 internal static class ResultView
 {
-    public static void ShowResult(this Display display, RunResult result)
+    public static void ShowResult(this Display display, RunResult result, GameModel? game = null)
     {
         var (solution, view) = (result.Solution, new AnswerView(display));
         display.Line(result.Game, Tone.Heading);
@@ -26,12 +27,12 @@ internal static class ResultView
 
         // The verdict comes after the tables, where a long one can't push it off the screen.
         display.Line();
-        ShowVerdict(display, result);
+        ShowVerdict(display, result, game);
         display.Line(Facts(result), Tone.Faint);
         display.Line((result.Run is { } id ? $"Run {id}, fingerprint " : "Fingerprint ") + solution.Fingerprint, Tone.Faint);
     }
 
-    private static void ShowVerdict(Display display, RunResult result)
+    private static void ShowVerdict(Display display, RunResult result, GameModel? game)
     {
         var solution = result.Solution;
         var (text, tone) = solution.Verdict switch
@@ -47,7 +48,7 @@ internal static class ResultView
         display.Line(text, tone);
         if (solution.Reason is { } reason)
             display.Line(reason);
-        foreach (var remark in Remarks.On(result))
+        foreach (var remark in Remarks.On(result, game))
             display.Line(remark);
         if (solution.Variance is { } variance)
             display.Line($"Variance V about the known equilibrium: {Printable.Number(variance, AnswerTables.RegretDigits)}.");

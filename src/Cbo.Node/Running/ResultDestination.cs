@@ -23,7 +23,7 @@ internal sealed record ResultDestination(OutFolder? Folder)
         finally
         {
             // Even after a full disk: the direct engine has no other copy of the answer.
-            call.Print(json => json.WriteResult(result, total), display => display.ShowResult(result));
+            call.Print(json => json.WriteResult(result, total), display => display.ShowResult(result, Game));
         }
 
         if (Folder is not null && !call.WantsJson)

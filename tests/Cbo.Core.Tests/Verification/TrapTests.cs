@@ -2,6 +2,7 @@ using Cbo.Games;
 using Cbo.Model;
 using Cbo.Solving;
 using Cbo.Tests.Solving;
+using Cbo.Verification;
 
 namespace Cbo.Tests.Verification;
 
@@ -93,6 +94,23 @@ public class TrapTests
     [Fact]
     public void A_better_move_is_told_from_the_strategy() =>
         Assert.Contains("x = 4.9999999", Solver.Alone("-x*(x < 5)", "min = 0, max = 9").Verify(5).Reason);
+
+    [Theory]
+    [InlineData("-x*(x < 5)", "", 4.999999999999999, "last digits")]
+    [InlineData("0*x", "", 3, "indifferent")]
+    [InlineData("x", "constraints = ['2*x == 6']", 3, "no other move")]
+    [InlineData("-x*(x <= 5)", "", 5, null)]
+    [InlineData("abs(x - 3)", "constraints = ['x <= 6']", 3, null)]
+    public void What_the_numbers_hide_is_said(string cost, string constraints, double x, string? expected)
+    {
+        var game = Solver.Parse($"[[players]]\nvariables.x = {{ min = 0, max = 9 }}\nminimize = '{cost}'\n{constraints}");
+        var caveats = Caveats.On(game, [x]);
+
+        if (expected is null)
+            Assert.Empty(caveats);
+        else
+            Assert.Contains(expected, Assert.Single(caveats));
+    }
 
     [Fact]
     public void A_thousands_separator_is_refused() =>
