@@ -14,7 +14,10 @@ internal sealed class ExactPointSearch(Subproblem subproblem, ExactPoints points
 
     private const int CombinationsPerEffort = 32, GuessesInCombination = 4;
 
-    // Beyond this, a descent takes too long to make many, and so does a projection onto constraints.
+    // For a player with one variable. They fall with the square of the number, since each point takes longer too.
+    private const int Guesses = 16384, GuessesWithConstraints = 1024;
+
+    // Beyond this, a descent takes too long to make many.
     private const int MostVariablesForFullEffort = 8;
 
     // In units of the scales. Any closer to a switch, a sum may round onto it, and a gain be made of rounding alone.
@@ -34,13 +37,13 @@ internal sealed class ExactPointSearch(Subproblem subproblem, ExactPoints points
         for (var k = 0; k < choices.Length; k++)
         {
             var (roots, guesses) = (points.Roots(start.Point, k), points.Guesses(start.Point[k], k).ToArray());
-            var few = guesses.Take(GuessesInCombination);
-            choices[k] = [.. roots, .. few];
+            choices[k] = [.. roots, .. guesses.Take(GuessesInCombination)];
 
             // A strict test switches just beside its root.
             var scale = subproblem.Scales[k];
             var beside = roots.SelectMany(root => Sides.Select(side => root + (side * Math.Max(scale, Math.Abs(root)))));
-            double[] values = [.. roots, .. beside, .. isLarge && subproblem.HasConstraints ? few : guesses];
+            var share = (subproblem.HasConstraints ? GuessesWithConstraints : Guesses) / (choices.Length * choices.Length);
+            double[] values = [.. roots, .. beside, .. guesses.Take(Math.Max(share, GuessesInCombination))];
             var alone = TryEach(new Trial(start, []), k, values);
             _trials.AddRange(alone.Take(roots.Count));
             _trials.AddRange(alone.Skip(roots.Count).OrderBy(trial => trial.Move.Cost).Take(2));

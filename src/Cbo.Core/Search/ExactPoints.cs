@@ -65,7 +65,8 @@ internal sealed class ExactPoints(PlayerProblem problem, Domain[] domains, doubl
         var domain = domains[k];
         var near = Enumerable.Range(0, MostRoundDigits)
             .SelectMany(digits => Multiples(value, Decade(Math.Abs(value)) - digits, 1));
-        var across = Multiples(domain.Middle, Decade(domain.Width) - 1, 50);
+        var across = Multiples(domain.Middle, Decade(domain.Width) - 1, 50)
+            .Concat(Multiples(domain.Middle, Decade(domain.Width) - 2, 500));
         return profile.Take(MostRivals).Prepend(0).Concat(near).Concat(across)
             .Where(guess => guess >= domain.Min && guess <= domain.Max).Distinct();
     }

@@ -50,7 +50,8 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
         if (ExactPoints.MayExist(problem))
         {
             var points = new ExactPoints(problem, subproblem.Domains, round.Profile);
-            search.TryExactPoints(new(subproblem, points, _options.Basins, round.Key.With(player).With(-1)), start);
+            var effort = problem.SwitchCount > 0 ? _options.Basins : 1;
+            search.TryExactPoints(new(subproblem, points, effort, round.Key.With(player).With(-1)), start);
         }
 
         var allowed = new RegretTolerance(subproblem, round, player, current, tolerance);
