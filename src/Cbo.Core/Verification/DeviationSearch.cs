@@ -59,7 +59,7 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
         var bending = new Bending(problem, subproblem.Domains, Horizon, constraints);
         var (outcome, regret, move) = Judge(search, current, allowed, unboundedness, bending);
         if (outcome == CheckOutcome.NoGain && game.Variables.Count <= MultistartOptions.SmallGame
-            && !GlobalSearch.PrefersNewton(subproblem))
+            && !GlobalSearch.PrefersNewton(subproblem) && subproblem.Domains.Any(domain => domain.Width > 0))
         {
             search.SampleDensely(DensePassesFor(subproblem, current), _options.Samples);
             (outcome, regret, move) = Judge(search, current, allowed, unboundedness, bending);

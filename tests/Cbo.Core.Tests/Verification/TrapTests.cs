@@ -87,7 +87,7 @@ public class TrapTests
     {
         var game = Corpus.Load("traps/big-m");
 
-        Assert.Contains("only within their tolerance", game.Verify(1e-8, 10).Reason);
+        Assert.Contains("only within their tolerance", game.Verify(1e-10, 0.1).Reason);
         Assert.Equal(Verdict.Equilibrium, game.Verify(0, 0).Verdict);
     }
 
