@@ -22,7 +22,7 @@ internal sealed class ExactPoints(PlayerProblem problem, Domain[] domains, doubl
 
     public static bool MayExist(PlayerProblem problem) => problem.SwitchCount > 0 || problem.HasUnlistedSwitches;
 
-    /// <summary>The values of one coordinate at which a switch is zero or changes sign, with the others as in the point.</summary>
+    /// <summary>The values of one coordinate at which a switch changes sign, with the others as in the point.</summary>
     public List<double> Roots(double[] point, int k)
     {
         List<double> roots = [];
