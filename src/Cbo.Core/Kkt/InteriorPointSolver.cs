@@ -55,7 +55,8 @@ internal sealed class InteriorPointSolver : KktSolver
         : base(system)
     {
         var (lower, upper) = system.Bounds();
-        (_iterate, _firstGap) = (new InteriorPoint(lower, upper), followsCentralPath ? CentralGap : NearbyGap);
+        _iterate = new InteriorPoint(lower, upper) { GuessesActiveSet = !followsCentralPath && !system.HasRows };
+        _firstGap = followsCentralPath ? CentralGap : NearbyGap;
         KktScales.FirstUnits(system, point).CopyTo(_iterate.Units, 0);
         _iterate.Start(point, gap: 0);
         system.SetEpigraphs(_iterate.Point);

@@ -20,7 +20,7 @@ internal enum KktSteps
 internal abstract class KktSolver(KktSystem system)
 {
     /// <summary>An error that is all rounding.</summary>
-    protected const double Exact = 1e-14;
+    protected const double Exact = 1e-13;
 
     // As errors: a point whose multipliers can be trusted, and one that is worth a check.
     private const double Converged = 1e-8, Near = 1e-4;

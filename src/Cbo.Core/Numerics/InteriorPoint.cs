@@ -36,9 +36,20 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
     // At the end, what is within this share of a unit of a bound that presses on it is put on that bound.
     private const double SnapDistance = 1e-9;
 
+    // As a share of the stake. A flatter slope predicts nothing about where its unknown would go.
+    private const double LeastCurvature = 0.01;
+
+    private const double LastBit = 1e-16;
+
     private double[] _point = [], _lowerDuals = [], _upperDuals = [];
     private double[] _change = [], _step = [], _radii = [], _slopes = [];
-    private double _target;
+    private double _target, _margin;
+
+    /// <summary>
+    /// Whether an unknown with a positive slope of its own is put on or off its bound as that slope predicts. That suits
+    /// unknowns that only their bounds hold back.
+    /// </summary>
+    public bool GuessesActiveSet { get; init; }
 
     /// <summary>A typical step of each unknown.</summary>
     public double[] Units { get; } = new double[lower.Length];
@@ -171,7 +182,7 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Change(double[] conditions, double gap)
     {
-        (_change, _target) = (new double[conditions.Length], gap);
+        (_change, _target, _margin) = (new double[conditions.Length], gap, Math.Min(BoundaryMargin, Math.Sqrt(gap)));
         for (var k = 0; k < _change.Length; k++)
             _change[k] = IsPinned(k) ? 0 : Push(k, _point[k], conditions[k]);
         return _change;
@@ -225,11 +236,10 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
         archive.Array(ref _radii);
         archive.Array(ref _slopes);
         archive.Value(ref _target);
+        archive.Value(ref _margin);
         archive.Values(Units.AsSpan());
         archive.Values(Stakes.AsSpan());
     }
-
-    private double Margin => Math.Min(BoundaryMargin, Math.Sqrt(_target));
 
     /// <summary>How hard an unknown's condition and its barriers together drive it upwards.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -238,10 +248,10 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
 
     /// <summary>Rounding can put a point on a bound that is not zero, so a distance is at least the bound's last bit.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Above(int k, double x) => Math.Max(x - lower[k], Math.Abs(x) * 1e-16);
+    private double Above(int k, double x) => Math.Max(x - lower[k], Math.Abs(x) * LastBit);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Below(int k, double x) => Math.Max(upper[k] - x, Math.Abs(x) * 1e-16);
+    private double Below(int k, double x) => Math.Max(upper[k] - x, Math.Abs(x) * LastBit);
 
     /// <summary>The multipliers follow from their linearized products with the distances.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -251,9 +261,32 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
         if (share == 0 || IsPinned(k))
             return (x, low, high);
         var (step, product) = (_step[k], _target * Stakes[k]);
+        var lowChange = share * (((product - (low * step)) / Above(k, x)) - low);
+        var highChange = share * (((product + (high * step)) / Below(k, x)) - high);
+        if (GuessesActiveSet && _slopes[k] * Units[k] * Units[k] > LeastCurvature * Stakes[k])
+            return Centred(k, x + (share * step) - ((low + lowChange - high - highChange) / _slopes[k]), product);
         return (
-            x + Math.Min(Math.Max(share * step, (1 - Margin) * (lower[k] - x)), (1 - Margin) * (upper[k] - x)),
-            Math.Max(low + (share * (((product - (low * step)) / Above(k, x)) - low)), Margin * low),
-            Math.Max(high + (share * (((product + (high * step)) / Below(k, x)) - high)), Margin * high));
+            x + Math.Min(Math.Max(share * step, (1 - _margin) * (lower[k] - x)), (1 - _margin) * (upper[k] - x)),
+            Math.Max(low + lowChange, _margin * low),
+            Math.Max(high + highChange, _margin * high));
+    }
+
+    /// <summary>
+    /// The point of the central path for an unknown that would go to <paramref name="free"/> if it had no bounds: a smoothed
+    /// projection (Chen and Harker 1993). With a tiny gap, the steps are then those of the primal-dual active-set method
+    /// (Hintermüller, Ito and Kunisch 2002), which needs no extra steps where a bound only just binds.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (double Point, double Lower, double Upper) Centred(int k, double free, double product)
+    {
+        var (isLow, softness) = (free - lower[k] <= upper[k] - free, product / _slopes[k]);
+        var inside = isLow ? free - lower[k] : upper[k] - free;
+        if (inside > 0 && softness < LastBit * inside * inside)
+            return (free, product / Above(k, free), product / Below(k, free));
+
+        var root = Math.Sqrt((inside * inside) + (4 * softness));
+        var distance = Math.Min(inside > 0 ? (inside + root) / 2 : 2 * softness / (root - inside), (upper[k] - lower[k]) / 2);
+        var (x, force) = (isLow ? lower[k] + distance : upper[k] - distance, product / distance);
+        return isLow ? (x, force, product / Below(k, x)) : (x, product / Above(k, x), force);
     }
 }
