@@ -13,7 +13,7 @@ internal sealed partial class Submitted
         Request = request,
         Game = game,
         UnixMicroseconds = UnixTime.Now,
-        TotalRounds = method.CreateCoordinator().Progress.Total,
+        TotalRounds = method.MostRounds,
         StateBytes = method.TotalStateBytes(),
     };
 

@@ -34,6 +34,8 @@ internal sealed class AdaptiveMethod : IMethod
 
     public int PartCount => Partition.PartCount;
 
+    public long MostRounds => SearchLimits.Rounds;
+
     public long StateBytes(int part) => 0;
 
     public ICoordinator CreateCoordinator() => new AdaptiveCoordinator(this);

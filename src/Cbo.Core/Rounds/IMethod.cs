@@ -19,6 +19,9 @@ internal interface IMethod
     /// </summary>
     long StateBytes(int part);
 
+    /// <summary>The first <see cref="Progress.Total"/>. A method whose coordinator is costly to make says it outright.</summary>
+    long MostRounds => CreateCoordinator().Progress.Total;
+
     ICoordinator CreateCoordinator();
 
     IRoundPart CreatePart(int part);
