@@ -79,11 +79,7 @@ internal readonly struct IntervalCheck(
         var programs = Game.Structure.ProgramsOf(player);
         var (inputs, tapeValues) = (new Interval[programs.InputCount], TapeValues);
         for (var input = 0; input < inputs.Length; input++)
-        {
-            // An infinity may stand for a number that has overflowed.
-            var value = tapeValues[programs.InputAt(input)];
-            inputs[input] = Interval.Hull(value, Math.Clamp(value, double.MinValue, double.MaxValue));
-        }
+            inputs[input] = tapeValues[programs.InputAt(input)];
 
         var boxes = Game.Model.Variables.Count <= MultistartOptions.SmallGame ? BoxesInSmallGame : Boxes;
         var task = new ProofTask

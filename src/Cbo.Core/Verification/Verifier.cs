@@ -50,7 +50,9 @@ internal sealed class Verifier(GameModel game, Domain[] domains, SolverSettings 
         report.RegretBound = double.NaN;
         if (!round.Searches)
             return;
-        if (Conditions is not { } system || !double.IsFinite(current.Cost))
+
+        // A proof would take an input that has overflowed or underflowed for what the formula means.
+        if (Conditions is not { } system || !double.IsFinite(current.Cost) || problem.HasWideInputs)
         {
             _search.Run(round, player, problem, domains.AsSpan(own), current, report);
             return;

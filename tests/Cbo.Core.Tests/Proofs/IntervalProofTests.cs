@@ -86,6 +86,21 @@ public class IntervalProofTests
     }
 
     [Fact]
+    public void A_number_that_underflows_proves_no_indifference()
+    {
+        var game = Solver.Parse("""
+            [[players]]
+            variables.x = { min = 0, max = 5 }
+            minimize = "(x - 1)^2*exp(-y)"
+            [[players]]
+            variables.y = { min = 0, max = 1000 }
+            minimize = "(y - 900)^2"
+            """);
+
+        Assert.Null(Check(game, [3, 900]).Proof);
+    }
+
+    [Fact]
     public void A_larger_budget_proves_more()
     {
         var game = Corpus.Load("blotto-lottery");
