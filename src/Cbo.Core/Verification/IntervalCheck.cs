@@ -1,6 +1,7 @@
 using Cbo.Formulas.Derivatives;
 using Cbo.Kkt;
 using Cbo.Lanes;
+using Cbo.Model;
 using Cbo.Proofs;
 using Cbo.Search;
 using Cbo.Solving;
@@ -31,6 +32,8 @@ internal readonly struct IntervalCheck(
 
     private double[] TapeValues => Game.Structure.TapeValuesOf(round.Evaluated);
 
+    private bool Underflows => round.Evaluated.ProblemOf(player, cancellation).RangeAt(current.Point) == CostRange.Underflows;
+
     /// <param name="better">The best move that was met, if it is better than the current one.</param>
     /// <returns>False if the player must be searched.</returns>
     public bool TryRun(CheckReport report, out double[]? better)
@@ -51,8 +54,7 @@ internal readonly struct IntervalCheck(
         }
 
         better = Descend(here.BetterMove, report);
-        if (better is null || !double.IsFinite(here.Gain)
-            || !search.TryJudge(round, player, current, better, report, cancellation))
+        if (better is null || !double.IsFinite(here.Gain) || !TryJudge(better, report))
             return false;
         if (report.Outcome == CheckOutcome.NoGain
             && Bound(parts, better, MultipliersAt(better, report), report) is var there
@@ -66,12 +68,28 @@ internal readonly struct IntervalCheck(
     public void Offer(double[] move, CheckReport report)
     {
         var judged = new CheckReport(new double[CheckReport.Scalars + move.Length]);
-        if (report.Outcome > CheckOutcome.WouldMove || !search.TryJudge(round, player, current, move, judged, cancellation)
+        if (report.Outcome > CheckOutcome.WouldMove || !TryJudge(move, judged)
             || judged.Outcome != CheckOutcome.WouldMove
             || (report.Outcome == CheckOutcome.WouldMove && judged.Regret <= report.Regret + Move.ClearDifference(report.Regret)))
             return;
         (report.Outcome, report.Regret) = (judged.Outcome, judged.Regret);
         judged.BestMove.CopyTo(report.BestMove);
+    }
+
+    /// <summary>A cost that underflows has no stake to measure, so any gain that does not underflow counts.</summary>
+    private bool TryJudge(double[] move, CheckReport report)
+    {
+        if (!Underflows)
+            return search.TryJudge(round, player, current, move, report, cancellation);
+
+        Span<Block> costs = [Block.Zero];
+        round.Evaluated.ProblemOf(player, cancellation).Evaluate(Points.Repeat(move), costs);
+        var gain = current.Cost - costs[0][0];
+        if (!double.IsFinite(gain) || gain <= 2 * PlayerProblem.Tiny)
+            return false;
+        (report.Outcome, report.Regret) = (CheckOutcome.WouldMove, gain);
+        move.CopyTo(report.BestMove);
+        return true;
     }
 
     private IntervalBound Bound(SeparablePart[] parts, double[] move, double[] multipliers, CheckReport report)
@@ -117,8 +135,8 @@ internal readonly struct IntervalCheck(
         var bottom = subproblem.Try(start);
         if (problem.Constraints.Length == 0)
             bottom = LocalSearch.From(subproblem, bottom, FirstStep, 1, new RandomSequence(round.Key.With(player)));
-        else if (Newton(start, report) is { HasConverged: true } reply && subproblem.Try(reply.Move) is var end
-            && end.Cost < bottom.Cost)
+        else if (!Underflows && Newton(start, report) is { HasConverged: true } reply
+            && subproblem.Try(reply.Move) is var end && end.Cost < bottom.Cost)
             bottom = end;
         (report.Evaluations, report.Work) = (report.Evaluations + subproblem.Evaluations, report.Work + subproblem.Work);
 
