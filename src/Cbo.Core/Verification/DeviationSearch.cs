@@ -83,7 +83,9 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
         var constraints = ConstraintsOf(problem, round);
         var subproblem = new Subproblem(problem, round.DomainsOf(player), current.Point, Horizon, constraints);
         var move = new Bending(problem, subproblem.Domains, Horizon, constraints).Undo(subproblem.Try(best));
-        if (!move.IsAdmissible || subproblem.IsMagnified)
+
+        // Among costs that underflow, only a search can tell which is least.
+        if (!move.IsAdmissible || (subproblem.IsMagnified && Math.Abs(move.Cost) <= PlayerProblem.Tiny))
             return false;
 
         var allowed = new RegretTolerance(subproblem, round, player, current, tolerance);

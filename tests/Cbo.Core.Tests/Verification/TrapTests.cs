@@ -29,6 +29,10 @@ public class TrapTests
         Assert.All(Corpus.Load("traps/thin-margin-many").Solve().Answer.Profile(), price => Assert.Equal(97.5, price, 1e-4));
 
     [Fact]
+    public void A_narrow_well_is_taken_from_where_the_cost_underflows() => Assert.Equal(
+        [71.3, 18.9, 44.4, 35.65], Corpus.Load("traps/narrow-well").Solve().Answer.Profile(), (a, b) => Math.Abs(a - b) < 0.01);
+
+    [Fact]
     public void Overflow_is_no_wall() => Assert.Contains("unbounded", Corpus.Load("traps/monopoly-upward").Solve().Reason);
 
     [Theory]
