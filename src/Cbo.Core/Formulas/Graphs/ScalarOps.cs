@@ -34,26 +34,34 @@ internal static class ScalarOps
     [MethodImpl(MethodImplOptions.NoInlining)]
     private static double Transcendental(Op op, double a, double b) => op switch
     {
-        Op.Exp => VectorMath.Exp(a),
-        Op.Log => VectorMath.Log(a),
-        Op.Sin => VectorMath.Sin(a),
-        Op.Cos => VectorMath.Cos(a),
-        Op.Tan => VectorMath.Tan(a),
-        Op.Tanh => VectorMath.Tanh(a),
-        Op.Power => VectorMath.Pow(a, b),
-        Op.Expm1 => VectorMath.Expm1(Vector512.Create(a)).ToScalar(),
-        Op.Log2 => VectorMath.Log2(Vector512.Create(a)).ToScalar(),
-        Op.Log10 => VectorMath.Log10(Vector512.Create(a)).ToScalar(),
-        Op.Log1p => VectorMath.Log1p(Vector512.Create(a)).ToScalar(),
-        Op.Atan => VectorMath.Atan(Vector512.Create(a)).ToScalar(),
-        Op.Erf => SpecialFunctions.Erf(Vector512.Create(a)).ToScalar(),
-        Op.NormalCdf => SpecialFunctions.NormalCdf(Vector512.Create(a)).ToScalar(),
-        Op.NormalPdf => SpecialFunctions.NormalPdf(Vector512.Create(a)).ToScalar(),
-        Op.LogGamma => SpecialFunctions.LogGamma(Vector512.Create(a)).ToScalar(),
+        Op.Exp => OnOneLane(VectorMath.Exp, a),
+        Op.Log => OnOneLane(VectorMath.Log, a),
+        Op.Sin => OnOneLane(VectorMath.Sin, a),
+        Op.Cos => OnOneLane(VectorMath.Cos, a),
+        Op.Tan => OnOneLane(VectorMath.Tan, a),
+        Op.Tanh => OnOneLane(VectorMath.Tanh, a),
+        Op.Power => OnOneLane(VectorMath.Pow, a, b),
+        Op.Expm1 => OnOneLane(VectorMath.Expm1, a),
+        Op.Log2 => OnOneLane(VectorMath.Log2, a),
+        Op.Log10 => OnOneLane(VectorMath.Log10, a),
+        Op.Log1p => OnOneLane(VectorMath.Log1p, a),
+        Op.Atan => OnOneLane(VectorMath.Atan, a),
+        Op.Erf => OnOneLane(SpecialFunctions.Erf, a),
+        Op.NormalCdf => OnOneLane(SpecialFunctions.NormalCdf, a),
+        Op.NormalPdf => OnOneLane(SpecialFunctions.NormalPdf, a),
+        Op.LogGamma => OnOneLane(SpecialFunctions.LogGamma, a),
         Op.Digamma => SpecialFunctions.LogGammaSlopes(a).Digamma,
         Op.Trigamma => SpecialFunctions.LogGammaSlopes(a).Trigamma,
-        Op.Atan2 => VectorMath.Atan2(Vector512.Create(a), Vector512.Create(b)).ToScalar(),
+        Op.Atan2 => OnOneLane(VectorMath.Atan2, a, b),
         Op.Mod => VectorMath.Mod(a, b),
         _ => throw new ArgumentOutOfRangeException(nameof(op)),
     };
+
+    // Inlined, every function's vectors would lie in one stack frame, which takes longer to clear than any of them to run.
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static double OnOneLane(Func<Block, Block> function, double a) => function(Vector512.Create(a)).ToScalar();
+
+    [MethodImpl(MethodImplOptions.NoInlining)]
+    private static double OnOneLane(Func<Block, Block, Block> function, double a, double b) =>
+        function(Vector512.Create(a), Vector512.Create(b)).ToScalar();
 }
