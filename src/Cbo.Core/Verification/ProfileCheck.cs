@@ -101,7 +101,7 @@ internal sealed class ProfileCheck
                 : new PlayerCheck(report.Regret, report.BestMove.ToArray(), report.Outcome != CheckOutcome.NoGain)
                 {
                     RegretBound = double.IsNaN(report.RegretBound) ? null : report.RegretBound,
-                    Proof = double.IsNaN(report.RegretBound) ? null : ProofKind.Convexity,
+                    Proof = report.Proof,
                 };
             return _game.AnswerOf(player, Profile, report.Objective, check, constraints: Take(index));
         });
