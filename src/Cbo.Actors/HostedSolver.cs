@@ -39,7 +39,7 @@ public sealed class HostedSolver : IExtension
         Task.Run(() => SubmitAsync(GameLoader.Read(pathOrName, parameters?.ToDictionary() ?? [], _code), settings, name));
 
     /// <summary>Waits for a run to finish, or gives the stored solution of one that has.</summary>
-    /// <param name="progress">Hears how far the run has come, a few times a second.</param>
+    /// <param name="progress">Is told how far the run has come, a few times a second.</param>
     /// <param name="cancellation">Ends the wait. The run goes on.</param>
     /// <exception cref="RunFailedException">The run failed, with the reason.</exception>
     /// <exception cref="OperationCanceledException">The run or the wait was cancelled, or the run was interrupted.</exception>

@@ -83,7 +83,7 @@ internal sealed class BarrierActor(string run, BarrierServices services)
 
     protected override void Begin()
     {
-        // Loading a large game takes long, and whoever started the run waits to hear that it is stored.
+        // Loading a large game takes long, and whoever started the run waits to learn that it is stored.
         Report(Record.Progress);
         StartTicks();
         _scope = services.Interrupts.Open(Record.Id, Record.Epoch);

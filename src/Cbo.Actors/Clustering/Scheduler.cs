@@ -13,7 +13,7 @@ using Microsoft.Extensions.Logging;
 
 namespace Cbo.Actors.Clustering;
 
-/// <summary>A run of the cluster's that has not ended, as this node last heard of it.</summary>
+/// <summary>A run of the cluster's that has not ended, as this node last knew it.</summary>
 /// <param name="Ordering">That of the last event that was read.</param>
 internal sealed record OpenRun(QueueEntry Entry, RunStatus Stored, long Ordering)
 {

@@ -6,7 +6,7 @@ namespace Cbo.Actors.Players;
 
 /// <summary>
 /// Stands between a run's barrier and the players on this node, so that a round costs one message each way however
-/// many they are. It follows the newest epoch that it hears of, and stops with that epoch's barrier.
+/// many they are. It follows the newest epoch that it knows of, and stops with that epoch's barrier.
 /// </summary>
 internal sealed class RelayActor(string run, RelayServices services) : UntypedActor, IDisposable
 {

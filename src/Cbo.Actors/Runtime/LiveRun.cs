@@ -4,7 +4,7 @@ using Cbo.Solving;
 
 namespace Cbo.Actors.Runtime;
 
-/// <summary>A run as its <see cref="RunSupervisor"/> last heard of it. Any thread may read it.</summary>
+/// <summary>A run as its <see cref="RunSupervisor"/> last knew it. Any thread may read it.</summary>
 /// <param name="command">The start or the cancel to see through.</param>
 internal sealed class LiveRun(IEntityMessage command)
 {

@@ -132,7 +132,7 @@ internal abstract class RunService(SqlStore store, MethodCache methods) : IRuns
     /// <summary>Asks whoever computes the run to stop. It is repeated until they have.</summary>
     protected abstract void RequestCancel(RunRecord run);
 
-    /// <summary>Adds what this process has heard of a running run. The store knows only the last checkpoint's progress.</summary>
+    /// <summary>Adds what this process knows of a running run. The store knows only the last checkpoint's progress.</summary>
     protected abstract RunStatus WithLiveProgress(RunStatus status);
 
     /// <summary>Waits a moment. Gives null if only the store can tell the status.</summary>

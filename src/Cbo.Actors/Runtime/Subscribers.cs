@@ -3,7 +3,7 @@ using Akka.Actor;
 
 namespace Cbo.Actors.Runtime;
 
-/// <summary>Those who hear from a run's entity. One on another node is forgotten once it stops asking: it may be dead.</summary>
+/// <summary>Those who get a run's updates. One on another node is forgotten once it stops asking: it may be dead.</summary>
 internal sealed class Subscribers
 {
     private static readonly TimeSpan Expiry = TimeSpan.FromSeconds(10);

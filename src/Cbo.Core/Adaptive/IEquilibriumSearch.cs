@@ -36,7 +36,7 @@ internal sealed record Proposal(double[] Point)
     public bool HasConverged { get; init; }
 
     /// <summary>
-    /// Where a shared constraint binds, a whole stretch of profiles leaves nobody a gain. Only prices that have converged show
+    /// Where a shared constraint binds, a continuum of profiles leaves nobody a gain. Only prices that have converged show
     /// that this one is the variational equilibrium.
     /// </summary>
     public bool HavePricesConverged { get; init; }

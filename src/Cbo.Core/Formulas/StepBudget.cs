@@ -5,7 +5,7 @@ namespace Cbo.Formulas;
 
 /// <summary>
 /// Counts the work and the memory of writing a game out, so that one which explodes is refused early. A step is one visit to
-/// a piece of a formula. No clock is read: every machine with the memory accepts the same games.
+/// a subexpression. No clock is read: every machine with the memory accepts the same games.
 /// </summary>
 /// <param name="memory">In bytes. Running out of it could fail any other thread of a node.</param>
 internal sealed class StepBudget(long memory)
@@ -22,7 +22,7 @@ internal sealed class StepBudget(long memory)
 
     public static long MachineMemory { get; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
 
-    /// <summary>How many pieces of formulas are being written out, one within another.</summary>
+    /// <summary>How many subexpressions are being written out, one within another.</summary>
     public int Depth { get; set; }
 
     /// <summary>The work so far from which forecasts are made.</summary>

@@ -15,7 +15,7 @@ internal sealed class PlayerPlans(int players) : IReadOnlyList<PlayerPlan>
     private readonly List<(LaneCode Cost, LaneCode? Excesses)> _codes = [];
     private readonly ChunkedList<int> _listedConstraints = new();
 
-    // One more than the players, so that each entry's stretches end where the next one's start.
+    // One more than the players, so that each entry's ranges end where the next one's start.
     private readonly Entry[] _entries = new Entry[players + 1];
 
     // For each player: its cost's inputs, its excesses' inputs, and its cost's offset. Then the sides of the constraints.
@@ -88,6 +88,6 @@ internal sealed class PlayerPlans(int players) : IReadOnlyList<PlayerPlan>
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    /// <summary>Where a player's codes are, and where each of its stretches starts.</summary>
+    /// <summary>Where a player's codes are, and where each of its ranges starts.</summary>
     private readonly record struct Entry(int Codes, int CostInputs, int ExcessInputs, int Constraints);
 }

@@ -29,7 +29,7 @@ public sealed record Solution(Verdict Verdict, Answer Answer, long Rounds, long 
 
 public enum Verdict
 {
-    /// <summary>A global search found no player a move worth more than the tolerance.</summary>
+    /// <summary>No player has a move worth more than the tolerance, by a proof or as far as a global search can tell.</summary>
     Equilibrium,
 
     /// <summary>Nothing checked the answer.</summary>
@@ -116,7 +116,7 @@ public sealed record PlayerAnswer(
 /// <param name="Value">NaN where the formula is undefined.</param>
 public sealed record Output(string Name, double Value);
 
-/// <summary>What a global search of one player's moves found.</summary>
+/// <summary>What a proof, or a global search of one player's moves, found.</summary>
 /// <param name="Regret">What the player gains by <paramref name="BestMove"/>, in its objective's units.</param>
 /// <param name="WouldMove">Whether that gain is beyond the tolerance.</param>
 public sealed record PlayerCheck(double Regret, IReadOnlyList<double> BestMove, bool WouldMove)

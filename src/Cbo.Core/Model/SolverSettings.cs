@@ -7,7 +7,7 @@ public sealed record SolverSettings
 
     public ulong Seed { get; init; }
 
-    /// <summary>Whether a global search checks the answer.</summary>
+    /// <summary>Whether the answer is checked, by a proof or else by a global search.</summary>
     public bool Verify { get; init; } = true;
 
     /// <summary>Whether proofs get a far larger budget. <see cref="Solution.Proved"/> tells whether it was enough.</summary>

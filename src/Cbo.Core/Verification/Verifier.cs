@@ -8,8 +8,8 @@ using Cbo.Solving;
 namespace Cbo.Verification;
 
 /// <summary>
-/// The round that decides a verdict, whatever found the profile: each player looks for a better move in its whole feasible
-/// set, against the others' strategies.
+/// The round that decides a verdict, whatever found the profile: each player's regret is bounded by a proof, or else its
+/// whole feasible set is searched for a better move against the others' strategies.
 /// </summary>
 internal sealed class Verifier(GameModel game, Domain[] domains, SolverSettings settings)
 {

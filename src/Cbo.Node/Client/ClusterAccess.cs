@@ -16,7 +16,7 @@ internal sealed record ClusterAccess(IReadOnlyList<Uri> Nodes, Action<string> Sa
     /// <summary>Whether a result comes with its game's tables, which a report's curves need.</summary>
     public bool FetchesTables { get; init; }
 
-    /// <summary>How long a cluster may be away, once it has been heard from.</summary>
+    /// <summary>How long a cluster may be away, once it has answered.</summary>
     public TimeSpan OutageLimit { get; init; } = TimeSpan.FromMinutes(5);
 
     /// <summary>How long a node may be silent before the next is tried.</summary>

@@ -110,7 +110,7 @@ internal static class CurvePanel
         return Padded(shown.Min(), shown.Max(), 0.08);
     }
 
-    /// <summary>A difference that is only rounding must not be blown up into a landscape.</summary>
+    /// <summary>A difference that is only rounding must not be magnified until it looks real.</summary>
     private static (double, double) Padded(double low, double high, double share)
     {
         var size = Math.Max(Math.Abs(low), Math.Abs(high));

@@ -15,7 +15,7 @@ internal sealed record Shell(TextWriter Out, TextWriter Error, Func<string, stri
     /// <summary>The terminal's columns, which may change while a run goes on.</summary>
     public Func<int> Width { get; init; } = () => DefaultWidth;
 
-    /// <summary>How long work goes on before a log, as opposed to a terminal, hears of its progress.</summary>
+    /// <summary>How long work goes on before a log, as opposed to a terminal, gets a line of progress.</summary>
     public TimeSpan FirstProgressLine { get; init; } = TimeSpan.FromSeconds(5);
 
     public static Shell OfThisProcess()

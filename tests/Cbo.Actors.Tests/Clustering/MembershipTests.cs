@@ -68,7 +68,7 @@ public sealed class MembershipTests(SharedPostgres postgres, ITestOutputHelper o
         await Wait.Until(() => other.IsReady);
         await first.DisposeAsync();
 
-        // On a machine too busy to hear the cluster in time, it founds its own, notices, and asks to be restarted.
+        // On a machine too busy to find the cluster in time, it founds its own, notices, and asks to be restarted.
         while (await StartSeedAsync(founder) is var again)
         {
             await Wait.Until(() => again.Stopped.IsCompleted || (again.IsReady && Says(founder, "so it rejoins")));

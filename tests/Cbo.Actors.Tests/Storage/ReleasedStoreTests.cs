@@ -115,7 +115,7 @@ public sealed class ReleasedStoreTests(SharedPostgres postgres, ITestOutputHelpe
 
     private static async Task AssertPromisesAsync(IRuns runs, SqlStore store, (Finished End, int[] Rows) before)
     {
-        // As the same command with --name would, which now submits this build's revision.
+        // As the same command with --name would, which submits this build's revision.
         foreach (var id in Interrupted)
             Assert.Equal(id, (await runs.SubmitAsync(store.RequestOf(store.Get(id)), id, default)).Id);
 

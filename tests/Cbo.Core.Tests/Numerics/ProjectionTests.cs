@@ -32,7 +32,7 @@ public class ProjectionTests
         double[] point = [.. Enumerable.Range(0, Size).Select(k => (k / 50.0) + (3 * random.Signed()))];
         double[] Row(int c) => [.. Enumerable.Range(0, Size).Select(k => k == c ? 1.0 : k == c + 1 ? -1 : 0)];
 
-        // The regression's closed form: the largest over starts of the least over ends of a stretch's mean.
+        // The regression's closed form: the largest over starts of the least over ends of a range's mean.
         var expected = Enumerable.Range(0, Size).Select(k => Enumerable.Range(0, k + 1)
             .Max(from => Enumerable.Range(k + 1, Size - k).Min(to => point[from..to].Average())));
         (double[], double)[] rows = [.. Enumerable.Range(0, Size - 1).Select(c => (Row(c), 0.0))];

@@ -225,7 +225,7 @@ internal sealed partial class Expander
         /// <summary>Where the positions are those of a <see cref="Grouping"/>, the loop's own position for each.</summary>
         public int[]? Order { get; init; }
 
-        /// <summary>Whether other players are likely to want stretches that overlap these.</summary>
+        /// <summary>Whether other players are likely to want ranges that overlap these.</summary>
         public bool IsShared { get; init; }
 
         public int GapEnd => GapStart + GapLength;

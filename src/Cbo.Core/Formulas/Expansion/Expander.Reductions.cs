@@ -4,7 +4,7 @@ using Cbo.Formulas.Syntax;
 
 namespace Cbo.Formulas.Expansion;
 
-// Reductions whose indexes overlap are trees over aligned blocks of positions, and every stretch is remembered. So the n sums
+// Reductions whose indexes overlap are trees over aligned blocks of positions, and every range is remembered. So the n sums
 // "over all but i", or "up to i", take O(n) nodes between them. Others are joined whole, and only the result is remembered.
 internal sealed partial class Expander
 {
@@ -19,7 +19,7 @@ internal sealed partial class Expander
 
     private const int BytesPerStretch = 48;
 
-    // A context numbers a piece of a formula together with the values that it reads. Each is written out once.
+    // A context numbers a subexpression together with the values that it reads. Each is written out once.
     private readonly Dictionary<Expr, int> _bareContexts = [];
     private readonly Dictionary<(Reduction, ResidualFilter), Summand> _summands = [];
     private Dictionary<(int Context, long Value), int> _contexts = [];
@@ -69,7 +69,7 @@ internal sealed partial class Expander
         var context = ContextOf(summand, scope);
         if (isJoinedWhole)
         {
-            // The ends are swapped, since a tree over the same stretch is another entry.
+            // The ends are swapped, since a tree over the same range is another entry.
             if (!_stretches.TryGetValue((context, end, start), out var whole))
                 _stretches[(context, end, start)] = whole = Gather(reduction, selection, scope);
             return whole;
@@ -160,7 +160,7 @@ internal sealed partial class Expander
         return graph.Select(test, test.Is(0) ? test : Expand(reduction.Body, scope), reduction.Reducer.Identity());
     }
 
-    /// <summary>Halves an aligned block. Any other stretch sheds a block at its ragged end; others share the rest.</summary>
+    /// <summary>Halves an aligned block. Any other range sheds a block at its ragged end; others share the rest.</summary>
     private static int Split(int start, int end)
     {
         var (length, startBlock, endBlock) = (end - start, start & -start, end & -end);

@@ -14,7 +14,7 @@ internal sealed partial class Expander(IReadOnlyDictionary<string, Definition> d
     // The operands of all the sums and products that are under way, innermost last.
     private readonly List<Term> _operands = [];
 
-    // How many players are sure to write out the piece in hand as well. None are, within a choice or a loop.
+    // How many players are sure to write out the current subexpression as well. None are, within a choice or a loop.
     private int _followers;
 
     public Labels Labels { get; } = new();

@@ -42,7 +42,7 @@ internal sealed class Grouping
     /// <summary>The keys of a level, and perhaps some between them.</summary>
     public IEnumerable<long> KeysAt(int level) => Enumerable.Range(0, _keys[level].Count).Select(entry => _keys[level][entry]);
 
-    /// <summary>The part of a stretch that has this key at this level. The stretch must agree on all earlier levels.</summary>
+    /// <summary>The part of a range that has this key at this level. The range must agree on all earlier levels.</summary>
     public (int Start, int End) Narrow(int level, long key, int start, int end)
     {
         var entry = _keys[level].Find(key);

@@ -4,7 +4,7 @@ using Cbo.Formulas.Syntax;
 namespace Cbo.Formulas.Expansion;
 
 /// <summary>
-/// What a piece of a formula comes to: a node of the graph, a number or a label. A number or label that was read from a
+/// What a subexpression comes to: a node of the graph, a number or a label. A number or label that was read from a
 /// table remembers its cell, so that an error can point there. A table's row is the cell of its key.
 /// </summary>
 /// <param name="Tag">A node; or -1 for a constant of the text; or else -2 less the <see cref="Column.Id"/>.</param>

@@ -2,7 +2,7 @@ using Cbo.Files;
 
 namespace Cbo.Formulas.Syntax;
 
-/// <summary>A piece of a parsed formula. Immutable, so one parse serves every variant of a game.</summary>
+/// <summary>A node of a formula's syntax tree. Immutable, so one parse serves every variant of a game.</summary>
 internal abstract class Expr
 {
     protected Expr(Location at, Expr[] parts)
@@ -25,7 +25,7 @@ internal abstract class Expr
     public static string[] NamesIn(params IEnumerable<Expr> roots) =>
         [.. Within(roots).OfType<Reference>().Select(reference => reference.Name).Distinct()];
 
-    /// <summary>The roots and all the pieces below them.</summary>
+    /// <summary>The roots and all the nodes below them.</summary>
     public static IEnumerable<Expr> Within(IEnumerable<Expr> roots)
     {
         var pending = new Stack<Expr>(roots);
