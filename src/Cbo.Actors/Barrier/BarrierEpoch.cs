@@ -34,7 +34,7 @@ internal sealed class BarrierEpoch : IDisposable
     private readonly ICoordinator _coordinator;
     private readonly double? _timeLimitSeconds;
     private readonly PartRegistry _registry;
-    private readonly RoundExchange _exchange;
+    private readonly RoundTransport _transport;
     private readonly Interrupts.Scope _scope;
     private readonly Stopwatch _clock = new();
     private readonly Stopwatch _silence = new();
@@ -56,7 +56,7 @@ internal sealed class BarrierEpoch : IDisposable
         _coordinator = method.CreateCoordinator();
         _timeLimitSeconds = origin.Submission.Request.ToSettings().TimeLimitSeconds;
         _registry = new PartRegistry(method.PartCount);
-        _exchange = new RoundExchange(Number, method.PartCount, services.Options, _barrier);
+        _transport = new RoundTransport(Number, method.PartCount, services.Options, _barrier);
         if (origin.Checkpoint is { } checkpoint)
         {
             new CheckpointReader(services.Chunks, origin.Incarnation, checkpoint.Number, scope.Token)
@@ -71,7 +71,7 @@ internal sealed class BarrierEpoch : IDisposable
 
     public Placement Placement { get; }
 
-    public bool IsAssigning => _exchange.Round == 0;
+    public bool IsAssigning => _transport.Round == 0;
 
     /// <summary>Set when the parts are to change nodes, which they do at the next checkpoint. That one is due at once.</summary>
     public bool IsMoving { get; set; }
@@ -150,12 +150,12 @@ internal sealed class BarrierEpoch : IDisposable
     {
         if (message is Reports)
             _silence.Restart();
-        if (!_exchange.Receive(message, relay))
+        if (!_transport.Receive(message, relay))
             return null;
 
         try
         {
-            _coordinator.Accept(_exchange.Reports, _scope.RoundToken);
+            _coordinator.Accept(_transport.Reports, _scope.RoundToken);
         }
         catch (OperationCanceledException) when (_scope.IsTimeUp)
         {
@@ -204,7 +204,7 @@ internal sealed class BarrierEpoch : IDisposable
     private void BeginRound()
     {
         var checkpoint = !IsAssigning && _saving is null && (IsMoving || Age >= _checkpointDue) ? BeginCheckpoint() : 0;
-        _exchange.Begin(_coordinator.Broadcast, checkpoint, _registry.Relays);
+        _transport.Begin(_coordinator.Broadcast, checkpoint, _registry.Relays);
         _backoff = 1;
         _silence.Restart();
     }
@@ -246,7 +246,7 @@ internal sealed class BarrierEpoch : IDisposable
     {
         if (!_registry.IsComplete)
             AssignMissing();
-        _exchange.AskForReports();
+        _transport.AskForReports();
         _silence.Restart();
     }
 

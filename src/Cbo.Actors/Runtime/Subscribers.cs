@@ -8,18 +8,18 @@ internal sealed class Subscribers
 {
     private static readonly TimeSpan Expiry = TimeSpan.FromSeconds(10);
 
-    private readonly Dictionary<IActorRef, long> _lastHeard = [];
+    private readonly Dictionary<IActorRef, long> _lastSeen = [];
 
-    public void Add(IActorRef subscriber) => _lastHeard[subscriber] = Stopwatch.GetTimestamp();
+    public void Add(IActorRef subscriber) => _lastSeen[subscriber] = Stopwatch.GetTimestamp();
 
     public void Tell(object message, IActorRef entity)
     {
-        foreach (var (subscriber, heard) in _lastHeard)
+        foreach (var (subscriber, heard) in _lastSeen)
         {
             if (subscriber.Path.Address.HasLocalScope || Stopwatch.GetElapsedTime(heard) < Expiry)
                 subscriber.Tell(message, entity);
             else
-                _lastHeard.Remove(subscriber);
+                _lastSeen.Remove(subscriber);
         }
     }
 }

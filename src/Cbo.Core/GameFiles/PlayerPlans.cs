@@ -36,11 +36,11 @@ internal sealed class PlayerPlans(int players) : IReadOnlyList<PlayerPlan>
             var (entry, next) = (_entries[player], _entries[player + 1]);
             var (cost, excesses) = _codes[entry.Codes];
             return new PlayerPlan(
-                new LaneProgram(cost, Stretch(_positions, entry.CostInputs, entry.ExcessInputs)),
-                excesses is null ? null : new LaneProgram(excesses, Stretch(_positions, entry.ExcessInputs, next.CostInputs - 1)),
-                Stretch(_constraints, entry.Constraints, next.Constraints));
+                new LaneProgram(cost, Segment(_positions, entry.CostInputs, entry.ExcessInputs)),
+                excesses is null ? null : new LaneProgram(excesses, Segment(_positions, entry.ExcessInputs, next.CostInputs - 1)),
+                Segment(_constraints, entry.Constraints, next.Constraints));
 
-            static ArraySegment<int> Stretch(int[] all, int start, int end) => new(all, start, end - start);
+            static ArraySegment<int> Segment(int[] all, int start, int end) => new(all, start, end - start);
         }
     }
 

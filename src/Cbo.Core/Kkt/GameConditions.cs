@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Cbo.Formulas.Derivatives;
 using Cbo.Formulas.Programs;
@@ -47,7 +46,6 @@ internal sealed class GameConditions
         return false;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryDifferentiate()
     {
         var known = new Dictionary<Shape, PlayerConditions>();
@@ -77,7 +75,6 @@ internal sealed class GameConditions
     }
 
     /// <summary>Lists the kinds of a player's inputs and constraints, and gives the number of its shared ones.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Describe(in PlayerPrograms programs, List<InputKind> inputs, List<bool> isEquality)
     {
         inputs.Clear();

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Cbo.Model;
 
 namespace Cbo.Kkt;
@@ -29,7 +28,6 @@ internal static class KktScales
 
     /// <param name="units">A typical step of each unknown. Those of variables only grow.</param>
     /// <param name="stakes">What such a step changes a cost by: the mean over a player's variables, summed along a row.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static void Update(KktSystem system, double[] point, double[] reports, double[] units, double[] stakes)
     {
         // Until the end, a multiplier's unit holds its row's size: how far a typical step moves it, plus its excess.

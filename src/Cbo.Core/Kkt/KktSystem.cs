@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Cbo.Formulas.Derivatives;
 using Cbo.Model;
 
@@ -125,7 +124,6 @@ internal sealed class KktSystem
     }
 
     /// <summary>Writes the members' variables to their places in a whole profile.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void CopyProfile(double[] point, Span<double> profile)
     {
         if (!HasRows)
@@ -153,7 +151,6 @@ internal sealed class KktSystem
 
     /// <summary>A member's share of a round: its conditions, their derivatives, and the factors of its block.</summary>
     /// <param name="tapeValues">Those at the trial's point.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Linearize(int member, KktTrial trial, double[] tapeValues, Span<double> report)
     {
         var conditions = ConditionsOf(member);
@@ -197,7 +194,6 @@ internal sealed class KktSystem
     }
 
     /// <summary>Each condition's slope by its own unknown, from the members' reports.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] OwnSlopes(double[] reports)
     {
         var slopes = new double[Unknowns];
@@ -207,7 +203,6 @@ internal sealed class KktSystem
     }
 
     /// <summary>Each unknown's condition, from the members' reports.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void CopyConditions(double[] reports, double[] values)
     {
         for (var member = 0; member < Members; member++)

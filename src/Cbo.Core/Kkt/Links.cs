@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Cbo.Kkt;
 
 /// <summary>An entry of the joint Jacobian that lies outside the players' own blocks.</summary>
@@ -16,7 +14,6 @@ internal readonly record struct Link(int Unknown, int Other, int Slope);
 /// <param name="Excesses">How each own row's excess does.</param>
 internal sealed record Links(Link[] Prices, Link[] Gradients, Link[] Excesses)
 {
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Links Of(KktSystem system)
     {
         List<Link> prices = [], gradients = [], excesses = [];

@@ -29,7 +29,6 @@ internal sealed class NewtonSystem(KktSystem system)
     /// <summary>The step that changes each condition by <paramref name="change"/>, barriers included.</summary>
     /// <param name="scales">A typical size of each condition.</param>
     /// <param name="goal">The length that the residual may have, in those sizes.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Solve(
         KktTrial trial, double[] reports, double[] change, double[] scales, double goal, CancellationToken cancellation)
     {
@@ -54,7 +53,6 @@ internal sealed class NewtonSystem(KktSystem system)
         Precondition(at, step);
         return step;
 
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
         void Multiply(double[] vector, double[] product)
         {
             cancellation.ThrowIfCancellationRequested();
@@ -134,7 +132,6 @@ internal sealed class NewtonSystem(KktSystem system)
     /// <summary>
     /// Turns changes of the conditions into a step: the prices move first, and each player replies to them alone.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Precondition(Jacobian at, double[] vector)
     {
         for (var price = 0; price < system.Prices; price++)
@@ -160,7 +157,6 @@ internal sealed class NewtonSystem(KktSystem system)
     /// <summary>
     /// Adds what a step changes beyond the players' own blocks: their rivals' conditions, and the shared slacks.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddCoupling(Jacobian at, double[] step, double[] changes)
     {
         var (reports, tangents) = (at.Reports, _tangents);

@@ -167,7 +167,6 @@ internal sealed class PlayerConditions
     /// <param name="formulas">Evaluated at the point.</param>
     /// <param name="diagonal">What the barriers and the regularization add for each unknown.</param>
     /// <param name="convexifies">Whether to shift a Hessian that curves downwards, so that steps lead to minima alone.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Linearize(
         Differentiator<Real> formulas, ReadOnlySpan<double> multipliers, ReadOnlySpan<double> diagonal, bool convexifies,
         Linearization report)
@@ -223,7 +222,6 @@ internal sealed class PlayerConditions
     }
 
     /// <param name="shift">The multiple of each row's absolute sum that is added to the Hessian's diagonal.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Factor(
         Differentiator<Real> formulas, ReadOnlySpan<double> diagonal, bool mirrors, double shift, Linearization report,
         double[] scratch)
@@ -248,7 +246,6 @@ internal sealed class PlayerConditions
         return Pattern.Factor(block, scratch);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void FindResponses(Linearization report, Span<double> reply)
     {
         var slopes = report.Jacobian;

@@ -170,7 +170,8 @@ internal static partial class VectorMath
     private static Block PowerOfTwo(Block exponent) => ((exponent + Create(Rounder + 1023)).AsInt64() << 52).AsDouble();
 
     // With x = m 2^e and s = (m - 1) / (m + 1), log x = e ln 2 + 2 atanh s. The low part carries the bits that Pow needs.
-    [MethodImpl(Inline)]
+    // Inlined without AVX-512, this passes its caller's budget for inlining, and every later vector operation becomes a call.
+    [MethodImpl(Hot | MethodImplOptions.NoInlining)]
     private static Block Log(Block x, out Block low)
     {
         const long HalfRootTwoBits = 0x3FE6A09E667F3BCD, OneBits = 0x3FF0000000000000, FractionBits = (1L << 52) - 1;

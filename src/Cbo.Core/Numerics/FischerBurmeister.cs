@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using MathNet.Numerics.Providers.LinearAlgebra;
 
 namespace Cbo.Numerics;
@@ -114,7 +113,6 @@ internal sealed class FischerBurmeister(double[] lower, double[] upper)
 
     private double Clamp(double value, int k) => Math.Min(Math.Max(value, lower[k]), upper[k]);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double[] DampedStep()
     {
         var size = _residual.Length;

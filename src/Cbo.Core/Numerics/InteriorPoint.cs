@@ -81,7 +81,6 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
     /// <summary>The trial point, and what its barriers and trust radii add to the Jacobian's diagonal.</summary>
     /// <param name="regularization">The weight of a proximal term, in the problem's own sizes.</param>
     /// <param name="pinned">The entry for an unknown whose bounds are equal.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public (double[] Point, double[] Diagonal) Trial(double share, double regularization, double pinned)
     {
         var (point, diagonal) = (new double[_point.Length], new double[_point.Length]);
@@ -99,7 +98,6 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
     }
 
     /// <param name="conditions">F at the trial.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ComplementarityError ErrorAt(double share, double[] conditions)
     {
         double squares = 0, gaps = 0, worst = 0, bounds = 0;
@@ -122,7 +120,6 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
     }
 
     /// <summary>Whether the conditions at the trial, barriers included, still push on in the direction that led there.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool IsPushedOn(double share, double[] conditions)
     {
         var push = 0.0;
@@ -140,7 +137,6 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
     /// <summary>
     /// Shortens the step of each unknown that has overshot to a residual beyond the limit. False if there is none.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool ShortenOvershoots(double share, double[] conditions, double limit, double factor)
     {
         var any = false;
@@ -161,7 +157,6 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
     /// </summary>
     /// <param name="conditions">F at the trial.</param>
     /// <param name="slopes">The diagonal of ∇F there. Where it hardly changes, a reversal is the other unknowns' doing.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Accept(double share, double[] conditions, double[] slopes)
     {
         for (var k = 0; k < _point.Length && share > 0; k++)
@@ -179,7 +174,6 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
 
     /// <summary>The change in the conditions that leads to the point of the central path with this gap.</summary>
     /// <param name="conditions">F at the accepted iterate.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Change(double[] conditions, double gap)
     {
         (_change, _target, _margin) = (new double[conditions.Length], gap, Math.Min(BoundaryMargin, Math.Sqrt(gap)));
@@ -189,7 +183,6 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
     }
 
     /// <summary>Takes the solution for <see cref="Change"/> as the step, within the trust radii.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Aim(double[] step)
     {
         _step = step;
@@ -201,7 +194,6 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
     }
 
     /// <summary>A typical size of each condition.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] ConditionScales()
     {
         var scales = new double[Units.Length];
@@ -276,7 +268,6 @@ internal sealed class InteriorPoint(double[] lower, double[] upper)
     /// projection (Chen and Harker 1993). With a tiny gap, the steps are then those of the primal-dual active-set method
     /// (Hintermüller, Ito and Kunisch 2002), which needs no extra steps where a bound only just binds.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (double Point, double Lower, double Upper) Centred(int k, double free, double product)
     {
         var (isLow, softness) = (free - lower[k] <= upper[k] - free, product / _slopes[k]);

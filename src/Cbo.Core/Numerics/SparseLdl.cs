@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Cbo.Numerics;
 
 /// <summary>
@@ -76,7 +74,6 @@ internal sealed class SparseLdl
     /// <summary>Replaces a matrix by its factors.</summary>
     /// <param name="column">Room for <see cref="Size"/> numbers.</param>
     /// <returns>The number of positive eigenvalues, by Sylvester's law of inertia, or -1 if a pivot is zero or NaN.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Factor(Span<double> values, Span<double> column)
     {
         var (rows, positives) = (_rows, 0);
@@ -132,7 +129,6 @@ internal sealed class SparseLdl
     }
 
     /// <summary>Replaces a right-hand side by the solution.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Solve(ReadOnlySpan<double> factors, Span<double> vector)
     {
         var (rows, starts, pivots) = (_rows, _starts, _pivots);

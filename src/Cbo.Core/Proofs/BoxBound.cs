@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Cbo.Formulas.Derivatives;
 using Cbo.Model;
 
@@ -84,7 +83,6 @@ internal sealed class BoxBound
     /// <param name="box">Shrinks to a face wherever the cost is least on that face.</param>
     /// <param name="isNegligible">Whether the box surrounds the move, and has no gain beyond the tolerance.</param>
     /// <returns>Infinite if the box has no feasible move at which the cost is defined.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double Find(Span<Interval> box, out bool isNegligible)
     {
         (isNegligible, HasSlopes) = (false, false);
@@ -273,7 +271,6 @@ internal sealed class BoxBound
     }
 
     /// <summary>Evaluates the point of the box that suits the mean-value form, and gives the Lagrangian there.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Interval Try(ReadOnlySpan<Interval> box, bool aroundMove)
     {
         for (var k = 0; k < box.Length; k++)

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Cbo.Formulas.Derivatives;
 using Cbo.Model;
@@ -46,6 +45,7 @@ internal sealed class BranchAndBound
     private const double Growth = 4, LastCut = 1e30;
 
     // A part's budget grows with the square of its variables up to this many, as the search that it would spare does.
+    // Beyond that it shrinks with the square, since each box costs that much more and a proof grows ever less likely.
     private const int VariablesWithMostBoxes = 4;
 
     [ThreadStatic]
@@ -79,7 +79,6 @@ internal sealed class BranchAndBound
         return new IntervalBound(gain.High, better, search._boxes);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryExhaust(SeparablePart part, in ProofTask task, CancellationToken cancellation)
     {
         var count = part.Variables.Length;
@@ -95,7 +94,7 @@ internal sealed class BranchAndBound
         _open.Clear();
         _least = double.PositiveInfinity;
         var size = Math.Min(count, VariablesWithMostBoxes);
-        var limit = _boxes + ((long)task.Budget * size * size);
+        var limit = _boxes + ((long)task.Budget * size * size * size * size / count / count);
         Examine(box, widths);
         while (_open.TryDequeue(out var next, out _))
         {
@@ -123,7 +122,6 @@ internal sealed class BranchAndBound
         return true;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Examine(Span<Interval> box, ReadOnlySpan<double> widths)
     {
         _boxes++;

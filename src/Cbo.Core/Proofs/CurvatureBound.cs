@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Cbo.Formulas.Derivatives;
 using Cbo.Kkt;
 using Cbo.Numerics;
@@ -20,7 +19,6 @@ internal static class CurvatureBound
     /// <param name="formulas">Evaluated on the box.</param>
     /// <param name="curvatures">Gets the diagonal. An entry is negative only by a rounding error's worth.</param>
     /// <returns>False if the Lagrangian may be undefined, jump or curve downwards somewhere in the box.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool TryFind(
         PlayerConditions player, Differentiator<Interval> formulas, ReadOnlySpan<double> multipliers, Span<double> curvatures)
     {
@@ -35,7 +33,6 @@ internal static class CurvatureBound
     }
 
     /// <param name="formulas">Defined on the whole box, evaluated on it, and backpropagated.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool TryFind(
         Expression expression, (SparseEntry Entry, int Place)[] hessian, SparseLdl pattern, Differentiator<Interval> formulas,
         Span<double> curvatures)
@@ -78,7 +75,6 @@ internal static class CurvatureBound
     /// A function of one own operand u adds c ∇u ∇uᵀ to the Hessian, which only grows with c. So c may be replaced by its
     /// lower end, or by zero if that is positive and ∇u is not constant. These are the usual composition rules.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private static void RelaxRankOneTerms(Expression expression, Differentiator<Interval> formulas)
     {
         for (var index = 0; index < expression.Steps.Length; index++)

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Cbo.Formulas.Derivatives;
 using Cbo.Kkt;
 using Cbo.Model;
@@ -59,7 +58,6 @@ internal sealed class DualBound
         : curvature == 0 ? -slope * length
         : Math.Max(0, (-slope - (curvature * length)) * length);
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private RegretBound Find(
         GameConditions game, int player, double[] tapeValues, ReadOnlySpan<double> move, ReadOnlySpan<double> multipliers)
     {
@@ -86,7 +84,6 @@ internal sealed class DualBound
             : whole;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void MeasureVariables(
         Differentiator<Interval> formulas, ReadOnlySpan<Domain> domains, ReadOnlySpan<double> multipliers)
     {
@@ -139,7 +136,6 @@ internal sealed class DualBound
         }
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool TryCurvatures(
         PlayerConditions conditions, Differentiator<Interval> formulas, ReadOnlySpan<Domain> domains,
         ReadOnlySpan<double> multipliers)
@@ -159,7 +155,6 @@ internal sealed class DualBound
     /// <summary>
     /// Each term must be negligible by its own stake, so that a strong variable excuses nothing of a weak one's.
     /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private RegretBound Sum(PlayerConditions conditions, Interval cost)
     {
         double descent = 0, stakes = 0;

@@ -43,7 +43,6 @@ internal sealed class NaturalEnclosure
             Set(expression.Variables + input, inputs[input], Continuity.Continuous);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Evaluate(ReadOnlySpan<Interval> box)
     {
         box.CopyTo(_values);

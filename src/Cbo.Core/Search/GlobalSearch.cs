@@ -172,23 +172,24 @@ internal sealed class GlobalSearch
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ScanAxes(int samplesPerAxis)
     {
-        var best = Best;
-        var axis = new double[_subproblem.Dimension];
-        Span<double> values = stackalloc double[Points.PerBlock];
-        for (var k = 0; k < axis.Length; k++)
+        var (best, dimension) = (Best, _subproblem.Dimension);
+        var costs = new Block[Points.BlocksFor(samplesPerAxis)];
+        var samples = new Block[costs.Length * dimension];
+        var points = new Points(samples, dimension);
+        for (var k = 0; k < dimension; k++)
         {
-            var origin = best.Point;
-            axis[k] = 1;
-            for (var block = 0; block < Points.BlocksFor(samplesPerAxis); block++)
-            {
-                for (var lane = 0; lane < values.Length; lane++)
-                    MultistartSampler.Draw([_subproblem.Domains[k]], [origin[k]], lane, _random, values.Slice(lane, 1));
-                var costs = _subproblem.Along(origin, axis, Vector512.Create<double>(values) - Vector512.Create(origin[k]));
-                for (var lane = 0; lane < values.Length; lane++)
-                    best = IsClearlyBelow(costs[lane], best.Cost) ? _subproblem.MoveOnLastLine(lane) : best;
-            }
+            var origin = Points.Repeat(best.Point);
+            for (var block = 0; block < costs.Length; block++)
+                origin.CopyTo(samples, block * dimension);
+            for (var sample = 0; sample < costs.Length * Points.PerBlock; sample++)
+                MultistartSampler.Draw([_subproblem.Domains[k]], [origin[k][0]], sample, _random, new(ref points[sample, k]));
 
-            axis[k] = 0;
+            _subproblem.Evaluate(samples, costs);
+            for (var sample = 0; sample < costs.Length * Points.PerBlock; sample++)
+            {
+                if (Points.Flat(costs)[sample] is var cost && IsClearlyBelow(cost, best.Cost))
+                    best = _subproblem.MoveAt(samples, sample, cost);
+            }
         }
 
         if (best.Cost < Best.Cost)

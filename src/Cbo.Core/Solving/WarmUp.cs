@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Cbo.Games;
 using Cbo.Model;
 using Cbo.Rounds;
 
@@ -10,16 +11,29 @@ namespace Cbo.Solving;
 /// </summary>
 internal static class WarmUp
 {
+    private const string ToyMarket = """
+        [[players]]
+        for = "i in 1..2"
+        variables.q = { min = 0, max = 4 }
+        maximize = "q[i]/sum(q[j] for j in 1..2)^0.5 - q[i]^2"
+        """;
+
     public static void Start(MethodKind method)
     {
         if (Environment.ProcessorCount > 1)
             new Thread(() => Run(method)) { IsBackground = true, Name = "cbo warm-up" }.Start();
     }
 
+    /// <summary>Formulas come first, since most games are solved and proved without a search.</summary>
     private static void Run(MethodKind method)
     {
         var settings = new SolverSettings { Method = method, Particles = 64, Steps = 3 };
-        DirectEngine.Run(Methods.Create(new ToyGame(), settings), new DirectOptions(Threads: 1), CancellationToken.None);
+        if (method == MethodKind.Adaptive)
+            Solve(GameLoader.Compile(new GameSource("toy", ToyMarket)));
+        Solve(new ToyGame());
+
+        void Solve(GameModel game) =>
+            DirectEngine.Run(Methods.Create(game, settings), new DirectOptions(Threads: 1), CancellationToken.None);
     }
 
     /// <summary>

@@ -1,4 +1,3 @@
-using System.Runtime.CompilerServices;
 using Cbo.Kkt;
 using Cbo.Proofs;
 using Cbo.Search;
@@ -13,7 +12,6 @@ namespace Cbo.Verification;
 internal static class ConvexityCheck
 {
     /// <returns>False if the player must be searched.</returns>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static bool TryRun(
         KktSystem system, DeviationSearch search, double tolerance, CheckRound round, int player, Move current,
         CheckReport report, CancellationToken cancellation)

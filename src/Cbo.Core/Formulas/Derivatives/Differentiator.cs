@@ -38,7 +38,6 @@ internal readonly ref struct Differentiator<T>
     public Span<T> PartialsOf(int step) => _slots.Slice(_plan.PartialsOf(step), DerivativePlan.PartialsPerStep);
 
     /// <param name="setsEpigraphs">Whether each epigraph variable takes its kink's value, in place of the one given.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Evaluate(bool setsEpigraphs)
     {
         var slots = _slots;
@@ -59,7 +58,6 @@ internal readonly ref struct Differentiator<T>
     }
 
     /// <summary>Finds the gradient of the Lagrangian, which is the cost plus each row times its multiplier.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Backpropagate(scoped ReadOnlySpan<double> multipliers)
     {
         var adjoints = _slots.Slice(_expression.Nodes, _expression.Nodes);
@@ -89,7 +87,6 @@ internal readonly ref struct Differentiator<T>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static T Times(T left, T right) => left.IsZero || right.IsZero ? default : left * right;
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Run(ReadOnlySpan<Accumulation> code)
     {
         var slots = _slots;

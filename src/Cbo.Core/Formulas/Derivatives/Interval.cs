@@ -30,6 +30,7 @@ internal readonly record struct Interval(double Low, double High) : IScalar<Inte
 
     public static Interval operator -(Interval value) => new(-value.High, -value.Low);
 
+    // Precompiled code calls the C library for each fused product, which makes this several times slower.
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Interval operator *(Interval left, Interval right) =>
         left.IsKnown && right.IsKnown ? new(LeastProduct(left, right), -LeastProduct(-left, right)) : Unknown;

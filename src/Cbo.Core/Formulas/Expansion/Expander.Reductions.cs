@@ -17,13 +17,13 @@ internal sealed partial class Expander
     // A player that owns one of a weighted sum's variables reads all its terms.
     private const int LongestWeightedSum = 32;
 
-    private const int BytesPerStretch = 48;
+    private const int BytesPerPartialSum = 48;
 
     // A context numbers a subexpression together with the values that it reads. Each is written out once.
     private readonly Dictionary<Expr, int> _bareContexts = [];
     private readonly Dictionary<(Reduction, ResidualFilter), Summand> _summands = [];
     private Dictionary<(int Context, long Value), int> _contexts = [];
-    private Dictionary<(int Context, int Start, int End), Term> _stretches = [];
+    private Dictionary<(int Context, int Start, int End), Term> _partialSums = [];
     private int _contextCount;
 
     private Term Reduce(Reduction reduction, Scope? scope)
@@ -70,8 +70,8 @@ internal sealed partial class Expander
         if (isJoinedWhole)
         {
             // The ends are swapped, since a tree over the same range is another entry.
-            if (!_stretches.TryGetValue((context, end, start), out var whole))
-                _stretches[(context, end, start)] = whole = Gather(reduction, selection, scope);
+            if (!_partialSums.TryGetValue((context, end, start), out var whole))
+                _partialSums[(context, end, start)] = whole = Gather(reduction, selection, scope);
             return whole;
         }
 
@@ -142,15 +142,15 @@ internal sealed partial class Expander
     {
         if (end - start <= 1)
             return end > start ? At(walk.Reduction, walk.Selection, start, walk.Scope) : walk.Reduction.Reducer.Identity();
-        if (_stretches.TryGetValue((walk.Context, start, end), out var known))
+        if (_partialSums.TryGetValue((walk.Context, start, end), out var known))
             return known;
 
         budget.Descend(walk.Reduction.At);
         var split = Split(start + Origin, end + Origin) - Origin;
         var term = graph.Join(walk.Reduction.Reducer, Over(walk, start, split), Over(walk, split, end));
         budget.Ascend();
-        budget.Reserve(BytesPerStretch, walk.Reduction.At);
-        return _stretches[(walk.Context, start, end)] = term;
+        budget.Reserve(BytesPerPartialSum, walk.Reduction.At);
+        return _partialSums[(walk.Context, start, end)] = term;
     }
 
     private Term At(Reduction reduction, Selection selection, int position, Scope? outer)

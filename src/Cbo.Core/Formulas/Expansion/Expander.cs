@@ -43,7 +43,7 @@ internal sealed partial class Expander(IReadOnlyDictionary<string, Definition> d
         _plans.Clear();
         _summands.Clear();
         _wholes.Clear();
-        (_contexts, _stretches) = ([], []);
+        (_contexts, _partialSums) = ([], []);
     }
 
     /// <summary>A fixed number or a label.</summary>

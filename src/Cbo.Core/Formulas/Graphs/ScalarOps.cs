@@ -6,7 +6,6 @@ namespace Cbo.Formulas.Graphs;
 /// <summary>The graph's operations on single numbers, with the same bits as on lanes.</summary>
 internal static class ScalarOps
 {
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static double Apply(Op op, double a, double b, double c) => op switch
     {
         Op.Negate => -a,

@@ -18,7 +18,6 @@ internal sealed partial class Tape
     /// <summary>Finds how each value changes along a direction of the profile, by forward-mode differentiation.</summary>
     /// <param name="values">What <see cref="Evaluate"/> gave.</param>
     /// <param name="tangents">As long as the values. It starts with the direction, and is zero at the constants.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Tangent(double[] values, double[] tangents, SlopeRule slopes)
     {
         var next = _variables + _constants.Length;

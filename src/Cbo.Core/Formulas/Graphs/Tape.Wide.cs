@@ -1,5 +1,3 @@
-using System.Runtime.CompilerServices;
-
 namespace Cbo.Formulas.Graphs;
 
 internal sealed partial class Tape
@@ -25,7 +23,6 @@ internal sealed partial class Tape
         return wide;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool HasLeftRange(double[] values)
     {
         var first = _variables + _constants.Length;

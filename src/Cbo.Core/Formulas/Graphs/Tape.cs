@@ -38,7 +38,6 @@ internal sealed partial class Tape
         return (tape, positions);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] Evaluate(ReadOnlySpan<double> profile)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(profile.Length, _variables);

@@ -28,11 +28,11 @@ export function showDetail(run) {
   }
   if (run.state !== shown.run?.state) shown.nextFetch = 0;
   shown.run = run;
-  fetchFindings(shown);
+  fetchResult(shown);
   draw();
 }
 
-async function fetchFindings(view) {
+async function fetchResult(view) {
   const { run } = view;
   if (view.isFetching || performance.now() < view.nextFetch || (run.kind !== 'sweep' && run.state !== 'finished')) return;
 

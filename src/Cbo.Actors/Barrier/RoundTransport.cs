@@ -8,7 +8,7 @@ namespace Cbo.Actors.Barrier;
 /// The barrier's side of a round's traffic: a broadcast to each relay, and its reports back. The relay in this process
 /// shares the arrays. The others get segments, and only those that were lost are sent again.
 /// </summary>
-internal sealed class RoundExchange(long epoch, int partCount, NodeOptions options, IActorRef barrier)
+internal sealed class RoundTransport(long epoch, int partCount, NodeOptions options, IActorRef barrier)
 {
     /// <summary>The relays that have yet to report. The one in this process has no assembler.</summary>
     private readonly Dictionary<IActorRef, VectorAssembler?> _awaited = [];
