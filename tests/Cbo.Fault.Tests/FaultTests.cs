@@ -15,6 +15,9 @@ public sealed class FaultTests(ITestOutputHelper output) : IAsyncLifetime
             FROM cbo.journal WHERE sequence_number > 1 GROUP BY persistence_id, writer_uuid) AS writers WHERE events <> span
         """;
 
+    /// <summary>The table also holds the players' answers of a large result, which stay.</summary>
+    private const string Checkpoints = "cbo.snapshot WHERE persistence_id NOT LIKE 'blob/%/answers-%'";
+
     private readonly IReadOnlyList<LongRun> _runs = LongRuns.Both;
     private readonly SplitNetwork _network = new();
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("cbo-faults-");
@@ -211,7 +214,7 @@ public sealed class FaultTests(ITestOutputHelper output) : IAsyncLifetime
         Assert.Equal(0, await Cluster.Database.CountAsync(StaleEvents));
         Assert.DoesNotContain(PostgresServer.Password, Cluster.Log, StringComparison.Ordinal);
         await UntilAsync("the players are freed", async () => (await Cluster.PlayersAsync(witness)).Values.Sum() == 0);
-        await UntilAsync("the checkpoints are freed", async () => await Cluster.Database.CountAsync("cbo.snapshot") == 0);
+        await UntilAsync("the checkpoints are freed", async () => await Cluster.Database.CountAsync(Checkpoints) == 0);
     }
 
     private async Task RequireRunsAreOpenAsync() => Assert.Equal(0, await RunsWithAsync("fin1", atLeast: 1));

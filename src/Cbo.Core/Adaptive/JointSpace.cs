@@ -130,7 +130,11 @@ internal sealed class JointSpace
 
         return new Response(Box, point, reply)
         {
-            Merit = merit, Regret = regret, HasDiverged = hasDiverged, Evaluations = evaluations, Work = work,
+            Merit = merit,
+            Regret = regret,
+            HasDiverged = hasDiverged,
+            Evaluations = evaluations,
+            Work = work,
         };
     }
 

@@ -20,7 +20,7 @@ internal sealed class ClusterRunner(RemoteCluster cluster, string? name) : IRunn
     {
         // Chosen here, so that the user can be told it even if no answer comes.
         var id = name is null ? RunId.New() : RunId.Checked(name);
-        
+
         // This process has the tables already.
         await using var runs = new ClusterClient(cluster.Access with { FetchesTables = false });
         var submission = Task.Run(() => SubmitAsync(runs, request, id, call.Interruption));

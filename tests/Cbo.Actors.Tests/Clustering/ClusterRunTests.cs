@@ -150,8 +150,8 @@ public sealed class ClusterRunTests(SharedPostgres postgres, ITestOutputHelper o
     {
         using var disk = new TestStore();
         var method = new HashingMethod(Rounds: 5000);
-        var slow = Running(method with { OnPlay = (_, _) => Thread.Sleep(10) })
-            with { Checkpoints = TestOptions.CheckpointsOnDemand };
+        var sleeping = method with { OnPlay = (_, _) => Thread.Sleep(10) };
+        var slow = Running(sleeping) with { Checkpoints = TestOptions.CheckpointsOnDemand };
         var first = await ReadyNodeAsync(Member(), disk.Store.Path, slow);
         await first.SubmitAsync(Request, "a", default);
         var seen = (await first.EndOf("a", status => status.Progress.Done > 0)).Progress.Done;
