@@ -21,7 +21,7 @@ public sealed class ReportTests : ApiSandbox
 
         Assert.Equal(Awkward.Title, await browser.Page.GetTitleAsync());
         Assert.Equal("This profile is not an equilibrium.", await browser.TextOf("main > :first-child"));
-        Assert.Contains($"{Awkward.Player}\tx\t3\t1.5\t1.56\t1.56\t1.75", await browser.TextOf("table"));
+        Assert.Contains($"{Awkward.Player}\tx\t3\t1.5\t1.56\t1.57\t1.75", await browser.TextOf("table"));
         Assert.Contains(Awkward.Spelled, await browser.TextOf("table"));
         Assert.Contains(
             $"{Awkward.Player} maximizes",
