@@ -177,9 +177,12 @@ public sealed class FaultTests(ITestOutputHelper output) : IAsyncLifetime
     /// <summary>Returns once every node has its share, and both runs have a checkpoint.</summary>
     private async Task SubmitAsync()
     {
-        foreach (var run in _runs)
+        foreach (var (earlier, run) in _runs.Index())
+        {
             await Cluster.SubmitAsync(Nodes[0], run.Name, run.Query, run.Text);
-        await UntilAsync("both runs have a checkpoint", async () => await RunsWithAsync("chk1", atLeast: 1) == _runs.Count);
+            await UntilAsync($"{run.Name} has a checkpoint", async () => await RunsWithAsync("chk1", atLeast: 1) > earlier);
+        }
+
         await SpreadEvenlyAsync();
         foreach (var node in Nodes)
             Assert.Equal(node == Nodes[^1], await Cluster.MetricAsync(node, "rounds") > 0);

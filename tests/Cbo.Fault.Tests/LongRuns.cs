@@ -13,11 +13,12 @@ internal sealed record LongRun(string Name, string Query, string Text, string Fi
 /// <summary>A run of each method, grown until it takes this machine long enough for a fault to strike in the middle.</summary>
 internal static class LongRuns
 {
-    private const double Seconds = 8;
+    private const double Seconds = 12;
 
+    /// <summary>The last term gives local optima, so that Newton steps and searches share hundreds of short rounds.</summary>
     private const string Market = """
         [parameters]
-        n = 0
+        n = FIRMS
 
         [formulas]
         supply = "sum(q[j] for j in 1..n)"
@@ -26,11 +27,13 @@ internal static class LongRuns
         name = "firm"
         for = "i in 1..n"
         variables.q = { min = 0, search = [0, 200] }
-        maximize = "q[i] * (1000*n / supply)^(1 / 1.1) - (5 + 3*sin(i)) * q[i] - 0.1 * q[i]^(2 + 0.2*cos(i))"
+        maximize = "q[i] * (1000*n / supply)^(1 / 1.1) - (5 + 3*sin(i)) * q[i] - 0.1 * q[i]^(2 + 0.2*cos(i)) + cos(2*q[i])"
         """;
 
-    /// <summary>Their barriers share a shard, so that one node is the barrier's node for both.</summary>
-    public static IReadOnlyList<LongRun> Both { get; } = [Paper("paper"), Adaptive(NameInShardOf("paper"))];
+    /// <summary>
+    /// Their barriers share a shard, so that one node is the barrier's node for both. The one that is slow to start comes first.
+    /// </summary>
+    public static IReadOnlyList<LongRun> Both { get; } = [Adaptive(NameInShardOf("paper")), Paper("paper")];
 
     private static LongRun Paper(string name)
     {
@@ -41,7 +44,7 @@ internal static class LongRuns
 
     private static LongRun Adaptive(string name)
     {
-        static string Text(int firms) => Market.Replace("n = 0", string.Create(CultureInfo.InvariantCulture, $"n = {firms}"));
+        static string Text(int firms) => Market.Replace("FIRMS", firms.ToString(CultureInfo.InvariantCulture));
         var (firms, fingerprint) = Grow(100, size => new(new GameSource("market.toml", Text(size)), new SolverSettings()));
         return new(name, "method=adaptive", Text(firms), fingerprint);
     }
