@@ -20,6 +20,8 @@ internal sealed record HashingMethod(int PartCount = 4, long Rounds = 50) : IMet
     /// <summary>The length of a broadcast and of a report.</summary>
     public int Width { get; init; } = 3;
 
+    public bool HasCostlyRounds { get; init; }
+
     /// <summary>Called with the part and the round, from 1, before each play.</summary>
     public Action<int, long>? OnPlay { get; init; }
 

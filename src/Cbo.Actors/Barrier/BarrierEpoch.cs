@@ -32,6 +32,7 @@ internal sealed class BarrierEpoch : IDisposable
     private readonly IActorRef _barrier;
     private readonly RunRecord _origin;
     private readonly ICoordinator _coordinator;
+    private readonly bool _hasCostlyRounds;
     private readonly double? _timeLimitSeconds;
     private readonly PartRegistry _registry;
     private readonly RoundTransport _transport;
@@ -54,6 +55,7 @@ internal sealed class BarrierEpoch : IDisposable
         (_services, _context, _barrier, _origin, _scope) = (services, context, context.Self, origin, scope);
         Placement = new Placement(method, services.Cluster?.Nodes ?? [], origin.Submission.UnixMicroseconds);
         _coordinator = method.CreateCoordinator();
+        _hasCostlyRounds = method.HasCostlyRounds && method.TotalStateBytes() == 0;
         _timeLimitSeconds = origin.Submission.Request.ToSettings().TimeLimitSeconds;
         _registry = new PartRegistry(method.PartCount);
         _transport = new RoundTransport(Number, method.PartCount, services.Options, _barrier);
@@ -107,8 +109,12 @@ internal sealed class BarrierEpoch : IDisposable
     };
 
     /// <summary>The checkpoint is in the journal. The next takes this event's number, which no other epoch can have.</summary>
-    public void Committed(Checkpointed checkpoint, long sequence) =>
+    public void Committed(Checkpointed checkpoint, long sequence)
+    {
         PlanCheckpoint(sequence, TimeSpan.FromSeconds(checkpoint.SolveSeconds) + _writeTime, _writeTime);
+        if (_hasCostlyRounds)
+            BeginRound();
+    }
 
     public void Retry()
     {
@@ -167,7 +173,11 @@ internal sealed class BarrierEpoch : IDisposable
             return Finish(solution);
         if (Age.TotalSeconds >= _timeLimitSeconds)
             return StopAtTimeLimit();
-        BeginRound();
+
+        if (_hasCostlyRounds)
+            BeginCheckpoint(relays: []);
+        else
+            BeginRound();
         return null;
     }
 
@@ -203,13 +213,13 @@ internal sealed class BarrierEpoch : IDisposable
 
     private void BeginRound()
     {
-        var checkpoint = !IsAssigning && _saving is null && (IsMoving || Age >= _checkpointDue) ? BeginCheckpoint() : 0;
-        _transport.Begin(_coordinator.Broadcast, checkpoint, _registry.Relays);
+        var saves = !IsAssigning && !_hasCostlyRounds && _saving is null && (IsMoving || Age >= _checkpointDue);
+        _transport.Begin(_coordinator.Broadcast, saves ? BeginCheckpoint(_registry.Relays) : 0, _registry.Relays);
         _backoff = 1;
         _silence.Restart();
     }
 
-    private long BeginCheckpoint()
+    private long BeginCheckpoint(IEnumerable<IActorRef> relays)
     {
         _saving = new Checkpointed
         {
@@ -218,7 +228,7 @@ internal sealed class BarrierEpoch : IDisposable
             SolveSeconds = Age.TotalSeconds,
             Revision = _origin.Revision,
         };
-        _unsaved.UnionWith([_barrier, .. _registry.Relays]);
+        _unsaved.UnionWith([_barrier, .. relays]);
         var writer = new CheckpointWriter(_services.Chunks, _origin.Incarnation, _saving.Number, _scope.Token);
         writer.Save(ChunkKey.Coordinator, _coordinator);
         writer.Complete(Number, _barrier);

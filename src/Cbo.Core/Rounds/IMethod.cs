@@ -22,6 +22,12 @@ internal interface IMethod
     /// <summary>The first <see cref="Progress.Total"/>. A method whose coordinator is costly to make says it outright.</summary>
     long MostRounds => CreateCoordinator().Progress.Total;
 
+    /// <summary>
+    /// Whether no finished round may be lost. An engine with a store then has a checkpoint in it after every round, before the
+    /// next begins. Only for a method whose parts keep no state, since those that do are saved as part of the next round.
+    /// </summary>
+    bool HasCostlyRounds => false;
+
     ICoordinator CreateCoordinator();
 
     IRoundPart CreatePart(int part);

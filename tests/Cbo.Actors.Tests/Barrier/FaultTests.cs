@@ -126,6 +126,23 @@ public sealed class FaultTests : NodeTestKit
     }
 
     [Fact]
+    public async Task A_costly_round_is_stored_before_the_next_begins()
+    {
+        var stored = new ConcurrentQueue<long>();
+        var method = new HashingMethod(PartCount: 1, Rounds: 5)
+        {
+            StateWords = 0,
+            HasCostlyRounds = true,
+            OnPlay = (_, _) => stored.Enqueue(Record.Progress.Done),
+        };
+
+        var record = await RunAsync(StartNode(method.Options with { Checkpoints = TestOptions.CheckpointsOnDemand }));
+
+        Assert.Equal(method.DirectFingerprint(), FingerprintOf(record));
+        Assert.Equal([0, 1, 2, 3, 4], stored);
+    }
+
+    [Fact]
     public async Task A_passing_crash_is_retried()
     {
         var crashes = 0;
