@@ -49,7 +49,8 @@ internal sealed partial class AnswerBlock
 
     private static IEnumerable<Answer> AnswersOf(Solution solution) => [solution.Answer, .. solution.Equilibria ?? []];
 
-    private static int SizeOf(PlayerAnswer player) => 1 + player.Strategy.Count + player.Constraints.Count;
+    private static int SizeOf(PlayerAnswer player) =>
+        1 + (player.Strategy.Count * (1 + (player.Mixture?.Count ?? 0))) + player.Constraints.Count;
 
     private static IEnumerable<int> SizesIn(Answer answer) =>
         answer.Players.Select(SizeOf).Append(answer.SharedConstraints.Count).Append(answer.Outputs.Count);

@@ -13,6 +13,9 @@ internal sealed partial class StoredSolution
             Rounds = solution.Rounds,
             Evaluations = solution.Evaluations,
             Fingerprint = solution.Fingerprint,
+            Notes = { solution.Notes },
+            NoneExists = solution.NoneExists,
+            Complete = solution.Complete,
             History = { solution.History.Select(StoredHistoryRow.From) },
         };
         if (solution.Reason is { } reason)
@@ -33,6 +36,9 @@ internal sealed partial class StoredSolution
     public Solution ToSolution() => new(ToVerdict(), Answer.ToAnswer(), Rounds, Evaluations, Fingerprint)
     {
         Reason = HasReason ? Reason : null,
+        Notes = [.. Notes],
+        NoneExists = NoneExists,
+        Complete = Complete,
         Search = HasSearch ? Enum.Parse<SearchKind>(Search) : null,
         Stopped = HasStopped ? Enum.Parse<StopReason>(Stopped) : null,
         Variance = HasVariance ? Variance : null,
@@ -63,6 +69,7 @@ internal sealed partial class StoredAnswer
         Objective = player.Objective,
         Check = player.Check is { } check ? Store(check) : null,
         Constraints = { player.Constraints.Select(Store) },
+        Mixture = { player.Mixture?.Select(Store) ?? [] },
     };
 
     private static PlayerAnswer Restore(StoredPlayer player) => new(
@@ -70,7 +77,12 @@ internal sealed partial class StoredAnswer
         player.Check is { } check ? Restore(check) : null)
     {
         Constraints = player.Constraints.Select(Restore).ToArray(),
+        Mixture = player.Mixture.Count == 0 ? null : player.Mixture.Select(Restore).ToArray(),
     };
+
+    private static StoredAtom Store(Atom atom) => new() { Probability = atom.Probability, Strategy = { atom.Strategy } };
+
+    private static Atom Restore(StoredAtom atom) => new(atom.Probability, atom.Strategy.ToArray());
 
     private static StoredCheck Store(PlayerCheck check)
     {
@@ -79,6 +91,8 @@ internal sealed partial class StoredAnswer
             stored.RegretBound = bound;
         if (check.Proof is { } proof)
             stored.Proof = proof.ToString();
+        if (check.RegretError is { } error)
+            stored.RegretError = error;
         return stored;
     }
 
@@ -86,6 +100,7 @@ internal sealed partial class StoredAnswer
     {
         RegretBound = check.HasRegretBound ? check.RegretBound : null,
         Proof = check.HasProof ? Enum.Parse<ProofKind>(check.Proof) : null,
+        RegretError = check.HasRegretError ? check.RegretError : null,
     };
 
     private static StoredConstraint Store(ConstraintAnswer constraint)

@@ -8,8 +8,17 @@ public sealed record Solution(Verdict Verdict, Answer Answer, long Rounds, long 
     /// <summary>Why the verdict is not an equilibrium, in a sentence or two for the user.</summary>
     public string? Reason { get; init; }
 
-    /// <summary>Whether the answer is an equilibrium by a proof for every player, and not by a search.</summary>
-    public bool Proved => Verdict == Verdict.Equilibrium && Answer.Players.All(player => player.Check?.Proof is not null);
+    /// <summary>What else the user should know of the answer, a sentence or two each.</summary>
+    public IReadOnlyList<string> Notes { get; init; } = [];
+
+    /// <summary>Whether the verdict rests on a proof: of the equilibrium for every player, or that there is none.</summary>
+    public bool Proved => Verdict == Verdict.Equilibrium ? Answer.Proved : NoneExists;
+
+    /// <summary>Whether it is proved that the game has no equilibrium in pure strategies.</summary>
+    public bool NoneExists { get; init; }
+
+    /// <summary>Whether it is proved that no equilibrium lies apart from <see cref="Equilibria"/>.</summary>
+    public bool Complete { get; init; }
 
     /// <summary>The search that found the answer. Null for a given profile, and in results stored by version 0.1.</summary>
     public SearchKind? Search { get; init; }
@@ -40,6 +49,9 @@ public enum Verdict
 
     /// <summary>The swarms left the finite numbers.</summary>
     Diverged,
+
+    /// <summary>The regrets seem small, as estimated from a noisy simulation or from a limited number of its runs.</summary>
+    Estimated,
 }
 
 /// <summary>A way of looking for an equilibrium. docs/methods.md describes each.</summary>
@@ -62,6 +74,18 @@ public enum SearchKind
 
     /// <summary>Newton steps on the players' joint Karush-Kuhn-Tucker conditions, with exact derivatives.</summary>
     Kkt,
+
+    /// <summary>Each player's mixture grows by its best replies to the others' mixtures.</summary>
+    DoubleOracle,
+
+    /// <summary>The vertices of the best-reply polytopes of a finite game of two players.</summary>
+    VertexEnumeration,
+
+    /// <summary>The earlier movers play with the later game solved for each of their moves.</summary>
+    BackwardInduction,
+
+    /// <summary>The game is solved on a model that is fitted to the runs of a simulation.</summary>
+    Surrogate,
 }
 
 public enum StopReason
@@ -94,6 +118,9 @@ public sealed record Answer(IReadOnlyList<PlayerAnswer> Players, IReadOnlyList<C
     /// <summary>The largest regret, or null if none was measured.</summary>
     public double? Regret => Players.Max(player => player.Check?.Regret);
 
+    /// <summary>Whether every player's regret is proved to be within the tolerance.</summary>
+    internal bool Proved => Players.All(player => player.Check?.Proof is not null);
+
     /// <summary>The value of a variable, such as <c>"q[2]"</c>.</summary>
     /// <exception cref="KeyNotFoundException">The game has no such variable.</exception>
     public double this[string variable] =>
@@ -110,7 +137,16 @@ public sealed record PlayerAnswer(
 {
     /// <summary>The player's own constraints.</summary>
     public IReadOnlyList<ConstraintAnswer> Constraints { get; init; } = [];
+
+    /// <summary>
+    /// With <see cref="SolverSettings.Mixed"/>, the moves between which the player randomizes. <see cref="Strategy"/> is then
+    /// their mean, and the objective and the regret are expectations.
+    /// </summary>
+    public IReadOnlyList<Atom>? Mixture { get; init; }
 }
+
+/// <summary>One move of a mixed strategy.</summary>
+public sealed record Atom(double Probability, IReadOnlyList<double> Strategy);
 
 /// <param name="Name">With its indexes, as in <c>price[1]</c>.</param>
 /// <param name="Value">NaN where the formula is undefined.</param>
@@ -126,6 +162,9 @@ public sealed record PlayerCheck(double Regret, IReadOnlyList<double> BestMove, 
 
     /// <summary>How <see cref="RegretBound"/> was proved.</summary>
     public ProofKind? Proof { get; init; }
+
+    /// <summary>The standard error of <see cref="Regret"/>, where that is an estimate.</summary>
+    public double? RegretError { get; init; }
 }
 
 public enum ProofKind
@@ -135,6 +174,9 @@ public enum ProofKind
 
     /// <summary>Interval branch and bound has bounded the objective on all of the player's feasible set.</summary>
     Intervals,
+
+    /// <summary>The player has finitely many moves, and each was tried.</summary>
+    Enumeration,
 }
 
 /// <param name="Slack">How far the constraint is from binding; negative where it is broken.</param>

@@ -18,6 +18,7 @@ internal sealed record SolverSetting(
 {
     private const long MaxParticles = 10_000_000_000;
     private const long MaxSteps = 1_000_000_000_000;
+    private const long MaxEvaluations = 1_000_000_000_000;
     private const int MaxEquilibria = 1000;
 
     public static IReadOnlyList<SolverSetting> All { get; } =
@@ -35,6 +36,9 @@ internal sealed record SolverSetting(
             s => s.TimeLimitSeconds, (s, v) => s with { TimeLimitSeconds = v }),
         Whole("equilibria", "List up to this many distinct equilibria.", MethodKind.Adaptive, MaxEquilibria,
             s => s.Equilibria, (s, v) => s with { Equilibria = (int)v }),
+        Switch("mixed", "Whether players may randomize.", s => s.Mixed, (s, v) => s with { Mixed = v }),
+        Whole("evaluations", "Ask your own code for at most this many profiles or moves.", null, MaxEvaluations,
+            s => s.Evaluations, (s, v) => s with { Evaluations = v }),
         Whole("particles", "Particles in each player's swarm.", MethodKind.Paper, MaxParticles,
             s => s.Particles, (s, v) => s with { Particles = v }),
         Whole("steps", "Time steps.", MethodKind.Paper, MaxSteps, s => s.Steps, (s, v) => s with { Steps = v }),

@@ -1,8 +1,15 @@
+using Cbo.Model;
+
 namespace Cbo.Solving;
 
 /// <summary>How to solve. Each property matches a flag of <c>cbo solve</c>, and the defaults need no tuning.</summary>
 public sealed record SolverSettings
 {
+    /// <summary>Finitely many atoms can only come near a continuous distribution, so mixtures get a wider tolerance.</summary>
+    internal const double PureTolerance = 1e-8, MixedTolerance = 1e-3;
+
+    private readonly double? _tolerance;
+
     public MethodKind Method { get; init; } = MethodKind.Adaptive;
 
     public ulong Seed { get; init; }
@@ -13,8 +20,18 @@ public sealed record SolverSettings
     /// <summary>Whether proofs get a far larger budget. <see cref="Solution.Proved"/> tells whether it was enough.</summary>
     public bool Prove { get; init; }
 
-    /// <summary>The regret allowed, as a share of what the player has at stake.</summary>
-    public double Tolerance { get; init; } = 1e-8;
+    /// <summary>The regret allowed, as a share of what the player has at stake: 1e-8, or 1e-3 if <see cref="Mixed"/>.</summary>
+    public double Tolerance
+    {
+        get => _tolerance ?? (Mixed ? MixedTolerance : PureTolerance);
+        init => _tolerance = value;
+    }
+
+    /// <summary>Whether players may randomize.</summary>
+    public bool Mixed { get; init; }
+
+    /// <summary>How many profiles or moves the user's code may be asked for, or null for no limit.</summary>
+    public long? Evaluations { get; init; }
 
     /// <summary>How many distinct equilibria to list, or null for one answer and no list.</summary>
     public int? Equilibria { get; init; }
@@ -35,6 +52,12 @@ public sealed record SolverSettings
     public double Alpha { get; init; } = 1e10;
 
     public NoiseKind Noise { get; init; } = NoiseKind.Anisotropic;
+
+    /// <summary>A default that is spelled out, as it is in a stored run, is still the default.</summary>
+    public bool Equals(SolverSettings? other) =>
+        other is not null && SolverSetting.All.All(setting => setting.Read(this) == setting.Read(other));
+
+    public override int GetHashCode() => HashCode.Combine(Method, Seed, Tolerance, Particles, Steps);
 }
 
 public enum MethodKind

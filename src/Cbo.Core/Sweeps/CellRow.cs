@@ -15,6 +15,8 @@ internal enum CellStatus : byte
 
     /// <summary>Where <c>cbo solve</c> would refuse the values.</summary>
     Invalid = 5,
+
+    Estimated = 6,
 }
 
 /// <summary>The names of a row's numbers. They differ between cells whose games differ in size.</summary>
@@ -66,6 +68,7 @@ internal sealed record CellRow(int Index, CellStatus Status, string Reason)
         var status = solution.Verdict switch
         {
             Verdict.Equilibrium => CellStatus.Equilibrium,
+            Verdict.Estimated => CellStatus.Estimated,
             Verdict.Unverified => CellStatus.Unverified,
             Verdict.NotFound => CellStatus.NotFound,
             _ => CellStatus.Diverged,

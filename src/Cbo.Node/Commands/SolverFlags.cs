@@ -19,6 +19,7 @@ internal sealed class SolverFlags
         {
             "verify" => Switch(setting, "--no-verify", "Do not check the answer.", "false"),
             "prove" => Switch(setting, "--prove", "Try far harder for a proof, and exit with 0 only if there is one.", "true"),
+            "mixed" => Switch(setting, "--mixed", "Let players randomize. The default tolerance is then 1e-3.", "true"),
             _ => WithValue(setting),
         })];
         foreach (var flag in _flags)

@@ -10,7 +10,7 @@ internal sealed record ResultDocument(
     string Game,
     string Method,
     ulong Seed,
-    [property: Description("equilibrium, unverified, not-found or diverged.")] string Status,
+    [property: Description("equilibrium, estimated, unverified, not-found or diverged.")] string Status,
     [property: Description("Why the status is not equilibrium.")] string? Reason,
     PlayerDocument[] Players,
     ConstraintDocument[] Constraints,
@@ -23,8 +23,14 @@ internal sealed record ResultDocument(
     Dictionary<string, JsonElement> Settings,
     SecondsDocument Seconds)
 {
-    [Description("Whether the equilibrium rests on a proof for every player, and not on a search.")]
+    [Description("With equilibrium: it is proved for every player. With not-found: no pure equilibrium exists.")]
     public bool Proved { get; init; }
+
+    [Description("Only if several equilibria were asked for: whether it is proved that none lies apart from those listed.")]
+    public bool? Complete { get; init; }
+
+    [Description("What else to know of the answer, in sentences.")]
+    public string[]? Notes { get; init; }
 
     [Description("The search that found the answer, such as anderson or kkt.")]
     public string? Search { get; init; }
@@ -48,9 +54,13 @@ internal sealed record ResultDocument(
     public RunResult ToResult()
     {
         var answer = new AnswerDocument(Players, Constraints, Regret) { Outputs = Outputs }.ToAnswer();
-        var solution = new Solution(JsonReading.ParseWord<Verdict>(Status), answer, Rounds, Evaluations, Fingerprint)
+        var verdict = JsonReading.ParseWord<Verdict>(Status);
+        var solution = new Solution(verdict, answer, Rounds, Evaluations, Fingerprint)
         {
             Reason = Reason,
+            Notes = Notes ?? [],
+            NoneExists = Proved && verdict == Verdict.NotFound,
+            Complete = Complete is true,
             Search = JsonReading.TryParseWord<SearchKind>(Search),
             Stopped = JsonReading.TryParseWord<StopReason>(Stopped),
             Variance = Variance,
@@ -81,6 +91,8 @@ internal sealed record ConstraintDocument(string Constraint, double? Slack, doub
         [.. (all ?? []).Select(each => new ConstraintAnswer(each.Constraint, each.Slack ?? double.NaN, each.ShadowPrice))];
 }
 
+internal sealed record AtomDocument(double Probability, OrderedDictionary<string, double?> Strategy);
+
 internal sealed record PlayerDocument(
     string Name,
     OrderedDictionary<string, double?> Strategy,
@@ -95,6 +107,12 @@ internal sealed record PlayerDocument(
     [Description("How the bound was proved to be within the tolerance, or null where the verdict rests on a search.")]
     public string? Proof { get; init; }
 
+    [Description("The standard error of the regret, where that is an estimate.")]
+    public double? RegretError { get; init; }
+
+    [Description("Only with mixed. The strategy is then the mean of these moves.")]
+    public AtomDocument[]? Mixture { get; init; }
+
     [Description("The player's own constraints.")]
     public ConstraintDocument[]? Constraints { get; init; }
 
@@ -104,10 +122,12 @@ internal sealed record PlayerDocument(
         {
             RegretBound = RegretBound,
             Proof = JsonReading.TryParseWord<ProofKind>(Proof),
+            RegretError = RegretError,
         };
         return new(Name, [.. Strategy.Keys], Numbers(Strategy), Objective ?? double.NaN, check)
         {
             Constraints = ConstraintDocument.ToAnswers(Constraints),
+            Mixture = Mixture?.Select(atom => new Atom(atom.Probability, Numbers(atom.Strategy))).ToArray(),
         };
     }
 

@@ -25,11 +25,14 @@ internal static class ResultJson
         json.WriteString("status", solution.Verdict.Word());
         json.WriteString("reason", solution.Reason);
         json.WriteBoolean("proved", solution.Proved);
+        json.WritePropertyName("notes");
+        json.WriteArray(solution.Notes, (_, note) => json.WriteStringValue(note));
         json.WriteString("search", solution.Search?.Word());
         json.WriteString("stopped", solution.Stopped?.Word());
         WriteAnswerFields(json, solution.Answer, number);
         if (solution.Equilibria is { } equilibria)
         {
+            json.WriteBoolean("complete", solution.Complete);
             json.WritePropertyName("equilibria");
             json.WriteArray(equilibria, (_, answer) => WriteAnswer(json, answer, number));
         }
@@ -90,8 +93,12 @@ internal static class ResultJson
         json.WriteStartObject();
         json.WriteString("name"u8, player.Name);
         WriteMove(json, "strategy", player.Variables, player.Strategy, number);
+        if (player.Mixture is not null)
+            WriteMixture(json, player, number);
         number(json, "objective", player.Objective);
         number(json, "regret", player.Check?.Regret);
+        if (player.Check?.RegretError is { } error)
+            number(json, "regret_error", error);
         number(json, "regret_bound", player.Check?.RegretBound);
         json.WriteString("proof"u8, player.Check?.Proof?.Word());
         if (player.Check is { } check)
@@ -107,6 +114,20 @@ internal static class ResultJson
 
         WriteConstraints(json, player.Constraints, number);
         json.WriteEndObject();
+    }
+
+    private static void WriteMixture(Utf8JsonWriter json, PlayerAnswer player, NumberWriter number)
+    {
+        json.WriteStartArray("mixture"u8);
+        foreach (var (probability, strategy) in player.Mixture!)
+        {
+            json.WriteStartObject();
+            json.WriteNumber("probability"u8, probability);
+            WriteMove(json, "strategy", player.Variables, strategy, number);
+            json.WriteEndObject();
+        }
+
+        json.WriteEndArray();
     }
 
     private static void WriteMove(

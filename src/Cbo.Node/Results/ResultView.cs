@@ -40,8 +40,11 @@ internal static class ResultView
             Verdict.Equilibrium when solution.Proved =>
                 ("Equilibrium, proved: no move is worth more than the tolerance.", Tone.Good),
             Verdict.Equilibrium => ("Equilibrium: a global search found no move worth more than the tolerance.", Tone.Good),
+            Verdict.Estimated => ("Estimated equilibrium: the simulation's runs show no move that gains much.", Tone.Good),
             Verdict.Unverified => ("Unverified: nothing has checked that this is an equilibrium.", Tone.Doubtful),
             Verdict.NotFound when result.ProfileWasGiven => ("Not an equilibrium.", Tone.Bad),
+            Verdict.NotFound when solution.Proved =>
+                ("No pure equilibrium exists, proved. This is the best profile seen.", Tone.Bad),
             Verdict.NotFound => ("No equilibrium found. This is the best profile seen.", Tone.Bad),
             _ => ("Diverged: the swarms left the finite numbers.", Tone.Bad),
         };

@@ -29,8 +29,8 @@ internal sealed record ResultDestination(OutFolder? Folder)
         if (Folder is not null && !call.WantsJson)
             call.Shell.Say($"Saved {string.Join(", ", saved[..^1])} and {saved[^1]} in {Folder.Path}.");
         var succeeded = result.Settings.Prove
-            ? result.Solution.Proved
-            : result.Solution.Verdict is Verdict.Equilibrium or Verdict.Unverified;
+            ? result.Solution is { Verdict: Verdict.Equilibrium, Proved: true }
+            : result.Solution.Verdict is Verdict.Equilibrium or Verdict.Estimated or Verdict.Unverified;
         return succeeded ? ExitCode.Success : ExitCode.NoEquilibrium;
     }
 
