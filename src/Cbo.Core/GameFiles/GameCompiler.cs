@@ -44,7 +44,8 @@ internal sealed class GameCompiler
     public Dictionary<string, Datum> ParameterValues() => Parameters.ToDictionary(each => each.Name, _expander.Parameter);
 
     /// <summary>The external program of each compiled player, or null for a formula.</summary>
-    public string?[] Programs() => [.. _players.Groups.SelectMany(group => Enumerable.Repeat(group.Entry.Program, group.Count))];
+    public ProgramEntry?[] Programs() =>
+        [.. _players.Groups.SelectMany(group => Enumerable.Repeat(group.Entry.Program, group.Count))];
 
     /// <summary>Only once. Parameters can still be read afterwards.</summary>
     public FormulaGame Compile()

@@ -88,7 +88,7 @@ internal sealed record PlayerEntry(
     IReadOnlyList<ConstraintFormula> Constraints)
 {
     /// <summary>The external program that gives the objective, in which case the formula is a mere zero.</summary>
-    public string? Program { get; init; }
+    public ProgramEntry? Program { get; init; }
 }
 
 /// <param name="Label">The name as it was typed, for results.</param>

@@ -55,6 +55,7 @@ internal sealed class GameFileParser
         var names = new HashSet<string>();
         if (players.Find(player => !names.Add(player.Name)) is { } twin)
             throw twin.At.Error($"Two [[players]] tables are named '{Snippet.Brief(twin.Name)}'.");
+        ProgramEntry.DemandAgreement(players.Select(player => player.Program).OfType<ProgramEntry>());
 
         var name = root["name"] is { } given ? Text(given, "name").Text : defaultName;
         return new GameFile(name, _definitions, _columns, players, ConstraintsOf(root), Section(root, "solver"))
@@ -158,23 +159,13 @@ internal sealed class GameFileParser
             var (first, second) => (first ?? second)!,
         };
         var own = variables.Entries.Values.Select(variable => VariableOf(variable, group)).ToList();
-        var program = objective is TomlTable external ? ProgramOf(external) : null;
+        var program = objective is TomlTable external ? ProgramEntry.Parse(external) : null;
         var formula = program is null ? Formula(objective) : new Literal(objective.At, 0);
         return new PlayerEntry(
             name, (table["name"] ?? table).At, group, own, formula, table["maximize"] is not null, ConstraintsOf(table))
         {
             Program = program,
         };
-    }
-
-    private static string ProgramOf(TomlTable table)
-    {
-        table.AllowOnly("an objective", "program");
-        var given = table["program"] ?? throw table.At.Error("An external objective is written { program = \"name\" }.");
-        var name = Text(given, "program");
-        return name.Text.Length > 0 && name.Text.All(letter => char.IsLetterOrDigit(letter) || letter is '_' or '-')
-            ? name.Text
-            : throw name.At.Error("A game file gives only a program's name. Its command comes from --program NAME=COMMAND.");
     }
 
     private VariableEntry VariableOf(TomlEntry entry, IReadOnlyList<Loop> group)

@@ -51,8 +51,11 @@ internal sealed record CodedConstraint(string Name, BatchFunction Left, Relation
         .ToArray();
 }
 
+/// <summary>A player's objective is either a function of its own, or one of a simulation's results.</summary>
+internal sealed record CodedObjective(BatchFunction? Own, Simulation? Simulation = null);
+
 /// <summary>A game whose objectives and constraints are the user's functions.</summary>
-internal sealed class CodedGame : GameModel
+internal sealed class CodedGame : GameModel, ISimulatedGame
 {
     private readonly BatchFunction[] _objectives;
     private readonly CodedConstraint[] _constraints;
@@ -60,10 +63,19 @@ internal sealed class CodedGame : GameModel
     private readonly Coefficient[]?[][] _rowsOf;
 
     public CodedGame(
-        string name, List<Player> players, List<Variable> variables, BatchFunction[] objectives, CodedConstraint[] constraints)
+        string name, List<Player> players, List<Variable> variables, CodedObjective[] objectives, CodedConstraint[] constraints)
         : base(name, players, variables, [.. constraints.Select(constraint => constraint.ToConstraint())])
     {
-        (_objectives, _constraints) = (objectives, constraints);
+        (_objectives, _constraints) = (new BatchFunction[players.Count], constraints);
+        var simulations = Array.ConvertAll(objectives, objective => objective.Simulation ?? objective.Own!.AsSimulation());
+        Simulators = [.. Enumerable.Range(0, players.Count)
+            .GroupBy(player => simulations[player])
+            .Select(named => new CodedSimulator(this, [.. named], named.Key))];
+        foreach (var simulator in Simulators)
+        {
+            foreach (var player in simulator.Players)
+                _objectives[player] = objectives[player].Own ?? simulator.ObjectiveOf(player);
+        }
 
         // Nothing tells which players a function reads, so a shared constraint goes to all unless it is linear.
         var byOwner = Enumerable.Range(0, constraints.Length).ToLookup(index => constraints[index].Owner);
@@ -71,6 +83,8 @@ internal sealed class CodedGame : GameModel
             byOwner[null].Concat(byOwner[index]).Where(c => constraints[c].RowOf(player) is not []).ToArray())];
         _rowsOf = [.. players.Zip(_constraintsOf, (player, own) => Array.ConvertAll(own, c => constraints[c].RowOf(player)))];
     }
+
+    public IReadOnlyList<Simulator> Simulators { get; }
 
     public override EvaluatedProfile At(ReadOnlySpan<double> profile) => new CodedProfile(this, profile.ToArray());
 

@@ -70,7 +70,7 @@ public sealed class GameBuilder(string name)
 
         var own = _players.SelectMany((player, index) => player.Constraints.Select(each => each with { Owner = index }));
         RequireKnownVariables(_shared.Concat(own));
-        BatchFunction[] objectives = [.. _players.Select(player => player.Objective!)];
+        CodedObjective[] objectives = [.. _players.Select(player => player.Objective!)];
         return new Game(new CodedGame(name, players, variables, objectives, [.. _shared, .. own]));
     }
 

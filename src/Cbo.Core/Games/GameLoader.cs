@@ -78,7 +78,7 @@ internal static class GameLoader
     /// <summary>What every process that plays the game must offer. Ask before any work starts.</summary>
     public static CodeNeeds NeedsOf(GameSource source) => source.Text is null
         ? new(source.PluginBuild is null ? null : source.Origin, source.PluginBuild, [])
-        : new(null, null, [.. Parse(source).Players.Select(player => player.Program).OfType<string>().Distinct()]);
+        : new(null, null, [.. Parse(source).Players.Select(player => player.Program?.Name).OfType<string>().Distinct()]);
 
     /// <summary>The value of one <c>--set</c> that stands alone, with no file's names to refer to.</summary>
     public static Datum Evaluate(string name, string text)

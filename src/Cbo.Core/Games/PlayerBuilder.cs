@@ -13,7 +13,7 @@ public sealed class PlayerBuilder
 
     internal List<CodedConstraint> Constraints { get; } = [];
 
-    internal BatchFunction? Objective { get; private set; }
+    internal CodedObjective? Objective { get; private set; }
 
     internal bool Maximizes { get; private set; }
 
@@ -44,6 +44,12 @@ public sealed class PlayerBuilder
 
     /// <inheritdoc cref="Maximize(BatchFunction)"/>
     public PlayerBuilder Minimize(BatchFunction objective) => Aim(objective, maximizes: false);
+
+    /// <summary>The objective is this player's among the results of a simulation, which other players may name too.</summary>
+    public PlayerBuilder Maximize(Simulation simulation) => Aim(simulation, maximizes: true);
+
+    /// <inheritdoc cref="Maximize(Simulation)"/>
+    public PlayerBuilder Minimize(Simulation simulation) => Aim(simulation, maximizes: false);
 
     /// <summary>Adds a constraint that binds this player alone. It may involve rivals.</summary>
     /// <param name="name">What messages call it.</param>
@@ -79,7 +85,14 @@ public sealed class PlayerBuilder
     private PlayerBuilder Aim(BatchFunction objective, bool maximizes)
     {
         ArgumentNullException.ThrowIfNull(objective);
-        (Objective, Maximizes) = (objective, maximizes);
+        (Objective, Maximizes) = (new CodedObjective(objective), maximizes);
+        return this;
+    }
+
+    private PlayerBuilder Aim(Simulation simulation, bool maximizes)
+    {
+        ArgumentNullException.ThrowIfNull(simulation);
+        (Objective, Maximizes) = (new CodedObjective(Own: null, simulation), maximizes);
         return this;
     }
 }

@@ -1,6 +1,5 @@
-using System.Buffers;
-using System.Text.Json;
 using Cbo.Formulas.Graphs;
+using Cbo.GameFiles;
 using Cbo.Model;
 using Cbo.Numerics;
 using Cbo.Solving;
@@ -9,99 +8,41 @@ using Cbo.UserCode;
 namespace Cbo.Games;
 
 /// <summary>A game file in which some players' objectives are external programs. Its formulas do the rest.</summary>
-/// <param name="programs">Each player's program, or null for a formula.</param>
-internal sealed class ProgramGame(
-    GameModel formulas, string?[] programs, IReadOnlyDictionary<string, Datum> parameters, LocalCode code)
-    : GameModel(formulas.Name, formulas.Players, formulas.Variables, formulas.Constraints)
+internal sealed class ProgramGame : GameModel, ISimulatedGame
 {
+    private readonly GameModel _formulas;
+
+    // Null for a player with a formula.
+    private readonly BatchFunction?[] _objectives;
+
+    /// <param name="programs">Each player's program, or null for a formula.</param>
+    public ProgramGame(GameModel formulas, ProgramEntry?[] programs, IReadOnlyDictionary<string, Datum> parameters, LocalCode code)
+        : base(formulas.Name, formulas.Players, formulas.Variables, formulas.Constraints)
+    {
+        (_formulas, _objectives) = (formulas, new BatchFunction?[programs.Length]);
+        Simulators = [.. Enumerable.Range(0, programs.Length)
+            .Where(player => programs[player] is not null)
+            .GroupBy(player => (programs[player]!.Name, programs[player]!.IsJoint ? -1 : player))
+            .Select(players => new ProgramSimulator(this, programs[players.First()]!, [.. players], parameters, code))];
+        foreach (var simulator in Simulators)
+        {
+            foreach (var player in simulator.Players)
+                _objectives[player] = simulator.ObjectiveOf(player);
+        }
+    }
+
+    public IReadOnlyList<Simulator> Simulators { get; }
+
     public override EvaluatedProfile At(ReadOnlySpan<double> profile) =>
-        new ProgramProfile(this, formulas.At(profile), profile.ToArray());
+        new ProgramProfile(this, _formulas.At(profile), profile.ToArray());
 
-    public override IReadOnlyList<Output> OutputsAt(ReadOnlySpan<double> profile) => formulas.OutputsAt(profile);
-
-    private static void Write(Utf8JsonWriter json, Datum datum)
-    {
-        if (datum.Items is null)
-        {
-            if (datum.Label is not null)
-                json.WriteStringValue(datum.Label);
-            else if (double.IsFinite(datum.Term.Value))
-                json.WriteNumberValue(datum.Term.Value);
-            else
-                json.WriteNullValue();
-            return;
-        }
-
-        json.WriteStartArray();
-        foreach (var item in datum.Items)
-            Write(json, item);
-        json.WriteEndArray();
-    }
-
-    private PlayerProblem ProblemOf(int player, PlayerProblem formula, double[] profile)
-    {
-        if (programs[player] is not { } name)
-            return formula;
-        var caller = new BatchCaller(this, profile, player);
-        return new ProgramProblem(formula, caller, (batch, values) => Ask(name, player, profile, batch, values));
-    }
-
-    private void Ask(string name, int player, double[] profile, Batch batch, Span<double> values)
-    {
-        var program = code.FindProgram(name) ?? throw new RunFailedException(CodeOffer.NoProgram(CodeOffer.ThisProcess, name));
-        if (program.Ask(Request(Players[player], profile, batch), values) is not { } failure)
-            return;
-
-        var point = profile.ToArray();
-        for (var k = 0; k < point.Length; k++)
-            point[k] = batch.ValueOf(k, move: 0);
-        throw new RunFailedException(
-            $"The program '{name}' failed {ExternalProgram.Tries} times on the objective of {Players[player].Name}, "
-            + $"in a batch that starts at {this.Describe(point)}. {failure}");
-    }
-
-    /// <summary>One line of JSON. Each holds all that the program needs, so that any of its processes can answer it.</summary>
-    private ReadOnlySpan<byte> Request(Player player, double[] profile, Batch batch)
-    {
-        var line = new ArrayBufferWriter<byte>();
-        using var json = new Utf8JsonWriter(line);
-        json.WriteStartObject();
-        json.WriteString("player", player.Name);
-        json.WriteStartObject("parameters");
-        foreach (var (name, datum) in parameters)
-        {
-            json.WritePropertyName(name);
-            Write(json, datum);
-        }
-
-        json.WriteEndObject();
-        json.WriteStartObject("rivals");
-        for (var k = 0; k < profile.Length; k++)
-        {
-            if (k < player.Offset || k >= player.Offset + player.Dimension)
-                json.WriteNumber(Variables[k].Name, profile[k]);
-        }
-
-        json.WriteEndObject();
-        json.WriteStartArray("moves");
-        for (var move = 0; move < batch.Count; move++)
-        {
-            json.WriteStartObject();
-            for (var k = player.Offset; k < player.Offset + player.Dimension; k++)
-                json.WriteNumber(Variables[k].Name, batch.ValueOf(k, move));
-            json.WriteEndObject();
-        }
-
-        json.WriteEndArray();
-        json.WriteEndObject();
-        json.Flush();
-        line.Write("\n"u8);
-        return line.WrittenSpan;
-    }
+    public override IReadOnlyList<Output> OutputsAt(ReadOnlySpan<double> profile) => _formulas.OutputsAt(profile);
 
     private sealed class ProgramProfile(ProgramGame game, EvaluatedProfile formulas, double[] profile) : EvaluatedProfile
     {
-        public override PlayerProblem ProblemOf(int player) => game.ProblemOf(player, formulas.ProblemOf(player), profile);
+        public override PlayerProblem ProblemOf(int player) => game._objectives[player] is { } objective
+            ? new ProgramProblem(formulas.ProblemOf(player), new BatchCaller(game, profile, player), objective)
+            : formulas.ProblemOf(player);
 
         public override ConstraintValue ValueOf(int constraint) => formulas.ValueOf(constraint);
     }

@@ -11,9 +11,21 @@ namespace Cbo.UserCode;
 internal sealed class BatchCaller(GameModel game, double[] profile, int player)
 {
     // Small enough for the first cache level, and for a slow simulation to answer in time.
-    private const int MostMoves = 256;
+    public const int MostMoves = 256;
+
+    // One move of the first batch, and of every so many after it, is asked for twice. That is well under 1% of all moves.
+    private const int BatchesPerRepeat = 64;
 
     private readonly Player _player = game.Players[player];
+    private int _batches;
+
+    /// <summary>Whether an exception is a fault of the user's code that has not been explained yet.</summary>
+    public static bool IsUsers(Exception error, CancellationToken cancellation = default) =>
+        error is not (RunFailedException or ProgramStoppedException or OutOfMemoryException)
+        && !(error is OperationCanceledException && cancellation.IsCancellationRequested);
+
+    public static RunFailedException Failure(string what, string where, Exception error) => new(
+        $"{what} threw {error.GetType().Name} {where}: {error.Message} Mend the code, or return NaN where it is undefined.", error);
 
     public void CallObjective(
         BatchFunction objective, ReadOnlySpan<Block> points, Span<Block> costs, CancellationToken cancellation)
@@ -45,58 +57,61 @@ internal sealed class BatchCaller(GameModel game, double[] profile, int player)
             var distinct = blocks == 1 && Points.IsOnePoint(points) ? 1 : results.Length;
             results.Fill(double.NaN);
             Guarded(function, constraint, columns, results[..distinct], cancellation);
+            if (constraint is null && _batches++ % BatchesPerRepeat == 0)
+                Repeat(function, columns, results[..distinct], cancellation);
             results[distinct..].Fill(results[0]);
         }
 
         ArrayPool<double>.Shared.Return(columns);
     }
 
-    private static bool IsUsers(Exception error) =>
-        error is not (RunFailedException or ProgramStoppedException or OutOfMemoryException);
+    /// <summary>Asks for the batch's last move alone, which also shows code that seeds its random numbers once a batch.</summary>
+    private void Repeat(BatchFunction objective, double[] columns, Span<double> results, CancellationToken cancellation)
+    {
+        var last = columns.AsSpan(results.Length - 1);
+        Span<double> again = [double.NaN];
+        Guarded(objective, constraint: null, last, again, cancellation);
+        var size = 0.0;
+        foreach (var result in results)
+            size = double.IsFinite(result) ? Math.Max(size, Math.Abs(result)) : size;
+        if (!Repeatability.Agree(results[^1], again[0], size))
+            throw Repeatability.Failure(game, _player, Alone(last).ProfileOf(0), sample: null, results[^1], again[0]);
+    }
+
+    private Batch Alone(ReadOnlySpan<double> columns) => new(profile, _player, columns, MostMoves, 1);
 
     private void Guarded(
-        BatchFunction function, string? constraint, double[] columns, Span<double> results, CancellationToken cancellation)
+        BatchFunction function, string? constraint, ReadOnlySpan<double> columns, Span<double> results,
+        CancellationToken cancellation)
     {
         cancellation.ThrowIfCancellationRequested();
         try
         {
             function(new Batch(profile, _player, columns, MostMoves, results.Length) { Cancellation = cancellation }, results);
         }
-        catch (OperationCanceledException) when (cancellation.IsCancellationRequested)
-        {
-            throw;
-        }
-        catch (Exception error) when (IsUsers(error))
+        catch (Exception error) when (IsUsers(error, cancellation))
         {
             var what = constraint is null ? $"The objective of {_player.Name}" : $"The constraint '{constraint}'";
-            var point = FailingPoint(function, columns, results.Length);
-            throw new RunFailedException(
-                $"{what} threw {error.GetType().Name} at {game.Describe(point, _player)}, in the profile {game.Describe(point)}: "
-                + $"{error.Message} Mend the code, or return NaN where it is undefined.",
-                error);
+            var point = Alone(columns[FailingMove(function, columns, results.Length)..]).ProfileOf(0);
+            throw Failure(what, $"at {game.Describe(point, _player)}, in the profile {game.Describe(point)}", error);
         }
     }
 
-    /// <summary>The profile with the first move that fails alone, or with the batch's first if none does.</summary>
-    private double[] FailingPoint(BatchFunction function, double[] columns, int count)
+    /// <summary>The first move that fails alone, or the batch's first if none does.</summary>
+    private int FailingMove(BatchFunction function, ReadOnlySpan<double> columns, int count)
     {
-        var move = Enumerable.Range(0, count).FirstOrDefault(Fails);
-        var point = profile.ToArray();
-        for (var k = 0; k < _player.Dimension; k++)
-            point[_player.Offset + k] = columns[(k * MostMoves) + move];
-        return point;
-
-        bool Fails(int alone)
+        for (var move = 0; move < count; move++)
         {
             try
             {
-                function(new Batch(profile, _player, columns.AsSpan(alone), MostMoves, 1), [0]);
-                return false;
+                function(Alone(columns[move..]), [0]);
             }
             catch (Exception error) when (IsUsers(error))
             {
-                return true;
+                return move;
             }
         }
+
+        return 0;
     }
 }

@@ -32,14 +32,15 @@ internal sealed partial class ExternalProgram : IDisposable
     public string Name { get; }
 
     /// <summary>Fills in the values. Gives null, or what went wrong in the last of <see cref="Tries"/> fresh processes.</summary>
+    /// <param name="width">How many of the values belong to each profile or move.</param>
     /// <exception cref="ProgramStoppedException">The program was disposed meanwhile.</exception>
-    public string? Ask(ReadOnlySpan<byte> request, Span<double> values)
+    public string? Ask(ReadOnlySpan<byte> request, Span<double> values, int width)
     {
         string? failure = null;
         for (var attempt = 0; attempt < Tries; attempt++)
         {
             var process = Take(fresh: attempt > 0);
-            failure = process.Ask(request, values, _patience);
+            failure = process.Ask(request, values, width, _patience);
             lock (_gate)
             {
                 if (_isDisposed)

@@ -37,6 +37,8 @@ public readonly ref struct Profile
         _move = move;
     }
 
+    internal Batch Batch => _batch;
+
     public double this[Choice choice] => _batch.ValueOf(choice.Index, _move);
 }
 
@@ -77,6 +79,15 @@ public readonly ref struct Batch
 
     internal double ValueOf(int variable, int move) =>
         IsOwn(variable) ? _columns[((variable - _offset) * _stride) + move] : _profile[variable];
+
+    /// <summary>The whole profile in which the player makes this move.</summary>
+    internal double[] ProfileOf(int move)
+    {
+        var profile = _profile.ToArray();
+        for (var k = 0; k < _dimension; k++)
+            profile[_offset + k] = _columns[(k * _stride) + move];
+        return profile;
+    }
 
     private bool IsOwn(int variable) => (uint)(variable - _offset) < (uint)_dimension;
 }

@@ -1,5 +1,4 @@
 using System.ComponentModel;
-using System.Globalization;
 using System.Text;
 using Cbo.Solving;
 using static System.FormattableString;
@@ -12,7 +11,6 @@ internal sealed class ProgramProcess : IDisposable
     private const int MostReplyBytes = 1 << 16, MostErrorCharacters = 2000, MostQuotedCharacters = 200;
 
     private static readonly TimeSpan LastWords = TimeSpan.FromSeconds(5);
-    private static readonly string[] Undefined = ["null", "nan", "-nan", "na", "none", "inf", "-inf", "infinity", "-infinity"];
 
     private readonly ProcessTree _tree;
     private readonly Task _errorsRead;
@@ -43,12 +41,12 @@ internal sealed class ProgramProcess : IDisposable
     }
 
     /// <summary>Gives null, or what went wrong, after which this process is of no further use.</summary>
-    public string? Ask(ReadOnlySpan<byte> request, Span<double> values, TimeSpan patience)
+    public string? Ask(ReadOnlySpan<byte> request, Span<double> values, int width, TimeSpan patience)
     {
         _alarm.Change(patience, Timeout.InfiniteTimeSpan);
         var line = Converse(request);
         _alarm.Change(Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
-        if (line is not null && TryParse(line, values))
+        if (line is not null && ProgramReply.TryParse(line, values, width))
             return null;
 
         // A program that has crashed may still be writing why.
@@ -56,7 +54,7 @@ internal sealed class ProgramProcess : IDisposable
         var what = _hasTimedOut ? Invariant($"It did not answer within {patience.TotalSeconds} s. Does it flush its output?")
             : exitCode is not null ? $"It ended with exit code {exitCode}."
             : line is null ? "It closed its input or output."
-            : $"It printed '{Quote(line)}' in place of one line of {values.Length} numbers.";
+            : $"It printed '{Quote(line)}' in place of {ProgramReply.Describe(values.Length, width)}.";
         _tree.Kill();
         _errorsRead.Wait(LastWords);
         return _errors.Trim() is { Length: > 0 } errors ? $"{what} Its error output ends:\n{errors}" : what;
@@ -70,24 +68,6 @@ internal sealed class ProgramProcess : IDisposable
 
     private static string Quote(string line) =>
         (line.Length > MostQuotedCharacters ? line[..MostQuotedCharacters] + "..." : line).ReplaceLineEndings(" ").Trim();
-
-    /// <summary>A JSON array, or the bare numbers with spaces or commas between, which any language can print.</summary>
-    private static bool TryParse(string line, Span<double> values)
-    {
-        var words = line.Trim().TrimStart('[').TrimEnd(']').Split([' ', '\t', ','], StringSplitOptions.RemoveEmptyEntries);
-        if (words.Length != values.Length)
-            return false;
-
-        for (var i = 0; i < words.Length; i++)
-        {
-            if (Undefined.Contains(words[i], StringComparer.OrdinalIgnoreCase))
-                values[i] = double.NaN;
-            else if (!double.TryParse(words[i], NumberStyles.Float, CultureInfo.InvariantCulture, out values[i]))
-                return false;
-        }
-
-        return true;
-    }
 
     /// <summary>All that the program printed up to the end of a line, or null if it printed nothing.</summary>
     private string? Converse(ReadOnlySpan<byte> request)
