@@ -121,6 +121,9 @@ public sealed record Answer(IReadOnlyList<PlayerAnswer> Players, IReadOnlyList<C
     /// <summary>Whether every player's regret is proved to be within the tolerance.</summary>
     internal bool Proved => Players.All(player => player.Check?.Proof is not null);
 
+    /// <summary>Either every player has a <see cref="PlayerAnswer.Mixture"/>, or none has.</summary>
+    internal bool IsMixed => Players is [{ Mixture: not null }, ..];
+
     /// <summary>The value of a variable, such as <c>"q[2]"</c>.</summary>
     /// <exception cref="KeyNotFoundException">The game has no such variable.</exception>
     public double this[string variable] =>

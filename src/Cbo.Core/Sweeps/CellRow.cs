@@ -44,6 +44,17 @@ internal sealed record CellRow(int Index, CellStatus Status, string Reason)
 
     public double Regret { get; init; } = double.NaN;
 
+    /// <summary>The standard error of <see cref="Regret"/>, where that is an estimate.</summary>
+    public double RegretError { get; init; } = double.NaN;
+
+    /// <summary>As <see cref="Solution.Proved"/>. Null where there is no solution, and in rows that version 0.1 stored.</summary>
+    public bool? Proved { get; init; }
+
+    public string Notes { get; init; } = "";
+
+    /// <summary>Each player's, or none if the strategies are pure.</summary>
+    public IReadOnlyList<Atom>[] Mixtures { get; init; } = [];
+
     public double Variance { get; init; } = double.NaN;
 
     public long Evaluations { get; init; }
@@ -62,6 +73,10 @@ internal sealed record CellRow(int Index, CellStatus Status, string Reason)
 
     public IReadOnlyList<HistoryRow> History { get; init; } = [];
 
+    /// <summary>Whether the cell gave what was asked of it, so that it has no reason to state.</summary>
+    public static bool IsSolved(CellStatus status) =>
+        status is CellStatus.Equilibrium or CellStatus.Estimated or CellStatus.Unverified;
+
     public static CellRow Of(int index, Solution solution, bool keepsHistory)
     {
         var (players, constraints) = solution.Answer;
@@ -73,9 +88,13 @@ internal sealed record CellRow(int Index, CellStatus Status, string Reason)
             Verdict.NotFound => CellStatus.NotFound,
             _ => CellStatus.Diverged,
         };
-        return new(index, status, status is CellStatus.Equilibrium or CellStatus.Unverified ? "" : Brief(solution.Reason ?? ""))
+        return new(index, status, IsSolved(status) ? "" : Brief(solution.Reason ?? ""))
         {
             Regret = solution.Answer.Regret ?? double.NaN,
+            RegretError = players.MaxBy(player => player.Check?.Regret)?.Check?.RegretError ?? double.NaN,
+            Proved = solution.Proved,
+            Notes = Brief(string.Join(' ', solution.Notes)),
+            Mixtures = [.. players.Select(player => player.Mixture).OfType<IReadOnlyList<Atom>>()],
             Variance = solution.Variance ?? double.NaN,
             Evaluations = solution.Evaluations,
             Fingerprint = solution.Fingerprint,

@@ -13,10 +13,10 @@ internal readonly record struct RowRange(int First, int Count)
 internal sealed record RowBatch(RowRange RowRange, byte[] Bytes)
 {
     /// <summary>
-    /// Stores outlive programs, so every earlier layout must still be read. The second added the shared constraints, and
-    /// the third the outputs and the players' dimensions.
+    /// Stores outlive programs, so every earlier layout must still be read. The second added the shared constraints, the
+    /// third the outputs and the players' dimensions, and the fourth what follows the history.
     /// </summary>
-    private const byte Layout = 3;
+    private const byte Layout = 4;
 
     public static RowBatch Of(CellRow row)
     {
@@ -44,7 +44,7 @@ internal sealed record RowBatch(RowRange RowRange, byte[] Bytes)
                 };
             }
 
-            yield return new CellRow(index, (CellStatus)reader.ReadByte(), reader.ReadString())
+            var row = new CellRow(index, (CellStatus)reader.ReadByte(), reader.ReadString())
             {
                 Shape = shape,
                 Fingerprint = reader.ReadString(),
@@ -56,6 +56,13 @@ internal sealed record RowBatch(RowRange RowRange, byte[] Bytes)
                 ShadowPrices = Numbers(shape.SharedConstraints.Length),
                 Outputs = Numbers(shape.Outputs.Length),
                 History = Many(() => new HistoryRow(reader.Read7BitEncodedInt64(), Known(), Known(), Known(), Known())),
+            };
+            yield return layout < 4 ? row : row with
+            {
+                Proved = reader.ReadBoolean() ? reader.ReadBoolean() : null,
+                RegretError = Known() ?? double.NaN,
+                Notes = reader.ReadString(),
+                Mixtures = Many(() => Many(() => new Atom(reader.ReadDouble(), Many(reader.ReadDouble)))),
             };
         }
 
@@ -111,6 +118,10 @@ internal sealed record RowBatch(RowRange RowRange, byte[] Bytes)
             _writer.Write(MemoryMarshal.AsBytes(row.ShadowPrices.AsSpan()));
             _writer.Write(MemoryMarshal.AsBytes(row.Outputs.AsSpan()));
             Many(row.History, Write);
+            Known(row.Proved, _writer.Write);
+            Known(double.IsNaN(row.RegretError) ? null : (double?)row.RegretError, _writer.Write);
+            _writer.Write(row.Notes);
+            Many(row.Mixtures, mixture => Many(mixture, Write));
             (_shape, _range) = (row.Shape, _range with { Count = _range.Count + 1 });
         }
 
@@ -122,11 +133,21 @@ internal sealed record RowBatch(RowRange RowRange, byte[] Bytes)
         {
             _writer.Write7BitEncodedInt64(round.Round);
             foreach (var value in (ReadOnlySpan<double?>)[round.Variance, round.Residual, round.Spread, round.Regret])
-            {
-                _writer.Write(value.HasValue);
-                if (value is { } known)
-                    _writer.Write(known);
-            }
+                Known(value, _writer.Write);
+        }
+
+        private void Write(Atom atom)
+        {
+            _writer.Write(atom.Probability);
+            Many(atom.Strategy, _writer.Write);
+        }
+
+        private void Known<T>(T? value, Action<T> write)
+            where T : struct
+        {
+            _writer.Write(value.HasValue);
+            if (value is { } known)
+                write(known);
         }
 
         private void Many<T>(IReadOnlyList<T> items, Action<T> write)

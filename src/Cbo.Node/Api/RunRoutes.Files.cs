@@ -18,6 +18,7 @@ internal sealed partial class RunRoutes
         MapFile(FileNames.Report, StreamedResponse.Html, "Get a run's report.", (result, stream, cancellation) =>
             stream.Write(Encoding.UTF8.GetBytes(RunReport.Of(result, new(code), cancellation))));
         MapTable(FileNames.Strategies, "Get a run's strategies.", ResultCsv.WriteStrategies);
+        MapTable(FileNames.Mixtures, "Get the moves between which a run's players randomize.", ResultCsv.WriteMixtures);
         MapTable(FileNames.Outputs, "Get a run's outputs.", ResultCsv.WriteOutputs);
         MapTable(FileNames.ShadowPrices, "Get the slacks and shadow prices of a run's constraints.", ResultCsv.WriteShadowPrices);
         MapTable(FileNames.History, "Get a run's history.", ResultCsv.WriteHistory);

@@ -14,6 +14,11 @@ internal sealed record Figure(string Title, int Columns, IReadOnlyList<Panel> Pa
 
     private int Height => (Panels.Count + Columns - 1) / Columns * PanelSize.Height;
 
+    /// <summary>Fills a report's width with rows of two or three panels.</summary>
+    public static Figure InGrid(string title, IReadOnlyList<Panel> panels) => panels.Count is 1 or 2 or 4
+        ? new(title, 2, panels) { PanelSize = (520, 290) }
+        : new(title, 3, panels) { PanelSize = (346, 240) };
+
     /// <summary>A file of its own, with the font.</summary>
     public string ToSvg() => Svg($"<style>{ChartFont.FontFace}</style>");
 

@@ -24,6 +24,14 @@ internal sealed record Scale(string Title)
     /// <summary>Whether the values run down the page, as a table's rows do.</summary>
     public bool IsReversed { get; init; }
 
+    /// <summary>A range with margins. A difference that is only rounding must not be magnified until it looks real.</summary>
+    public static (double From, double To) Padded(double low, double high, double share)
+    {
+        var size = Math.Max(Math.Abs(low), Math.Abs(high));
+        var margin = high - low > 1e-9 * size ? share * (high - low) : size > 0 ? size / 20 : 1;
+        return (low - margin, high + margin);
+    }
+
     /// <summary>Where a value lies along the axis, or NaN if it can't be shown.</summary>
     public double Place(double value) =>
         !(Math.Abs(value) < Largest) || (IsLog && value <= 0) ? double.NaN : IsLog ? Math.Log10(value) : value;

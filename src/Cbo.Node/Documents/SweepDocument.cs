@@ -80,5 +80,6 @@ internal sealed record SweepSummaryDocument(
     int Done,
     int Total,
     [property: Description("How many cells have each status.")] Dictionary<string, int> Cells,
+    [property: Description("How many cells have a proved verdict.")] int Proved,
     [property: Description("A hash of every cell's status and fingerprint.")] string Fingerprint,
     SecondsDocument Seconds);

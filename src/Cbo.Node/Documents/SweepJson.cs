@@ -23,6 +23,7 @@ internal static class SweepJson
         foreach (var status in Enum.GetValues<CellStatus>())
             json.WriteNumber(status.Word(), summary[status]);
         json.WriteEndObject();
+        json.WriteNumber("proved", Enum.GetValues<CellStatus>().Sum(summary.ProvedAmong));
         json.WriteString("fingerprint", summary.Fingerprint);
         json.WriteStartObject("seconds");
         json.WriteNumber("solve", sweep.SolveTime.TotalSeconds);

@@ -93,7 +93,7 @@ internal static class CurvePanel
         return (value, double.IsFinite(objective) ? objective : onCurve.FirstOrDefault(double.NaN));
     }
 
-    private static (double, double) Widths(CurvePoint[] samples) => Padded(samples[0].Value, samples[^1].Value, 0.03);
+    private static (double, double) Widths(CurvePoint[] samples) => Scale.Padded(samples[0].Value, samples[^1].Value, 0.03);
 
     private static (double Low, double High) Heights(ObjectiveCurve curve, params double[] marks)
     {
@@ -107,14 +107,6 @@ internal static class CurvePanel
         }
 
         var shown = costs.Select(cost => sign * cost).Concat(marks).Where(y => Math.Abs(y) < 1e290).DefaultIfEmpty().ToList();
-        return Padded(shown.Min(), shown.Max(), 0.08);
-    }
-
-    /// <summary>A difference that is only rounding must not be magnified until it looks real.</summary>
-    private static (double, double) Padded(double low, double high, double share)
-    {
-        var size = Math.Max(Math.Abs(low), Math.Abs(high));
-        var margin = high - low > 1e-9 * size ? share * (high - low) : size > 0 ? size / 20 : 1;
-        return (low - margin, high + margin);
+        return Scale.Padded(shown.Min(), shown.Max(), 0.08);
     }
 }

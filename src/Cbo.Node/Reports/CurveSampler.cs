@@ -54,8 +54,8 @@ internal sealed class CurveSampler(GameModel game, Answer answer, bool triesInfe
         }
     }
 
-    /// <summary>Even steps, and ever finer ones towards the two marks, so that a narrow well at either shows.</summary>
-    private static double[] ValuesAround(Domain domain, double played, double best)
+    /// <summary>The part of a variable's range that is worth drawing, which holds both marks.</summary>
+    public static (double From, double To) RangeAround(Domain domain, double played, double best)
     {
         var (from, to) = (domain.From, domain.To);
         var size = Math.Max(1, Math.Max(Math.Abs(played), Math.Abs(best)));
@@ -67,8 +67,13 @@ internal sealed class CurveSampler(GameModel game, Answer answer, bool triesInfe
         // A mark at an open end needs room beyond it, or a peak would look like a slope.
         var margin = (Math.Max(to, high) - Math.Min(from, low)) / 2;
         (from, to) = (low <= from ? low - margin : from, high >= to ? high + margin : to);
-        (from, to) = (domain.Clamp(from), domain.Clamp(to));
+        return (domain.Clamp(from), domain.Clamp(to));
+    }
 
+    /// <summary>Even steps, and ever finer ones towards the two marks, so that a narrow well at either shows.</summary>
+    private static double[] ValuesAround(Domain domain, double played, double best)
+    {
+        var ((from, to), low, high) = (RangeAround(domain, played, best), Math.Min(played, best), Math.Max(played, best));
         var step = (to - from) / EvenSteps;
         var even = Enumerable.Range(0, EvenSteps).Select(i => from + (i * step)).Append(to);
         var close = Enumerable.Range(0, CloseSteps).Select(i => step / Math.Pow(3, i))

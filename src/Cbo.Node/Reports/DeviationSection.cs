@@ -1,4 +1,5 @@
 using Cbo.Games;
+using Cbo.Model;
 using Cbo.Node.Charts;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;
@@ -6,7 +7,7 @@ using Cbo.Solving;
 
 namespace Cbo.Node.Reports;
 
-/// <summary>The part of a report that shows each player's objective along its own variables. It alone needs the game.</summary>
+/// <summary>The parts of a report that show what players would do alone. Only they need the game.</summary>
 internal static class DeviationSection
 {
     private const int InView = 12, MostCurves = 120;
@@ -23,10 +24,19 @@ internal static class DeviationSection
             return;
         }
 
+        if (result.Settings.Evaluations is not null || players.Any(player => player.Check?.RegretError is not null))
+        {
+            page.Paragraph("There are no curves, because they would take further runs of the simulation.");
+            return;
+        }
+
         List<ObjectiveCurve> curves;
+        List<ReplyCurve> replies;
         try
         {
-            curves = CurvesOf(result, context, cancellation);
+            var game = GameOf(result, context);
+            curves = CurvesOf(result, context with { Game = game }, cancellation);
+            replies = ReplyCurve.AllOf(game, result.Solution, cancellation);
         }
         catch (Exception error) when (error is BadInputException or RunFailedException or OperationCanceledException)
         {
@@ -43,17 +53,16 @@ internal static class DeviationSection
             .Show(FigureOf(curves.Take(InView)), caption);
         if (curves.Count > InView)
             page.Folded($"The other {curves.Count - InView}", () => page.Show(FigureOf(curves.Skip(InView)), ""));
+        if (replies.Count > 0)
+            page.ShowReplies(replies, result.Solution);
     }
 
-    /// <exception cref="BadInputException">The game needs code that this process lacks.</exception>
-    /// <exception cref="RunFailedException">That code fails.</exception>
+    /// <exception cref="RunFailedException">The user's code fails.</exception>
     public static List<ObjectiveCurve> CurvesOf(RunResult result, ReportContext context, CancellationToken cancellation)
     {
-        var (source, answer) = (result.Request.Game, result.Solution.Answer);
-        var needs = GameLoader.NeedsOf(source);
-        context.Code.Offer.Demand(needs, "The process that wrote this report");
-        var game = context.Game ?? GameLoader.Compile(source, context.Code);
-        var sampler = new CurveSampler(game, answer, triesInfeasible: needs is { Game: null, Programs: [] });
+        var (game, answer) = (GameOf(result, context), result.Solution.Answer);
+        var sampler = new CurveSampler(
+            game, answer, triesInfeasible: GameLoader.NeedsOf(result.Request.Game) is { Game: null, Programs: [] });
 
         var all = answer.Players.SelectMany((player, at) => player.Variables.Select((_, index) => (Player: at, Index: index)));
         var variables = game.Variables.Count;
@@ -67,11 +76,12 @@ internal static class DeviationSection
         })];
     }
 
-    private static Figure FigureOf(IEnumerable<ObjectiveCurve> curves)
+    /// <exception cref="BadInputException">The game needs code that this process lacks.</exception>
+    private static GameModel GameOf(RunResult result, ReportContext context)
     {
-        List<Panel> panels = [.. curves.Select(CurvePanel.Of)];
-        return panels.Count is 1 or 2 or 4
-            ? new(Title, 2, panels) { PanelSize = (520, 290) }
-            : new(Title, 3, panels) { PanelSize = (346, 240) };
+        context.Code.Offer.Demand(GameLoader.NeedsOf(result.Request.Game), "The process that wrote this report");
+        return context.Game ?? GameLoader.Compile(result.Request.Game, context.Code);
     }
+
+    private static Figure FigureOf(IEnumerable<ObjectiveCurve> curves) => Figure.InGrid(Title, [.. curves.Select(CurvePanel.Of)]);
 }

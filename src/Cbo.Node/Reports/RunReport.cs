@@ -18,6 +18,8 @@ internal static class RunReport
         var page = new HtmlPage(Printable.Short(result.Game, LongestTitle), size);
         ShowVerdict(page, result, context);
         new AnswerSection(page).Show(result.Solution);
+        if (result.Solution.Answer.IsMixed)
+            page.ShowMixtures(result.Solution.Answer);
         if (!result.ProfileWasGiven)
             page.ShowConvergence(result);
         page.ShowDeviations(result, context, cancellation);
@@ -33,8 +35,11 @@ internal static class RunReport
             Verdict.Equilibrium when solution.Proved =>
                 ("This is a proved equilibrium: no player can gain more than the tolerance by moving alone.", Tone.Good),
             Verdict.Equilibrium => ("This is an equilibrium: no player found a way to gain by moving alone.", Tone.Good),
+            Verdict.Estimated => ("This is an estimated equilibrium: the runs show no move that gains much.", Tone.Good),
             Verdict.Unverified => ("This answer is unverified: nothing has checked that it is an equilibrium.", Tone.Doubtful),
             Verdict.NotFound when result.ProfileWasGiven => ("This profile is not an equilibrium.", Tone.Bad),
+            Verdict.NotFound when solution.Proved =>
+                ("It is proved that no pure equilibrium exists. This is the best profile seen.", Tone.Bad),
             Verdict.NotFound => ("No equilibrium was found, though one may exist. This is the best profile seen.", Tone.Bad),
             _ => ("The run diverged: the swarms left the finite numbers, so there is no answer.", Tone.Bad),
         };

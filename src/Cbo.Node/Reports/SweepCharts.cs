@@ -79,7 +79,8 @@ internal sealed class SweepCharts
 
     /// <summary>Where most cells have an equilibrium, the stray numbers of the rest would only swamp the scale.</summary>
     private bool DrawsUnsolved =>
-        2 * _sweep.Summary[CellStatus.Equilibrium] < _sweep.Summary.Rows - _sweep.Summary[CellStatus.Invalid];
+        2 * (_sweep.Summary[CellStatus.Equilibrium] + _sweep.Summary[CellStatus.Estimated])
+        < _sweep.Summary.Rows - _sweep.Summary[CellStatus.Invalid];
 
     public IEnumerable<(Figure Figure, string Caption)> Figures()
     {
@@ -134,7 +135,7 @@ internal sealed class SweepCharts
         foreach (var row in _sweep.Rows)
         {
             var bin = _x.BinOf(row.Index) + (_y is null ? 0 : _x.Bins * _y.BinOf(row.Index));
-            _unsolved.Add(bin, row.Status is CellStatus.Equilibrium or CellStatus.Unverified ? 0 : 1);
+            _unsolved.Add(bin, CellRow.IsSolved(row.Status) ? 0 : 1);
             if (row.Status is CellStatus.Diverged or CellStatus.Failed or CellStatus.Invalid)
                 continue;
 

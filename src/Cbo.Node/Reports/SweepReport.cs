@@ -18,6 +18,10 @@ internal static class SweepReport
         var names = grid.Factors.Select(factor => factor.Name).DefaultIfEmpty("seeds").ToList();
         var (headline, tone) = sweep.Headline();
         var page = new HtmlPage(sweep.Game, $"A sweep over {Printable.List(names)}").Paragraph(headline, tone);
+        foreach (var sentence in summary.Evidence())
+            page.Paragraph(sentence);
+        if (summary.HasMixtures)
+            page.Paragraph($"The strategies below are the means of the players' mixtures, which {FileNames.Mixtures} lists.");
         if (summary[CellStatus.Unverified] > 0)
             page.Paragraph("No search has checked the unverified cells, so their numbers need not be equilibria.");
 
@@ -53,7 +57,7 @@ internal static class SweepReport
         var variables = sweep.Summary.Variables.Select(each => (Name: each.Key, Place: each.Value));
         var shown = outputs.Take(MostColumns).Concat(variables.Take(MostColumns)).ToList();
         var rows = sweep.Rows.Take(MostRows)
-            .Select(row => (Cell: grid.CellOf(row.Index), row.Index, row.Status, row.Regret,
+            .Select(row => (Cell: grid.CellOf(row.Index), row.Index, row.Status, row.Regret, Evidence: EvidenceFor(row),
                 Numbers: Pick(layout.NumbersOf(row))))
             .ToList();
         return new(
@@ -63,6 +67,7 @@ internal static class SweepReport
             .. grid.Columns.Take(MostColumns).Select(factor =>
                 Column.OfText(factor.Name, rows.Select(row => Brief(factor.ValueIn(row.Cell))))),
             Column.OfText("status", rows.Select(row => row.Status.Word())),
+            Column.OfText("evidence", rows.Select(row => row.Evidence)),
             Numbers("regret", rows.Select(row => row.Regret), digits: 2),
             .. shown.Select((each, at) => Numbers(Printable.Short(each.Name), rows.Select(row => row.Numbers[at]), digits: 6)),
         ]);
@@ -75,6 +80,9 @@ internal static class SweepReport
         static Column Numbers(string header, IEnumerable<double> values, int digits) =>
             Column.OfNumbers(header, values.Select(value => double.IsNaN(value) ? null : (double?)value), digits);
     }
+
+    private static string? EvidenceFor(CellRow row) =>
+        row.Proved is true ? "proved" : row.Status is CellStatus.Equilibrium or CellStatus.NotFound ? "searched" : null;
 
     private static IEnumerable<(string Name, string Value)> InputOf(SweepResult sweep)
     {

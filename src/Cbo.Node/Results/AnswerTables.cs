@@ -61,9 +61,10 @@ internal sealed class AnswerTables(Func<string, string> shown, int wholeRows, in
         return new(
             Column.OfText("player", names),
             Column.OfText("variable", rows.Select(row => shown(row.Name ?? ""))),
-            Column.OfNumbers("value", rows.Select(row => row.Value), digits),
+            Column.OfNumbers(rows is [{ Player.Mixture: not null }, ..] ? "mean" : "value", rows.Select(row => row.Value), digits),
             Column.OfNumbers("objective", leads.Select(player => player?.Objective), ValueDigits),
             Column.OfNumbers("regret", leads.Select(player => player?.Check?.Regret), RegretDigits),
+            Column.OfNumbers("standard error", leads.Select(player => player?.Check?.RegretError), RegretDigits),
             Column.OfNumbers("regret bound", leads.Select(player => RoundedUp(player?.Check?.RegretBound)), RegretDigits),
             Column.OfNumbers("would move to", rows.Select(row => row.Destination), digits));
     }

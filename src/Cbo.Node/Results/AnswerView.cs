@@ -27,6 +27,8 @@ internal sealed class AnswerView(Display display)
         ShowCrossTables(variables);
         if (variables.Exists(family => family.CrossTable is not null))
             Show(Moves(answer));
+        if (answer.IsMixed)
+            Show(MixtureTable.Of(answer, text => text, ScreenRows));
         Show(_tables.Outputs(outputs));
         ShowCrossTables(outputs);
         Show(_tables.SharedConstraints(answer.SharedConstraints));

@@ -15,19 +15,27 @@ internal static class Remarks
         var (solution, players) = (result.Solution, result.Solution.Answer.Players);
         if (solution.Verdict == Verdict.Equilibrium)
             yield return Evidence(players);
-        if (solution.Verdict == Verdict.Equilibrium && game is not null)
+        if (solution.Verdict == Verdict.Equilibrium && !solution.Answer.IsMixed && game is not null)
         {
             foreach (var caveat in Caveats.On(game, [.. players.SelectMany(player => player.Strategy)]))
                 yield return caveat;
         }
 
-        if (solution.Proved
-            && solution.Equilibria?.Count(other => !(solution with { Answer = other }).Proved) is > 0 and var rest)
+        if (solution.Verdict == Verdict.Estimated)
+            yield return "This is neither proved nor searched in full: the regrets are estimates, with their standard errors.";
+        if (solution.Proved && solution.Equilibria?.Count(other => !other.Proved) is > 0 and var rest)
             yield return $"That holds for the first equilibrium. Of the others, {rest} could not be proved.";
         if (players.Count(player => player.Check is { WouldMove: true }) is > 1 and var movers)
             yield return $"{Printable.Count(movers)} of {Printable.Count(players.Count)} players would move.";
         if (solution.Equilibria is { Count: > 0 } all)
-            yield return $"Distinct equilibria found: {all.Count} of the {result.Settings.Equilibria} asked for.";
+        {
+            yield return solution.Complete
+                ? $"Distinct equilibria found: {all.Count}. It is proved that there is no other."
+                : $"Distinct equilibria found: {all.Count} of the {result.Settings.Equilibria} asked for. Others may exist.";
+        }
+
+        foreach (var note in solution.Notes)
+            yield return note;
         if (solution.Search is { } search)
             yield return $"The answer comes from {Describe(search)}.";
         if (solution.Stopped is { } reason)
@@ -64,6 +72,10 @@ internal static class Remarks
         SearchKind.Extragradient => "the extragradient method",
         SearchKind.RegretMinimization => "minimizing the players' total regret",
         SearchKind.Kkt => "Newton steps on the players' optimality conditions",
+        SearchKind.DoubleOracle => "mixtures that grew by the players' best replies (double oracle)",
+        SearchKind.VertexEnumeration => "an enumeration of the game's extreme equilibria",
+        SearchKind.BackwardInduction => "backward induction, with the later game solved for each earlier move",
+        SearchKind.Surrogate => "a model that was fitted to the simulation's runs",
         _ => $"the search '{search.Word()}'",
     };
 

@@ -7,6 +7,8 @@ internal static class ResultCsv
 {
     public static IReadOnlyList<string> HistoryColumns { get; } = ["round", "variance", "residual", "spread", "regret"];
 
+    public static IReadOnlyList<string> MixtureColumns { get; } = ["player", "move", "probability", "variable", "value"];
+
     public static void WriteStrategies(this Solution solution, Stream stream)
     {
         using var csv = new CsvWriter(stream);
@@ -21,6 +23,28 @@ internal static class ResultCsv
                         .Number(player.Check?.Regret).Number(player.Check?.BestMove[k]).Number(profile).EndRow();
                 }
             }
+        }
+    }
+
+    public static void WriteMixtures(this Solution solution, Stream stream)
+    {
+        using var csv = new CsvWriter(stream);
+        csv.Header([.. MixtureColumns, "profile"]);
+        foreach (var (profile, answer) in ProfilesOf(solution))
+        {
+            foreach (var player in answer.Players)
+                WriteMixture(player.Name, player.Variables, player.Mixture ?? [], () => csv, row => row.Number(profile).EndRow());
+        }
+    }
+
+    /// <summary>A row for each variable of each move, with the <see cref="MixtureColumns"/> between its other cells.</summary>
+    public static void WriteMixture(
+        string player, IReadOnlyList<string> variables, IReadOnlyList<Atom> mixture, Func<CsvWriter> begin, Action<CsvWriter> end)
+    {
+        foreach (var (move, (probability, strategy)) in mixture.Index())
+        {
+            foreach (var (variable, value) in variables.Zip(strategy))
+                end(begin().Text(player).Number(move + 1).Number(probability).Text(variable).Number(value));
         }
     }
 

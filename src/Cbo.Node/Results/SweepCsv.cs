@@ -15,6 +15,7 @@ internal static class SweepCsv
         var (summary, layout, keys) = (sweep.Summary, new RowLayout(sweep.Summary), new RowKeys(sweep.Grid));
         string[] own = [.. Places, .. Outcomes, "scenario", "evaluations"];
         HashSet<string> taken = [.. own, .. sweep.Grid.Columns.Select(factor => factor.Name), .. summary.Variables.Keys];
+        var evidence = EvidenceColumns(summary).ToList();
         csv.Header(
         [
             .. keys.Names(own),
@@ -24,6 +25,11 @@ internal static class SweepCsv
             .. summary.SharedConstraints.Keys.Select(text => $"shadow_price({text})"),
             .. summary.Outputs.Keys.Select(name => taken.Contains(name) ? $"outputs.{name}" : name),
             "evaluations",
+
+            // Scripts may already read a user's column by one of these names.
+            .. evidence.Select(each => taken.Contains(each.Name) || summary.Outputs.ContainsKey(each.Name)
+                ? $"result.{each.Name}"
+                : each.Name),
         ]);
         foreach (var row in sweep.Rows)
         {
@@ -31,7 +37,26 @@ internal static class SweepCsv
                 .Text(row.Fingerprint).Text(row.Reason);
             foreach (var number in layout.NumbersOf(row))
                 csv.Number(number);
-            csv.Number(row.Fingerprint == "" ? null : row.Evaluations).EndRow();
+            csv.Number(row.Fingerprint == "" ? null : row.Evaluations);
+            foreach (var (_, write) in evidence)
+                write(csv, row);
+            csv.EndRow();
+        }
+    }
+
+    public static void WriteMixtures(this SweepResult sweep, Stream stream)
+    {
+        using var csv = new CsvWriter(stream);
+        var keys = new RowKeys(sweep.Grid);
+        csv.Header([.. keys.Names([.. Places, .. ResultCsv.MixtureColumns, "scenario"]), .. ResultCsv.MixtureColumns]);
+        foreach (var row in sweep.Rows)
+        {
+            var (shape, first) = (row.Shape, 0);
+            foreach (var (player, mixture, dimension) in shape.Players.Zip(row.Mixtures, shape.Dimensions))
+            {
+                var variables = shape.Variables[first..(first += dimension)];
+                ResultCsv.WriteMixture(player, variables, mixture, () => keys.Write(csv, row.Index), line => line.EndRow());
+            }
         }
     }
 
@@ -45,6 +70,17 @@ internal static class SweepCsv
             foreach (var round in row.History)
                 keys.Write(csv, row.Index).Measurements(round).EndRow();
         }
+    }
+
+    /// <summary>What the verdicts rest on. A column that no row fills is left out.</summary>
+    private static IEnumerable<(string Name, Action<CsvWriter, CellRow> Write)> EvidenceColumns(SweepSummary summary)
+    {
+        if (summary.TellsOfProofs)
+            yield return ("proved", (csv, row) => csv.Text(row.Proved switch { true => "true", false => "false", null => "" }));
+        if (summary.HasRegretErrors)
+            yield return ("regret_error", (csv, row) => csv.Number(row.RegretError));
+        if (summary.HasNotes)
+            yield return ("notes", (csv, row) => csv.Text(row.Notes));
     }
 
     /// <summary>The columns that tell rows apart. A value is spelled only when it changes.</summary>

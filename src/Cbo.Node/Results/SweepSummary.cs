@@ -10,6 +10,7 @@ internal sealed class SweepSummary
     private const int MostKept = 20;
 
     private readonly int[] _counts = new int[Enum.GetValues<CellStatus>().Length];
+    private readonly int[] _proved = new int[Enum.GetValues<CellStatus>().Length];
     private readonly List<CellRow> _firstUnsolved = [];
 
     public int Rows => _counts.Sum();
@@ -33,7 +34,16 @@ internal sealed class SweepSummary
     public string Fingerprint { get; private set; } = "";
 
     /// <summary>Rows that were checked or tried, and gave no equilibrium.</summary>
-    public int Unsolved => Rows - this[CellStatus.Equilibrium] - this[CellStatus.Unverified];
+    public int Unsolved => Enum.GetValues<CellStatus>().Where(status => !CellRow.IsSolved(status)).Sum(status => this[status]);
+
+    /// <summary>Whether any row says if it is proved, which those of version 0.1 do not.</summary>
+    public bool TellsOfProofs { get; private set; }
+
+    public bool HasRegretErrors { get; private set; }
+
+    public bool HasNotes { get; private set; }
+
+    public bool HasMixtures { get; private set; }
 
     /// <summary>Where the objectives begin among a row's numbers, after the strategies.</summary>
     public int FirstObjective => Variables.Count;
@@ -43,6 +53,8 @@ internal sealed class SweepSummary
     public int FirstOutput => FirstPrice + SharedConstraints.Count;
 
     public int this[CellStatus status] => _counts[(int)status];
+
+    public int ProvedAmong(CellStatus status) => _proved[(int)status];
 
     public static SweepSummary Of(IEnumerable<CellRow> rows)
     {
@@ -54,15 +66,25 @@ internal sealed class SweepSummary
             {
                 if (row.Shape != shape)
                     summary.Learn(shape = row.Shape);
-                summary._counts[(int)row.Status]++;
-                if (row.Reason != "" && summary._firstUnsolved.Count < MostKept)
-                    summary._firstUnsolved.Add(new(row.Index, row.Status, row.Reason));
+                summary.Count(row);
                 hashed.Write($"{row.Status.Word()} {row.Fingerprint}\n");
             }
         }
 
         summary.Fingerprint = Convert.ToHexStringLower(hash.Hash.AsSpan(0, 16));
         return summary;
+    }
+
+    private void Count(CellRow row)
+    {
+        _counts[(int)row.Status]++;
+        _proved[(int)row.Status] += row.Proved is true ? 1 : 0;
+        TellsOfProofs |= row.Proved is not null;
+        HasRegretErrors |= !double.IsNaN(row.RegretError);
+        HasNotes |= row.Notes != "";
+        HasMixtures |= row.Mixtures.Length > 0;
+        if (row.Reason != "" && _firstUnsolved.Count < MostKept)
+            _firstUnsolved.Add(new(row.Index, row.Status, row.Reason));
     }
 
     private void Learn(CellShape shape)

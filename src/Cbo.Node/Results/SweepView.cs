@@ -14,10 +14,25 @@ internal static class SweepView
             + Printable.Count(sweep.Grid.Rows, "cell");
         var counts = Enum.GetValues<CellStatus>().Where(status => summary[status] > 0)
             .Select(status => $"{Printable.Count(summary[status])} {status.Word()}");
-        var tone = summary[CellStatus.Equilibrium] == sweep.Grid.Rows ? Tone.Good
+        var tone = summary[CellStatus.Equilibrium] + summary[CellStatus.Estimated] == sweep.Grid.Rows ? Tone.Good
             : summary.Unsolved == sweep.Grid.Rows ? Tone.Bad
             : Tone.Doubtful;
         return (summary.Rows == 0 ? $"{done}." : $"{done}: {string.Join(", ", counts)}.", tone);
+    }
+
+    /// <summary>How many of the verdicts are proved, and how many searched.</summary>
+    public static IEnumerable<string> Evidence(this SweepSummary summary)
+    {
+        var (found, proved) = (summary[CellStatus.Equilibrium], summary.ProvedAmong(CellStatus.Equilibrium));
+        if (found > 0)
+        {
+            yield return proved == found ? "Every equilibrium is proved."
+                : proved == 0 ? "No equilibrium is proved: each rests on a search."
+                : $"Of the equilibria, {Printable.Count(proved)} proved and {Printable.Count(found - proved)} searched.";
+        }
+
+        if (summary.ProvedAmong(CellStatus.NotFound) is > 0 and var none)
+            yield return $"In {Printable.Count(none, "not-found cell")}, it is proved that no pure equilibrium exists.";
     }
 
     /// <summary>"tax = 0.2, n = 5".</summary>
@@ -31,6 +46,8 @@ internal static class SweepView
         var (headline, tone) = sweep.Headline();
         display.Line(sweep.Game, Tone.Heading);
         display.Line(headline, tone);
+        foreach (var sentence in sweep.Summary.Evidence())
+            display.Line(sentence);
         foreach (var row in sweep.Summary.FirstUnsolved.DistinctBy(row => row.Status))
             display.Line($"The first {row.Status.Word()} cell has {sweep.Grid.Describe(row.Index)}. {row.Reason}");
 

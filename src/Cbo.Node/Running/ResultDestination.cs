@@ -46,6 +46,8 @@ internal sealed record ResultDestination(OutFolder? Folder)
     {
         if (sweep.Grid.Sweep.KeepsHistory)
             yield return new(FileNames.History, sweep.WriteHistory);
+        if (sweep.Summary.HasMixtures)
+            yield return new(FileNames.Mixtures, sweep.WriteMixtures);
         yield return new(FileNames.Cells, sweep.WriteCells);
         yield return new(FileNames.Report, sweep.WriteReport);
     }
@@ -62,6 +64,8 @@ internal sealed record ResultDestination(OutFolder? Folder)
         };
         yield return new(FileNames.Report, RunReport.Of(result, context, call.Interruption));
         yield return new(FileNames.Strategies, solution.WriteStrategies);
+        if (answer.IsMixed)
+            yield return new(FileNames.Mixtures, solution.WriteMixtures);
         if (answer.Outputs.Count > 0)
             yield return new(FileNames.Outputs, solution.WriteOutputs);
         if (answer.SharedConstraints.Count > 0 || answer.Players.Any(player => player.Constraints.Count > 0))

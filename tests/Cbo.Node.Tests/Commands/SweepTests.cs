@@ -45,6 +45,25 @@ public sealed class SweepTests : ApiSandbox
     }
 
     [Fact]
+    public async Task Each_cell_says_whether_it_is_proved_or_searched()
+    {
+        // Intervals have no rule for lgamma.
+        var game = Save("game.toml", """
+            parameters.hard = 0
+            [[players]]
+            variables.x = { min = 1, max = 3 }
+            minimize = "if(hard == 1, lgamma(x), x^2)"
+            """);
+
+        var outcome = await Sweep("out", [game, "--vary", "hard=0,1", .. Direct]);
+
+        Assert.Equal(["true", "false"], Cells("out").Select(row => row["proved"]));
+        Assert.Equal(1, (int)outcome.Json["proved"]!);
+        Assert.Matches(
+            "(?s)1 proved and 1 searched.*<td>proved</td>.*<td>searched</td>", File.ReadAllText(PathOf("out/report.html")));
+    }
+
+    [Fact]
     public async Task Shadow_prices_are_tabled_and_drawn()
     {
         // Two firms that make 2 each would gain 4 - cost from a further unit, and make less once that is negative.
