@@ -58,10 +58,11 @@ internal sealed class AnswerTables(Func<string, string> shown, int wholeRows, in
             [.. rows.Select((row, at) => at > 0 && ReferenceEquals(rows[at - 1].Player, row.Player) ? null : row.Player)];
         var names = rows.Zip(leads, (row, lead) => repeatsPlayers || lead is not null ? shown(row.Player.Name) : null);
         var digits = rows.Select(row => row.DigitsToTellApart).DefaultIfEmpty(ValueDigits).Max();
+        var isMixed = rows is [{ Player.Mixture: not null }, ..];
         return new(
             Column.OfText("player", names),
             Column.OfText("variable", rows.Select(row => shown(row.Name ?? ""))),
-            Column.OfNumbers(rows is [{ Player.Mixture: not null }, ..] ? "mean" : "value", rows.Select(row => row.Value), digits),
+            Column.OfNumbers(isMixed ? "mean" : "value", rows.Select(row => row.Value), digits),
             Column.OfNumbers("objective", leads.Select(player => player?.Objective), ValueDigits),
             Column.OfNumbers("regret", leads.Select(player => player?.Check?.Regret), RegretDigits),
             Column.OfNumbers("standard error", leads.Select(player => player?.Check?.RegretError), RegretDigits),

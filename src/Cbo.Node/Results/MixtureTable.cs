@@ -35,7 +35,8 @@ internal static class MixtureTable
             player.Variables.Select((name, k) => (Player: player.Name, Atom: atom, Name: name, Index: k)))).ToList();
         return new(
             Column.OfText("player", rows.Select(row => row.Index == 0 ? shown(row.Player) : null)),
-            Column.OfNumbers("probability", rows.Select(row => row.Index == 0 ? row.Atom.Probability : (double?)null), ValueDigits),
+            Column.OfNumbers(
+                "probability", rows.Select(row => row.Index > 0 ? null : (double?)row.Atom.Probability), ValueDigits),
             Column.OfText("variable", rows.Select(row => shown(row.Name))),
             Column.OfNumbers("value", rows.Select(row => (double?)row.Atom.Strategy[row.Index]), ValueDigits));
     }
