@@ -66,12 +66,13 @@ internal sealed class VariableList(int capacity) : FlatList<Variable>
 
     // Most games give none.
     private Hints[]? _hints;
+    private ValueSet?[]? _sets;
 
     public override Variable this[int index]
     {
         get
         {
-            var variable = new Variable(TextOf(index), _bounds[index].Min, _bounds[index].Max);
+            var variable = new Variable(TextOf(index), _bounds[index].Min, _bounds[index].Max) { Set = _sets?[index] };
             if (_hints is null)
                 return variable;
             var (from, to, start, spread, equilibrium) = _hints[index];
@@ -90,6 +91,8 @@ internal sealed class VariableList(int capacity) : FlatList<Variable>
     public void Add(Func<int, string> nameOf, int entry) => AddText(nameOf, entry);
 
     public void SetBounds(int index, double min, double max) => _bounds[index] = (min, max);
+
+    public void SetValues(int index, ValueSet set) => (_sets ??= new ValueSet?[_bounds.Length])[index] = set;
 
     public void SetHints(int index, Hints hints)
     {

@@ -41,6 +41,8 @@ internal sealed record GameFile(
                 var inner = checker.Check(variable.Vector, locals);
                 foreach (var formula in variable.Formulas)
                     checker.Check(formula, inner);
+                if (variable.Values is { } values)
+                    checker.CheckList(values, inner);
             }
 
             checker.Check(player.Objective, locals);
@@ -107,6 +109,13 @@ internal sealed record VariableEntry(string Label, VariableDefinition Definition
     public Expr? Spread { get; init; }
 
     public Expr? Equilibrium { get; init; }
+
+    public bool IsInteger { get; init; }
+
+    /// <summary>A list in brackets, or the name of a list, a set or a column.</summary>
+    public Expr? Values { get; init; }
+
+    public bool IsDiscrete => IsInteger || Values is not null;
 
     public IEnumerable<Expr> Formulas => new[] { Min, Max, SearchFrom, SearchTo, Start, Spread, Equilibrium }.OfType<Expr>();
 }

@@ -172,7 +172,11 @@ internal sealed class GameFileParser
     {
         var name = NameOf(entry);
         var table = Table(entry.Value, $"The variable '{name}'", "{ min = 0, max = 1 }, or {} for no bounds");
-        table.AllowOnly($"the variable '{name}'", "min", "max", "search", "start", "spread", "equilibrium", "for");
+        table.AllowOnly(
+            $"the variable '{name}'", "min", "max", "integer", "values", "search", "start", "spread", "equilibrium", "for");
+        var isInteger = Flag(table, "integer");
+        if (isInteger && table["values"] is { } listed)
+            throw listed.At.Error("A variable has integer = true or values, not both.");
         var vector = LoopsOf(table);
         if (vector.FirstOrDefault(loop => group.Any(outer => outer.Index == loop.Index)) is { } clash)
             throw clash.At.Error($"'{clash.Index}' already numbers the players of this group. Use another index.");
@@ -197,10 +201,26 @@ internal sealed class GameFileParser
             Start = Optional(table["start"]),
             Spread = Optional(table["spread"]),
             Equilibrium = Optional(table["equilibrium"]),
+            IsInteger = isInteger,
+            Values = table["values"] is { } values ? ValuesOf(values) : null,
         };
 
         static Expr? Optional(TomlNode? node) => node is null ? null : Formula(node);
     }
+
+    private static Expr ValuesOf(TomlNode node) => node switch
+    {
+        TomlArray list => new ListLiteral(node.At, [.. list.Items.Select(Formula)]),
+        TomlString text when FormulaParser.ParseValue(text.Content) is (ListLiteral or Reference or CellReference) and var list => list,
+        _ => throw node.At.Error("values is a list such as [0, 2.5, 4], or the name of a list, a set or a column in quotes."),
+    };
+
+    private static bool Flag(TomlTable table, string key) => table[key] switch
+    {
+        null or TomlScalar { Text: "false" } => false,
+        TomlScalar { Text: "true" } => true,
+        var other => throw other.At.Error($"{key} is true or false, without quotes."),
+    };
 
     private static List<ConstraintFormula> ConstraintsOf(TomlTable table) => table["constraints"] switch
     {

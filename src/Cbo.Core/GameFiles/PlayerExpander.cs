@@ -65,10 +65,28 @@ internal sealed class PlayerExpander(Expander expander, Graph graph, StepBudget 
             Declare(group);
         foreach (var (name, family) in _families)
             expander.Supply(name, family);
+
+        // Any formula may use a discrete variable as an index, so those get their values before the first is written out.
+        foreach (var group in Groups.Where(group => group.Entry.Variables.Any(variable => variable.IsDiscrete)))
+        {
+            budget.Repeat(group.Count, group.Entry.At, k => BoundAll(group.Entry, group.FirstPlayer + k, group.ScopeOf(k)));
+            expander.Members = MemberOf;
+        }
     }
 
     /// <summary>Works out the bounds and hints of one player's variables.</summary>
     public void Bound(PlayerEntry entry, int player, Scope? scope)
+    {
+        if (expander.Members is null || !entry.Variables.Any(variable => variable.IsDiscrete))
+            BoundAll(entry, player, scope);
+    }
+
+    /// <summary>An open range is counted from its one bound, or else from 1, where a list starts.</summary>
+    private double? MemberOf(int variable, int rank) => Variables[variable] is { Set: { } set, Min: var min, Max: var max }
+        ? Math.Min(max, set.Member(set.NumberOf(double.IsFinite(min) ? min : Math.Min(1, max)) + rank))
+        : null;
+
+    private void BoundAll(PlayerEntry entry, int player, Scope? scope)
     {
         var next = Players[player].Offset;
         for (var v = 0; v < entry.Variables.Count; v++)
@@ -141,6 +159,13 @@ internal sealed class PlayerExpander(Expander expander, Graph graph, StepBudget 
         return next;
     }
 
+    private ValueSet ListedValues(Expr list, LazyText name, Scope? scope) => expander.ValuesOf(list, scope) switch
+    {
+        [] => throw list.At.Error($"'{name}' needs at least one value."),
+        var values when !values.All(double.IsFinite) => throw list.At.Error($"The values of '{name}' must be finite."),
+        var values => ValueSet.Of(values),
+    };
+
     private void Bound(VariableEntry entry, int variable, Scope? scope)
     {
         var name = Variables[variable].LazyName;
@@ -148,6 +173,14 @@ internal sealed class PlayerExpander(Expander expander, Graph graph, StepBudget 
         var max = entry.Max is null ? double.PositiveInfinity : expander.Number(entry.Max, scope, "A bound");
         if (Variable.FaultInBounds(name, min, max) is { } fault)
             throw (entry.Min ?? entry.Max)!.At.Error(fault);
+        if (entry.IsDiscrete)
+        {
+            var set = entry.Values is null ? ValueSet.Integers : ListedValues(entry.Values, name, scope);
+            if (Variable.FaultInSet(name, set, min, max) is { } gap)
+                throw (entry.Min ?? entry.Max)!.At.Error(gap);
+            (min, max) = set.Between(min, max);
+            Variables.SetValues(variable, set);
+        }
 
         var (from, to) = (Finite(entry.SearchFrom, "search"), Finite(entry.SearchTo, "search"));
         if (from > to || (from == to && min < max))

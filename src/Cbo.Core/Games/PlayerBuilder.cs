@@ -23,16 +23,24 @@ public sealed class PlayerBuilder
     /// <exception cref="BadInputException">The bounds or the hint are empty.</exception>
     public Choice AddVariable(
         string name, double min = double.NegativeInfinity, double max = double.PositiveInfinity,
-        (double From, double To)? search = null)
-    {
-        ArgumentException.ThrowIfNullOrWhiteSpace(name);
-        if (Variable.FaultInBounds(name, min, max) is { } fault)
-            throw new BadInputException(fault);
-        if (search is var (from, to) && !(from < to && double.IsFinite(to - from)))
-            throw new BadInputException($"The search range of '{name}' must run from a lower number to a higher one.");
+        (double From, double To)? search = null) => Add(Checked(name, min, max, search));
 
-        Choices.Add(new Choice(new Variable(name, min, max) { Search = search }));
-        return Choices[^1];
+    /// <summary>Adds a whole number that this player chooses. No function is ever called with a fraction in its place.</summary>
+    /// <inheritdoc cref="AddVariable"/>
+    public Choice AddInteger(
+        string name, double min = double.NegativeInfinity, double max = double.PositiveInfinity,
+        (double From, double To)? search = null) => Add(Checked(name, min, max, search), ValueSet.Integers);
+
+    /// <summary>Adds a number that this player picks from a list. No function is ever called with any other in its place.</summary>
+    /// <param name="name">Unique in the game.</param>
+    /// <exception cref="BadInputException">The list is empty, or a value is not finite.</exception>
+    public Choice AddListed(string name, params IEnumerable<double> values)
+    {
+        ArgumentNullException.ThrowIfNull(values);
+        var (variable, members) = (Checked(name, double.NegativeInfinity, double.PositiveInfinity, null), values.ToArray());
+        return members.Length > 0 && members.All(double.IsFinite)
+            ? Add(variable, ValueSet.Of(members))
+            : throw new BadInputException($"'{name}' needs at least one value, and its values must be finite.");
     }
 
     public PlayerBuilder Maximize(ProfileFunction objective) => Aim(OneByOne(objective), maximizes: true);
@@ -80,6 +88,30 @@ public sealed class PlayerBuilder
                 values[move] = function(new Profile(batch, move));
             }
         };
+    }
+
+    private static Variable Checked(string name, double min, double max, (double From, double To)? search)
+    {
+        ArgumentException.ThrowIfNullOrWhiteSpace(name);
+        if (Variable.FaultInBounds(name, min, max) is { } fault)
+            throw new BadInputException(fault);
+        return search is var (from, to) && !(from < to && double.IsFinite(to - from))
+            ? throw new BadInputException($"The search range of '{name}' must run from a lower number to a higher one.")
+            : new Variable(name, min, max) { Search = search };
+    }
+
+    private Choice Add(Variable variable, ValueSet set)
+    {
+        if (Variable.FaultInSet(variable.LazyName, set, variable.Min, variable.Max) is { } fault)
+            throw new BadInputException(fault);
+        var (min, max) = set.Between(variable.Min, variable.Max);
+        return Add(variable with { Min = min, Max = max, Set = set });
+    }
+
+    private Choice Add(Variable variable)
+    {
+        Choices.Add(new Choice(variable));
+        return Choices[^1];
     }
 
     private PlayerBuilder Aim(BatchFunction objective, bool maximizes)

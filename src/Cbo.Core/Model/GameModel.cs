@@ -6,6 +6,8 @@ namespace Cbo.Model;
 internal abstract class GameModel(
     string name, IReadOnlyList<Player> players, IReadOnlyList<Variable> variables, IReadOnlyList<Constraint> constraints)
 {
+    private bool? _hasDiscreteVariables, _hasStages;
+
     public string Name { get; } = name;
 
     public IReadOnlyList<Player> Players { get; } = players;
@@ -15,6 +17,15 @@ internal abstract class GameModel(
 
     /// <summary>The shared constraints first, then each player's own, in player order.</summary>
     public IReadOnlyList<Constraint> Constraints { get; } = constraints;
+
+    /// <summary>Whether any variable is an integer or has listed values.</summary>
+    public bool HasDiscreteVariables => _hasDiscreteVariables ??= Variables.Any(variable => variable.Set is not null);
+
+    /// <summary>Whether any variable is chosen in the second stage.</summary>
+    public bool HasStages => _hasStages ??= Variables.Any(variable => variable.Stage == 2);
+
+    /// <summary>Whether each evaluation solves another game, so that searches can afford only few.</summary>
+    public virtual bool IsCostly => false;
 
     /// <summary>Lets a game get ready for this many evaluations of each player. It changes no result.</summary>
     public virtual void Expect(double evaluations)
@@ -40,6 +51,12 @@ internal readonly record struct Variable(
 {
     public string Name => LazyName.ToString();
 
+    /// <summary>The values of a discrete variable, or null for a continuous one. Finite bounds are among them.</summary>
+    public ValueSet? Set { get; init; }
+
+    /// <summary>1, or 2 if it is chosen after all those of stage 1 have been seen.</summary>
+    public int Stage { get; init; } = 1;
+
     /// <summary>Where to start looking: a hint, not a bound.</summary>
     public (double From, double To)? Search { get; init; }
 
@@ -56,6 +73,12 @@ internal readonly record struct Variable(
         min <= max && min < double.PositiveInfinity && max > double.NegativeInfinity
             ? null
             : FormattableString.Invariant($"No number fits '{name}': its min is {min} and its max is {max}.");
+
+    /// <summary>Why no member of the set lies within the bounds, or null if one does.</summary>
+    public static string? FaultInSet(LazyText name, ValueSet set, double min, double max) =>
+        set.Between(min, max) is var (least, greatest) && least <= greatest
+            ? null
+            : FormattableString.Invariant($"No number fits '{name}': it must be {set.Describe()}, and lie from {min} to {max}.");
 }
 
 /// <summary>A condition on the profile. Its excess must be at most zero, or zero for an equality.</summary>

@@ -9,7 +9,19 @@ namespace Cbo.Search;
 /// <param name="Slot">Its place in <see cref="PlayerProblem.Constraints"/>.</param>
 /// <param name="Target">The excess that it may have at most, or must have if it is an equality.</param>
 /// <param name="Right">Its right-hand side, which tells how large its rounding errors are.</param>
-internal readonly record struct HardConstraint(int Slot, bool IsEquality, double Target, double Right);
+internal readonly record struct HardConstraint(int Slot, bool IsEquality, double Target, double Right)
+{
+    // What rounding may leave of an excess that is zero in exact numbers: a share of the right-hand side, and a floor.
+    private const double RoundingShare = 1e-10, LeastRounding = 1e-12;
+
+    /// <summary>By how much a move that can't be adjusted breaks the constraint. Infinite where that is undefined.</summary>
+    public double ViolationAt(double excess)
+    {
+        var over = IsEquality ? Math.Abs(excess) - Math.Abs(Target) : excess - Math.Max(0, Target);
+        var rounding = Right != 0 && double.IsFinite(Right) ? RoundingShare * Math.Abs(Right) : LeastRounding;
+        return double.IsNaN(over) ? double.PositiveInfinity : over <= rounding ? 0 : over;
+    }
+}
 
 /// <summary>
 /// Projects points onto a player's constraints by Newton's method. Linear ones bring their coefficients, and the others' slopes

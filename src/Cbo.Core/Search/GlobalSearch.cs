@@ -52,6 +52,14 @@ internal sealed class GlobalSearch
     public static GlobalSearch Run(Subproblem subproblem, Move start, MultistartOptions options, NoiseKey key)
     {
         var search = new GlobalSearch(subproblem, start, key);
+        if (subproblem.HasDiscrete)
+        {
+            var minima = DiscreteSearch.Run(subproblem, start, options, key);
+            search.Best = minima[0];
+            minima.ForEach(move => search.Keep(move, move));
+            return search;
+        }
+
         search.Best = search.Descend(start, LocalRadius);
         if (PrefersNewton(subproblem))
         {
@@ -69,6 +77,21 @@ internal sealed class GlobalSearch
 
         for (var restart = 0; restart < options.WideRestarts && subproblem.Dimension > 1; restart++)
             search.DescendWide(restart);
+        return search;
+    }
+
+    /// <summary>The same, followed by the points where the problem's formulas switch, which no sample would hit.</summary>
+    /// <param name="profile">Values that are worth a try, such as the rivals' strategies.</param>
+    public static GlobalSearch RunWithExactPoints(
+        Subproblem subproblem, Move start, MultistartOptions options, double[] profile, NoiseKey key)
+    {
+        var search = Run(subproblem, start, options, key);
+        if (options.Passes > 0 && !subproblem.HasDiscrete && subproblem.Problem.SwitchCount > 0)
+        {
+            var points = new ExactPoints(subproblem.Problem, subproblem.Domains, profile);
+            search.TryExactPoints(new(subproblem, points, Math.Max(1, options.Basins), key.With(-1)), start);
+        }
+
         return search;
     }
 

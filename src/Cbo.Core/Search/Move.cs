@@ -9,6 +9,8 @@ internal readonly record struct Move(double[] Point, double Cost)
     /// <summary>Whether the point is feasible and its objective defined.</summary>
     public bool IsAdmissible => IsAdmissibleCost(Cost);
 
+    public bool IsClearlyBelow(Move other) => Cost + ClearDifference(Cost) < other.Cost;
+
     public static bool IsAdmissibleCost(double cost) => cost < LeastInfeasibleCost;
 
     public static double InfeasibleCost(double violation) => 1e251 * Math.Clamp(violation, 1e-30, 1e50);

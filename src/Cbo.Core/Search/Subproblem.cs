@@ -28,6 +28,7 @@ internal sealed class Subproblem
     private readonly Block[] _single;
     private readonly HardConstraint[] _constraints;
     private readonly double _horizon;
+    private readonly int[] _continuous = [];
     private long _otherWork;
     private ScaledBox? _box;
     private bool? _isSmooth;
@@ -48,15 +49,25 @@ internal sealed class Subproblem
         (_problem, _constraints, _horizon, IsMagnified) = (problem, constraints, horizon, isMagnified);
         Domains = new Domain[domains.Length];
         for (var k = 0; k < domains.Length; k++)
-            Domains[k] = domains[k].Within(horizon);
+            (Domains[k], HasDiscrete) = (domains[k].Within(horizon), HasDiscrete || domains[k].IsDiscrete);
+        if (HasDiscrete)
+            _continuous = [.. Enumerable.Range(0, Dimension).Where(k => !Domains[k].IsDiscrete && Domains[k].Count > 1)];
         Scales = Domain.Scales(domains, current);
-        _repair = constraints.Length > 0 ? new ConstraintRepair(problem, Domains, Box, constraints) : null;
+        _repair = constraints.Length > 0 && !HasDiscrete ? new ConstraintRepair(problem, Domains, Box, constraints) : null;
         _single = new Block[Dimension + 1];
     }
 
     public Domain[] Domains { get; }
 
     public double[] Scales { get; }
+
+    public PlayerProblem Problem => _problem;
+
+    /// <summary>Whether some variable is discrete. It is then only ever evaluated at members of its set.</summary>
+    public bool HasDiscrete { get; }
+
+    /// <summary>Whether there is a continuous variable to choose, beside any discrete ones.</summary>
+    public bool HasContinuous => !HasDiscrete || _continuous.Length > 0;
 
     /// <inheritdoc cref="PlayerProblem.MagnifyIfUnderflowing"/>
     public bool IsMagnified { get; }
@@ -75,11 +86,11 @@ internal sealed class Subproblem
 
     public bool HasCurvedConstraints => _repair is { IsLinear: false };
 
-    public bool HasConstraints => _repair is not null;
+    public bool HasConstraints => _constraints.Length > 0;
 
     /// <summary>Whether the cost is known to be smooth, and the constraints to be linear.</summary>
     public bool IsSmooth => _isSmooth ??=
-        !HasCurvedConstraints && _problem.HasSmoothCost() && PenaltyTerms.All(term => term.IsSmooth());
+        !HasDiscrete && !HasCurvedConstraints && _problem.HasSmoothCost() && PenaltyTerms.All(term => term.IsSmooth());
 
     /// <summary>Points at which the objective was evaluated.</summary>
     public long Evaluations { get; private set; }
@@ -98,6 +109,8 @@ internal sealed class Subproblem
                 points[i] = Domains[k].Clamp(points[i]);
         }
 
+        if (HasDiscrete && HasConstraints)
+            violations = HasContinuous ? RepairEach(points) : ViolationsOf(points);
         EvaluateInPlace(points, costs);
         var infinity = Vector512.Create(double.PositiveInfinity);
         foreach (ref var cost in costs)
@@ -144,6 +157,23 @@ internal sealed class Subproblem
         return move;
     }
 
+    /// <summary>Runs a search of the continuous variables alone, from a point whose discrete ones stay as they are.</summary>
+    public Move InContinuous(double[] point, Func<Subproblem, Move, Move> search)
+    {
+        var (problem, part) = ContinuousPart(point);
+        var move = search(part, part.Try(problem.PartOf(point)));
+        (Evaluations, _otherWork) = (Evaluations + part.Evaluations, _otherWork + part.Work - part.Evaluations);
+        return move with { Point = problem.WholeOf(move.Point) };
+    }
+
+    /// <summary>Whether the point breaks a constraint that is known to have none of the continuous variables.</summary>
+    public bool RulesOutAssignment(double[] point)
+    {
+        var (rows, excesses) = (ContinuousPart(point).Problem.LinearConstraints(), new Block[_problem.Constraints.Length]);
+        _problem.EvaluateConstraints(Points.Repeat(point), excesses);
+        return _constraints.Any(constraint => rows[constraint.Slot] is [] && constraint.ViolationAt(excesses[constraint.Slot][0]) > 0);
+    }
+
     public Move Try(ReadOnlySpan<double> point)
     {
         for (var k = 0; k < point.Length; k++)
@@ -184,6 +214,59 @@ internal sealed class Subproblem
         for (var k = 0; k < from.Length; k++)
             distance = Scales[k] > 0 ? Math.Max(distance, Math.Abs(to[k] - from[k]) / Scales[k]) : distance;
         return distance;
+    }
+
+    private (PartialProblem Problem, Subproblem Part) ContinuousPart(double[] point)
+    {
+        var problem = new PartialProblem(_problem, point, _continuous) { Cancellation = Cancellation };
+        var domains = Array.ConvertAll(_continuous, k => Domains[k]);
+        return (problem, new Subproblem(problem, domains, problem.PartOf(point), _horizon, _constraints, IsMagnified)
+        {
+            PenaltyTerms = Array.ConvertAll(PenaltyTerms, problem.PartOf),
+        });
+    }
+
+    /// <summary>Only the continuous variables can give way, and each point has other discrete ones.</summary>
+    private double[] RepairEach(Span<Block> blocks)
+    {
+        var (point, violations) = (new double[Dimension], new double[blocks.Length / Dimension * Points.PerBlock]);
+        var points = new Points(blocks, Dimension);
+        var distinct = blocks.Length == Dimension && Points.IsOnePoint(blocks) ? 1 : violations.Length;
+        for (var i = 0; i < distinct; i++)
+        {
+            points.Read(i, point);
+            var (problem, part) = ContinuousPart(point);
+            var block = Points.Repeat(problem.PartOf(point));
+            violations[i] = part._repair!.Apply(block)[0];
+            _otherWork += part.Work;
+            for (var k = 0; k < block.Length; k++)
+                point[_continuous[k]] = part.Domains[k].Clamp(block[k])[0];
+            points.Write(i, point);
+        }
+
+        for (var i = distinct; i < violations.Length; i++)
+        {
+            points.Write(i, point);
+            violations[i] = violations[0];
+        }
+
+        return violations;
+    }
+
+    /// <summary>Discrete moves can't be repaired: each meets the constraints or does not.</summary>
+    private double[] ViolationsOf(ReadOnlySpan<Block> points)
+    {
+        var (blocks, slots) = (points.Length / Dimension, _problem.Constraints.Length);
+        var (excesses, violations) = (new Block[blocks * slots], new double[blocks * Points.PerBlock]);
+        _problem.EvaluateConstraints(points, excesses);
+        _otherWork += blocks;
+        for (var point = 0; point < violations.Length; point++)
+        {
+            foreach (var constraint in _constraints)
+                violations[point] += constraint.ViolationAt(new Points(excesses, slots)[point, constraint.Slot]);
+        }
+
+        return violations;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -17,9 +17,12 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
     // A player on a plateau has nothing to lead it to a distant well, so it gets far more samples.
     private const int DensePasses = 16, DensePassesOnPlateau = 256;
 
-    // Small games can afford a far finer search than the least that any player gets.
-    private readonly MultistartOptions _options = game.Variables.Count switch
+    private readonly MultistartOptions _options = OptionsFor(game);
+
+    /// <summary>Small games can afford a far finer search than the least that any player gets.</summary>
+    public static MultistartOptions OptionsFor(GameModel game) => game.Variables.Count switch
     {
+        _ when game.IsCostly => new(Passes: 2, Samples: 256, Basins: 4, WideRestarts: 1),
         <= MultistartOptions.SmallGame => new(Passes: 3, Samples: 4096, Basins: 8, WideRestarts: 4),
         <= MultistartOptions.MediumGame => new(Passes: 2, Samples: 2048, Basins: 4, WideRestarts: 2),
         _ => new(Passes: 2, Samples: 512, Basins: 4, WideRestarts: 1),
@@ -38,7 +41,7 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
     public void Run(
         CheckRound round, int player, PlayerProblem problem, ReadOnlySpan<Domain> domains, Move current, CheckReport report)
     {
-        var constraints = ConstraintsOf(problem, round);
+        var constraints = ConstraintsOf(game, problem, round);
         var subproblem = new Subproblem(problem, domains, current.Point, Horizon, constraints)
         {
             Newton = NewtonFor(round, player, problem.Cancellation),
@@ -58,7 +61,7 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
         var unboundedness = new UnboundednessTest(subproblem, domains.ToArray());
         var bending = new Bending(problem, subproblem.Domains, Horizon, constraints);
         var (outcome, regret, move) = Judge(search, current, allowed, unboundedness, bending);
-        if (outcome == CheckOutcome.NoGain && game.Variables.Count <= MultistartOptions.SmallGame
+        if (outcome == CheckOutcome.NoGain && game.Variables.Count <= MultistartOptions.SmallGame && !game.IsCostly
             && !GlobalSearch.PrefersNewton(subproblem) && subproblem.Domains.Any(domain => domain.Width > 0))
         {
             search.SampleDensely(DensePassesFor(subproblem, current), _options.Samples);
@@ -80,7 +83,7 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
         CheckRound round, int player, Move current, double[] best, CheckReport report, CancellationToken cancellation)
     {
         var problem = round.Evaluated.ProblemOf(player, cancellation);
-        var constraints = ConstraintsOf(problem, round);
+        var constraints = ConstraintsOf(game, problem, round);
         var subproblem = new Subproblem(problem, round.DomainsOf(player), current.Point, Horizon, constraints);
         var move = new Bending(problem, subproblem.Domains, Horizon, constraints).Undo(subproblem.Try(best));
 
@@ -153,7 +156,7 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
     }
 
     /// <summary>A constraint that binds, or is broken within the tolerance, stays just where the profile has it.</summary>
-    private HardConstraint[] ConstraintsOf(PlayerProblem problem, CheckRound round)
+    public static HardConstraint[] ConstraintsOf(GameModel game, PlayerProblem problem, CheckRound round)
     {
         var constraints = new HardConstraint[problem.Constraints.Length];
         for (var slot = 0; slot < constraints.Length; slot++)

@@ -136,7 +136,7 @@ internal sealed class RegretTolerance(Subproblem subproblem, CheckRound round, i
     /// The stake is how much the gain changes when the rivals shift by one reach. A player who is indifferent at the
     /// equilibrium has no other: the slightest error of a rival's makes some distant move look better.
     /// </summary>
-    private double RivalsStake(Move move)
+    public double RivalsStake(Move move)
     {
         return round.Shifts.Max(shifts => shifts.Select(Stake).Where(double.IsFinite).DefaultIfEmpty(0).Min());
 

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Cbo.Kkt;
 using Cbo.Lanes;
 using Cbo.Model;
@@ -15,7 +16,11 @@ internal sealed class Verifier(GameModel game, Domain[] domains, SolverSettings 
 {
     private readonly DeviationSearch _search = new(game, settings.Tolerance);
 
-    private readonly Lazy<KktSystem?> _system = new(() => KktSystem.For(game, domains));
+    private readonly Lazy<KktSystem?> _system =
+        new(() => game.HasDiscreteVariables ? null : KktSystem.For(game, domains));
+
+    // The players of a round share the continuous part of its game.
+    private readonly ConditionalWeakTable<CheckRound, DiscreteCheck> _discreteChecks = [];
 
     public GameModel Game => game;
 
@@ -24,7 +29,8 @@ internal sealed class Verifier(GameModel game, Domain[] domains, SolverSettings 
     public PlayerPartition Partition { get; } = new(game);
 
     /// <summary>
-    /// The players' joint conditions, or null if the game does not reveal them. The first use differentiates it.
+    /// The players' joint conditions, or null if the game does not reveal them or has discrete variables.
+    /// The first use differentiates it.
     /// </summary>
     public KktSystem? Conditions => _system.Value;
 
@@ -50,6 +56,12 @@ internal sealed class Verifier(GameModel game, Domain[] domains, SolverSettings 
         report.RegretBound = double.NaN;
         if (!round.Searches)
             return;
+
+        if (game.HasDiscreteVariables)
+        {
+            _discreteChecks.GetValue(round, _ => new DiscreteCheck(this, settings, round)).Run(player, problem, current, report);
+            return;
+        }
 
         // A proof would take an input that has overflowed or underflowed for what the formula means.
         if (Conditions is not { } system || !double.IsFinite(current.Cost) || problem.HasWideInputs)

@@ -23,6 +23,9 @@ internal sealed class VerifyMethod : IMethod
                 throw new BadInputException(
                     Invariant($"{variable.Name} = {value} is outside its bounds, {variable.Min} to {variable.Max}."));
             }
+
+            if (variable.Set is { } set && set.Nearest(value) != value)
+                throw new BadInputException(Invariant($"{variable.Name} = {value} is not allowed: it must be {set.Describe()}."));
         }
 
         (_game, _verifier, _profile) = (game, new Verifier(game, Domain.AllOf(game), settings), [.. profile]);

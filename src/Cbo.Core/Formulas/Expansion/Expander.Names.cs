@@ -135,7 +135,10 @@ internal sealed partial class Expander
                 return Use(formula, reference, scope);
         }
 
-        return DataOf(name, reference.At) switch
+        var data = DataOf(name, reference.At);
+        if (LookUp(data, reference, scope) is { } picked)
+            return picked;
+        return data switch
         {
             VariableFamily variables => Read(variables, reference, scope),
             Table table => table[Find(table.Keys, reference, 0, scope, "row")],

@@ -43,6 +43,7 @@ internal sealed partial class Expander(IReadOnlyDictionary<string, Definition> d
         _plans.Clear();
         _summands.Clear();
         _wholes.Clear();
+        _indexValues.Clear();
         (_contexts, _partialSums) = ([], []);
     }
 
@@ -132,7 +133,8 @@ internal sealed partial class Expander(IReadOnlyDictionary<string, Definition> d
     /// <summary>A fixed test may guard an index that does not exist, so the other branch is left alone.</summary>
     private Value Choose(Call call, Scope? scope) => Expand(call.Parts[0], scope) switch
     {
-        { IsConstant: false } test => graph.Select(test, Expand(call.Parts[1], scope), Expand(call.Parts[2], scope)),
+        { IsConstant: false } test =>
+            graph.Select(test, ExpandGuarded(call.Parts[1], scope), ExpandGuarded(call.Parts[2], scope)),
         { Value: double.NaN } undefined => undefined,
         var test => Evaluate(call.Parts[test.Is(0) ? 2 : 1], scope),
     };
@@ -188,7 +190,7 @@ internal sealed partial class Expander(IReadOnlyDictionary<string, Definition> d
         Term result = 1 - settled;
         for (var i = 0; i < junction.Parts.Length && !result.Is(settled); i++)
         {
-            var next = Expand(junction.Parts[i], scope);
+            var next = ExpandGuarded(junction.Parts[i], scope, isGuarded: !result.IsConstant);
             if (junction.Parts[i] is not (Comparison or Junction))
                 next = graph.Apply(Op.NotEqual, next, 0);
             result = junction.IsAnd ? graph.Select(result, next, 0) : graph.Select(result, 1, next);

@@ -56,6 +56,15 @@ internal sealed class NameChecker(IReadOnlyDictionary<string, Definition> defini
 
     public void Check(Comprehension comprehension) => Check(comprehension.Body, Check(comprehension.Loops, []));
 
+    /// <summary>A list in brackets, or the name of a list, a set or a column.</summary>
+    public void CheckList(Expr list, ImmutableStack<string> locals)
+    {
+        if (list is ListLiteral)
+            CheckParts(list, locals);
+        else
+            CheckWhole(list, locals);
+    }
+
     private ImmutableStack<string> Check(Loop loop, ImmutableStack<string> locals)
     {
         if (loop.To is null)
