@@ -84,6 +84,10 @@ internal static class OpExtensions
         _ => 3,
     };
 
+    public static bool IsComparison(this Op op) => op is Op.Less or Op.LessOrEqual or Op.Equal or Op.NotEqual;
+
+    public static bool IsPiecewiseConstant(this Op op) => op is Op.Sign or Op.Floor || op.IsComparison();
+
     /// <summary>What a sum, product, minimum or maximum of nothing is.</summary>
     public static double Identity(this Op op) => op switch
     {

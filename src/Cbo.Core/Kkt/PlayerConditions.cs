@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Cbo.Formulas;
 using Cbo.Formulas.Derivatives;
+using Cbo.Formulas.Graphs;
 using Cbo.Model;
 using Cbo.Numerics;
 
@@ -156,10 +157,18 @@ internal sealed class PlayerConditions
         where T : struct, IScalar<T>
     {
         var formulas = new Differentiator<T>(Plan);
-        for (var k = 0; k < variables.Length; k++)
-            formulas.Variables[k] = variables[k];
         for (var input = 0; input < programs.InputCount; input++)
             formulas.Inputs[input] = tapeValues[programs.InputAt(input)];
+        return Evaluate(variables, formulas);
+    }
+
+    /// <summary>The same, where the inputs have been set.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Differentiator<T> Evaluate<T>(scoped ReadOnlySpan<double> variables, Differentiator<T> formulas)
+        where T : struct, IScalar<T>
+    {
+        for (var k = 0; k < variables.Length; k++)
+            formulas.Variables[k] = variables[k];
         formulas.Evaluate(setsEpigraphs: variables.Length < Variables);
         return formulas;
     }

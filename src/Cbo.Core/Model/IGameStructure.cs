@@ -36,4 +36,10 @@ internal readonly ref struct PlayerPrograms
 
     /// <summary>The cost's inputs count first.</summary>
     public int InputAt(int index) => index < CostInputs.Length ? CostInputs[index] : ExcessInputs[index - CostInputs.Length];
+
+    public void CopyInputs(Interval[] tapeValues, Span<Interval> inputs)
+    {
+        for (var input = 0; input < InputCount; input++)
+            inputs[input] = tapeValues[InputAt(input)];
+    }
 }

@@ -1,4 +1,5 @@
 using Cbo.Formulas.Derivatives;
+using Cbo.Formulas.Graphs;
 using Cbo.Model;
 
 namespace Cbo.Proofs;

@@ -1,5 +1,5 @@
 using System.Runtime.InteropServices;
-using Cbo.Formulas.Derivatives;
+using Cbo.Formulas.Graphs;
 using Cbo.Model;
 
 namespace Cbo.Proofs;

@@ -1,4 +1,5 @@
 using Cbo.Formulas.Derivatives;
+using Cbo.Formulas.Graphs;
 using Cbo.Kkt;
 using Cbo.Model;
 
@@ -39,11 +40,11 @@ internal sealed class DualBound
     // For each row, its multiplier times: its slack, what steps of one reach would change it by, and a slack that binds.
     private (double Gain, double Stake, double Binding)[] _rows = [];
 
-    /// <param name="tapeValues">Those of the profile against which the player moves.</param>
+    /// <param name="tapeValues">Enclosures, at the profile against which the player moves.</param>
     /// <param name="multipliers">One for each row. Those of inequalities must not be negative.</param>
     /// <param name="bindingSlacks">For each constraint, a slack that is too small to count as room to move.</param>
     public static RegretBound At(
-        GameConditions game, int player, double tolerance, double[] tapeValues, ReadOnlySpan<double> move,
+        GameConditions game, int player, double tolerance, Interval[] tapeValues, ReadOnlySpan<double> move,
         ReadOnlySpan<double> multipliers, double[]? bindingSlacks = null)
     {
         var bound = OfThread ??= new DualBound();
@@ -59,12 +60,13 @@ internal sealed class DualBound
         : Math.Max(0, (-slope - (curvature * length)) * length);
 
     private RegretBound Find(
-        GameConditions game, int player, double[] tapeValues, ReadOnlySpan<double> move, ReadOnlySpan<double> multipliers)
+        GameConditions game, int player, Interval[] tapeValues, ReadOnlySpan<double> move, ReadOnlySpan<double> multipliers)
     {
         var conditions = game[player];
         var domains = game.Domains.AsSpan(game.Model.Players[player].Offset, move.Length);
-        var formulas = conditions.Evaluate<Interval>(move, game.Structure.ProgramsOf(player), tapeValues);
-        var cost = formulas.Cost;
+        var formulas = new Differentiator<Interval>(conditions.Plan);
+        game.Structure.ProgramsOf(player).CopyInputs(tapeValues, formulas.Inputs);
+        var cost = conditions.Evaluate(move, formulas).Cost;
         MeasureVariables(formulas, domains, multipliers);
         MeasureRows(conditions, formulas, multipliers);
         ImpliedBounds.Close(conditions, formulas, _room);

@@ -1,6 +1,7 @@
 using System.Runtime.CompilerServices;
 using Cbo.Formulas;
 using Cbo.Formulas.Derivatives;
+using Cbo.Formulas.Graphs;
 
 namespace Cbo.Proofs;
 
@@ -9,6 +10,9 @@ internal enum Continuity : byte
 {
     /// <summary>It is defined and continuous on the whole box, so its slopes bound its changes.</summary>
     Continuous,
+
+    /// <summary>It is defined on the whole box, but may jump.</summary>
+    Defined,
 
     /// <summary>It may jump, or be undefined in places.</summary>
     Unknown,
@@ -88,19 +92,9 @@ internal sealed class NaturalEnclosure
             _ => hasEdge && op != Op.Sqrt && x.Low == edge,
         };
         if (mayHavePole || !value.IsKnown)
-            continuity = Worse(continuity, Continuity.Unknown);
-        return value.IsKnown ? value : AcrossJumps(op, x, y);
+            continuity = Worse(continuity, op.IsPiecewiseConstant() ? Continuity.Defined : Continuity.Unknown);
+        return value.IsKnown ? value : IntervalOps.AcrossJumps(op, x, y);
     }
-
-    private static Interval AcrossJumps(Op op, Interval x, Interval y) => op switch
-    {
-        Op.Less or Op.LessOrEqual or Op.Equal or Op.NotEqual => new(0, 1),
-        Op.Sign => new(Math.Sign(x.Low), Math.Sign(x.High)),
-        Op.Floor => new(Math.Floor(x.Low), Math.Floor(x.High)),
-        Op.Mod when Interval.Apply(Op.Floor, x / y) is { IsKnown: true } quotient => x - (quotient * y),
-        Op.Mod => Interval.Hull(0, y),
-        _ => Everything,
-    };
 
     private Interval Select(Step step, out Continuity continuity)
     {
@@ -109,9 +103,11 @@ internal sealed class NaturalEnclosure
         var mayFail = test.Contains(0) && _continuities[step.Y] != Continuity.Undefined;
         var isDecided = test.IsZero || !test.Contains(0);
         var taken = mayHold ? step.X : step.Y;
+        var ofBoth = Worse(_continuities[step.X], _continuities[step.Y]) <= Continuity.Defined
+            ? Continuity.Defined
+            : Continuity.Unknown;
         continuity = Worse(
-            _continuities[step.Test],
-            !mayHold && !mayFail ? Continuity.Undefined : isDecided ? _continuities[taken] : Continuity.Unknown);
+            _continuities[step.Test], !mayHold && !mayFail ? Continuity.Undefined : isDecided ? _continuities[taken] : ofBoth);
         return mayHold && mayFail ? Interval.Hull(_values[step.X], _values[step.Y]) : _values[taken];
     }
 

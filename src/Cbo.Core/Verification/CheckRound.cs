@@ -1,3 +1,4 @@
+using Cbo.Formulas.Graphs;
 using Cbo.Kkt;
 using Cbo.Lanes;
 using Cbo.Model;
@@ -20,11 +21,13 @@ internal sealed class CheckRound : IStatelessRound
     private static readonly double[] ShiftSizes = [1e-6, -1e-6, 1, -1];
 
     private readonly Verifier _verifier;
+    private readonly Lazy<Interval[]?> _enclosures;
 
     public CheckRound(Verifier verifier, double[] profile, NoiseKey key, bool searches)
     {
         var (game, domains) = (verifier.Game, verifier.Domains);
         (_verifier, Profile, Key, Searches, Evaluated) = (verifier, profile, key, searches, game.At(profile));
+        _enclosures = new(() => game is IGameStructure { Tape: { IsFaithful: true } tape } ? tape.Enclose(profile) : null);
         Shifts = [.. Enumerable.Range(0, ShiftDirections).Select(direction =>
             ShiftSizes.Select(size => new ShiftedGame(Math.Abs(size), new(() => game.At(Shift(direction, size))))).ToArray())];
 
@@ -45,6 +48,9 @@ internal sealed class CheckRound : IStatelessRound
     public double[] Profile { get; }
 
     public EvaluatedProfile Evaluated { get; }
+
+    /// <summary>Ranges that hold the tape's exact values at the profile, or null if no proof may rest on the tape.</summary>
+    public Interval[]? Enclosures => _enclosures.Value;
 
     public NoiseKey Key { get; }
 

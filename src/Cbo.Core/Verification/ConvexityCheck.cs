@@ -16,14 +16,16 @@ internal static class ConvexityCheck
         KktSystem system, DeviationSearch search, double tolerance, CheckRound round, int player, Move current,
         CheckReport report, CancellationToken cancellation)
     {
+        if (round.Enclosures is not { } enclosures)
+            return false;
+
         // Any multipliers of the right signs give a sound bound, so they may come from the search that is being checked.
         var (game, multipliers) = (system.Game, new double[system.ConditionsOf(player).Rows]);
         if (round.KktPoint.Length > 0)
             system.CopyMultipliers(player, round.KktPoint, multipliers);
 
-        var tapeValues = game.Structure.TapeValuesOf(round.Evaluated);
         var slacks = DeviationSearch.BindingSlacks(round, system.ProgramsOf(player).Constraints);
-        var here = DualBound.At(game, player, tolerance, tapeValues, current.Point, multipliers, slacks);
+        var here = DualBound.At(game, player, tolerance, enclosures, current.Point, multipliers, slacks);
         (report.Evaluations, report.Work) = (report.Evaluations + 1, report.Work + PlayerConditions.WorkPerPass);
         if (here.IsNegligible)
         {
@@ -36,9 +38,10 @@ internal static class ConvexityCheck
         if (!here.IsConvex)
             return false;
 
+        var tapeValues = game.Structure.TapeValuesOf(round.Evaluated);
         var reply = LocalReply.Find(game, player, current.Point, tapeValues, KktSteps.CentralPath, cancellation);
         (report.Evaluations, report.Work) = (report.Evaluations + reply.Rounds, report.Work + reply.Work);
-        var best = DualBound.At(game, player, tolerance, tapeValues, reply.Move, reply.Multipliers, slacks);
+        var best = DualBound.At(game, player, tolerance, enclosures, reply.Move, reply.Multipliers, slacks);
         if (!best.IsNegligible || !search.TryJudge(round, player, current, reply.Move, report, cancellation))
             return false;
         report.Prove(ProofKind.Convexity, Math.Max(report.Regret, (here.Cost - best.Cost + best.Gain).High));

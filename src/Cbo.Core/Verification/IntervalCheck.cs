@@ -1,4 +1,4 @@
-using Cbo.Formulas.Derivatives;
+using Cbo.Formulas.Graphs;
 using Cbo.Kkt;
 using Cbo.Lanes;
 using Cbo.Model;
@@ -40,7 +40,7 @@ internal readonly struct IntervalCheck(
     {
         better = null;
         var parts = SeparablePart.AllOf(Game[player]);
-        if (parts.Length == 0)
+        if (parts.Length == 0 || round.Enclosures is null)
             return false;
 
         var here = Bound(parts, current.Point, MultipliersAt(current.Point, report), report);
@@ -95,9 +95,8 @@ internal readonly struct IntervalCheck(
     private IntervalBound Bound(SeparablePart[] parts, double[] move, double[] multipliers, CheckReport report)
     {
         var programs = Game.Structure.ProgramsOf(player);
-        var (inputs, tapeValues) = (new Interval[programs.InputCount], TapeValues);
-        for (var input = 0; input < inputs.Length; input++)
-            inputs[input] = tapeValues[programs.InputAt(input)];
+        var inputs = new Interval[programs.InputCount];
+        programs.CopyInputs(round.Enclosures!, inputs);
 
         var boxes = Game.Model.Variables.Count <= MultistartOptions.SmallGame ? BoxesInSmallGame : Boxes;
         var task = new ProofTask

@@ -1,4 +1,4 @@
-using Cbo.Formulas.Derivatives;
+using Cbo.Formulas.Graphs;
 using Cbo.Kkt;
 using Cbo.Lanes;
 using Cbo.Model;
@@ -40,7 +40,7 @@ public class SoundnessTests
             {
                 var (move, cost) = tried[index];
                 double[] multipliers = [.. Enumerable.Range(0, conditions[0].Rows).Select(_ => random.Multiplier())];
-                var tape = conditions.Structure.TapeValuesOf(game.At(move));
+                var tape = conditions.Structure.Tape.Enclose(move);
                 var (intervals, dual) = (Run(conditions, tape, move, cost, multipliers),
                     DualBound.At(conditions, 0, 1e-8, tape, move, multipliers));
                 if (intervals.BetterMove is { } better)
@@ -68,12 +68,11 @@ public class SoundnessTests
             $"{byIntervals}, {negligible}, {byConvexity}");
     }
 
-    private static IntervalBound Run(GameConditions game, double[] tape, double[] move, double cost, double[] multipliers)
+    private static IntervalBound Run(GameConditions game, Interval[] tape, double[] move, double cost, double[] multipliers)
     {
         var programs = game.Structure.ProgramsOf(0);
         var inputs = new Interval[programs.InputCount];
-        for (var input = 0; input < inputs.Length; input++)
-            inputs[input] = tape[programs.InputAt(input)];
+        programs.CopyInputs(tape, inputs);
         var task = new ProofTask
         {
             Move = move,

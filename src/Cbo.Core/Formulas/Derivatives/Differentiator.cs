@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Cbo.Formulas.Graphs;
 
 namespace Cbo.Formulas.Derivatives;
 

@@ -1,4 +1,5 @@
 using System.Runtime.CompilerServices;
+using Cbo.Formulas.Graphs;
 
 namespace Cbo.Formulas.Derivatives;
 
@@ -80,9 +81,6 @@ internal readonly record struct Partials<T>(T Value, T X, T Y = default, T XX = 
 
 internal static class Smoothness
 {
-    public static bool IsPiecewiseConstant(this Op op) =>
-        op is Op.Sign or Op.Floor or Op.Less or Op.LessOrEqual or Op.Equal or Op.NotEqual;
-
     public static bool IsKink(this Op op) => op is Op.Abs or Op.Min or Op.Max or Op.AtMost or Op.AtLeast;
 
     /// <summary>Which second derivatives are not zero throughout.</summary>

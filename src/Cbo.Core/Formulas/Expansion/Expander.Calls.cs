@@ -20,20 +20,20 @@ internal sealed partial class Expander
     /// <param name="use">Its parts are the arguments.</param>
     private Value Use(FormulaDefinition formula, Expr use, Scope? scope)
     {
+        if (!_memos.TryGetValue(formula, out var memo))
+            _memos[formula] = memo = new FormulaMemo(formula);
         Scope? arguments = null;
         Span<long> keys = stackalloc long[use.Parts.Length];
         for (var k = 0; k < keys.Length; k++)
         {
             var value = Evaluate(use.Parts[k], scope);
-            keys[k] = Labels.IdentityOf(value);
+            keys[k] = IdentityOf(value, isRecurring: memo.Pending > 0);
             arguments = new Scope(formula.Arguments[k], value, arguments)
             {
                 IsDistinctive = value.IsNode || Scope.Distinguishes(scope, use.Parts[k]),
             };
         }
 
-        if (!_memos.TryGetValue(formula, out var memo))
-            _memos[formula] = memo = new FormulaMemo(formula);
         var entry = memo.Arguments.Add(keys);
         var isNew = entry == memo.Results.Count;
         if (!isNew && memo.Results[entry] != UnderWay)

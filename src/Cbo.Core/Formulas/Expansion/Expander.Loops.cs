@@ -169,7 +169,7 @@ internal sealed partial class Expander
             var truth = Expand(test, scope);
             if (!IsKey(truth))
                 return null;
-            if (truth.Is(0))
+            if (!graph.Holds(truth))
                 return false;
         }
 

@@ -71,7 +71,7 @@ internal sealed partial class Expander
         ? Datum.List([.. expr.Parts.Select(item => DatumOf(item, what))])
         : Constant(expr, null, what) switch
         {
-            { IsLabel: false } number => new Datum(number.Number),
+            { IsLabel: false } number => new Datum(number.Term),
 
             // Text in a column that has numbers is refused here, where its cell is still known.
             var cell when Labels.ColumnOf(cell) is { IsRow: false, Data: { RawNumbers: not null } data } =>

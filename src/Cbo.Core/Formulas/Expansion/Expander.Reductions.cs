@@ -97,34 +97,34 @@ internal sealed partial class Expander
     /// <summary>A sum over matches, whose terms are mostly constants times variables. Those become weighted sums.</summary>
     private Term GatherLinks(Expr body, Selection selection, Scope? outer)
     {
-        var (first, count) = (_operands.Count, 0);
+        var (first, count, error) = (_operands.Count, 0, 0.0);
         Span<WeightedVariable> links = stackalloc WeightedVariable[Math.Min(selection.Count, LongestWeightedSum)];
         (selection.Plan.Collection as Table)?.Prefetch(selection.Order.AsSpan(selection.Start - 1, links.Length));
         for (var position = selection.Start; position < selection.End; position++)
         {
             var scope = selection.ScopeAt(position, outer);
             var test = selection.Residual.Filter is { } filter ? Expand(filter, scope) : 1;
-            if (test.Is(0))
+            if (test.IsConstant && !graph.Holds(test))
                 continue;
             var (weight, term) = body is Product product ? Factor(product, scope) : (1, Expand(body, scope));
-            if (IsKey(test) && graph.IsVariable(term))
-                links[count++] = new WeightedVariable(weight, term.Node);
+            if (IsKey(test) && graph.IsVariable(term) && weight.RelativeError < 1)
+                (links[count++], error) = (new WeightedVariable(weight.Value, term.Node), Math.Max(error, weight.RelativeError));
             else
                 _operands.Add(graph.Select(test, graph.Apply(Op.Multiply, weight, term), 0));
             if (count == links.Length)
             {
-                _operands.Add(graph.WeightedSum(links));
+                _operands.Add(graph.WeightedSum(links, error));
                 count = 0;
             }
         }
 
         if (count > 0)
-            _operands.Add(graph.WeightedSum(links[..count]));
+            _operands.Add(graph.WeightedSum(links[..count], error));
         return Replace(first, graph.JoinByOwner(Reducer.Sum, OperandsFrom(first)));
     }
 
     /// <summary>A product as a constant and a variable if that is all that it is, or else as 1 and the whole.</summary>
-    private (double Weight, Term Term) Factor(Product product, Scope? scope)
+    private (Term Weight, Term Term) Factor(Product product, Scope? scope)
     {
         var first = ExpandParts(product, scope);
         var factors = OperandsFrom(first);
@@ -134,7 +134,7 @@ internal sealed partial class Expander
         if (varying != 1 || product.Divides[last] || !graph.IsVariable(factors[last]))
             return (1, Replace(first, Multiply(product, factors)));
         (var variable, factors[last]) = (factors[last], 1);
-        return (Replace(first, Multiply(product, factors)).Value, variable);
+        return (Replace(first, Multiply(product, factors)), variable);
     }
 
     /// <summary>The reduction over the positions from start up to, but not including, end.</summary>
@@ -157,7 +157,8 @@ internal sealed partial class Expander
     {
         var scope = selection.ScopeAt(position, outer);
         var test = selection.Residual.Filter is { } filter ? Expand(filter, scope) : 1;
-        return graph.Select(test, test.Is(0) ? test : Expand(reduction.Body, scope), reduction.Reducer.Identity());
+        var isLeftOut = test.IsConstant && !graph.Holds(test);
+        return graph.Select(test, isLeftOut ? test : Expand(reduction.Body, scope), reduction.Reducer.Identity());
     }
 
     /// <summary>Halves an aligned block. Any other range sheds a block at its ragged end; others share the rest.</summary>
@@ -193,7 +194,7 @@ internal sealed partial class Expander
 
     private int ContextOf(int outer, Value value)
     {
-        var key = (outer, Labels.IdentityOf(value));
+        var key = (outer, IdentityOf(value));
         if (!_contexts.TryGetValue(key, out var context))
         {
             budget.Keep(StepsPerMemo);

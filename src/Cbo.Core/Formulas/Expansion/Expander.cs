@@ -85,7 +85,12 @@ internal sealed partial class Expander(IReadOnlyDictionary<string, Definition> d
     }
 
     private Term TermOf(Value value, Expr expr, Scope? scope) =>
-        value.IsLabel ? NumberOfLabel(value, expr.At, scope) : new Term(Math.Max(value.Tag, -1), value.Bits);
+        value.IsLabel ? NumberOfLabel(value, expr.At, scope) : value.Term;
+
+    /// <summary>Equal only for values that a formula can't tell apart, even in exact arithmetic.</summary>
+    private long IdentityOf(Value value, bool isRecurring = false) => value.IsRounded
+        ? ((Value)new Term(isRecurring ? graph.RepresentativeOf(value.Term) : graph.NodeOf(value.Term))).Key
+        : Labels.IdentityOf(value);
 
     /// <summary>Fails, but for a cell that is a number with more digits than are kept.</summary>
     private double NumberOfLabel(Value label, Location at, Scope? scope) => Labels.ColumnOf(label) is { IsRow: false } column
@@ -136,7 +141,7 @@ internal sealed partial class Expander(IReadOnlyDictionary<string, Definition> d
         { IsConstant: false } test =>
             graph.Select(test, ExpandGuarded(call.Parts[1], scope), ExpandGuarded(call.Parts[2], scope)),
         { Value: double.NaN } undefined => undefined,
-        var test => Evaluate(call.Parts[test.Is(0) ? 2 : 1], scope),
+        var test => Evaluate(call.Parts[graph.Holds(test) ? 1 : 2], scope),
     };
 
     private Term Multiply(Product product, Scope? scope)

@@ -5,7 +5,8 @@ namespace Cbo.Formulas.Expansion;
 
 /// <summary>
 /// What a subexpression comes to: a node of the graph, a number or a label. A number or label that was read from a
-/// table remembers its cell, so that an error can point there. A table's row is the cell of its key.
+/// table remembers its cell, so that an error can point there. A table's row is the cell of its key. A constant that was
+/// rounded has its <see cref="Term.Node"/> as its tag, and its <see cref="Term.Error"/>, negated, as its row.
 /// </summary>
 /// <param name="Tag">A node; or -1 for a constant of the text; or else -2 less the <see cref="Column.Id"/>.</param>
 /// <param name="Row">A cell's row. For a constant of the text, one more than the label that spells it, or 0.</param>
@@ -31,12 +32,17 @@ internal readonly record struct Value(int Tag, int Row, long Bits)
     public int Label => (int)Bits;
 
     /// <summary>Negative unless this is a cell.</summary>
-    public int ColumnId => -2 - Tag;
+    public int ColumnId => IsRounded ? -1 : -2 - Tag;
+
+    public bool IsRounded => Row < 0;
+
+    /// <summary>Of anything but a label.</summary>
+    public Term Term => IsRounded ? new(Tag, Bits, -Row) : new(Math.Max(Tag, -1), Bits);
 
     /// <summary>Equal for equal values. Whole numbers in a row, and labels as first met, have keys in a row.</summary>
     public long Key => IsNode ? NodeMark + Tag : (int)Number == Number ? KeyOf((int)Number) : Bits;
 
-    public static implicit operator Value(Term term) => new(term.Node, 0, term.Bits);
+    public static implicit operator Value(Term term) => new(term.Node, -term.Error, term.Bits);
 
     public static implicit operator Value(double number) => new(-1, 0, BitConverter.DoubleToInt64Bits(number));
 

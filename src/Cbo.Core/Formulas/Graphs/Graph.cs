@@ -3,8 +3,9 @@ using System.Runtime.InteropServices;
 namespace Cbo.Formulas.Graphs;
 
 /// <summary>
-/// One operation. Unused operands repeat A. A variable's A is its place in the profile; a constant's bits are A and B; a
-/// weighted sum has B terms, from A on.
+/// One operation. Unused operands repeat A. A variable's A is its place in the profile; a constant's bits are A and B, and
+/// C is its <see cref="Term.Node"/>; a weighted sum has B terms, from A on, whose weights are right to the relative
+/// <see cref="Radius"/> C.
 /// </summary>
 internal readonly record struct Node(Op Op, int A, int B, int C)
 {
@@ -14,7 +15,13 @@ internal readonly record struct Node(Op Op, int A, int B, int C)
 }
 
 [StructLayout(LayoutKind.Sequential, Pack = sizeof(int))]
-internal readonly record struct WeightedVariable(double Weight, int Variable);
+internal readonly record struct WeightedVariable(double Weight, int Variable)
+{
+    /// <summary>The weight, with the error that the sum allows it.</summary>
+    public Term WeightIn(Node sum, int place) => sum.C == 0
+        ? Weight
+        : Term.Rounded(Weight, Math.BitIncrement(Math.Abs(Weight) * Radius.ValueOf(sum.C)), (long)place << 33);
+}
 
 /// <summary>
 /// All of a game's arithmetic as one graph of scalars. Constants are folded, equal nodes are one node, and operands come
@@ -29,6 +36,12 @@ internal sealed class Graph(StepBudget budget)
     private readonly ChunkedList<Entry> _entries = new();
     private readonly ChunkedList<WeightedVariable> _terms = new();
 
+    // For each node of a constant that is not exact, its error.
+    private readonly Dictionary<int, int> _errors = [];
+
+    // The node that stands for all the rounded constants with these bits in the arguments of recurrences.
+    private readonly Dictionary<long, int> _representatives = [];
+
     // Most nodes are the first to use one of their operands, and are found from there without a cache miss. The others are
     // found by open addressing over node numbers plus one. A Dictionary would hold every node a second time.
     private int[] _table = new int[128];
@@ -38,18 +51,48 @@ internal sealed class Graph(StepBudget budget)
 
     public int VariableCount { get; private set; }
 
+    /// <summary>False once rounding may have decided a test among constants, and so which formula this is.</summary>
+    public bool IsFaithful { get; private set; } = true;
+
     public Node this[int node] => _entries[node].Node;
 
     public Owners OwnersOf(int node) => _entries[node].Owners;
 
-    public Term TermOf(int node) => this[node] is { Op: Op.Constant } constant ? constant.Constant : new Term(node);
+    public Term TermOf(int node) => this[node] switch
+    {
+        { Op: not Op.Constant } => new Term(node),
+        { C: -1 } exact => exact.Constant,
+        var rounded => new Term(rounded.C, BitConverter.DoubleToInt64Bits(rounded.Constant), _errors[node]),
+    };
 
     public WeightedVariable TermOf(Node weightedSum, int k) => _terms[weightedSum.A + k];
 
     public bool IsVariable(Term term) => !term.IsConstant && this[term.Node].Op == Op.Variable;
 
-    public int NodeOf(Term term) =>
-        term.IsConstant ? Intern(new Node(Op.Constant, (int)(term.Bits >> 32), (int)term.Bits, 0), Owners.None) : term.Node;
+    public int NodeOf(Term term)
+    {
+        if (!term.IsConstant)
+            return term.Node;
+        var node = Intern(new Node(Op.Constant, (int)(term.Bits >> 32), (int)term.Bits, term.Node), Owners.None);
+        if (!term.IsExact)
+            _errors[node] = Math.Max(term.Error, _errors.GetValueOrDefault(node));
+        return node;
+    }
+
+    /// <summary>
+    /// One node for all the rounded constants with these bits. A recurrence that branches stays small only if it takes
+    /// S*up*down and S*down*up for one argument, though nothing proves that they are.
+    /// </summary>
+    public int RepresentativeOf(Term rounded)
+    {
+        var node = NodeOf(rounded);
+        _representatives.TryAdd(rounded.Bits, node);
+        IsFaithful &= _representatives[rounded.Bits] == node;
+        return _representatives[rounded.Bits];
+    }
+
+    /// <summary>Whether a constant counts as true.</summary>
+    public bool Holds(Term test) => (test.IsExact ? test : Apply(Op.NotEqual, test, 0)).Value != 0;
 
     public Term AddVariable(int player) => new(Append(new Node(Op.Variable, VariableCount++, 0, 0), Owners.Only(player)));
 
@@ -60,10 +103,10 @@ internal sealed class Graph(StepBudget budget)
     {
         Op.Add or Op.Multiply or Op.Min or Op.Max when a.Is(op.Identity()) => b,
         Op.Add or Op.Multiply or Op.Min or Op.Max when b.Is(op.Identity()) => a,
-        Op.Divide when b.IsConstant && double.IsPow2(b.Value) && double.IsNormal(1 / b.Value) =>
+        Op.Divide when b.IsExact && double.IsPow2(b.Value) && double.IsNormal(1 / b.Value) =>
             Apply(Op.Multiply, a, 1 / b.Value),
         Op.Power when b.Is(0.5) => Apply(Op.Sqrt, a),
-        Op.Power when b.IsConstant && double.IsInteger(b.Value) && Math.Abs(b.Value) is > 0 and <= LargestUnrolledPower =>
+        Op.Power when b.IsExact && double.IsInteger(b.Value) && Math.Abs(b.Value) is > 0 and <= LargestUnrolledPower =>
             b.Value > 0 ? WholePower(a, (int)b.Value) : Apply(Op.Divide, 1, WholePower(a, -(int)b.Value)),
         _ => Make(op, a, b, a),
     };
@@ -72,17 +115,17 @@ internal sealed class Graph(StepBudget budget)
     {
         { IsConstant: false } => Make(Op.Select, test, then, otherwise),
         { Value: double.NaN } => test,
-        { Value: 0 } => otherwise,
-        _ => then,
+        _ => Holds(test) ? then : otherwise,
     };
 
     /// <summary>One node for a whole sum, which spares a network three nodes for each link. Equal ones are not merged.</summary>
-    public Term WeightedSum(ReadOnlySpan<WeightedVariable> terms)
+    /// <param name="error">The largest <see cref="Term.RelativeError"/> of the weights.</param>
+    public Term WeightedSum(ReadOnlySpan<WeightedVariable> terms, double error)
     {
-        if (terms is [{ Weight: 1 } only])
+        if (terms is [{ Weight: 1 } only] && error == 0)
             return new Term(only.Variable);
         budget.Keep(StepsPerTerm * terms.Length);
-        var (node, owners) = (new Node(Op.WeightedSum, _terms.Count, terms.Length, 0), Owners.None);
+        var (node, owners) = (new Node(Op.WeightedSum, _terms.Count, terms.Length, Radius.Of(error)), Owners.None);
         foreach (var term in terms)
         {
             _terms.Add(term);
@@ -99,7 +142,7 @@ internal sealed class Graph(StepBudget budget)
         for (var k = 0; node.Op == Op.WeightedSum && k < node.B; k++)
         {
             if (OwnersOf(TermOf(node, k).Variable).First == player)
-                return this[SpellOut(node.A, node.B).Node];
+                return this[SpellOut(node, node.A, node.B).Node];
         }
 
         return node;
@@ -133,12 +176,14 @@ internal sealed class Graph(StepBudget budget)
     {
         _entries.Clear();
         _terms.Clear();
+        _errors.Clear();
+        _representatives.Clear();
         (_table, _tableCount) = (new int[128], 0);
     }
 
-    private Term SpellOut(int first, int count) => count == 1
-        ? Apply(Op.Multiply, _terms[first].Weight, new Term(_terms[first].Variable))
-        : Apply(Op.Add, SpellOut(first, count / 2), SpellOut(first + (count / 2), count - (count / 2)));
+    private Term SpellOut(Node sum, int first, int count) => count == 1
+        ? Apply(Op.Multiply, _terms[first].WeightIn(sum, first), new Term(_terms[first].Variable))
+        : Apply(Op.Add, SpellOut(sum, first, count / 2), SpellOut(sum, first + (count / 2), count - (count / 2)));
 
     private Term WholePower(Term a, int exponent)
     {
@@ -151,11 +196,19 @@ internal sealed class Graph(StepBudget budget)
 
     private Term Make(Op op, Term a, Term b, Term c)
     {
-        if (a.IsConstant && b.IsConstant && c.IsConstant)
-            return ScalarOps.Apply(op, a.Value, b.Value, c.Value);
+        if (a.IsConstant && b.IsConstant)
+            return Fold(op, a, b);
         var node = new Node(op, NodeOf(a), NodeOf(b), NodeOf(c));
         var owners = node.A == node.B ? OwnersOf(node.A) : OwnersOf(node.A).With(OwnersOf(node.B));
         return new Term(Intern(node, op == Op.Select ? owners.With(OwnersOf(node.C)) : owners));
+    }
+
+    private Term Fold(Op op, Term a, Term b)
+    {
+        if (Folding.Exactly(op, a, b) is { } result)
+            return result;
+        IsFaithful = false;
+        return ScalarOps.Apply(op, a.Value, b.Value, a.Value);
     }
 
     private int Intern(Node node, Owners owners)

@@ -13,6 +13,9 @@ internal sealed partial class Tape
     private readonly int _variables;
     private readonly double[] _constants;
 
+    // The Radius of each constant.
+    private readonly int[] _radii;
+
     // Operands are positions among the values, but a weighted sum's A and B are for the method WeightedSum.
     private readonly Node[] _operations;
 
@@ -20,7 +23,7 @@ internal sealed partial class Tape
     private readonly WeightedVariable[] _terms;
 
     private Tape(int variables, double[] constants, Node[] steps, WeightedVariable[] terms) =>
-        (_variables, _constants, _operations, _terms) = (variables, constants, steps, terms);
+        (_variables, _constants, _radii, _operations, _terms) = (variables, constants, new int[constants.Length], steps, terms);
 
     /// <returns>The tape, and the position among its values of each node that is wanted.</returns>
     public static (Tape Tape, int[] Positions) Record(Graph graph, ChunkedList<int> wanted)
@@ -80,7 +83,10 @@ internal sealed partial class Tape
                 places[node.A] = places[node.B] = places[node.C] = Needed;
         }
 
-        return new Tape(graph.VariableCount, new double[constants], new Node[steps], new WeightedVariable[terms]);
+        return new Tape(graph.VariableCount, new double[constants], new Node[steps], new WeightedVariable[terms])
+        {
+            IsFaithful = graph.IsFaithful,
+        };
     }
 
     private void Fill(Graph graph, int[] places)
@@ -96,6 +102,7 @@ internal sealed partial class Tape
             else if (places[id] == Needed && node.Op == Op.Constant)
             {
                 places[id] = _variables + constant;
+                _radii[constant] = graph.TermOf(id).Error;
                 _constants[constant++] = node.Constant;
             }
             else if (places[id] == Needed)

@@ -1,6 +1,6 @@
 using System.Runtime.CompilerServices;
 
-namespace Cbo.Formulas.Derivatives;
+namespace Cbo.Formulas.Graphs;
 
 /// <summary>
 /// A range that encloses a real number, with arithmetic that rounds outwards (Moore 1966). An end may be infinite. Where
@@ -14,6 +14,8 @@ internal readonly record struct Interval(double Low, double High) : IScalar<Inte
     public static Interval Unknown => new(double.NaN, double.NaN);
 
     public bool IsKnown => Low <= High;
+
+    public bool IsPoint => Low == High;
 
     public bool IsZero => Low == 0 && High == 0;
 
@@ -38,6 +40,8 @@ internal readonly record struct Interval(double Low, double High) : IScalar<Inte
     /// <summary>A divisor may end at zero, which leaves the quotient unbounded, but may not pass through it.</summary>
     public static Interval operator /(Interval left, Interval right) => right switch
     {
+        { Low: > 0 } when left.IsPoint && right.IsPoint && IsProduct(left.Low / right.Low, right.Low, left.Low) =>
+            left.Low / right.Low,
         { Low: >= 0, High: > 0 } =>
             left * new Interval(Math.Max(0, Math.BitDecrement(1 / right.High)), Math.BitIncrement(1 / Math.Abs(right.Low))),
         { Low: < 0, High: <= 0 } => -left / -right,
@@ -64,6 +68,11 @@ internal readonly record struct Interval(double Low, double High) : IScalar<Inte
 
     public static Interval KinkCurvature(Interval value) =>
         value.Low >= 0 || value.High <= 0 ? 0 : new Interval(0, double.PositiveInfinity);
+
+    /// <summary>Whether the product is exact.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static bool IsProduct(double left, double right, double product) =>
+        (Math.Abs(product) >= LeastExactProduct || left == 0 || right == 0) && Math.FusedMultiplyAdd(left, right, -product) == 0;
 
     public bool Contains(double value) => Low <= value && value <= High;
 
