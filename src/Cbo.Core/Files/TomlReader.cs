@@ -56,6 +56,7 @@ internal sealed partial class TomlReader
             reader.Next();
             reader.Next();
             reader.Fill(root, depth: 0);
+            TomlDefinitions.Check(file);
             return root;
         }
         catch (TomlException e)
