@@ -14,10 +14,9 @@ internal sealed class ProgramProcess : IDisposable
 
     private readonly ProcessTree _tree;
     private readonly Task _errorsRead;
-    private readonly Timer _alarm;
+    private readonly CancellationTokenSource _over = new();
     private readonly byte[] _reply = new byte[MostReplyBytes];
     private volatile string _errors = "";
-    private volatile bool _hasTimedOut;
 
     public ProgramProcess(string[] command)
     {
@@ -31,38 +30,33 @@ internal sealed class ProgramProcess : IDisposable
         }
 
         _errorsRead = KeepLastErrorsAsync(_tree.Errors);
-
-        // Killing it is what ends a read or a write that hangs.
-        _alarm = new Timer(_ =>
-        {
-            _hasTimedOut = true;
-            _tree.Kill();
-        });
     }
 
     /// <summary>Gives null, or what went wrong, after which this process is of no further use.</summary>
     public string? Ask(ReadOnlySpan<byte> request, Span<double> values, int width, TimeSpan patience)
     {
-        _alarm.Change(patience, Timeout.InfiniteTimeSpan);
-        var line = Converse(request);
-        _alarm.Change(Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        var deadline = Environment.TickCount64 + (long)patience.TotalMilliseconds;
+        var line = Converse(request, deadline);
         if (line is not null && ProgramReply.TryParse(line, values, width))
             return null;
 
         // A program that has crashed may still be writing why.
-        var exitCode = line is null ? _tree.ExitCodeWithin(LastWords) : null;
-        var what = _hasTimedOut ? Invariant($"It did not answer within {patience.TotalSeconds} s. Does it flush its output?")
-            : exitCode is not null ? $"It ended with exit code {exitCode}."
+        var hasTimedOut = line is null && Environment.TickCount64 >= deadline;
+        var lastWords = hasTimedOut ? TimeSpan.Zero : LastWords;
+        var exitCode = line is null ? _tree.ExitCodeWithin(lastWords) : null;
+        var what = exitCode is not null ? $"It ended with exit code {exitCode}."
+            : hasTimedOut ? Invariant($"It did not answer within {patience.TotalSeconds} s. Does it flush its output?")
             : line is null ? "It closed its input or output."
             : $"It printed '{Quote(line)}' in place of {ProgramReply.Describe(values.Length, width)}.";
         _tree.Kill();
-        _errorsRead.Wait(LastWords);
+        _errorsRead.Wait(lastWords);
         return _errors.Trim() is { Length: > 0 } errors ? $"{what} Its error output ends:\n{errors}" : what;
     }
 
     public void Dispose()
     {
-        _alarm.Dispose();
+        // It is never disposed of, since another thread may be asking. It has no timer and no handle.
+        _over.Cancel();
         _tree.Dispose();
     }
 
@@ -70,22 +64,24 @@ internal sealed class ProgramProcess : IDisposable
         (line.Length > MostQuotedCharacters ? line[..MostQuotedCharacters] + "..." : line).ReplaceLineEndings(" ").Trim();
 
     /// <summary>All that the program printed up to the end of a line, or null if it printed nothing.</summary>
-    private string? Converse(ReadOnlySpan<byte> request)
+    private string? Converse(ReadOnlySpan<byte> request, long deadline)
     {
         var length = 0;
         try
         {
-            _tree.Input.Write(request);
+            Finish(_tree.Input.WriteAsync(request.ToArray(), _over.Token).AsTask(), deadline);
             _tree.Input.Flush();
             while (length < _reply.Length && (length == 0 || _reply[length - 1] != '\n'))
             {
-                var read = _tree.Output.Read(_reply.AsSpan(length));
-                if (read == 0)
+                var read = _tree.Output.ReadAsync(_reply.AsMemory(length), _over.Token).AsTask();
+                Finish(read, deadline);
+                if (read.Result == 0)
                     return null;
-                length += read;
+                length += read.Result;
             }
         }
-        catch (Exception error) when (error is IOException or ObjectDisposedException)
+        catch (Exception error)
+            when (error is IOException or ObjectDisposedException or TimeoutException or OperationCanceledException)
         {
             return null;
         }
@@ -93,18 +89,30 @@ internal sealed class ProgramProcess : IDisposable
         return Encoding.UTF8.GetString(_reply, 0, length);
     }
 
+    /// <summary>Killing the program would not end the wait if a child that has left its group holds the pipe.</summary>
+    private void Finish(Task transfer, long deadline)
+    {
+        while (Task.WaitAny([transfer], (int)Math.Clamp(deadline - Environment.TickCount64, 0, int.MaxValue), _over.Token) < 0)
+        {
+            if (Environment.TickCount64 >= deadline)
+                throw new TimeoutException();
+        }
+
+        transfer.GetAwaiter().GetResult();
+    }
+
     private async Task KeepLastErrorsAsync(StreamReader errors)
     {
         var buffer = new char[MostErrorCharacters];
         try
         {
-            while (await errors.ReadAsync(buffer).ConfigureAwait(false) is > 0 and var read)
+            while (await errors.ReadAsync(buffer, _over.Token).ConfigureAwait(false) is > 0 and var read)
             {
                 var text = _errors + new string(buffer, 0, read);
                 _errors = text[Math.Max(0, text.Length - MostErrorCharacters)..];
             }
         }
-        catch (Exception error) when (error is IOException or ObjectDisposedException)
+        catch (Exception error) when (error is IOException or ObjectDisposedException or OperationCanceledException)
         {
             // The process is gone, and what was read is kept.
         }

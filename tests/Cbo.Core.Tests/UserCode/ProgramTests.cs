@@ -86,6 +86,22 @@ public sealed class ProgramTests : IDisposable
         Assert.Throws<RunFailedException>(() => Solve("time.sleep(999)", TimeSpan.FromSeconds(0.2))).Message);
 
     [PythonFact]
+    public void A_child_that_has_left_the_group_and_holds_the_pipes_does_not_hold_up_the_run()
+    {
+        // The child ends when the test's folder goes.
+        const string Script = """
+            if os.fork() == 0:
+                os.setsid()
+                while os.path.exists(sys.argv[1]): time.sleep(0.1)
+            os._exit(7)
+            """;
+
+        var message = Assert.Throws<RunFailedException>(() => Solve(Script, TimeSpan.FromSeconds(1))).Message;
+
+        Assert.Matches("It ended with exit code 7|It did not answer within 1 s", message);
+    }
+
+    [PythonFact]
     public async Task Disposing_ends_a_hung_program_and_its_children_and_cancels_the_run()
     {
         using var code = CodeFor(
