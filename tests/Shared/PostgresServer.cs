@@ -17,6 +17,7 @@ internal sealed class PostgresServer : IAsyncDisposable
     private readonly string[] _launcher;
     private int _databases;
     private bool _running;
+    private string[] _frozen = [];
 
     private PostgresServer(string host, string[] launcher) => (Host, _launcher) = (host, launcher);
 
@@ -97,8 +98,39 @@ internal sealed class PostgresServer : IAsyncDisposable
         _running = true;
     }
 
+    /// <summary>Restarts it with TLS.</summary>
+    public async Task UseCertificateAsync(string certificateFile, string keyFile)
+    {
+        string[] files = [Path.Combine(Data, "server.crt"), Path.Combine(Data, "server.key")];
+        string[] owner = Environment.IsPrivilegedProcess ? ["-o", "nobody"] : [];
+        await ExecuteAsync(["install", "-m", "600", .. owner, certificateFile, files[0]]);
+        await ExecuteAsync(["install", "-m", "600", .. owner, keyFile, files[1]]);
+        await File.AppendAllTextAsync(Path.Combine(Data, "postgresql.conf"), "ssl = on\n");
+        await StopAsync();
+        await RestartAsync();
+    }
+
+    /// <summary>Stops all its processes where they are. Connections stay open, and new ones are accepted, in silence.</summary>
+    public async Task FreezeAsync()
+    {
+        _frozen = [File.ReadLines(Path.Combine(Data, "postmaster.pid")).First()];
+        await SignalAsync("STOP");
+        _frozen = [.. _frozen, .. (await ExecuteAsync(["pgrep", "--parent", _frozen[0]])).Trim().Split('\n')];
+        await SignalAsync("STOP");
+    }
+
+    public async Task ThawAsync()
+    {
+        // The parent comes last, since until then no child that has ended gives up its id.
+        Array.Reverse(_frozen);
+        await SignalAsync("CONT");
+        _frozen = [];
+    }
+
     public async ValueTask DisposeAsync()
     {
+        if (_frozen.Length > 0)
+            await ThawAsync();
         if (_running)
             await StopAsync();
         Directory.Delete(_folder, recursive: true);
@@ -112,6 +144,8 @@ internal sealed class PostgresServer : IAsyncDisposable
         return versions.OrderDescending(StringComparer.Ordinal).Select(version => Path.Combine(version, "bin")).Concat(path)
             .FirstOrDefault(folder => File.Exists(Path.Combine(folder, "initdb")));
     }
+
+    private Task<string> SignalAsync(string signal) => ExecuteAsync(["kill", "-s", signal, .. _frozen]);
 
     private string AddressOf(string database) =>
         string.Create(CultureInfo.InvariantCulture, $"postgres://cbo:{Password}@{Host}:{Port}/{database}");

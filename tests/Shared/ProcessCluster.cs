@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Globalization;
+using System.Net;
 using System.Text.Json.Nodes;
 using static System.FormattableString;
 
@@ -77,6 +78,12 @@ internal sealed class ProcessCluster : IAsyncDisposable
 
     public async Task<JsonNode> GetAsync(MemberProcess node, string path) =>
         JsonNode.Parse(await _http.GetStringAsync($"{node.Url}/v1/{path}"))!;
+
+    public async Task<HttpStatusCode> StatusCodeAsync(MemberProcess node, string path)
+    {
+        using var answer = await _http.GetAsync($"{node.Url}/{path}");
+        return answer.StatusCode;
+    }
 
     public async Task<long> RoundsAsync(MemberProcess node, string run) => (long)(await GetAsync(node, $"runs/{run}"))["done"]!;
 

@@ -9,7 +9,6 @@ using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Runtime;
 using Cbo.Actors.Storage;
-using Cbo.Solving;
 
 namespace Cbo.Actors.Clustering;
 
@@ -28,6 +27,7 @@ internal sealed partial class ClusterNode : RunService
     private readonly IActorRef _scheduler;
     private readonly ConcurrentDictionary<string, OpenRun> _openRuns = new();
     private readonly Meter _meter = new(Metrics.MeterName);
+    private volatile IReadOnlyList<JournalHead> _heads = [];
     private int _disposed;
 
     public ClusterNode(MemberOptions member, SqlStore store, int threads, NodeOptions options)
@@ -42,7 +42,9 @@ internal sealed partial class ClusterNode : RunService
         _regions = new ShardedRegions(_membership, role);
         _node = new SolverNode(system, store, options, MethodCache, this, _regions);
         _monitor = new StoreMonitor(_membership, store, role);
-        var scheduler = Props.Create<Scheduler>(store, _node, _regions, () => IsReady, _openRuns, _membership.Log);
+        var scheduler = Props.Create<Scheduler>(
+            store, _node, _regions, () => IsReady, _openRuns, void (IReadOnlyList<JournalHead> heads) => _heads = heads,
+            _membership.Log);
         _scheduler = system.ActorOf(scheduler.WithDeploy(Deploy.Local), "scheduler");
         system.ActorOf(Props.Create<LoadReporter>(_node.Workload).WithDeploy(Deploy.Local), LoadReporter.Name);
         system.ActorOf(Props.Create<InterruptListener>(_node.Interrupts).WithDeploy(Deploy.Local), Interrupts.ListenerName);
@@ -73,6 +75,8 @@ internal sealed partial class ClusterNode : RunService
         MemberOptions member, string store, int threads, NodeOptions options, CancellationToken cancellation)
     {
         var opened = SqlStore.At(store);
+        if (opened.Warning is { } warning)
+            Membership.LogOf(member).OfStore(warning);
         if (opened is PostgresStore database)
         {
             await AwaitAsync(database, member, cancellation);
@@ -84,7 +88,7 @@ internal sealed partial class ClusterNode : RunService
                 + "Give it --store postgres://user:password@host:port/database.");
         }
 
-        return await Task.Run(() => new ClusterNode(member, opened, threads, options), cancellation);
+        return await OwnThread.Run(() => new ClusterNode(member, opened, threads, options));
     }
 
     public async Task<IReadOnlyList<MemberStatus>> MembersAsync(CancellationToken cancellation)
@@ -128,8 +132,10 @@ internal sealed partial class ClusterNode : RunService
     private static async Task AwaitAsync(PostgresStore store, MemberOptions member, CancellationToken cancellation)
     {
         var waiting = Stopwatch.StartNew();
-        for (var tries = 0; waiting.Elapsed < StoreWait && !await Task.Run(store.Answers).WaitAsync(cancellation); tries++)
+        for (var tries = 0; waiting.Elapsed < StoreWait; tries++)
         {
+            if (await OwnThread.Run(store.Answers).WaitAsync(cancellation))
+                return;
             if (tries == 0)
                 Membership.LogOf(member).WaitingForStore(store.Name);
             await Task.Delay(10 * Poll, cancellation);
@@ -163,6 +169,7 @@ internal sealed partial class ClusterNode : RunService
         }
     }
 
+    /// <summary>From the scheduler's last listing, so that the metrics never wait for the store.</summary>
     private IEnumerable<Measurement<int>> CountRuns()
     {
         RunState StateOf(JournalHead head) =>
@@ -172,16 +179,9 @@ internal sealed partial class ClusterNode : RunService
             : _openRuns.GetValueOrDefault(RunId.FromPersistenceId(head.PersistenceId) ?? "")?.Status.State
                 ?? RunState.Interrupted;
 
-        try
-        {
-            var states = Store.Heads().ToLookup(StateOf);
-            return Enum.GetValues<RunState>().Select(state => new Measurement<int>(
-                states[state].Count(), new KeyValuePair<string, object?>("state", state.ToString().ToLowerInvariant())));
-        }
-        catch (RunFailedException)
-        {
-            return [];
-        }
+        var states = _heads.ToLookup(StateOf);
+        return Enum.GetValues<RunState>().Select(state => new Measurement<int>(
+            states[state].Count(), new KeyValuePair<string, object?>("state", state.ToString().ToLowerInvariant())));
     }
 
     private sealed class InterruptListener(Interrupts interrupts) : UntypedActor

@@ -26,11 +26,20 @@ internal static partial class Log
     [LoggerMessage(LogLevel.Warning, "{Reason} Runs wait until it is back.")]
     public static partial void StoreAway(this ILogger log, string reason);
 
+    [LoggerMessage(LogLevel.Warning, "{Warning}")]
+    public static partial void OfStore(this ILogger log, string warning);
+
     [LoggerMessage(LogLevel.Information, "The store is back.")]
     public static partial void StoreBack(this ILogger log);
 
     [LoggerMessage(LogLevel.Warning, "Run {Run} is held up. {Reason}")]
     public static partial void RunHeldUp(this ILogger log, string run, string reason);
+
+    [LoggerMessage(LogLevel.Warning, "The list of runs can't be read, so no run starts. {Reason}")]
+    public static partial void RunsUnreadable(this ILogger log, string reason);
+
+    [LoggerMessage(LogLevel.Information, "The list of runs can be read again.")]
+    public static partial void RunsReadable(this ILogger log);
 
     [LoggerMessage(LogLevel.Debug, "{Source}: {Text} {Cause}")]
     public static partial void FromAkka(this ILogger log, string source, object text, string? cause);

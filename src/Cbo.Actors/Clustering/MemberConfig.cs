@@ -1,4 +1,5 @@
 using System.Net;
+using System.Net.Sockets;
 using System.Security.Cryptography.X509Certificates;
 using Akka.Actor;
 using Akka.Actor.Setup;
@@ -19,6 +20,10 @@ internal static class MemberConfig
     private const string Common = """
         akka {
           actor.provider = cluster
+
+          # Membership and remoting have threads that nothing else uses. Sharding, which a run keeps busy, is not among them.
+          cluster.use-dispatcher = cbo.membership-dispatcher
+          remote.default-remote-dispatcher { executor = fork-join-executor, dedicated-thread-pool.thread-count = 2 }
 
           # AkkaLog takes the events from the stream.
           loggers = []
@@ -79,6 +84,8 @@ internal static class MemberConfig
             }
           }
         }
+
+        cbo.membership-dispatcher { type = Dispatcher, executor = fork-join-executor, dedicated-thread-pool.thread-count = 2 }
         """;
 
     /// <exception cref="BadInputException">A host is malformed.</exception>
@@ -92,6 +99,7 @@ internal static class MemberConfig
               port = {{options.Listen.Port}}
               public-hostname = "{{HostOf(advertised)}}"
               public-port = {{advertised.Port}}
+              dns-use-ipv6 = {{(NeedsIpv6(options) ? "true" : "false")}}
               enable-ssl = {{(options.Tls is null ? "false" : "true")}}
             }
             """));
@@ -111,6 +119,36 @@ internal static class MemberConfig
         new(options.Tls is null ? "akka.tcp" : "akka.ssl.tcp", SystemName, HostOf(member), member.Port);
 
     public static string HostAndPort(this Address address) => FormattableString.Invariant($"{address.Host}:{address.Port}");
+
+    /// <summary>Akka looks up all names in one family of addresses. Names that do not resolve yet leave it to --listen.</summary>
+    private static bool NeedsIpv6(MemberOptions options)
+    {
+        var advertised = options.Advertise ?? options.Listen;
+        if (options.Listen.Host == "0.0.0.0" && HasOnlyIpv6(advertised.Host) == true)
+        {
+            throw new BadInputException(FormattableString.Invariant(
+                $"{advertised.Host} has only IPv6 addresses, and 0.0.0.0 is IPv4. Give --listen [::]:{options.Listen.Port}."));
+        }
+
+        return options.Join.Prepend(advertised).Where(member => Uri.CheckHostName(member.Host) == UriHostNameType.Dns)
+            .Select(member => HasOnlyIpv6(member.Host)).FirstOrDefault(answer => answer is not null)
+            ?? options.Listen.Host.Contains(':');
+    }
+
+    /// <summary>Null for a name that does not resolve.</summary>
+    private static bool? HasOnlyIpv6(string host)
+    {
+        try
+        {
+            return Dns.GetHostAddresses(Checked(host)) is [_, ..] addresses
+                ? addresses.All(address => address.AddressFamily == AddressFamily.InterNetworkV6)
+                : null;
+        }
+        catch (Exception e) when (e is SocketException or ArgumentException)
+        {
+            return null;
+        }
+    }
 
     private static string HostOf(DnsEndPoint member) =>
         Checked(member.Host).Contains(':') ? $"[{member.Host.Trim('[', ']')}]" : member.Host.ToLowerInvariant();

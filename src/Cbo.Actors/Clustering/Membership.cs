@@ -20,6 +20,9 @@ internal sealed class Membership : IAsyncDisposable
     /// <summary>A process that stood still this long may have been removed meanwhile, and needs as long to find out.</summary>
     private static readonly TimeSpan Freeze = TimeSpan.FromSeconds(7);
 
+    /// <summary>Beyond one for each core. Libraries block a few threads of the pool: SQLite's plug-ins do, and so does DNS.</summary>
+    private const int SparePoolThreads = 16;
+
     private readonly TaskCompletionSource<Done> _mayShutDown = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly TaskCompletionSource<string> _stopped = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly MemberOptions _options;
@@ -32,6 +35,10 @@ internal sealed class Membership : IAsyncDisposable
     {
         (_options, Log) = (options, LogOf(options));
         var setup = MemberConfig.For(options, roles, hosted);
+
+        // Up to its minimum the pool adds a thread at once. After that, a heartbeat's timer or socket could wait seconds for one.
+        ThreadPool.GetMinThreads(out var workers, out var completions);
+        ThreadPool.SetMinThreads(Math.Max(workers, Environment.ProcessorCount + SparePoolThreads), completions);
         try
         {
             System = ActorSystem.Create(MemberConfig.SystemName, setup);

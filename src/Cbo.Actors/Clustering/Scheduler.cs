@@ -8,7 +8,6 @@ using Cbo.Actors.Runs;
 using Cbo.Actors.Runtime;
 using Cbo.Actors.Scheduling;
 using Cbo.Actors.Storage;
-using Cbo.Solving;
 using Microsoft.Extensions.Logging;
 
 namespace Cbo.Actors.Clustering;
@@ -28,9 +27,10 @@ internal sealed record OpenRun(QueueEntry Entry, RunStatus Stored, long Ordering
 /// <see cref="RunSupervisor"/> for each that the queue admits. Every node has one, so none is missed when it dies.
 /// </summary>
 /// <param name="openRuns">Where it posts them.</param>
+/// <param name="postHeads">Takes each listing of all runs.</param>
 internal sealed class Scheduler(
     SqlStore store, SolverNode node, IClusterView cluster, Func<bool> isReady, ConcurrentDictionary<string, OpenRun> openRuns,
-    ILogger log)
+    Action<IReadOnlyList<JournalHead>> postHeads, ILogger log)
     : UntypedActor, IWithTimers
 {
     private static readonly TimeSpan ReadInterval = TimeSpan.FromSeconds(1);
@@ -39,7 +39,12 @@ internal sealed class Scheduler(
 
     private readonly Dictionary<string, (IActorRef Supervisor, LiveRun Run)> _supervised = [];
     private readonly Dictionary<string, long> _failedAt = [];
+
+    /// <summary>Those that have been logged. Only the read under way uses it.</summary>
+    private readonly HashSet<JournalHead> _unreadable = [];
+
     private IReadOnlyList<QueueEntry> _queue = [];
+    private bool _isStale;
     private bool _reading;
     private bool _readAgain;
 
@@ -59,12 +64,22 @@ internal sealed class Scheduler(
                 Read();
                 break;
             case Listing listing:
-                _queue = [.. listing.Runs.Select(run => run.Entry)];
+                if (_isStale)
+                    log.RunsReadable();
+                (_queue, _isStale) = ([.. listing.Runs.Select(run => run.Entry)], false);
                 Supervise();
                 Post(listing.Runs);
-                _reading = false;
-                if (_readAgain)
-                    Read();
+                postHeads(listing.Heads);
+                EndRead();
+                break;
+            case Status.Failure failure:
+                // The runs go on as they are. A node that is not ready lets go of them all, which needs no list.
+                if (!_isStale)
+                    log.RunsUnreadable(failure.Cause.GetBaseException().Message);
+                _isStale = true;
+                if (!isReady())
+                    Supervise();
+                EndRead();
                 break;
             case Terminated stopped:
                 Forget(stopped.ActorRef);
@@ -72,27 +87,29 @@ internal sealed class Scheduler(
             case CleanUp when isReady():
                 if (_queue.Count == 0 && node.Workload.IsIdle)
                     node.ReleaseMemory();
-                _ = Task.Run(() => store.DeleteOrphans());
+                _ = OwnThread.Run(() => store.DeleteOrphans());
                 break;
         }
     }
 
-    private static List<OpenRun> ReadOpenRuns(SqlStore store, ConcurrentDictionary<string, OpenRun> known)
+    private Listing ReadOpenRuns()
     {
-        var open = new List<OpenRun>();
-        foreach (var head in store.Heads().Where(head => !head.HasEnded))
+        var (heads, open) = (store.Heads(), new List<OpenRun>());
+        _unreadable.IntersectWith(heads);
+        foreach (var head in heads.Where(head => !head.HasEnded))
         {
             if (RunId.FromPersistenceId(head.PersistenceId) is not { } id)
                 continue;
-            var run = known.TryGetValue(id, out var same) && same.Ordering == head.Ordering ? same : Reread(store, id, head);
+            var known = openRuns.GetValueOrDefault(id);
+            var run = known?.Ordering == head.Ordering ? known : Reread(id, head, known);
             if (run is not null)
                 open.Add(run);
         }
 
-        return open;
+        return new(heads, open);
     }
 
-    private static OpenRun? Reread(SqlStore store, string id, JournalHead head)
+    private OpenRun? Reread(string id, JournalHead head, OpenRun? known)
     {
         try
         {
@@ -103,10 +120,12 @@ internal sealed class Scheduler(
                     head.Ordering)
                 : null;
         }
-        catch (RunFailedException)
+        catch (Exception e)
         {
-            // One run that can't be read must not hold up the rest. Asking for its status gives the reason.
-            return null;
+            // One run that can't be read must not hold up the rest.
+            if (_unreadable.Add(head))
+                log.RunHeldUp(id, e.Message);
+            return known;
         }
     }
 
@@ -117,7 +136,14 @@ internal sealed class Scheduler(
             return;
 
         _reading = true;
-        _ = Task.Run(() => ReadOpenRuns(store, openRuns)).PipeTo(Self, Self, runs => new Listing(runs), _ => new Listing([]));
+        _ = OwnThread.Run(ReadOpenRuns).PipeTo(Self);
+    }
+
+    private void EndRead()
+    {
+        _reading = false;
+        if (_readAgain)
+            Read();
     }
 
     private void Post(List<OpenRun> runs)
@@ -175,5 +201,5 @@ internal sealed class Scheduler(
 
     private sealed record CleanUp : ILocalMessage;
 
-    private sealed record Listing(List<OpenRun> Runs) : ILocalMessage;
+    private sealed record Listing(IReadOnlyList<JournalHead> Heads, List<OpenRun> Runs) : ILocalMessage;
 }

@@ -103,22 +103,9 @@ internal sealed class EmbeddedRuns : RunService
     /// <summary>Keeps the lock until the command is carried out.</summary>
     private LockedRun Supervise(IEntityMessage command, bool isSweep, HeldLock held)
     {
-        var runLock = Store.LockOf(command.EntityId);
-        var live = new LiveRun(command) { CancelRequested = () => IsCancelRequested(runLock) };
-        _engine.Value.Supervise(live, isSweep);
-        return _locked[command.EntityId] = new LockedRun(live, held.Detach());
-    }
-
-    private static bool IsCancelRequested(IRunLock runLock)
-    {
-        try
-        {
-            return runLock.CancelRequested;
-        }
-        catch (RunFailedException)
-        {
-            // The barrier reports a store that fails.
-            return false;
-        }
+        var (engine, taken) = (_engine.Value, held.Detach());
+        var live = new LiveRun(command) { Lock = taken };
+        engine.Supervise(live, isSweep);
+        return _locked[command.EntityId] = new LockedRun(live, taken);
     }
 }

@@ -1,3 +1,4 @@
+using Cbo.Actors.Common;
 using Cbo.Actors.Runtime;
 using Cbo.Solving;
 
@@ -27,12 +28,15 @@ internal sealed class LockedRun
     {
         try
         {
-            using (runLock)
-                await Live.Ended.Task.ConfigureAwait(false);
+            await Live.Ended.Task.ConfigureAwait(false);
         }
         catch (RunFailedException e) when (Live.Accepted.Task.IsCompleted)
         {
             throw new RunFailedException($"{e.Message} Resuming the run goes on from the last checkpoint.");
+        }
+        finally
+        {
+            await OwnThread.Run(runLock.Dispose).ConfigureAwait(false);
         }
     }
 }

@@ -28,6 +28,9 @@ internal interface IRuns : IAsyncDisposable
 
     Task<RunResult> ResultAsync(string id, CancellationToken cancellation);
 
+    /// <summary>A run's measurements from its start: to its end, or else to its last checkpoint.</summary>
+    Task<IReadOnlyList<HistoryRow>> HistoryAsync(string id, CancellationToken cancellation);
+
     Task<SweepInput> SweepAsync(string id, CancellationToken cancellation);
 
     /// <summary>A sweep's next few stored batches, in any state of the sweep. None means that there are no more.</summary>

@@ -8,11 +8,21 @@ namespace Cbo.Actors.Runs;
 /// <summary>Reads and deletes a store's runs.</summary>
 internal static class StoredRuns
 {
+    /// <summary>As many as a chart has room for.</summary>
+    private const int HistoryCheckpoints = 500;
+
     extension(SqlStore store)
     {
         /// <summary>Null if there is no such run.</summary>
-        public RunRecord? Find(string id) => store.Explaining(() => store.EventsOf(RunId.ToPersistenceId(id)).Aggregate(
-            (RunRecord?)null, (record, stored) => RunRecord.Apply(record, id, stored.Event, stored.Sequence)));
+        public RunRecord? Find(string id) => store.FindAll([id])[0];
+
+        /// <summary>With one query. It has null for each id that is no run's.</summary>
+        public RunRecord?[] FindAll(string[] ids) => store.Explaining(() =>
+        {
+            var events = store.EventsOf(Array.ConvertAll(ids, RunId.ToPersistenceId)).ToLookup(stored => stored.PersistenceId);
+            return Array.ConvertAll(ids, id => events[RunId.ToPersistenceId(id)].Aggregate(
+                (RunRecord?)null, (record, stored) => RunRecord.Apply(record, id, stored.Event, stored.Sequence)));
+        });
 
         public RunRecord Get(string id) => store.Find(RunId.Checked(id)) ?? throw store.Unknown(id);
 
@@ -22,9 +32,26 @@ internal static class StoredRuns
         public IEnumerable<string> RunIds() =>
             store.Heads().Select(head => RunId.FromPersistenceId(head.PersistenceId)).OfType<string>();
 
+        public IReadOnlyList<HistoryRow> HistoryOf(RunRecord run)
+        {
+            if (run.End is Finished { Solution: { } solution })
+                return solution.ToSolution().History;
+
+            // A run that has started again, from damage or under a new revision, has left rows that no longer count.
+            var rows = new List<HistoryRow>();
+            var events = run.Checkpoint is null ? [] : store.Sample<Checkpointed>(RunId.ToPersistenceId(run.Id), HistoryCheckpoints);
+            foreach (var row in events.Select(stored => ((Checkpointed)stored.Event).Progress.ToProgress().Latest).OfType<HistoryRow>())
+            {
+                rows.RemoveAll(earlier => earlier.Round >= row.Round);
+                rows.Add(row);
+            }
+
+            return rows;
+        }
+
         public bool IsLocked(string id) => store.Explaining(() => store.LockOf(id).IsHeld);
 
-        public IDisposable? TryLock(string id) => store.Explaining(store.LockOf(id).TryTake);
+        public ITakenLock? TryLock(string id) => store.Explaining(store.LockOf(id).TryTake);
 
         public void Delete(RunRecord run)
         {

@@ -1,5 +1,6 @@
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
+using Cbo.Actors.Storage;
 using Cbo.Solving;
 
 namespace Cbo.Actors.Runtime;
@@ -13,8 +14,8 @@ internal sealed class LiveRun(IEntityMessage command)
     /// <summary>How many failures of the store in a row end the supervision.</summary>
     public int MaxStoreFailures { get; init; } = 3;
 
-    /// <summary>Polled, since the request may come from another process.</summary>
-    public Func<bool> CancelRequested { get; init; } = () => false;
+    /// <summary>Null on a cluster. It is polled, since a request to cancel may come from another process.</summary>
+    public ITakenLock? Lock { get; init; }
 
     /// <summary>Set once the run's entity has stored the command.</summary>
     public TaskCompletionSource Accepted { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);

@@ -22,11 +22,24 @@ internal abstract class RunService(SqlStore store, MethodCache methods) : IRuns
     private static readonly TimeSpan ChangeTimeout = TimeSpan.FromSeconds(45);
     private const int MaxPollsPerTry = 4;
 
+    /// <summary>Each has a thread. Most of a change is waiting, so there are more of them than connections.</summary>
+    public const int StoreCallsAtOnce = 32;
+
+    /// <summary>Within a client's patience, so that it learns why it must ask again.</summary>
+    private static readonly TimeSpan TurnTimeout = TimeSpan.FromSeconds(5);
+
+    private readonly RunList _list = new(store);
+
     protected SqlStore Store => store;
 
     protected MethodCache MethodCache => methods;
 
     protected abstract bool IsCluster { get; }
+
+    private CallLimit StoreCalls => LazyInitializer.EnsureInitialized(ref field, () => new(
+        StoreCallsAtOnce,
+        IsCluster ? TurnTimeout : Timeout.InfiniteTimeSpan,
+        $"The store {store.Name} is not keeping up with the requests. Try again."));
 
     public Task<RunStatus> SubmitAsync(SolveRequest request, string? name, CancellationToken cancellation) =>
         SubmitAsync(request, name, tableOwner: "", cancellation);
@@ -36,7 +49,7 @@ internal abstract class RunService(SqlStore store, MethodCache methods) : IRuns
         SolveRequest request, string? name, string tableOwner, CancellationToken cancellation)
     {
         var id = name is null ? RunId.New() : RunId.Checked(name);
-        var submission = await Task.Run(() => methods.Submit(request), cancellation);
+        var submission = await OwnThread.Run(() => methods.Submit(request));
         (submission.OnCluster, submission.TableOwner) = (IsCluster, tableOwner);
         return await StartAsync(id, submission, tableOwner is "" ? request.Game : null, cancellation);
     }
@@ -57,8 +70,7 @@ internal abstract class RunService(SqlStore store, MethodCache methods) : IRuns
         await AfterFollowingAsync(status, cancellation);
     }
 
-    public Task<IReadOnlyList<RunStatus>> ListAsync(CancellationToken cancellation) => UsingStore<IReadOnlyList<RunStatus>>(
-        () => [.. store.RunIds().Select(FindStatus).OfType<RunStatus>()], cancellation);
+    public Task<IReadOnlyList<RunStatus>> ListAsync(CancellationToken cancellation) => UsingStore(List, cancellation);
 
     public Task<RunStatus> StatusAsync(string id, CancellationToken cancellation) =>
         UsingStore(() => FindStatus(RunId.Checked(id)) ?? throw store.Unknown(id), cancellation);
@@ -68,6 +80,9 @@ internal abstract class RunService(SqlStore store, MethodCache methods) : IRuns
             ? store.ResultOf(run) ?? throw run.NoResult(live)
             : throw store.Unknown(id),
         cancellation);
+
+    public Task<IReadOnlyList<HistoryRow>> HistoryAsync(string id, CancellationToken cancellation) =>
+        UsingStore(() => store.HistoryOf(store.Get(id)), cancellation);
 
     public Task<SweepInput> SweepAsync(string id, CancellationToken cancellation) =>
         UsingStore(() => store.InputOf(id), cancellation);
@@ -155,7 +170,7 @@ internal abstract class RunService(SqlStore store, MethodCache methods) : IRuns
     {
         try
         {
-            return await Task.Run(work, cancellation);
+            return await StoreCalls.RunAsync(work, cancellation);
         }
         catch (RunFailedException e) when (IsCluster)
         {
@@ -238,6 +253,25 @@ internal abstract class RunService(SqlStore store, MethodCache methods) : IRuns
         }
 
         return (run, false);
+    }
+
+    /// <summary>As <see cref="FindStatus"/> for each run, in a number of queries that does not grow with theirs.</summary>
+    private IReadOnlyList<RunStatus> List()
+    {
+        var runs = _list.Read();
+        var open = runs.Where(run => !run.Head.HasEnded).ToList();
+        var hasCluster = IsCluster || (open.Any(run => run.OnCluster) && store.HasCluster());
+        var idle = open.Where(run => !(run.OnCluster && hasCluster)).Select(run => run.Status.Id).ToHashSet();
+        if (idle.Count > 0)
+            idle.ExceptWith(store.Explaining(() => store.LockedAmong(idle).ToList()));
+
+        var unchanged = idle.Count > 0 ? store.Heads().ToHashSet() : [];
+        return [.. runs.Select(StatusOf).OfType<RunStatus>()];
+
+        RunStatus? StatusOf(ListedRun run) =>
+            !idle.Contains(run.Status.Id) ? run.Status.State == RunState.Running ? WithLiveProgress(run.Status) : run.Status
+            : unchanged.Contains(run.Head) ? run.Status with { State = RunState.Interrupted }
+            : FindStatus(run.Status.Id);
     }
 
     private RunStatus? FindStatus(string id) => Read(id) is ({ } run, var live) && run.ToStatus(live) is var status

@@ -30,9 +30,16 @@ internal sealed class RunSupervisor(LiveRun run, IActorRef region, Interrupts in
     {
         switch (message)
         {
-            case Tick when run.Accepted.Task.IsCompleted && run.CancelRequested():
+            case Tick when run.Lock is { IsLost: true }:
+                GiveUp($"The store dropped this process's lock on run '{Id}', and another process has taken the run.");
+                break;
+            case Tick when run.Accepted.Task.IsCompleted && run.Lock is { CancelRequested: true }:
                 region.Tell(new CancelRun { Run = Id });
                 interrupts.Raise(new Interrupt { Run = Id, Epoch = _epoch });
+                break;
+            case Tick when run.Accepted.Task.IsCompleted && run.Command is StartRun { Submission: not null }:
+                // Submitting it again would bring back a run that has been deleted meanwhile.
+                region.Tell(new StartRun { Run = Id });
                 break;
             case Tick:
                 region.Tell(run.Command);
@@ -56,10 +63,13 @@ internal sealed class RunSupervisor(LiveRun run, IActorRef region, Interrupts in
         // Only stored progress shows that the store has worked since the last failure.
         _storeFailures = failure.StoredDone > _doneAtFailure ? 1 : _storeFailures + 1;
         _doneAtFailure = Math.Max(failure.StoredDone, _doneAtFailure);
-        if (_storeFailures < run.MaxStoreFailures)
-            return;
+        if (_storeFailures >= run.MaxStoreFailures)
+            GiveUp(failure.Reason);
+    }
 
-        run.Ended.TrySetException(new RunFailedException(failure.Reason));
+    private void GiveUp(string reason)
+    {
+        run.Ended.TrySetException(new RunFailedException(reason));
         Context.Stop(Self);
     }
 

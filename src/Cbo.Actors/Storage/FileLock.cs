@@ -38,10 +38,8 @@ internal sealed class FileLock : IRunLock
         }
     }
 
-    public bool CancelRequested => File.Exists(_cancelFile);
-
     /// <summary>Null if another has it, or is looking at <see cref="IsHeld"/> at this instant.</summary>
-    public IDisposable? TryTake()
+    public ITakenLock? TryTake()
     {
         Directory.CreateDirectory(_folder);
         try
@@ -51,7 +49,7 @@ internal sealed class FileLock : IRunLock
 
             // A request left for an earlier holder must not cancel this one.
             File.Delete(_cancelFile);
-            return held;
+            return new Taken(held, _cancelFile);
         }
         catch (IOException e) when (IsContention(e))
         {
@@ -64,4 +62,13 @@ internal sealed class FileLock : IRunLock
 
     /// <summary>EWOULDBLOCK on Linux and on macOS, and a sharing violation on Windows.</summary>
     private static bool IsContention(IOException e) => e.HResult is 11 or 35 or unchecked((int)0x80070020);
+
+    private sealed class Taken(IDisposable file, string cancelFile) : ITakenLock
+    {
+        public bool CancelRequested => File.Exists(cancelFile);
+
+        public bool IsLost => false;
+
+        public void Dispose() => file.Dispose();
+    }
 }

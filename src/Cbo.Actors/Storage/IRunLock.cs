@@ -5,12 +5,19 @@ internal interface IRunLock
 {
     bool IsHeld { get; }
 
-    bool CancelRequested { get; }
-
     /// <summary>Null if another has it. Taking it clears a request to cancel that was meant for an earlier holder.</summary>
-    IDisposable? TryTake();
+    ITakenLock? TryTake();
 
     void RequestCancel();
+}
+
+/// <summary>A run's lock, as its holder sees it. Its properties never wait for a database.</summary>
+internal interface ITakenLock : IDisposable
+{
+    bool CancelRequested { get; }
+
+    /// <summary>Set if the store dropped the lock, and another process took it before this one could again.</summary>
+    bool IsLost { get; }
 }
 
 /// <summary>Keeps a second cluster off a store. It lapses soon after its node stops renewing it.</summary>

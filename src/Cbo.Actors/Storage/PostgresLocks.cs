@@ -1,5 +1,3 @@
-using System.IO.Hashing;
-using System.Text;
 using Npgsql;
 using static Cbo.Actors.Storage.SqlStore;
 
@@ -13,42 +11,10 @@ internal static class PostgresLocks
 
     public const string Claimants = $"SELECT objid::bigint AS member {Held} AND objsubid = 2 AND classid = 6513264";
 
-    private const string Held = """
+    public const string Held = """
         FROM pg_locks WHERE locktype = 'advisory' AND granted
         AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
         """;
-
-    public sealed class RunLock(PostgresStore store, string id) : IRunLock
-    {
-        private readonly long _key = (long)(XxHash3.HashToUInt64(Encoding.UTF8.GetBytes(id)) >> 1);
-
-        public bool IsHeld => store.Execute(
-            $"SELECT 1 {Held} AND objsubid = 1 AND (classid::bigint << 32 | objid::bigint) = @key", _key) is not null;
-
-        public bool CancelRequested => store.Execute("SELECT 1 FROM cancel_request WHERE job = @key", id) is not null;
-
-        public IDisposable? TryTake()
-        {
-            Session? session = new(store.OpenSession());
-            try
-            {
-                // The probes free the lock of a machine that has lost power. An idle holder must not be timed out.
-                session.Run("SET tcp_keepalives_idle = 10; SET tcp_keepalives_interval = 3; SET idle_session_timeout = 0");
-                if (session.Run("SELECT pg_try_advisory_lock(@key)", _key) is not true)
-                    return null;
-
-                session.Run("DELETE FROM cancel_request WHERE job = @key", id);
-                (var taken, session) = (session, null);
-                return taken;
-            }
-            finally
-            {
-                session?.Dispose();
-            }
-        }
-
-        public void RequestCancel() => store.Execute("INSERT INTO cancel_request VALUES (@key) ON CONFLICT DO NOTHING", id);
-    }
 
     public sealed class Claim(PostgresStore store, int member) : IClusterClaim
     {
@@ -89,8 +55,11 @@ internal static class PostgresLocks
         }
     }
 
-    private sealed class Session(NpgsqlConnection connection) : IDisposable
+    /// <summary>A connection whose locks end with it.</summary>
+    public sealed class Session(NpgsqlConnection connection) : IDisposable
     {
+        public bool IsOpen => connection.State == System.Data.ConnectionState.Open;
+
         public object? Run(string sql, object? key = null) => Scalar(connection, sql, key);
 
         public void Dispose()
@@ -98,7 +67,7 @@ internal static class PostgresLocks
             try
             {
                 // Closing frees the locks too, but only some time after it returns.
-                if (connection.State == System.Data.ConnectionState.Open)
+                if (IsOpen)
                     Run("SELECT pg_advisory_unlock_all()");
             }
             catch (NpgsqlException)

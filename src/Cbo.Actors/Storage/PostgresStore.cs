@@ -1,5 +1,7 @@
 using System.Data.Common;
 using System.Runtime.Serialization;
+using System.Security.Authentication;
+using System.Security.Cryptography;
 using Akka.Configuration;
 using Cbo.Actors.Common;
 using Google.Protobuf;
@@ -7,16 +9,20 @@ using Npgsql;
 
 namespace Cbo.Actors.Storage;
 
-/// <summary>A store in the schema "cbo" of a PostgreSQL database.</summary>
+/// <summary>A store in the schema "cbo" of a PostgreSQL database. Names carry it, since poolers drop a search path.</summary>
 internal sealed class PostgresStore : SqlStore
 {
+    /// <summary>Of one process: the two pools, one for its runs' locks and one for a node's claim.</summary>
+    public const int MaxConnections = OwnConnections + PluginConnections + 2;
+
+    private const int OwnConnections = 3, PluginConnections = 2;
+
     /// <summary>
     /// Akka.Persistence.Sql's default tables. An event's tag is its run's time of submission, so the foreign key refuses
     /// what a stale barrier writes after its run was deleted, even if the name is in use again.
     /// </summary>
     private static readonly string Schema = FormattableString.Invariant($"""
-        CREATE SCHEMA IF NOT EXISTS cbo;
-        CREATE TABLE journal (
+        CREATE TABLE cbo.journal (
             ordering bigserial PRIMARY KEY,
             deleted boolean NOT NULL,
             persistence_id text NOT NULL,
@@ -31,10 +37,10 @@ internal sealed class PostgresStore : SqlStore
             UNIQUE (persistence_id, sequence_number),
             UNIQUE (persistence_id, sequence_number, tags),
             FOREIGN KEY (persistence_id, origin, tags)
-                REFERENCES journal (persistence_id, sequence_number, tags) ON DELETE CASCADE);
-        CREATE INDEX ON journal (ordering) WHERE sequence_number = 1;
-        CREATE INDEX ON journal (persistence_id, origin);
-        CREATE TABLE snapshot (
+                REFERENCES cbo.journal (persistence_id, sequence_number, tags) ON DELETE CASCADE);
+        CREATE INDEX ON cbo.journal (ordering) WHERE sequence_number = 1;
+        CREATE INDEX ON cbo.journal (persistence_id, origin);
+        CREATE TABLE cbo.snapshot (
             persistence_id text NOT NULL,
             sequence_number bigint NOT NULL,
             created bigint NOT NULL,
@@ -42,30 +48,36 @@ internal sealed class PostgresStore : SqlStore
             manifest text,
             snapshot bytea,
             PRIMARY KEY (persistence_id, sequence_number));
-        ALTER TABLE snapshot ALTER snapshot SET STORAGE EXTERNAL;
-        CREATE TABLE cancel_request (job text PRIMARY KEY);
-        CREATE TABLE store (format integer NOT NULL, id uuid NOT NULL);
-        INSERT INTO store VALUES ({Format}, gen_random_uuid());
+        ALTER TABLE cbo.snapshot ALTER snapshot SET STORAGE EXTERNAL;
+        CREATE TABLE cbo.cancel_request (job text PRIMARY KEY);
+        CREATE TABLE cbo.store (format integer NOT NULL, id uuid NOT NULL);
+        INSERT INTO cbo.store VALUES ({Format}, gen_random_uuid());
         """);
 
     private readonly string _pooled;
     private readonly string _session;
     private readonly string _patient;
+    private readonly PostgresRunLocks _locks;
+    private readonly Lock _upgrading = new();
     private volatile bool _exists;
 
     public PostgresStore(NpgsqlConnectionStringBuilder settings)
+        : base(schema: "cbo.")
     {
-        Name = FormattableString.Invariant($"postgres://{settings.Host}:{settings.Port}/{settings.Database}");
-        (settings.SearchPath, settings.ApplicationName, settings.GssEncryptionMode) = ("cbo", "cbo", GssEncryptionMode.Disable);
-        (settings.Timeout, settings.CommandTimeout, settings.MaxPoolSize) = (10, 60, 8);
+        var hosts = settings.Host!.Contains(',') ? settings.Host : FormattableString.Invariant($"{settings.Host}:{settings.Port}");
+        (Name, _locks) = ($"postgres://{hosts}/{settings.Database}", new(this));
+        (settings.CommandTimeout, settings.MaxPoolSize) = (60, OwnConnections);
         _pooled = settings.ToString();
-        _patient = new NpgsqlConnectionStringBuilder(_pooled) { CommandTimeout = 120 }.ToString();
+        _patient = new NpgsqlConnectionStringBuilder(_pooled) { CommandTimeout = 120, MaxPoolSize = PluginConnections }.ToString();
         _session = new NpgsqlConnectionStringBuilder(_pooled) { Pooling = false, CommandTimeout = 10 }.ToString();
     }
 
     public override string Name { get; }
 
-    public override Config Persistence => PluginSettings(LinqToDB.ProviderName.PostgreSQL95, _patient);
+    public override Config Persistence => PluginSettings(LinqToDB.ProviderName.PostgreSQL95, _patient).WithFallback("""
+        akka.persistence.journal.sql.default.schema-name = cbo
+        akka.persistence.snapshot-store.sql.default.schema-name = cbo
+        """);
 
     public override string Create() => Explaining(() =>
     {
@@ -74,31 +86,24 @@ internal sealed class PostgresStore : SqlStore
         {
             using var transaction = connection.BeginTransaction();
             Scalar(connection, PostgresLocks.TakeTurn);
+
+            // IF NOT EXISTS would still demand the right to create schemas, which the owner of this one may lack.
+            if (Scalar(connection, "SELECT 1 FROM pg_namespace WHERE nspname = 'cbo'") is null)
+                Scalar(connection, "CREATE SCHEMA cbo");
             if (!Exists(connection))
                 Scalar(connection, Schema);
             transaction.Commit();
         }
 
-        return $"{Scalar(connection, "SELECT id FROM store"):N}";
+        return $"{Scalar(connection, "SELECT id FROM cbo.store"):N}";
     });
 
-    public override void Upgrade() => Use(connection =>
+    public override void Upgrade()
     {
-        if (Scalar(connection, "SELECT format FROM store") is Format)
-            return false;
-
-        // The turn keeps any node from claiming the store meanwhile.
-        using var transaction = connection.BeginTransaction();
-        Scalar(connection, PostgresLocks.TakeTurn);
-        if (Scalar(connection, "SELECT format FROM store") is not Format && Exists(connection))
-        {
-            RequireUnused();
-            Scalar(connection, "UPDATE store SET format = @key", Format);
-        }
-
-        transaction.Commit();
-        return true;
-    });
+        // Each upgrade needs a second connection, which others that wait for their turn must not use up.
+        lock (_upgrading)
+            Use(RaiseFormat);
+    }
 
     /// <summary>False while the server is away or starting. A server that answers with a refusal counts as there.</summary>
     public bool Answers()
@@ -108,13 +113,15 @@ internal sealed class PostgresStore : SqlStore
             Open(_pooled).Dispose();
             return true;
         }
-        catch (Exception e) when (e is NpgsqlException or System.Net.Sockets.SocketException)
+        catch (Exception e) when (IsFailure(e))
         {
-            return e is PostgresException { IsTransient: false };
+            return e is PostgresException { IsTransient: false } || IsOfCertificates(e);
         }
     }
 
-    public override IRunLock LockOf(string id) => new PostgresLocks.RunLock(this, id);
+    public override IRunLock LockOf(string id) => _locks.Of(id);
+
+    public override IEnumerable<string> LockedAmong(IEnumerable<string> ids) => _locks.HeldAmong(ids);
 
     public override IClusterClaim ClaimFor(int member) => new PostgresLocks.Claim(this, member);
 
@@ -136,7 +143,15 @@ internal sealed class PostgresStore : SqlStore
     {
         PostgresException { SqlState: PostgresErrorCodes.DiskFull } =>
             $"The disk that holds the store {Name} is full. Free some space and try again.",
-        PostgresException { IsTransient: false } refusal => $"The store {Name} refused: {refusal.MessageText.TrimEnd('.')}.",
+        PostgresException { SqlState: PostgresErrorCodes.TooManyConnections } refusal =>
+            $"The store {Name} refused: {refusal.MessageText.TrimEnd('.')}. Allow {MaxConnections} for each node or command.",
+        PostgresException refusal => $"The store {Name} refused: {refusal.MessageText.TrimEnd('.')}.",
+        var cause when IsOfCertificates(failure) =>
+            $"No trusted connection to the store {Name} can be made: {cause.Message.TrimEnd('.')}. "
+            + "Check the address's sslmode and sslrootcert, and that the server's certificate names this host.",
+        TimeoutException =>
+            $"The store {Name} did not answer in time. It may be out of reach, overloaded, or waiting for another's lock.",
+        NpgsqlException { IsTransient: false } refusal => $"The store {Name} can't be used: {refusal.Message.TrimEnd('.')}.",
         InvalidProtocolBufferException or InvalidDataException or SerializationException =>
             $"The store {Name} is damaged. Restore it from a copy, or name another store with --store.",
         var cause => $"The store {Name} can't be reached: {cause.Message.TrimEnd('.')}. Check that PostgreSQL is running there.",
@@ -148,11 +163,35 @@ internal sealed class PostgresStore : SqlStore
         return _exists || (_exists = Exists(connection)) ? work(connection) : default;
     });
 
+    protected override bool IsFailure(Exception e) => base.IsFailure(e) || IsOfCertificates(e);
+
+    private static bool IsOfCertificates(Exception? e) =>
+        e is AuthenticationException or CryptographicException or FileNotFoundException or DirectoryNotFoundException
+        || (e is not null && IsOfCertificates(e.InnerException));
+
     private static NpgsqlConnection Open(string connectionString)
     {
         var connection = new NpgsqlConnection(connectionString);
         connection.Open();
         return connection;
+    }
+
+    private bool RaiseFormat(DbConnection connection)
+    {
+        if (Scalar(connection, "SELECT format FROM cbo.store") is Format)
+            return false;
+
+        // The turn keeps any node from claiming the store meanwhile.
+        using var transaction = connection.BeginTransaction();
+        Scalar(connection, PostgresLocks.TakeTurn);
+        if (Scalar(connection, "SELECT format FROM cbo.store") is not Format && Exists(connection))
+        {
+            RequireUnused();
+            Scalar(connection, "UPDATE cbo.store SET format = @key", Format);
+        }
+
+        transaction.Commit();
+        return true;
     }
 
     private bool Exists(DbConnection connection)

@@ -18,15 +18,24 @@ internal abstract class SqlStore
     /// <summary>Format 2 adds method revisions and blobs, which a program of format 1 would pass over in silence.</summary>
     public const int Format = 2;
 
-    protected SqlStore() => Blobs = new BlobStore(this);
+    /// <param name="schema">Goes before each table's name.</param>
+    protected SqlStore(string schema = "") =>
+        (Journal, Snapshots, Blobs) = (schema + "journal", schema + "snapshot", new BlobStore(this));
 
     public BlobStore Blobs { get; }
 
     /// <summary>For messages. It holds no secret.</summary>
     public abstract string Name { get; }
 
+    /// <summary>What a user should know before computing in it, if anything.</summary>
+    public virtual string? Warning => null;
+
     /// <summary>Points Akka.Persistence at this database.</summary>
     public abstract Config Persistence { get; }
+
+    private string Journal { get; }
+
+    private string Snapshots { get; }
 
     /// <exception cref="BadInputException">It is neither a file's path nor a PostgreSQL address.</exception>
     public static SqlStore At(string location) =>
@@ -42,6 +51,8 @@ internal abstract class SqlStore
     public abstract void Upgrade();
 
     public abstract IRunLock LockOf(string id);
+
+    public virtual IEnumerable<string> LockedAmong(IEnumerable<string> ids) => ids.Where(id => LockOf(id).IsHeld);
 
     /// <summary>A node's claim to the store for its cluster.</summary>
     public abstract IClusterClaim ClaimFor(int member);
@@ -62,44 +73,58 @@ internal abstract class SqlStore
 
     /// <summary>The last event of every run, oldest run first.</summary>
     public IReadOnlyList<JournalHead> Heads() => Query(
-        """
-        SELECT head.persistence_id, head.ordering, head.manifest FROM journal AS origin JOIN journal AS head
+        $"""
+        SELECT head.persistence_id, head.ordering, head.manifest FROM {Journal} AS origin JOIN {Journal} AS head
         ON head.persistence_id = origin.persistence_id
-            AND head.sequence_number = (SELECT max(sequence_number) FROM journal WHERE persistence_id = origin.persistence_id)
+            AND head.sequence_number = (SELECT max(sequence_number) FROM {Journal} WHERE persistence_id = origin.persistence_id)
         WHERE origin.sequence_number = 1 ORDER BY origin.ordering
         """,
         row => new JournalHead(row.GetString(0), row.GetInt64(1), row.GetString(2)));
 
     /// <summary>Skips what the last checkpoint and the last resumption have made moot, which may be thousands.</summary>
-    public IReadOnlyList<StoredEvent> EventsOf(string persistenceId) => Query(
+    /// <param name="persistenceIds">At least one.</param>
+    public IReadOnlyList<StoredEvent> EventsOf(params string[] persistenceIds) => Query(
         $"""
-        SELECT persistence_id, sequence_number, manifest, message FROM journal
-        WHERE persistence_id = @key AND sequence_number IN (
-            SELECT 1
-            UNION SELECT {Last<Resumed>()}
-            UNION SELECT sequence_number FROM journal
-                WHERE persistence_id = @key AND sequence_number >= coalesce({Last<Checkpointed>()}, 1))
+        WITH wanted (id) AS (VALUES {string.Join(", ", persistenceIds.Select((_, index) => $"({KeyName(index)})"))}),
+        marked AS MATERIALIZED (
+            SELECT id, {Last<Resumed>()} AS resumed, coalesce({Last<Checkpointed>()}, 1) AS checkpointed FROM wanted)
+        SELECT persistence_id, sequence_number, manifest, message FROM marked JOIN {Journal}
+            ON persistence_id = id AND sequence_number >= checkpointed
+        UNION ALL SELECT persistence_id, sequence_number, manifest, message FROM marked JOIN {Journal}
+            ON persistence_id = id AND sequence_number IN (1, resumed) AND sequence_number < checkpointed
         ORDER BY sequence_number
         """,
+        ReadEvent,
+        persistenceIds);
+
+    /// <summary>A run's events of one kind, evenly thinned to about this many, oldest first. The last is among them.</summary>
+    public IReadOnlyList<StoredEvent> Sample<T>(string persistenceId, int count) => Query(
+        FormattableString.Invariant($"""
+            SELECT persistence_id, sequence_number, manifest, message FROM (
+                SELECT *, row_number() OVER (ORDER BY sequence_number) AS place, count(*) OVER () AS total FROM {Journal}
+                WHERE persistence_id = @key AND manifest = '{ProtocolSerializer.ManifestOf(typeof(T))}') AS numbered
+            WHERE (place - 1) % (total / {count} + 1) = 0 OR place = total ORDER BY sequence_number
+            """),
         ReadEvent,
         persistenceId);
 
     /// <summary>The newest events of one kind, over all runs.</summary>
     public IReadOnlyList<StoredEvent> Latest<T>(int count) => Query(
         FormattableString.Invariant($"""
-            SELECT persistence_id, sequence_number, manifest, message FROM journal
+            SELECT persistence_id, sequence_number, manifest, message FROM {Journal}
             WHERE manifest = @key ORDER BY ordering DESC LIMIT {count}
             """),
         ReadEvent,
         ProtocolSerializer.ManifestOf(typeof(T)));
 
     /// <summary>The persistence ids that have chunks.</summary>
-    public IReadOnlyList<string> ChunkOwners() => Query("SELECT DISTINCT persistence_id FROM snapshot", row => row.GetString(0));
+    public IReadOnlyList<string> ChunkOwners() =>
+        Query($"SELECT DISTINCT persistence_id FROM {Snapshots}", row => row.GetString(0));
 
     /// <summary>In order of their keys.</summary>
     public IReadOnlyList<(long Key, long Bytes)> ChunkSizes(string persistenceId, long after, int count) => Query(
         FormattableString.Invariant($"""
-            SELECT sequence_number, length(snapshot) FROM snapshot
+            SELECT sequence_number, length(snapshot) FROM {Snapshots}
             WHERE persistence_id = @key AND sequence_number > {after} ORDER BY sequence_number LIMIT {count}
             """),
         row => (row.GetInt64(0), row.GetInt64(1)),
@@ -107,7 +132,7 @@ internal abstract class SqlStore
 
     public IReadOnlyList<(long Key, byte[] Bytes)> Chunks(string persistenceId, long after, long last) => Query(
         FormattableString.Invariant($"""
-            SELECT sequence_number, snapshot FROM snapshot
+            SELECT sequence_number, snapshot FROM {Snapshots}
             WHERE persistence_id = @key AND sequence_number > {after} AND sequence_number <= {last} ORDER BY sequence_number
             """),
         row => (row.GetInt64(0), (byte[])row[1]),
@@ -122,11 +147,11 @@ internal abstract class SqlStore
             using var command = Command(
                 connection,
                 FormattableString.Invariant($"""
-                    INSERT INTO snapshot (persistence_id, sequence_number, created, serializer_id, manifest, snapshot)
+                    INSERT INTO {Snapshots} (persistence_id, sequence_number, created, serializer_id, manifest, snapshot)
                     VALUES (@key, {key}, {DateTime.UtcNow.Ticks}, {ProtocolSerializer.Id},
                         '{ProtocolSerializer.ManifestOf(typeof(SnapshotChunk))}', @bytes)
                     """),
-                persistenceId);
+                [persistenceId]);
             AddParameter(command, "@bytes", bytes);
             command.ExecuteNonQuery();
         }
@@ -135,10 +160,12 @@ internal abstract class SqlStore
         return true;
     });
 
-    public void DeleteChunks(string persistenceId) => Execute("DELETE FROM snapshot WHERE persistence_id = @key", persistenceId);
+    public void DeleteChunks(string persistenceId) =>
+        Execute($"DELETE FROM {Snapshots} WHERE persistence_id = @key", persistenceId);
 
     /// <summary>Akka.Persistence would keep the last event as a marker, and the name could not be used afresh.</summary>
-    public void DeleteEvents(string persistenceId) => Execute("DELETE FROM journal WHERE persistence_id = @key", persistenceId);
+    public void DeleteEvents(string persistenceId) =>
+        Execute($"DELETE FROM {Journal} WHERE persistence_id = @key", persistenceId);
 
     /// <summary>Turns the failures of work on the store into messages for the user.</summary>
     public T Explaining<T>(Func<T> work)
@@ -147,8 +174,7 @@ internal abstract class SqlStore
         {
             return work();
         }
-        catch (Exception e) when (e is DbException or IOException or UnauthorizedAccessException or InvalidDataException
-            or SerializationException or System.Net.Sockets.SocketException or TimeoutException)
+        catch (Exception e) when (IsFailure(e))
         {
             throw new RunFailedException(Explain(e));
         }
@@ -162,7 +188,7 @@ internal abstract class SqlStore
 
     internal static object? Scalar(DbConnection connection, string sql, object? key = null)
     {
-        using var command = Command(connection, sql, key);
+        using var command = Command(connection, sql, key is null ? [] : [key]);
         return command.ExecuteScalar();
     }
 
@@ -193,7 +219,7 @@ internal abstract class SqlStore
     protected void RequireUnused()
     {
         var open = Heads().Where(head => !head.HasEnded).Select(head => RunId.FromPersistenceId(head.PersistenceId));
-        if (HasCluster() || open.OfType<string>().Any(id => LockOf(id).IsHeld))
+        if (HasCluster() || LockedAmong(open.OfType<string>()).Any())
         {
             throw new RunFailedException(
                 $"The store {Name} must be upgraded for this version of cbo, but an older cbo is computing in it. "
@@ -204,20 +230,26 @@ internal abstract class SqlStore
     /// <summary>Gives the default where there is no store yet.</summary>
     protected abstract T? Use<T>(Func<DbConnection, T> work);
 
-    private static string Last<T>() => $"""
-        (SELECT sequence_number FROM journal WHERE persistence_id = @key
+    /// <summary>Whether it comes of the database or the way there, and not of a mistake in this program.</summary>
+    protected virtual bool IsFailure(Exception e) => e is DbException or IOException or UnauthorizedAccessException
+        or InvalidDataException or SerializationException or System.Net.Sockets.SocketException or TimeoutException;
+
+    private static string KeyName(int index) => index == 0 ? "@key" : FormattableString.Invariant($"@key{index}");
+
+    private string Last<T>() => $"""
+        (SELECT sequence_number FROM {Journal} WHERE persistence_id = id
             AND manifest = '{ProtocolSerializer.ManifestOf(typeof(T))}' ORDER BY sequence_number DESC LIMIT 1)
         """;
 
     private static StoredEvent ReadEvent(DbDataReader row) =>
         new(row.GetString(0), row.GetInt64(1), ProtocolSerializer.Parse((byte[])row[3], row.GetString(2)));
 
-    private static DbCommand Command(DbConnection connection, string sql, object? key)
+    private static DbCommand Command(DbConnection connection, string sql, IEnumerable<object> keys)
     {
         var command = connection.CreateCommand();
         command.CommandText = sql;
-        if (key is not null)
-            AddParameter(command, "@key", key);
+        foreach (var (index, key) in keys.Index())
+            AddParameter(command, KeyName(index), key);
         return command;
     }
 
@@ -228,9 +260,9 @@ internal abstract class SqlStore
         command.Parameters.Add(parameter);
     }
 
-    private List<T> Query<T>(string sql, Func<DbDataReader, T> read, string? key = null) => Use(connection =>
+    private List<T> Query<T>(string sql, Func<DbDataReader, T> read, params string[] keys) => Use(connection =>
     {
-        using var command = Command(connection, sql, key);
+        using var command = Command(connection, sql, keys);
         using var rows = command.ExecuteReader();
         var found = new List<T>();
         while (rows.Read())

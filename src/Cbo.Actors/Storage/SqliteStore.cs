@@ -15,11 +15,24 @@ internal partial class SqliteStore(string path) : SqlStore
     /// <summary>No run can have this name.</summary>
     private const string NodeLock = "/node";
 
+    /// <summary>With less than this left, a failure to write is put down to the disk being full.</summary>
+    private const long LeastFreeBytes = 1 << 20;
+
     public string Path { get; } = path;
 
     public override string Name => Path;
 
     public override Config Persistence => PluginSettings(LinqToDB.ProviderName.SQLiteMS, PluginConnection);
+
+    public override string? Warning => IsOnNetwork
+        ? $"The store {Path} is on a network file system, where SQLite can't keep it safe from damage. "
+            + "Name a file on a local disk, or a PostgreSQL database, with --store."
+        : null;
+
+    private bool IsOnNetwork =>
+        Path.StartsWith(@"\\", StringComparison.Ordinal) || OfDrive(drive => drive.DriveType == DriveType.Network);
+
+    private bool IsDiskFull => OfDrive(drive => drive.AvailableFreeSpace < LeastFreeBytes);
 
     private string PluginConnection => ConnectionString(Path, SqliteOpenMode.ReadWrite, pooled: true);
 
@@ -89,10 +102,13 @@ internal partial class SqliteStore(string path) : SqlStore
     {
         const int UnixDiskFull = 28;
         var cause = failure is UnauthorizedAccessException ? failure : failure.RootCause();
+        var full = $"The disk that holds the store {Path} is full. Free some space and try again.";
         return cause switch
         {
-            SqliteException { SqliteErrorCode: SQLITE_FULL } or IOException { HResult: UnixDiskFull } =>
-                $"The disk that holds the store {Path} is full. Free some space and try again.",
+            SqliteException { SqliteErrorCode: SQLITE_FULL } or IOException { HResult: UnixDiskFull } => full,
+
+            // SQLite says so only of the file and its log, and not of the log's index.
+            SqliteException { SqliteErrorCode: SQLITE_IOERR or SQLITE_CANTOPEN } when IsDiskFull => full,
             SqliteException { SqliteErrorCode: SQLITE_NOTADB } =>
                 $"{Path} is not a database. Name another file with --store.",
             SqliteException { SqliteErrorCode: SQLITE_READONLY or SQLITE_CANTOPEN or SQLITE_PERM }
@@ -135,13 +151,36 @@ internal partial class SqliteStore(string path) : SqlStore
             // A read-only folder has no room for the log's index. Without a log, the file alone is the whole store.
             return On($"file:{Uri.EscapeDataString(Path)}?immutable=1", SqliteOpenMode.ReadOnly);
         }
+        catch (SqliteException e) when (e.SqliteExtendedErrorCode is SQLITE_IOERR_SHMOPEN or SQLITE_IOERR_SHMSIZE)
+        {
+            // A full disk has no room for the log's index. A connection that has the file to itself keeps that in memory.
+            return On(Path, SqliteOpenMode.ReadWrite, isExclusive: true);
+        }
 
-        T? On(string source, SqliteOpenMode mode)
+        T? On(string source, SqliteOpenMode mode, bool isExclusive = false)
         {
             using var connection = Open(source, mode);
+            if (isExclusive)
+                Scalar(connection, "PRAGMA locking_mode = EXCLUSIVE");
             return SqliteSchema.Exists(connection, Path) ? work(connection) : default;
         }
     });
+
+    /// <summary>False if the system can't tell. The store's folder need not exist yet.</summary>
+    private bool OfDrive(Func<DriveInfo, bool> holds)
+    {
+        var folder = new FileInfo(Path).Directory;
+        while (folder is { Exists: false })
+            folder = folder.Parent;
+        try
+        {
+            return folder is not null && holds(new DriveInfo(folder.FullName));
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
+        {
+            return false;
+        }
+    }
 
     private sealed class Claim(SqliteStore store) : IClusterClaim
     {

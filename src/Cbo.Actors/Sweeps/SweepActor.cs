@@ -1,4 +1,5 @@
 using Akka.Actor;
+using Cbo.Actors.Common;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Runtime;
@@ -68,7 +69,7 @@ internal sealed class SweepActor(string run, SweepServices services)
             Checkpoint(_epoch);
         Dispose();
         IsEnding = true;
-        _ = Task.Run(async () =>
+        _ = OwnThread.Run(async () =>
         {
             await large;
             await services.LargeCells.CancelAsync(record);
@@ -82,7 +83,7 @@ internal sealed class SweepActor(string run, SweepServices services)
         Report(Record.Progress);
         StartTicks();
         var record = Record;
-        _ = Task.Run(() => new StoredRowsRead([.. services.Store.StoredRangesOf(record)])).PipeTo(Self);
+        _ = OwnThread.Run(() => new StoredRowsRead([.. services.Store.StoredRangesOf(record)])).PipeTo(Self);
     }
 
     private void Apply(SweepEpoch epoch, IEpochMessage message)

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using Akka.Actor;
+using Cbo.Actors.Common;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Scheduling;
@@ -44,7 +45,7 @@ internal sealed class SweepEpoch(SweepServices services, IActorRef self, RunReco
     {
         if (_scheduler.Large is { } row)
         {
-            Large ??= Task.Run(() => services.LargeCells.SolveAsync(record, row, _over.Token))
+            Large ??= OwnThread.Run(() => services.LargeCells.SolveAsync(record, row, _over.Token))
                 .PipeTo(self, self, isStored => new LargeEnded(Epoch, isStored), failure => Fault.Of(failure, Epoch));
         }
 

@@ -23,6 +23,9 @@ internal sealed record ApiOptions(DnsEndPoint Address)
     public int SubmissionsAtOnce { get; init; } =
         (int)Math.Clamp(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 32, 1, Math.Min(Environment.ProcessorCount, 4));
 
+    /// <summary>Besides submissions. Each has a thread, and a slow reader of a report keeps it.</summary>
+    public int RequestsAtOnce { get; init; } = 64;
+
     public bool IsLoopback => Addresses.IsLoopback(Address.Host);
 }
 

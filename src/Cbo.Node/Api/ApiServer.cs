@@ -97,7 +97,8 @@ internal sealed partial class ApiServer : IAsyncDisposable
     {
         _app.Use(new ErrorResponses(options, log).InvokeAsync);
         _app.Use(new AccessControl(options).InvokeAsync);
-        var runs = new RunRoutes(backend.Runs, new SemaphoreSlim(options.SubmissionsAtOnce), _app.Lifetime.ApplicationStopping);
+        _app.Use(new RequestLimits(options).InvokeAsync);
+        var runs = new RunRoutes(backend.Runs, _app.Lifetime.ApplicationStopping);
         runs.Map(_app);
         runs.MapResultFiles(_app, backend.Code);
         new NodeRoutes(backend, _metrics).Map(_app);

@@ -15,6 +15,9 @@ internal static class ProgressStream
     public static async Task WriteAsync(HttpResponse response, RunStatus status, IRuns runs, CancellationToken cancellation)
     {
         response.ContentType = MediaType;
+
+        // nginx would otherwise hold the events back until its buffer is full.
+        response.Headers["X-Accel-Buffering"] = "no";
         await using var statuses = runs.FollowAsync(status.Id, cancellation).GetAsyncEnumerator(cancellation);
         while (true)
         {

@@ -14,7 +14,7 @@ internal sealed partial class RunRoutes
 {
     public void MapResultFiles(IEndpointRouteBuilder app, LocalCode code)
     {
-        var files = app.MapGroup("/v1/runs/{id}/result").WithTags("runs");
+        var files = app.MapGroup(Root + "/{id}/result").WithTags("runs");
         MapFile(FileNames.Report, StreamedResponse.Html, "Get a run's report.", (result, stream, cancellation) =>
             stream.Write(Encoding.UTF8.GetBytes(RunReport.Of(result, new(code), cancellation))));
         MapTable(FileNames.Strategies, "Get a run's strategies.", ResultCsv.WriteStrategies);

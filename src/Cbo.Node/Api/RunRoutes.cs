@@ -1,7 +1,9 @@
 using System.ComponentModel;
 using System.Diagnostics;
 using Cbo.Actors.Runs;
+using Cbo.Files;
 using Cbo.Node.Documents;
+using Cbo.Solving;
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
@@ -9,20 +11,22 @@ using static Microsoft.AspNetCore.Http.StatusCodes;
 
 namespace Cbo.Node.Api;
 
-/// <param name="submissionSlots">Has a place for each submission that may be in hand.</param>
 /// <param name="stopping">Set when the server begins to stop.</param>
-internal sealed partial class RunRoutes(IRuns runs, SemaphoreSlim submissionSlots, CancellationToken stopping)
+internal sealed partial class RunRoutes(IRuns runs, CancellationToken stopping)
 {
+    public const string Root = "/v1/runs", Submit = "submit", Progress = "progress";
+
     public void Map(IEndpointRouteBuilder app)
     {
-        var all = app.MapGroup("/v1/runs").WithTags("runs");
+        var all = app.MapGroup(Root).WithTags("runs");
         all.MapPost("", SubmitAsync)
-            .Describe<StatusDocument>("submit", "Start a run, or attach to the equal run of the same name.", Status202Accepted)
+            .Describe<StatusDocument>(Submit, "Start a run, or attach to the equal run of the same name.", Status202Accepted)
             .TakesSubmission();
         all.MapGet("", ListAsync).Describe<StatusDocument[]>("list", "List the runs, oldest first.");
         all.MapGet("{id}", StatusAsync).Describe<StatusDocument>("status", "Show how far a run has come.");
         all.MapGet("{id}/progress", FollowAsync).Describe<StatusDocument>(
-            "progress", "Stream a run's status until it is neither queued nor running.", mediaType: ProgressStream.MediaType);
+            Progress, "Stream a run's status until it is neither queued nor running.", mediaType: ProgressStream.MediaType);
+        all.MapGet("{id}/history", HistoryAsync).Describe<HistoryRow[]>("history", "List a run's measurements so far.");
         all.MapGet("{id}/result", ResultAsync).Describe<ResultDocument>("result", "Show a finished run's result.");
         all.MapPost("{id}/cancel", CancelAsync).Describe<StatusDocument>("cancel", "Stop a run. It can still be resumed.");
         all.MapPost("{id}/resume", ResumeAsync).Describe<StatusDocument>("resume", "Go on from the last checkpoint.");
@@ -34,24 +38,30 @@ internal sealed partial class RunRoutes(IRuns runs, SemaphoreSlim submissionSlot
 
     private async Task<IResult> SubmitAsync(HttpRequest request, CancellationToken cancellation)
     {
-        await submissionSlots.WaitAsync(cancellation);
-        try
-        {
-            var (solve, name) = await SubmissionReader.ReadAsync(request, cancellation);
-            var status = await runs.SubmitAsync(solve, name, cancellation);
-            request.HttpContext.Response.Headers.Location = $"/v1/runs/{Uri.EscapeDataString(status.Id)}";
-            return JsonResponse.Of(json => json.WriteStatus(status), Status202Accepted);
-        }
-        finally
-        {
-            submissionSlots.Release();
-        }
+        var (solve, name) = await SubmissionReader.ReadAsync(request, cancellation);
+        var status = await runs.SubmitAsync(solve, name, cancellation);
+        request.HttpContext.Response.Headers.Location = $"{Root}/{Uri.EscapeDataString(status.Id)}";
+        return JsonResponse.Of(json => json.WriteStatus(status), Status202Accepted);
     }
 
-    private async Task<IResult> ListAsync(CancellationToken cancellation)
+    private async Task<IResult> ListAsync(
+        HttpResponse response,
+        CancellationToken cancellation,
+        [Description("The last run of the page before.")] string? after = null,
+        [Description("The most runs to list. If more follow, the header Link leads to them.")] int? limit = null)
     {
+        if (limit < 1)
+            throw new BadInputException("limit must be at least 1.");
+
         var all = await runs.ListAsync(cancellation);
-        return JsonResponse.Of(json => json.WriteStatuses(all));
+        var start = after is null ? 0 : all.TakeWhile(run => run.Id != after).Count() + 1;
+        if (start > all.Count)
+            throw new HttpRefusal(Status404NotFound, $"There is no run '{Snippet.Brief(after!)}' to list the runs after.");
+
+        var page = all.Skip(start).Take(limit ?? all.Count).ToList();
+        if (start + page.Count < all.Count)
+            response.Headers.Link = $"<?after={Uri.EscapeDataString(page[^1].Id)}&limit={page.Count}>; rel=\"next\"";
+        return JsonResponse.Of(json => json.WriteStatuses(page));
     }
 
     private async Task<IResult> StatusAsync(string id, CancellationToken cancellation) =>
@@ -62,6 +72,12 @@ internal sealed partial class RunRoutes(IRuns runs, SemaphoreSlim submissionSlot
         var first = await FindAsync(id, cancellation);
         using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, stopping);
         await ProgressStream.WriteAsync(response, first, runs, either.Token);
+    }
+
+    private async Task<IResult> HistoryAsync(string id, CancellationToken cancellation)
+    {
+        var rows = await OnRunAsync(id, () => runs.HistoryAsync(id, cancellation), cancellation);
+        return JsonResponse.Of(json => json.WriteArray(rows, (_, row) => json.WriteRow(row, Json.WriteFinite)));
     }
 
     private async Task<IResult> ResultAsync(

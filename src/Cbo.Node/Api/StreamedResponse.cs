@@ -1,3 +1,4 @@
+using Cbo.Actors.Common;
 using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Http.Features;
 
@@ -13,8 +14,6 @@ internal sealed class StreamedResponse(string mediaType, Action<Stream> write) :
     {
         httpContext.Features.GetRequiredFeature<IHttpBodyControlFeature>().AllowSynchronousIO = true;
         httpContext.Response.ContentType = mediaType;
-        return Task.Factory.StartNew(
-            () => write(httpContext.Response.Body),
-            httpContext.RequestAborted, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+        return OwnThread.Run(() => write(httpContext.Response.Body));
     }
 }

@@ -48,6 +48,9 @@ internal sealed class ClusterClient(ClusterAccess access) : IRuns
             (ResultDocument full) => full.ToResult(),
             cancellation);
 
+    public Task<IReadOnlyList<HistoryRow>> HistoryAsync(string id, CancellationToken cancellation) =>
+        AskAsync<HistoryRow[], IReadOnlyList<HistoryRow>>(new(HttpMethod.Get, $"{PathOf(id)}/history"), all => all, cancellation);
+
     public Task<SweepInput> SweepAsync(string id, CancellationToken cancellation) =>
         AskAsync(new(HttpMethod.Get, $"{PathOf(id)}/sweep/input"), (SweepInputDocument input) => input.ToInput(), cancellation);
 

@@ -162,6 +162,10 @@ internal sealed class Failover : IDisposable
             {
                 HttpStatusCode.BadGateway or HttpStatusCode.ServiceUnavailable or HttpStatusCode.GatewayTimeout =>
                     new UnavailableException(cause ?? $"It answered {(int)code}."),
+                HttpStatusCode.TooManyRequests => new UnavailableException("A proxy before it allows no more requests for now."),
+                HttpStatusCode.RequestEntityTooLarge when cause is null => new BadInputException(
+                    $"A proxy before {Node} refused the submission as too large. It has {(request.Body?.Length ?? 0) >> 10} kB. "
+                    + "Raise the proxy's limit, which in nginx is client_max_body_size."),
                 _ when cause is null => NotANode($"it answered {(int)code}"),
                 HttpStatusCode.NotFound when request.Method == HttpMethod.Delete && request.MayHaveArrived =>
                     new AlreadyDeletedException(),

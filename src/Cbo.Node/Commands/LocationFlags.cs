@@ -1,4 +1,5 @@
 using System.CommandLine;
+using Cbo.Actors.Storage;
 using Cbo.Node.Running;
 
 namespace Cbo.Node.Commands;
@@ -34,7 +35,7 @@ internal sealed class LocationFlags
         if (_store.NamesStore(call) && _cluster.NamesCluster(call))
             throw new BadInputException("--store has no effect with --cluster, which has its own store. Drop one of the two.");
         if (_store.NamesStore(call) || _cluster.Read(call) is not { } cluster)
-            return ReadStore(call);
+            return Warned(ReadStore(call), call);
 
         // With --out, a program draws the report's curves here.
         var hasIdleProgram = call.Has(CodeFlags.Program) && !call.Has(OutFlag.Name);
@@ -47,4 +48,11 @@ internal sealed class LocationFlags
         (call.Has(DetachFlag) ? DetachFlag : _cluster.AccessFlag(call)) is { } flag
             ? throw new BadInputException($"{flag} has no effect without a cluster. Drop it, or use --cluster URL.")
             : _store.Read(call);
+
+    private static LocalStore Warned(LocalStore store, Invocation call)
+    {
+        if (SqlStore.At(store.Address.Text).Warning is { } warning)
+            call.Shell.Say(warning);
+        return store;
+    }
 }

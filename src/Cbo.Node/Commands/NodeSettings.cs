@@ -57,7 +57,7 @@ internal sealed record NodeSettings(MemberOptions Member, string Store, int Thre
 
         var http = new ApiOptions(given.One(HttpSetting)?.ToAddress() ?? UsualHttp)
         {
-            Token = given.One(Token) is { } token ? BearerToken.Of(token) : null,
+            Token = given.One(Token) is { } token ? BearerToken.Chosen(token) : null,
             Certificate = given.IsOn(Https) ? member.Tls?.Certificate : null,
             MaxBodyMegabytes = given.One(MaxBody)?.ToWhole(LargestBodyMegabytes) ?? ApiOptions.UsualBodyMegabytes,
         };

@@ -10,6 +10,9 @@ internal sealed class BearerToken
 {
     private const string Scheme = "Bearer";
 
+    /// <summary>Even in hexadecimal, that is 64 bits: more than a network lets anyone try.</summary>
+    private const int LeastLength = 16;
+
     private readonly string _text;
 
     private BearerToken(string text) => _text = text;
@@ -20,6 +23,11 @@ internal sealed class BearerToken
     public static BearerToken Of(GivenValue value) => value.Text.Trim() is var text && text.All(c => c is > ' ' and <= '~')
         ? new(text)
         : throw value.Mistake("may hold only ASCII letters, digits and punctuation.");
+
+    /// <summary>A node's own, which must be too long to guess. A client presents whatever it is given.</summary>
+    public static BearerToken Chosen(GivenValue value) => Of(value) is { _text.Length: >= LeastLength } token
+        ? token
+        : throw value.Mistake($"must have at least {LeastLength} characters. 'openssl rand -hex 24' makes a good one.");
 
     /// <summary>Compares hashes, so that the time taken tells neither the token nor its length.</summary>
     public bool IsIn(string authorization) =>

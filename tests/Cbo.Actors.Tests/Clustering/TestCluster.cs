@@ -6,24 +6,6 @@ using Xunit.Abstractions;
 
 namespace Cbo.Actors.Tests.Clustering;
 
-/// <summary>One server for a class of tests, started by the first that needs it.</summary>
-public sealed class SharedPostgres : IAsyncLifetime
-{
-    private readonly Lazy<Task<PostgresServer>> _server = new(() => PostgresServer.StartAsync());
-
-    public Task InitializeAsync() => Task.CompletedTask;
-
-    public async Task DisposeAsync()
-    {
-        if (_server.IsValueCreated)
-            await (await _server.Value).DisposeAsync();
-    }
-
-    internal async Task<string> NewDatabaseAsync() => await (await _server.Value).NewDatabaseAsync();
-
-    internal async Task<string> SqlAsync(string database, string sql) => await (await _server.Value).SqlAsync(database, sql);
-}
-
 /// <summary>For tests that choose each member's options and store, which the kit's own cluster does not allow.</summary>
 public abstract class TestCluster(SharedPostgres postgres, ITestOutputHelper output)
     : ClusterTestKit(output), IClassFixture<SharedPostgres>

@@ -21,6 +21,8 @@ public sealed class PostgresStoreTests(SharedPostgres postgres, ITestOutputHelpe
     [InlineData("postgres://me:s%40cret;x@db.example:6543/my%20db", "db.example", 6543, "s@cret;x", "my db")]
     [InlineData("postgresql://me@localhost/db?password=a+b&sslmode=verify-full", "localhost", 5432, "a+b", "db")]
     [InlineData("postgres://me:p@[::1]/db", "::1", 5432, "p", "db")]
+    [InlineData("postgres://me:p@/db?host=/run/postgresql&port=5433", "/run/postgresql", 5433, "p", "db")]
+    [InlineData("postgres://me:p@one,[::1]:5433/db?target_session_attrs=read-write", "one:5432,[::1]:5433", 5432, "p", "db")]
     public void An_address_is_read_as_libpq_reads_it(string address, string host, int port, string password, string database)
     {
         var read = PostgresAddress.Parse(address);
@@ -34,6 +36,8 @@ public sealed class PostgresStoreTests(SharedPostgres postgres, ITestOutputHelpe
     [InlineData("postgres://me:12?secret@localhost/db")]
     [InlineData("postgres://me:12#secret@localhost/db")]
     [InlineData("postgres://me@localhost/db?sslmode=secret")]
+    [InlineData("postgres://me@localhost/db?connect_timeout=secret")]
+    [InlineData("postgres://me:secret@localhost/db?sslrootcert=system&sslmode=require")]
     public void A_malformed_address_is_refused_without_being_shown(string address) =>
         Assert.DoesNotContain("secret", Assert.Throws<BadInputException>(() => SqlStore.At(address)).Message);
 
@@ -126,6 +130,61 @@ public sealed class PostgresStoreTests(SharedPostgres postgres, ITestOutputHelpe
             return store.ChunkOwners().Count == 0;
         });
     }
+
+    [PostgresFact]
+    public async Task A_lock_whose_session_is_ended_is_taken_again()
+    {
+        var (address, gate) = (await Postgres.NewDatabaseAsync(), new RoundGate(10));
+        await using var owner = await OpenAsync(address, _method.Options with { Link = gate.Link });
+        await using var other = await OpenAsync(address, _method.Options);
+        await owner.SubmitAsync(Request, "a", default);
+
+        await EndSessionsWithLocksAsync(address);
+        await Wait.Until(async () => (await other.StatusAsync("a", default)).State == RunState.Running);
+
+        await Assert.ThrowsAsync<BadInputException>(() => other.DeleteAsync("a", default));
+        gate.Open();
+        Assert.Equal(_method.DirectFingerprint(), (await owner.SolutionOf("a")).Fingerprint);
+    }
+
+    [PostgresFact]
+    public async Task A_run_stops_if_another_process_takes_its_lock_first()
+    {
+        var address = await Postgres.NewDatabaseAsync();
+        await using var owner = await OpenAsync(address, _method.Options with { Link = new RoundGate(10).Link });
+        await owner.SubmitAsync(Request, "a", default);
+
+        // A session that waits for the lock has it the moment that it is free.
+        await using var rival = new Npgsql.NpgsqlConnection(PostgresAddress.Parse(address).ToString());
+        await rival.OpenAsync();
+        await using var take = new Npgsql.NpgsqlCommand(
+            $"SELECT pg_advisory_lock(classid::bigint << 32 | objid::bigint) {PostgresLocks.Held}", rival);
+        var taken = take.ExecuteNonQueryAsync();
+        await Wait.Until(async () => await Postgres.SqlAsync(address, "SELECT count(*) FROM pg_locks WHERE NOT granted") == "1");
+        var following = owner.EndOf("a");
+        await EndSessionsWithLocksAsync(address);
+        await taken;
+
+        Assert.Contains("another process has taken", (await Assert.ThrowsAsync<RunFailedException>(() => following)).Message);
+    }
+
+    [PostgresFact]
+    public async Task A_run_that_was_deleted_while_its_lock_was_away_does_not_come_back()
+    {
+        var (address, gate) = (await Postgres.NewDatabaseAsync(), new RoundGate(10));
+        var store = SqlStore.At(address);
+        await using var owner = await OpenAsync(address, _method.Options with { Link = gate.Link });
+        await owner.SubmitAsync(Request, "a", default);
+
+        store.Delete(store.Get("a"));
+        gate.Open();
+
+        await Wait.Until(() => !store.IsLocked("a"));
+        Assert.Empty(store.Heads());
+    }
+
+    private Task<string> EndSessionsWithLocksAsync(string address) =>
+        Postgres.SqlAsync(address, $"SELECT pg_terminate_backend(pid, 60000) {PostgresLocks.Held}");
 
     private static Task<IRuns> OpenAsync(string address, NodeOptions options) =>
         EmbeddedRuns.OpenAsync(new EmbeddedOptions(address, 1) { Node = options }, default);

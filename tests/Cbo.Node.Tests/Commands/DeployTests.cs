@@ -37,7 +37,7 @@ public sealed class DeployTests : Sandbox
 
         Assert.Equal("seed.internal", MemberSettings.Read(Sample("seed", MemberSettings.All), _ => { }).Advertise!.Host);
         Assert.Contains("token is empty", Assert.Throws<BadInputException>(Node).Message);
-        Variables["CBO_TOKEN"] = "chosen";
+        Variables["CBO_TOKEN"] = "chosen-at-random";
         Assert.NotNull(Node().Http.Certificate);
 
         NodeSettings Node() => NodeSettings.Read(Sample("node", NodeSettings.All), _ => { });

@@ -39,7 +39,7 @@ public sealed class NodeSettingsTests : Sandbox
         (await Cbo("certs", "--out", Folder)).Exits(0);
         string[] wide = ["--listen", "0.0.0.0:7100", "--advertise", "node1:17100", "--http", "[::]:7180"];
 
-        var guarded = Read([.. wide, "--certs", Folder, "--token", "hush", "--https"]);
+        var guarded = Read([.. wide, "--certs", Folder, "--token", "hush-hush-hush-hush", "--https"]);
 
         Assert.Equal(new DnsEndPoint("node1", 17100), guarded.Member.Advertise);
         Assert.Same(guarded.Member.Tls!.Certificate, guarded.Http.Certificate);
@@ -71,6 +71,7 @@ public sealed class NodeSettingsTests : Sandbox
     [InlineData("listen = ['a:1']", "listen takes a single value")]
     [InlineData("token = hush", "node.toml:1:")]
     [InlineData("token = 'hush now'", "token may hold only")]
+    [InlineData("token = 'hush'", "token must have at least 16 characters")]
     [InlineData("token = ''", "token is empty")]
     public void A_mistake_in_the_file_is_placed_without_showing_a_secret(string text, string cause)
     {

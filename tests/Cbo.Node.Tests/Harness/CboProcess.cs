@@ -14,10 +14,12 @@ internal sealed class CboProcess : IAsyncDisposable
     private readonly Task<string> _out;
     private readonly Task _errorRead;
 
-    public CboProcess(string folder, IEnumerable<string> arguments, IReadOnlyDictionary<string, string> environment)
+    /// <param name="launcher">Goes before the command, and must replace itself with it.</param>
+    public CboProcess(
+        string folder, IEnumerable<string> arguments, IReadOnlyDictionary<string, string> environment, params string[] launcher)
     {
         // Under a background compiled SIGINT is ignored, and a child would inherit that.
-        string[] launcher = OperatingSystem.IsLinux() ? ["env", "--default-signal=INT"] : [];
+        launcher = OperatingSystem.IsLinux() ? [.. launcher, "env", "--default-signal=INT"] : launcher;
         var dotnet = Environment.GetEnvironmentVariable("DOTNET_HOST_PATH") ?? "dotnet";
         string[] command = [.. launcher, dotnet, Path.Combine(AppContext.BaseDirectory, "cbo.dll"), .. arguments];
         var start = new ProcessStartInfo(command[0], command[1..])

@@ -26,6 +26,9 @@ internal sealed class MeddledRuns(IRuns runs, Func<CancellationToken, Task> befo
     public Task<RunResult> ResultAsync(string id, CancellationToken cancellation) =>
         Meddle(runs.ResultAsync(id, cancellation), cancellation);
 
+    public Task<IReadOnlyList<HistoryRow>> HistoryAsync(string id, CancellationToken cancellation) =>
+        Meddle(runs.HistoryAsync(id, cancellation), cancellation);
+
     public Task<SweepInput> SweepAsync(string id, CancellationToken cancellation) =>
         Meddle(runs.SweepAsync(id, cancellation), cancellation);
 
