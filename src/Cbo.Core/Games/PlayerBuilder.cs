@@ -31,7 +31,9 @@ public sealed class PlayerBuilder
         string name, double min = double.NegativeInfinity, double max = double.PositiveInfinity,
         (double From, double To)? search = null) => Add(Checked(name, min, max, search), ValueSet.Integers);
 
-    /// <summary>Adds a number that this player picks from a list. No function is ever called with any other in its place.</summary>
+    /// <summary>
+    /// Adds a number that this player picks from a list. No function is ever called with any other in its place.
+    /// </summary>
     /// <param name="name">Unique in the game.</param>
     /// <exception cref="BadInputException">The list is empty, or a value is not finite.</exception>
     public Choice AddListed(string name, params IEnumerable<double> values)

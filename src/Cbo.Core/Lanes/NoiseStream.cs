@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics.X86;
 using static System.Runtime.Intrinsics.Vector512;
 using Floats = System.Runtime.Intrinsics.Vector512<float>;
@@ -35,32 +36,55 @@ internal struct NoiseStream
     /// exact transform, and none lies beyond 6.55, where a true one would once in 17 billion.
     /// </summary>
     /// <param name="noise">Its length is a multiple of <see cref="GaussianBatch"/>.</param>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void FillGaussian(Span<Block> noise)
+    {
+        // From the end, so that no block overwrites a draw that is still to be widened.
+        var draws = DrawGaussian(noise, noise.Length);
+        for (var i = noise.Length - 1; i >= 0; i--)
+            noise[i] = Widen(draws[i]);
+    }
+
+    /// <summary>The same numbers in single precision, for a caller that will <see cref="Widen"/> each as it uses it.</summary>
+    /// <param name="room">Holds the draws, two in each block.</param>
     /// <param name="neededNext">Memory to bring into the cache meanwhile, which the arithmetic leaves idle.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void FillGaussian(Span<Block> noise, Span<Block> neededNext = default)
+    public ReadOnlySpan<Vector256<float>> DrawGaussian(Span<Block> room, int blocks, Span<Block> neededNext = default)
     {
+        // In one loop, the generators' state and the polynomials would not fit the registers without AVX-512.
+        var draws = MemoryMarshal.Cast<Block, Floats>(room[..(blocks / 2)]);
         var (a, b, c, d) = (_a, _b, _c, _d);
-        for (var i = 0; i < noise.Length; i += GaussianBatch)
+        foreach (ref var bits in draws)
+            bits = Next(ref a, ref b, ref c, ref d).AsSingle();
+        (_a, _b, _c, _d) = (a, b, c, d);
+
+        for (var i = 0; i < draws.Length; i += 2)
         {
-            if (i + GaussianBatch <= neededNext.Length)
-                Prefetch(neededNext.Slice(i, GaussianBatch));
-            var radius = SignedRadius(Next(ref a, ref b, ref c, ref d).AsInt32());
+            if ((2 * i) + GaussianBatch <= neededNext.Length)
+                Prefetch(neededNext.Slice(2 * i, GaussianBatch));
+            var radius = SignedRadius(draws[i].AsInt32());
 
             // The angle is t * pi / 2 with t in [-1, 1]; the radius's sign covers the other half of the circle.
-            var t = ConvertToSingle(Next(ref a, ref b, ref c, ref d).AsInt32()) * (1f / (1L << 31));
+            var t = ConvertToSingle(draws[i + 1].AsInt32()) * (1f / (1L << 31));
             var square = t * t;
             var sine = Horner(Create(0.000151671704f), square, -0.00467414384f, 0.0796899183f, -0.64596376f, 1.57079632f);
             var cosine = Horner(Create(0.000858134467f), square, -0.0208105152f, 0.253650674f, -1.2336982f, 0.999999953f);
-            (sine, cosine) = (sine * (t * radius), cosine * radius);
-
-            var batch = noise.Slice(i, GaussianBatch);
-            batch[0] = WidenLower(sine);
-            batch[1] = WidenUpper(sine);
-            batch[2] = WidenLower(cosine);
-            batch[3] = WidenUpper(cosine);
+            draws[i] = sine * (t * radius);
+            draws[i + 1] = cosine * radius;
         }
 
-        (_a, _b, _c, _d) = (a, b, c, d);
+        return MemoryMarshal.Cast<Floats, Vector256<float>>(draws);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static Block Widen(in Vector256<float> draw)
+    {
+        if (Avx512F.IsSupported || !Avx.IsSupported)
+            return WidenLower(draw.ToVector512Unsafe());
+
+        // Each half straight from memory, which saves moving one across a register.
+        ref var lower = ref Unsafe.As<Vector256<float>, Vector128<float>>(ref Unsafe.AsRef(in draw));
+        return Create(Avx.ConvertToVector256Double(lower), Avx.ConvertToVector256Double(Unsafe.Add(ref lower, 1)));
     }
 
     // Only a hint, so it does no harm if the collector moves the blocks.

@@ -11,7 +11,9 @@ internal interface ISimulatedGame
 /// <param name="Sample">The seed of a noisy simulator's random numbers, from 0 to 2^31 - 1. Others ignore it.</param>
 internal readonly record struct Evaluation(double[] Profile, int Sample = 0);
 
-/// <summary>The user's code, as a function from a whole profile to some players' objectives. Safe to share between threads.</summary>
+/// <summary>
+/// The user's code, as a function from a whole profile to some players' objectives. Safe to share between threads.
+/// </summary>
 /// <param name="players">Those whose objectives one evaluation gives, in ascending order.</param>
 internal abstract class Simulator(int[] players, bool isNoisy)
 {
@@ -20,7 +22,9 @@ internal abstract class Simulator(int[] players, bool isNoisy)
     /// <summary>Whether an objective is the mean over all samples.</summary>
     public bool IsNoisy { get; } = isNoisy;
 
-    /// <summary>Asks the code once for each evaluation, and writes a row of objectives for each. A maximizer's is not negated.</summary>
+    /// <summary>
+    /// Asks the code once for each evaluation, and writes a row of objectives for each. A maximizer's is not negated.
+    /// </summary>
     /// <exception cref="Solving.RunFailedException">The code failed.</exception>
     public abstract void Run(ReadOnlySpan<Evaluation> evaluations, Span<double> objectives, CancellationToken cancellation);
 }

@@ -116,19 +116,20 @@ internal sealed class SwarmSlice
         for (var spare = _count; spare < _blocks * Points.PerBlock; spare++)
             new Points(Particles, Dimension).Write(spare, consensus);
 
-        var scratch = Borrow((2 + _chunkBlocks) * Dimension);
+        var scratch = Borrow(((2 + _chunkBlocks) * Dimension) + _chunkBlocks);
         var sums = scratch[..(2 * Dimension)];
+        var distances = rule.IsIsotropic ? scratch.Slice(sums.Length, _chunkBlocks) : default;
         sums.Clear();
         var stream = new NoiseStream(key);
         for (var first = 0; first < _blocks; first += _chunkBlocks)
         {
             var chunk = Particles.Slice(first * Dimension, Math.Min(_chunkBlocks, _blocks - first) * Dimension);
-            var noise = scratch.Slice(sums.Length, NoiseStream.InWholeBatches(chunk.Length));
-            stream.FillGaussian(noise, neededNext: chunk);
+            var room = scratch[(sums.Length + distances.Length)..];
+            var noise = stream.DrawGaussian(room, NoiseStream.InWholeBatches(chunk.Length), neededNext: chunk);
             if (rule.IsIsotropic)
-                ScaleByDistance(noise, chunk, consensus);
+                MeasureDistances(chunk, consensus, distances);
             for (var k = 0; k < Dimension; k++)
-                MoveCoordinate(chunk[k..], noise[k..], consensus[k], _domains[k], rule, sums.Slice(2 * k, 2));
+                MoveCoordinate(chunk[k..], noise[k..], distances, consensus[k], _domains[k], rule, sums.Slice(2 * k, 2));
         }
 
         for (var k = 0; k < Dimension; k++)
@@ -180,9 +181,9 @@ internal sealed class SwarmSlice
     }
 
     [MethodImpl(Hot)]
-    private static void ScaleByDistance(Span<Block> noise, ReadOnlySpan<Block> chunk, ReadOnlySpan<double> consensus)
+    private static void MeasureDistances(ReadOnlySpan<Block> chunk, ReadOnlySpan<double> consensus, Span<Block> distances)
     {
-        for (var first = 0; first < chunk.Length; first += consensus.Length)
+        for (int first = 0, block = 0; first < chunk.Length; first += consensus.Length)
         {
             var squares = Block.Zero;
             for (var k = 0; k < consensus.Length; k++)
@@ -191,28 +192,29 @@ internal sealed class SwarmSlice
                 squares = FusedMultiplyAdd(gap, gap, squares);
             }
 
-            var distance = Sqrt(squares);
-            foreach (ref var draw in noise.Slice(first, consensus.Length))
-                draw *= distance;
+            distances[block++] = Sqrt(squares);
         }
     }
 
     [MethodImpl(Hot)]
     private void MoveCoordinate(
-        Span<Block> positions, ReadOnlySpan<Block> noise, double consensus, in Domain domain, in StepRule rule, Span<Block> sums)
+        Span<Block> positions, ReadOnlySpan<Vector256<float>> noise, ReadOnlySpan<Block> distances, double consensus,
+        in Domain domain, in StepRule rule, Span<Block> sums)
     {
         var (centre, keep, kick) = (Create(consensus), Create(rule.Keep), Create(rule.Kick));
-        var (min, max) = (Create(domain.Min), Create(domain.Max));
         var (isIsotropic, isBounded, stride) = (rule.IsIsotropic, domain.IsBounded, Dimension);
         var (gaps, squares) = (sums[0], sums[1]);
-        for (var i = 0; (uint)i < (uint)positions.Length; i += stride)
+        for (int i = 0, block = 0; (uint)i < (uint)positions.Length; i += stride)
         {
             var gap = positions[i] - centre;
-            gap = isIsotropic ? FusedMultiplyAdd(noise[i], kick, gap * keep) : gap * FusedMultiplyAdd(noise[i], kick, keep);
+            var draw = NoiseStream.Widen(in noise[i]);
+            gap = isIsotropic
+                ? FusedMultiplyAdd(draw * distances[block++], kick, gap * keep)
+                : gap * FusedMultiplyAdd(draw, kick, keep);
             var position = centre + gap;
             if (isBounded)
             {
-                position = Project(position, min, max);
+                position = Project(position, Create(domain.Min), Create(domain.Max));
                 gap = position - centre;
             }
 

@@ -18,19 +18,21 @@ internal static class WarmUp
         maximize = "q[i]/sum(q[j] for j in 1..2)^0.5 - q[i]^2"
         """;
 
-    public static void Start(MethodKind method)
+    public static void Start(MethodKind method, bool verifies)
     {
         if (Environment.ProcessorCount > 1)
-            new Thread(() => Run(method)) { IsBackground = true, Name = "cbo warm-up" }.Start();
+            new Thread(() => Run(method, verifies)) { IsBackground = true, Name = "cbo warm-up" }.Start();
     }
 
     /// <summary>Formulas come first, since most games are solved and proved without a search.</summary>
-    private static void Run(MethodKind method)
+    private static void Run(MethodKind method, bool verifies)
     {
-        var settings = new SolverSettings { Method = method, Particles = 64, Steps = 3 };
+        var settings = new SolverSettings { Method = method, Verify = verifies, Particles = 64, Steps = 3 };
+        Solve(GameLoader.Compile(new GameSource("toy", ToyMarket)));
+
+        // The paper's method needs every core from its first round.
         if (method == MethodKind.Adaptive)
-            Solve(GameLoader.Compile(new GameSource("toy", ToyMarket)));
-        Solve(new ToyGame());
+            Solve(new ToyGame());
 
         void Solve(GameModel game) =>
             DirectEngine.Run(Methods.Create(game, settings), new DirectOptions(Threads: 1), CancellationToken.None);

@@ -3,7 +3,9 @@ using System.Text.RegularExpressions;
 
 namespace Cbo.UserCode;
 
-/// <summary>Reads a program's answer: a JSON array, or bare numbers with spaces or commas between, which any language can print.</summary>
+/// <summary>
+/// Reads a program's answer: a JSON array, or bare numbers with spaces or commas between, which any language can print.
+/// </summary>
 internal static partial class ProgramReply
 {
     private static readonly string[] Undefined = ["null", "nan", "-nan", "na", "none", "inf", "-inf", "infinity", "-infinity"];
@@ -13,7 +15,9 @@ internal static partial class ProgramReply
         ? $"one line of {count} numbers"
         : $"one line with an array of {width} objectives for each of {count / width} profiles";
 
-    /// <param name="width">How many objectives each profile has. An inner array must have that many, and null stands for all.</param>
+    /// <param name="width">
+    /// How many objectives each profile has. An inner array must have that many, and null stands for all.
+    /// </param>
     public static bool TryParse(string line, Span<double> values, int width)
     {
         var text = line.Trim();

@@ -38,6 +38,6 @@ public class SwarmKernels
     {
         var stream = new NoiseStream(new NoiseKey(3));
         for (var chunk = 0; chunk < 100; chunk++)
-            stream.FillGaussian(_noise.Span);
+            stream.DrawGaussian(_noise.Span, _noise.Length);
     }
 }

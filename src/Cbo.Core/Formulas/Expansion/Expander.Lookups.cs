@@ -21,7 +21,9 @@ internal sealed partial class Expander
     /// <summary>Null while the game has no discrete variables.</summary>
     public MemberOf? Members { get; set; }
 
-    /// <summary>The numbers of a variable's <c>values</c>: a list in brackets, or the name of a list, a set or a column.</summary>
+    /// <summary>
+    /// The numbers of a variable's <c>values</c>: a list in brackets, or the name of a list, a set or a column.
+    /// </summary>
     public double[] ValuesOf(Expr list, Scope? scope)
     {
         if (list is ListLiteral)
