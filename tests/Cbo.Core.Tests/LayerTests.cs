@@ -23,6 +23,7 @@ public sealed class LayerTests
         ["Proofs"],
         ["Verification"],
         ["Paper", "Adaptive"],
+        ["Simulations"],
         ["Solving"],
         ["Sweeps"],
     ];

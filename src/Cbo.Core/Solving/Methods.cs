@@ -2,6 +2,7 @@ using Cbo.Adaptive;
 using Cbo.Model;
 using Cbo.Paper;
 using Cbo.Rounds;
+using Cbo.Simulations;
 using Cbo.Verification;
 using static System.FormattableString;
 
@@ -27,7 +28,8 @@ internal static class Methods
     /// <param name="profile">A profile to verify, in place of solving.</param>
     /// <exception cref="BadInputException">The method can't take this game, or the profile does not fit it.</exception>
     public static IMethod Create(GameModel game, SolverSettings settings, IReadOnlyList<double>? profile = null) =>
-        profile is not null ? new VerifyMethod(game, settings, profile)
+        SurrogateMethod.IsNeeded(game, settings) ? new SurrogateMethod(game, settings, profile)
+        : profile is not null ? new VerifyMethod(game, settings, profile)
         : settings.Method == MethodKind.Paper ? new PaperMethod(game, settings)
         : new AdaptiveMethod(game, settings);
 

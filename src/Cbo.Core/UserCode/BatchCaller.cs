@@ -75,7 +75,7 @@ internal sealed class BatchCaller(GameModel game, double[] profile, int player)
         foreach (var result in results)
             size = double.IsFinite(result) ? Math.Max(size, Math.Abs(result)) : size;
         if (!Repeatability.Agree(results[^1], again[0], size))
-            throw Repeatability.Failure(game, _player, Alone(last).ProfileOf(0), sample: null, results[^1], again[0]);
+            throw Repeatability.Failure(game, _player, Alone(last).ProfileOf(0), results[^1], again[0]);
     }
 
     private Batch Alone(ReadOnlySpan<double> columns) => new(profile, _player, columns, MostMoves, 1);

@@ -4,7 +4,7 @@ using static System.FormattableString;
 
 namespace Cbo.UserCode;
 
-/// <summary>Every method takes it that the user's code gives one value for one profile and sample.</summary>
+/// <summary>Every method takes it that the user's code gives one value for one profile, unless it is noisy.</summary>
 internal static class Repeatability
 {
     // Some tens of units in the last place. Vectorized code may round a move differently in another batch.
@@ -14,11 +14,9 @@ internal static class Repeatability
     public static bool Agree(double first, double second, double size) =>
         Math.Abs(first - second) <= Rounding * size || !(double.IsFinite(first) || double.IsFinite(second));
 
-    /// <param name="sample">Null unless the code is declared to be noisy.</param>
-    public static RunFailedException Failure(GameModel game, Player player, double[] profile, int? sample, double first, double second) =>
-        new(Invariant($"The objective of {player.Name} gave {first} and then {second} for the same profile, {game.Describe(profile)}")
-            + (sample is null
-                ? ". If it uses random numbers, add noisy = true beside its program, or in C# make it a Simulation that takes a sample, "
-                    + "and seed the random numbers with the sample that comes with each profile. Otherwise make it repeatable."
-                : Invariant($", and the same sample, {sample}. Seed all its random numbers with the sample, anew for each profile.")));
+    public static RunFailedException Failure(GameModel game, Player player, double[] profile, double first, double second) => new(
+        Invariant($"The objective of {player.Name} gave {first} and then {second} for the same profile, ")
+        + $"{game.Describe(profile)}. If it uses random numbers, add noisy = true beside its program, or in C# make it a "
+        + "Simulation that takes a sample, and seed the random numbers with the sample that comes with each profile. "
+        + "Otherwise make it give one value for each profile.");
 }

@@ -14,6 +14,15 @@ internal sealed class VerifyMethod : IMethod
 
     public VerifyMethod(GameModel game, SolverSettings settings, IReadOnlyList<double> profile)
     {
+        DemandFit(game, profile);
+        (_game, _verifier, _profile) = (game, new Verifier(game, Domain.AllOf(game), settings), [.. profile]);
+    }
+
+    public int PartCount => _verifier.Partition.PartCount;
+
+    /// <exception cref="BadInputException">The profile is not one of this game.</exception>
+    public static void DemandFit(GameModel game, IReadOnlyList<double> profile)
+    {
         if (profile.Count != game.Variables.Count)
             throw new BadInputException($"The profile has {profile.Count} values, for {game.Variables.Count} variables.");
         foreach (var (variable, value) in game.Variables.Zip(profile))
@@ -27,11 +36,7 @@ internal sealed class VerifyMethod : IMethod
             if (variable.Set is { } set && set.Nearest(value) != value)
                 throw new BadInputException(Invariant($"{variable.Name} = {value} is not allowed: it must be {set.Describe()}."));
         }
-
-        (_game, _verifier, _profile) = (game, new Verifier(game, Domain.AllOf(game), settings), [.. profile]);
     }
-
-    public int PartCount => _verifier.Partition.PartCount;
 
     public long StateBytes(int part) => 0;
 
