@@ -4,7 +4,7 @@ WORKDIR /source
 COPY . .
 RUN dotnet publish src/Cbo.Node -o /opt/cbo/node && dotnet publish src/Cbo.Seed -o /opt/cbo/seed
 
-# Not a chiseled or Alpine image: those lack ICU, which cbo needs to compare the names in formulas.
+# Not a chiseled or Alpine image: those lack ICU, which .NET needs for the cultures that a plug-in may use.
 FROM mcr.microsoft.com/dotnet/aspnet:10.0
 COPY --from=build /opt/cbo /opt/cbo
 RUN install -d -o 1654 -g 1654 /var/lib/cbo

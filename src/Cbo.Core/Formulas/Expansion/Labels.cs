@@ -1,4 +1,3 @@
-using System.Text;
 using Cbo.Files;
 
 namespace Cbo.Formulas.Expansion;
@@ -22,9 +21,12 @@ internal sealed class Labels
     {
         if (cell.Label is not { } text)
             return cell.Number;
-        if (!_ids.TryGetValue(Composed(text), out var id))
+
+        // Some programs write é as one character and some as two.
+        var composed = Normalization.Composed(text);
+        if (!_ids.TryGetValue(composed, out var id))
         {
-            _ids[Composed(text)] = id = Texts.Count;
+            _ids[composed] = id = Texts.Count;
             Texts.Add(text);
         }
 
@@ -72,8 +74,4 @@ internal sealed class Labels
         string[] some = [.. known.Take(Limits.HintChoices).Select(text => Snippet.Brief(text))];
         return Spelling.HintOrChoices(missing.IsLabel ? TextOf(missing) : "", some);
     }
-
-    // Some programs write é as one character and some as two.
-    private static string Composed(string text) =>
-        Ascii.IsValid(text) || text.Any(c => char.IsSurrogate(c) || c >= '\uFDD0') ? text : text.Normalize();
 }
