@@ -6,10 +6,10 @@ using Cbo.Node.Terminal;
 using Cbo.Solving;
 
 // The arguments are only glanced at, since parsing them is part of the time to be used. A wrong guess costs a moment.
-if (args is ["solve" or "verify", ..] && !args.Contains("--cluster"))
+if (args is ["solve" or "verify" or "pipe", ..] && !args.Contains("--cluster"))
     WarmUp.Start(args.Contains("paper") ? MethodKind.Paper : MethodKind.Adaptive, verifies: !args.Contains("--no-verify"));
 
-// Not InvariantGlobalization, which would also turn off the Unicode normalization that names in formulas rely on.
+// Not InvariantGlobalization, since a plug-in may ask for a culture.
 CultureInfo.DefaultThreadCurrentCulture = CultureInfo.DefaultThreadCurrentUICulture = CultureInfo.InvariantCulture;
 
 var shell = Shell.OfThisProcess();

@@ -138,7 +138,7 @@ internal static partial class MatrixReader
         }
     }
 
-    private static void CheckLabels(Cell[] labels, List<DataColumn> columns)
+    public static void CheckLabels(Cell[] labels, List<DataColumn> columns)
     {
         var met = new HashSet<Cell>();
         foreach (var (label, column) in labels.Zip(columns))

@@ -8,6 +8,9 @@ internal sealed record TableShape
 
     public bool IsMatrix { get; init; }
 
+    /// <summary>The column by which a table's rows will be known, if any.</summary>
+    public string? Key { get; init; }
+
     /// <summary>Column names, of which the header has at least one.</summary>
     public IReadOnlyList<string> Expected { get; init; } = [];
 
@@ -21,6 +24,16 @@ internal sealed record TableShape
 
     /// <summary>Is told of labels in the likely columns that look like slips.</summary>
     public Action<string>? Warn { get; init; }
+
+    public void WarnOfSlips(IEnumerable<DataColumn> columns)
+    {
+        var used = Likely.Select(Letters.KeyOf).ToHashSet();
+        foreach (var column in columns.Where(column => Warn is not null && used.Contains(Letters.KeyOf(column.Name))))
+        {
+            if (column.NearTwins() is { } warning)
+                Warn!(warning);
+        }
+    }
 }
 
 /// <summary>The one place where a CSV file or a workbook becomes a table. Its rows are streamed.</summary>
@@ -29,6 +42,9 @@ internal static class TableReader
     /// <exception cref="BadInputException">The file is not such a table, or is past a limit.</exception>
     public static DataTable Read(DataFile file, TableShape shape) => TextFile.Reading(file.Name, () =>
     {
+        if (JsonTable.IsJson(file))
+            return JsonTable.Read(file, shape);
+
         using var sheet = Sheet.Of(file, shape.Sheet);
         try
         {
@@ -79,13 +95,7 @@ internal static class TableReader
         }
 
         var (place, columns) = body.Build(names.Number, i => header.Columns[i].Name);
-        var used = shape.Likely.Select(Letters.KeyOf).ToHashSet();
-        foreach (var column in columns.Where(column => shape.Warn is not null && used.Contains(Letters.KeyOf(column.Name))))
-        {
-            if (column.NearTwins() is { } warning)
-                shape.Warn!(warning);
-        }
-
+        shape.WarnOfSlips(columns);
         return new DataTable(place, [.. columns.Where(column => column.Name != "" || !column.IsBlank)]);
     }
 

@@ -26,18 +26,49 @@ internal static partial class GameData
 
         foreach (var entry in file.Tables.Where(entry => !replaced.Contains(entry.Name) && !tables.ContainsKey(entry.Name)))
         {
-            var shape = new TableShape
-            {
-                IsMatrix = entry.IsMatrix,
-                Expected = entry.Key is null ? [] : [entry.Key.Text],
-                Likely = LikelyNames(source.Text!, file, entry.IsMatrix),
-            };
-            var table = Read(entry, shape, entry.Key, open);
+            var table = Read(entry, ShapeOf(entry, source.Text!, file), entry.Key, open);
             tables[entry.Name] = entry.Key is { } key ? key.At.Locating(() => table.WithKey(key.Text)) : table;
         }
 
         return source with { Columns = columns, Tables = tables };
     }
+
+    /// <summary>The source with other data for a table or a parameter than the game file gives it.</summary>
+    /// <param name="name">A parameter that names no column takes a matrix, whatever its value in the file.</param>
+    public static GameSource Replace(GameSource source, GameFile file, string name, DataFile data)
+    {
+        string[] known =
+            [.. file.Definitions.Values.Where(each => each is TableDefinition or ParameterDefinition).Select(each => each.Name)];
+        if (!known.Contains(name))
+        {
+            throw new BadInputException(
+                $"The game has no table or parameter '{Snippet.Brief(name)}'.{Spelling.HintOrChoices(name, known)}");
+        }
+
+        if (source.Overrides.Keys.Select(Letters.Plain).Concat(source.Columns.Keys).Concat(source.Tables.Keys).Contains(name))
+            throw new BadInputException($"'{name}' is replaced twice.");
+        if (file.Columns.FirstOrDefault(entry => entry.Parameter == name) is { Column.Text: var column } list)
+        {
+            var numbers = Read(list, new() { Expected = [column], MaxRows = DataTable.MaxListRows }).Column(column).Numbers();
+            return source with { Columns = new Dictionary<string, double[]>(source.Columns) { [name] = numbers } };
+        }
+
+        var entry = file.Tables.FirstOrDefault(entry => entry.Name == name);
+        var table = Read(entry, ShapeOf(entry, source.Text!, file));
+        table = entry?.Key is { } key ? table.WithKey(key.Text) : table;
+        return source with { Tables = new Dictionary<string, DataTable>(source.Tables) { [name] = table } };
+
+        DataTable Read(DataEntry? entry, TableShape shape) =>
+            TableReader.Read(data, shape with { Sheet = data.IsWorkbook ? entry?.Sheet?.Text : null, Warn = data.CodePage.Warn });
+    }
+
+    private static TableShape ShapeOf(TableEntry? entry, string text, GameFile file) => new()
+    {
+        IsMatrix = entry?.IsMatrix ?? true,
+        Key = entry?.Key?.Text,
+        Expected = entry?.Key is { } key ? [key.Text] : [],
+        Likely = LikelyNames(text, file, entry?.IsMatrix ?? true),
+    };
 
     private static DataTable Read(DataEntry entry, TableShape shape, TomlString? column, Func<string, DataFile> open)
     {

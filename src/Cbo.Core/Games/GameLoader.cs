@@ -16,13 +16,23 @@ internal static class GameLoader
     public static IReadOnlyList<string> BuiltInNames { get; } = [.. BuiltInGame.All.Select(game => game.Name)];
 
     /// <summary>Reads the file and the data that it names. Nothing else here touches the disk.</summary>
+    /// <param name="tables">Files that replace the data of tables and parameters.</param>
     public static GameSource Read(
-        string nameOrPath, IReadOnlyDictionary<string, string> overrides, LocalCode? code = null, CodePage? codePage = null)
+        string nameOrPath,
+        IReadOnlyDictionary<string, string> overrides,
+        LocalCode? code = null,
+        CodePage? codePage = null,
+        IReadOnlyList<(string Name, string Path)>? tables = null)
     {
         code ??= LocalCode.None;
         var plugins = code.Offer.Builds;
         if (BuiltInNames.Contains(nameOrPath) || plugins.ContainsKey(nameOrPath))
-            return code.Pin(new GameSource(nameOrPath, null) { Overrides = overrides });
+        {
+            return tables is [_, ..]
+                ? throw new BadInputException($"Only a game file has tables to replace, and '{nameOrPath}' is none.")
+                : code.Pin(new GameSource(nameOrPath, null) { Overrides = overrides });
+        }
+
         if (!Path.Exists(nameOrPath) && nameOrPath.AsSpan().IndexOfAny("./\\") < 0)
         {
             var hint = File.Exists($"{nameOrPath}.toml")
@@ -32,8 +42,18 @@ internal static class GameLoader
         }
 
         var text = TextFile.Read(nameOrPath, Limits.FileMegabytes, codePage);
-        var source = new GameSource(nameOrPath, text) { Overrides = overrides };
-        var folder = Path.GetDirectoryName(nameOrPath) ?? "";
+        return ReadData(new GameSource(nameOrPath, text) { Overrides = overrides }, codePage, tables ?? []);
+    }
+
+    /// <summary>Reads the data that a game's text names, from the folder of its origin, but for what is replaced.</summary>
+    public static GameSource ReadData(GameSource source, CodePage? codePage, IReadOnlyList<(string Name, string Path)> tables)
+    {
+        var folder = Path.GetDirectoryName(source.Origin) ?? "";
+        foreach (var (name, path) in tables)
+        {
+            using var data = DataFile.Open(path, codePage);
+            source = GameData.Replace(source, Parse(source), Letters.Plain(name), data);
+        }
 
         // A wrong guess at a code page matters only for labels: a column is otherwise not found, and digits are the same.
         var dataPage = Parse(source).Tables.Count > 0 ? codePage : new(codePage?.Encoding);
@@ -61,11 +81,11 @@ internal static class GameLoader
                 compiler.Supply(column.Parameter, Datum.List(numbers));
         }
 
-        foreach (var table in file.Tables)
+        var named = file.Tables.Select(table => table.Name).Union(source.Tables.Keys.Order(StringComparer.Ordinal));
+        foreach (var name in named.Except(source.Overrides.Keys.Select(Letters.Plain)))
         {
-            var isReplaced = file.Definitions[table.Name] is ParameterDefinition { Value: not null };
-            if (!isReplaced && source.Tables.TryGetValue(table.Name, out var data))
-                compiler.Supply(table.Name, data);
+            if (source.Tables.TryGetValue(name, out var data))
+                compiler.Supply(name, data);
         }
 
         builtIn?.Generate(new BuiltInParameters(builtIn.Name, compiler));

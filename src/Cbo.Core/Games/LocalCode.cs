@@ -10,10 +10,10 @@ namespace Cbo.Games;
 internal sealed class LocalCode : IDisposable
 {
     private readonly Dictionary<string, IGamePlugin> _games = [];
-    private readonly Dictionary<string, ExternalProgram> _programs = [];
+    private readonly Dictionary<string, IProgram> _programs = [];
 
     /// <exception cref="BadInputException">A name is taken.</exception>
-    public LocalCode(IEnumerable<IGamePlugin> games, IEnumerable<ExternalProgram> programs)
+    public LocalCode(IEnumerable<IGamePlugin> games, IEnumerable<IProgram> programs)
     {
         foreach (var game in games)
         {
@@ -56,7 +56,7 @@ internal sealed class LocalCode : IDisposable
         }
     }
 
-    public ExternalProgram? FindProgram(string name) => _programs.GetValueOrDefault(name);
+    public IProgram? FindProgram(string name) => _programs.GetValueOrDefault(name);
 
     public void Dispose()
     {

@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 namespace Cbo.UserCode;
 
 /// <summary>A named command that answers batches. It keeps one process alive for each thread that is using it.</summary>
-internal sealed partial class ExternalProgram : IDisposable
+internal sealed partial class ExternalProgram : IProgram
 {
     public const int Tries = 3;
 

@@ -64,6 +64,7 @@ internal static class CommandLine
         new NodeCommand(),
         new MembersCommand(),
         new CertsCommand(),
+        new PipeCommand(),
     };
 
     private static IEnumerable<string> WithoutSecrets(IReadOnlyList<string> arguments) => arguments.Select((word, index) =>

@@ -8,7 +8,7 @@ using Cbo.Node.Running;
 
 namespace Cbo.Node.Commands;
 
-/// <summary>Which game: its name or file, <c>--set</c>, and the code page of its files.</summary>
+/// <summary>Which game: its name or file, <c>--set</c>, <c>--table</c>, and the code page of its files.</summary>
 internal sealed partial class GameFlags
 {
     private readonly Argument<string> _game = new("GAME")
@@ -22,6 +22,12 @@ internal sealed partial class GameFlags
         Description = "Replace one of the game's parameters. May be repeated.",
     };
 
+    private readonly Option<string[]> _table = new("--table")
+    {
+        HelpName = "NAME=FILE",
+        Description = "Take a table, or a parameter's numbers, from this file. May be repeated.",
+    };
+
     private readonly Option<string> _encoding = new(Invocation.EncodingFlag)
     {
         HelpName = "NAME",
@@ -32,6 +38,7 @@ internal sealed partial class GameFlags
     {
         command.Add(_game);
         command.Add(_set);
+        command.Add(_table);
         command.Add(_encoding);
     }
 
@@ -67,15 +74,23 @@ internal sealed partial class GameFlags
         }
 
         var (game, codePage) = (call.Value(_game), ReadCodePage(call));
+        var tables = Array.ConvertAll(call.Value(_table) ?? [], ReadTable);
+        if (call.Shell.Caller?.Game is { } text)
+            return GameLoader.ReadData(new(game, TextFile.WithLineFeeds(text)) { Overrides = overrides }, codePage, tables);
         try
         {
-            return GameLoader.Read(game, overrides, call.Code, codePage);
+            return GameLoader.Read(game, overrides, call.Code, codePage, tables);
         }
         catch (BadInputException error) when (!Path.Exists(game) && Example.Find(game) is { } example)
         {
             throw new BadInputException($"{error.Message}\nTo save the example of that name: cbo example {example.Name} --out .");
         }
     }
+
+    private static (string Name, string Path) ReadTable(string assignment) =>
+        assignment.Split('=', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } name, { Length: > 0 } path]
+            ? (name, path)
+            : throw new BadInputException($"--table takes NAME=FILE, not '{assignment}'.");
 
     [GeneratedRegex(@"[,;]\s*\w+\s*=(?!=)")]
     private static partial Regex FurtherAssignment();

@@ -77,12 +77,15 @@ internal static class SubmittedData
 
     private static DataTable Unpack(GameSource game, string name, TableDocument document)
     {
-        var entry = DataFiles.TablesOf(game).Find(entry => entry.Name == name)
-            ?? throw new BadInputException($"The game reads no table '{Snippet.Brief(name)}'.");
+        // Any parameter may have been given a matrix.
+        var entry = DataFiles.TablesOf(game).Find(entry => entry.Name == name);
+        if (entry is null && (game.Text is null || GameLoader.ParametersOf(game)?.Contains(name) is not true))
+            throw new BadInputException($"The game reads no table '{Snippet.Brief(name)}'.");
         try
         {
             var table = DataTable.ReadFrom(new MemoryStream(document.Packed!));
-            var fits = table.IsMatrix == entry.IsMatrix && (entry.IsMatrix || (table.Key is null) == (entry.Key is null));
+            var fits = table.IsMatrix == (entry?.IsMatrix ?? true)
+                && (table.IsMatrix || (table.Key is null) == (entry!.Key is null));
             return fits && table.ContentHash == document.Sha256
                 ? table
                 : throw new InvalidDataException("Its data does not match its hash or the game file.");

@@ -44,8 +44,7 @@ internal sealed partial record Rerun(IReadOnlyList<string> Arguments, IReadOnlyL
                 words.AddRange("--set", $"{name}=[{string.Join(',', numbers.Select(Exact))}]");
         }
 
-        if (DataFiles.PathsOf(DataFiles.TablesOf(game)) is [_, ..] tables)
-            notes.Add($"It reads {Printable.List(tables)}, whose data must be as it was.");
+        AddTables(words, notes, game);
         if (context.Encoding is { } encoding)
             words.AddRange("--encoding", encoding);
         if (result.Request.Profile is { } profile)
@@ -58,6 +57,20 @@ internal sealed partial record Rerun(IReadOnlyList<string> Arguments, IReadOnlyL
         else
             AddBlanks(words, notes, needs);
         return new(words, notes);
+    }
+
+    /// <summary>A table that did not come from the file that the game names was given by a flag.</summary>
+    private static void AddTables(List<string> words, List<string> notes, GameSource game)
+    {
+        var paths = DataFiles.TablesOf(game).ToDictionary(entry => entry.Name, entry => DataFiles.PathsOf([entry])[0]);
+        foreach (var (name, table) in game.Tables.OrderBy(pair => pair.Key, StringComparer.Ordinal))
+        {
+            if (!paths.TryGetValue(name, out var path) || !table.Origin.File.EndsWith(path, StringComparison.Ordinal))
+                words.AddRange("--table", $"{name}={paths[name] = table.Origin.File}");
+        }
+
+        if (paths.Count > 0)
+            notes.Add($"It reads {Printable.List([.. paths.Values.Distinct()])}, whose data must be as it was.");
     }
 
     private static void AddProfile(List<string> words, List<string> notes, List<(string Name, double Value)> profile)

@@ -1,6 +1,7 @@
 using System.CommandLine;
 using System.Globalization;
 using Cbo.Games;
+using Cbo.Node.Terminal;
 using Cbo.UserCode;
 
 namespace Cbo.Node.Running;
@@ -26,13 +27,17 @@ internal static class CodeFlags
     public static string[] Typed(Invocation call) =>
         [.. new[] { Plugin, Program, Timeout }.SelectMany(flag => call.Texts(flag).SelectMany(text => new[] { flag, text }))];
 
-    public static LocalCode Load(IEnumerable<string> plugins, IEnumerable<string> programs, string? timeout)
+    public static LocalCode Load(
+        IEnumerable<string> plugins, IEnumerable<string> programs, string? timeout, Caller? caller = null)
     {
         var limit = timeout is null ? ExternalProgram.DefaultPatience : TimeoutOf(timeout);
         return new LocalCode(plugins.SelectMany(Plugins.Load), programs.Select(assignment =>
             assignment.Split('=', 2, StringSplitOptions.TrimEntries) is [{ Length: > 0 } name, var command]
-                ? new ExternalProgram(name, command, limit)
+                ? ProgramOf(name, command)
                 : throw new BadInputException($"{Program} takes NAME=COMMAND, not '{assignment}'.")));
+
+        IProgram ProgramOf(string name, string command) =>
+            command == Caller.Command && caller is not null ? caller.Program(name) : new ExternalProgram(name, command, limit);
     }
 
     private static TimeSpan TimeoutOf(string text) =>

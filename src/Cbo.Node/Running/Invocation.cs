@@ -29,8 +29,8 @@ internal sealed class Invocation(ParseResult parsed, Shell shell, long started, 
     public TimeSpan Elapsed => Stopwatch.GetElapsedTime(started);
 
     /// <summary>The plug-ins and programs that were given. The programs' processes end with this invocation.</summary>
-    public LocalCode Code =>
-        _code ??= CodeFlags.Load(Texts(CodeFlags.Plugin), Texts(CodeFlags.Program), Texts(CodeFlags.Timeout).LastOrDefault());
+    public LocalCode Code => _code ??= CodeFlags.Load(
+        Texts(CodeFlags.Plugin), Texts(CodeFlags.Program), Texts(CodeFlags.Timeout).LastOrDefault(), shell.Caller);
 
     public bool WantsJson => Has(JsonFlag);
 

@@ -18,6 +18,7 @@ internal sealed record StoredRun(string Id, IRuns Runs, IRunLocation Location)
     /// <summary>Delivers the result of a run that has just been submitted or resumed, unless the user would not wait.</summary>
     public async Task<ExitCode> FollowAsync(RunStatus status, ResultDestination destination, Invocation call)
     {
+        call.Shell.Caller?.NameRun(Id);
         if (Location is RemoteCluster { Detach: true })
             return Print(status, call);
 

@@ -49,8 +49,8 @@ internal sealed class ProgressBar
     public async Task<T> ShowDuringAsync<T>(Task<T> work, Shell shell)
     {
         var started = Stopwatch.GetTimestamp();
-        if (shell.ErrorIsTerminal && !await EndsWithinAsync(work, FirstFrame))
-            await DrawAsync(work, shell);
+        if ((shell.ErrorIsTerminal || shell.Caller is not null) && !await EndsWithinAsync(work, FirstFrame))
+            await (shell.Caller is { } caller ? SendAsync(work, caller) : DrawAsync(work, shell));
         for (var pause = shell.FirstProgressLine; !await EndsWithinAsync(work, pause); pause *= pause < LongPause ? 2 : 1)
             shell.Say($"{Describe(Latest)} ({Printable.Count(SecondsSince(started))} s)");
         return await work;
@@ -79,6 +79,16 @@ internal sealed class ProgressBar
             _ => "",
         };
         return $"round {Printable.Count(progress.Done)} of {Printable.Count(progress.Total)}{measured}";
+    }
+
+    private async Task SendAsync(Task work, Caller caller)
+    {
+        do
+        {
+            var progress = Latest;
+            caller.Report(Describe(progress), progress.Done, progress.Total);
+        }
+        while (!await EndsWithinAsync(work, Frame));
     }
 
     private Task DrawAsync(Task work, Shell shell) =>

@@ -8,6 +8,11 @@ internal sealed record Shell(TextWriter Out, TextWriter Error, Func<string, stri
 {
     private const int DefaultWidth = 80;
 
+    public Func<TextReader> OpenInput { get; init; } = () => TextReader.Null;
+
+    /// <summary>Under <c>cbo pipe</c>, the program that gets messages and progress in place of a person.</summary>
+    public Caller? Caller { get; init; }
+
     public bool OutIsTerminal { get; init; }
 
     public bool ErrorIsTerminal { get; init; }
@@ -29,6 +34,7 @@ internal sealed record Shell(TextWriter Out, TextWriter Error, Func<string, stri
         var canDraw = Environment.GetEnvironmentVariable("TERM") != "dumb";
         return new(output, error, Environment.GetEnvironmentVariable)
         {
+            OpenInput = () => new StreamReader(Console.OpenStandardInput(), utf8),
             OutIsTerminal = canDraw && !Console.IsOutputRedirected,
             ErrorIsTerminal = canDraw && !Console.IsErrorRedirected,
             Width = () => Console.WindowWidth is > 0 and var width ? width : DefaultWidth,
@@ -38,6 +44,12 @@ internal sealed record Shell(TextWriter Out, TextWriter Error, Func<string, stri
     /// <summary>Writes a message to standard error.</summary>
     public void Say(string message)
     {
+        if (Caller is not null)
+        {
+            Caller.Say(message);
+            return;
+        }
+
         try
         {
             foreach (var line in message.Split('\n'))

@@ -37,7 +37,7 @@ public sealed class ProgramTests : IDisposable
     {
         static string Example(string name) => Path.Combine(AppContext.BaseDirectory, "python", name);
         using var code = new LocalCode(
-            [], [new("fishery", $"python3 '{Example("fishery.py")}'", ExternalProgram.DefaultPatience)]);
+            [], [new ExternalProgram("fishery", $"python3 '{Example("fishery.py")}'", ExternalProgram.DefaultPatience)]);
         var cheaper = new Dictionary<string, string> { ["cost"] = "0.25" };
 
         var solution = GameLoader.Compile(GameLoader.Read(Example("fishery.toml"), cheaper), code).Solve(threads: 2);
@@ -161,7 +161,7 @@ public sealed class ProgramTests : IDisposable
     {
         File.WriteAllText(Path.Combine(_folder, "model.py"), Opening + script);
         var command = $"python3 \"{Path.Combine(_folder, "model.py")}\" '{Path.Combine(_folder, "started")}'";
-        return new LocalCode([], [new("model", command, patience ?? TimeSpan.FromMinutes(5))]);
+        return new LocalCode([], [new ExternalProgram("model", command, patience ?? TimeSpan.FromMinutes(5))]);
     }
 
     private Solution Solve(string script, TimeSpan? patience = null)
