@@ -36,6 +36,10 @@ internal sealed class AdaptiveMethod : IMethod
 
     public long MostRounds => SearchLimits.Rounds;
 
+    public long WorkingBytes => Game.WorkingBytes();
+
+    public Func<Range, IExcerpt>? Excerpts => AdaptiveExcerpt.MakerFor(this);
+
     public long StateBytes(int part) => 0;
 
     public ICoordinator CreateCoordinator() => new AdaptiveCoordinator(this);
@@ -45,8 +49,11 @@ internal sealed class AdaptiveMethod : IMethod
     public IRound Open(double[] broadcast)
     {
         var (request, round) = RoundRequest.Decode(broadcast);
-        return request.Open(this, NoisePurpose.Replies.Key(Settings.Seed).With(round));
+        return request.Open(this, KeyOf(round));
     }
+
+    /// <summary>A round's own noise.</summary>
+    public NoiseKey KeyOf(long round) => NoisePurpose.Replies.Key(Settings.Seed).With(round);
 
     /// <summary>A point without its prices.</summary>
     public double[] ProfileOf(double[] point) => SharedCount == 0 ? point : point[..Domains.Length];

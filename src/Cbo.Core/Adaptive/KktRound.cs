@@ -9,8 +9,11 @@ internal sealed record KktRequest(KktTrial Trial) : RoundRequest(RoundKind.Kkt)
 {
     public static KktRequest From(List<double[]> vectors) => new(new KktTrial(vectors[0], vectors[1], vectors[2][0] != 0));
 
-    public override IStatelessRound Open(AdaptiveMethod method, NoiseKey key) =>
-        new KktRound(method.Verifier.Conditions!, method.Partition, Trial);
+    public override IStatelessRound Open(AdaptiveMethod method, NoiseKey key)
+    {
+        var system = method.Verifier.Conditions!;
+        return new KktRound(system, method.Partition, Trial, system.TapeValuesAt(Trial.Point));
+    }
 
     protected override double[][] ToVectors() => [Trial.Point, Trial.Diagonal, [Trial.Convexifies ? 1 : 0]];
 }
@@ -19,10 +22,8 @@ internal sealed record KktRequest(KktTrial Trial) : RoundRequest(RoundKind.Kkt)
 /// A round in which each player differentiates its formulas and factors its block. Its report is a
 /// <see cref="Linearization"/>.
 /// </summary>
-internal sealed class KktRound(KktSystem system, PlayerPartition partition, KktTrial trial) : IStatelessRound
+internal sealed class KktRound(KktSystem system, PlayerPartition partition, KktTrial trial, double[] tapeValues) : IStatelessRound
 {
-    private readonly double[] _tapeValues = system.TapeValuesAt(trial.Point);
-
     public double[] Play(int part, CancellationToken cancellation)
     {
         var (first, end) = partition.PlayersOf(part);
@@ -32,7 +33,7 @@ internal sealed class KktRound(KktSystem system, PlayerPartition partition, KktT
         {
             cancellation.ThrowIfCancellationRequested();
             var own = (system.ReportStartOf(player) - origin)..(system.ReportStartOf(player + 1) - origin);
-            system.Linearize(player, trial, _tapeValues, report.AsSpan(own));
+            system.Linearize(player, trial, tapeValues, report.AsSpan(own));
         }
 
         return report;

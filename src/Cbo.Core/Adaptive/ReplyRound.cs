@@ -21,7 +21,8 @@ internal sealed record ReplyRequest(
         return new(vectors[5..], options, new Scaling(vectors[1], vectors[2], vectors[3]), scalars[4], Anchor: vectors[4]);
     }
 
-    public override IStatelessRound Open(AdaptiveMethod method, NoiseKey key) => new ReplyRound(method, this, key);
+    public override IStatelessRound Open(AdaptiveMethod method, NoiseKey key) =>
+        new ReplyRound(method, this, key, [.. Trials.Select(trial => method.Game.At(trial.AsSpan(0, method.Domains.Length)))]);
 
     protected override double[][] ToVectors() =>
     [
@@ -58,11 +59,10 @@ internal readonly ref struct ReplyReport(Span<double> numbers)
 }
 
 /// <summary>A round in which each player searches for its reply to one or more trial points.</summary>
-internal sealed class ReplyRound(AdaptiveMethod method, ReplyRequest request, NoiseKey key) : IStatelessRound
+/// <param name="evaluated">The game at each trial.</param>
+internal sealed class ReplyRound(AdaptiveMethod method, ReplyRequest request, NoiseKey key, EvaluatedProfile[] evaluated)
+    : IStatelessRound
 {
-    private readonly EvaluatedProfile[] _evaluated =
-        [.. request.Trials.Select(trial => method.Game.At(trial.AsSpan(0, method.Domains.Length)))];
-
     public double[] Play(int part, CancellationToken cancellation)
     {
         var (first, end) = method.Partition.PlayersOf(part);
@@ -80,7 +80,7 @@ internal sealed class ReplyRound(AdaptiveMethod method, ReplyRequest request, No
     private void Reply(int player, int trial, ReplyReport report, CancellationToken cancellation)
     {
         var own = method.Partition.VariablesOf(player);
-        var problem = _evaluated[trial].ProblemOf(player, cancellation);
+        var problem = evaluated[trial].ProblemOf(player, cancellation);
         ReadOnlySpan<double> current = request.Trials[trial].AsSpan(own);
         ReadOnlySpan<Domain> domains = method.Domains.AsSpan(own);
 
@@ -116,7 +116,7 @@ internal sealed class ReplyRound(AdaptiveMethod method, ReplyRequest request, No
             if (index < method.SharedCount)
                 priced.Add(new(slot, isEquality, prices[index], request.Scaling.Penalties[index]));
             else
-                hard.Add(new(slot, isEquality, Target: 0, _evaluated[trial].ValueOf(index, problem.Cancellation).Right));
+                hard.Add(new(slot, isEquality, Target: 0, evaluated[trial].ValueOf(index, problem.Cancellation).Right));
         }
 
         return ([.. hard], [.. priced]);

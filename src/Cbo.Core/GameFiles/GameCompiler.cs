@@ -33,6 +33,9 @@ internal sealed class GameCompiler
         _players = new PlayerExpander(_expander, _graph, _budget);
     }
 
+    /// <summary>If set, all other players have a cost of zero and no constraints, and there are no outputs.</summary>
+    public Range? OnlyPlayers { get; init; }
+
     private IEnumerable<ParameterDefinition> Parameters => _file.Definitions.Values.OfType<ParameterDefinition>();
 
     public void Supply(string parameter, Datum numbers) => _expander.Supply(parameter, numbers);
@@ -68,6 +71,7 @@ internal sealed class GameCompiler
         _players.Declare(_file.Players);
 
         var count = _players.Players.Count;
+        var (firstBuilt, built) = (OnlyPlayers ?? ..).GetOffsetAndLength(count);
         var constraints = new ConstraintExpander(_expander, _graph, _budget, count);
         constraints.Count(_file.Constraints, null);
         if (_file.Players.Any(entry => entry.Constraints.Count > 0))
@@ -81,6 +85,13 @@ internal sealed class GameCompiler
         {
             var entry = group.Entry;
             _players.Bound(entry, player, scope);
+            if (player < firstBuilt || player >= firstBuilt + built)
+            {
+                var (none, zero) = extractor.Cost(player, firstVariable: 0, _players.Players[player].Dimension, cost: 0);
+                plans.Add(none, excesses: null, plans.Nodes.Count, _graph.NodeOf(zero), constraints: []);
+                return;
+            }
+
             var objective = _expander.ExpandObjective(entry.Objective, scope, group.FirstPlayer + group.Count - 1 - player);
             var cost = entry.Maximizes ? _graph.Apply(Op.Negate, objective) : objective;
             constraints.Add(entry.Constraints, entry.Group, scope, player);
@@ -96,7 +107,7 @@ internal sealed class GameCompiler
         });
 
         var whole = new GamePlan(plans.Finish(_graph, constraints.Sides), plans);
-        var outputs = CompileOutputs();
+        var outputs = OnlyPlayers is null ? CompileOutputs() : null;
         return new FormulaGame(_file.Name, _players.Players, _players.Variables, constraints.Constraints, whole, outputs);
     }
 

@@ -74,7 +74,7 @@ internal static class GameLoader
 
         var builtIn = source.Text is null ? BuiltInOf(source) : null;
         var file = WithOverrides(Parse(source), source.Overrides, GeneratedIn(source));
-        var compiler = new GameCompiler(file);
+        var compiler = new GameCompiler(file) { OnlyPlayers = source.OnlyPlayers };
         foreach (var column in file.Columns)
         {
             if (source.Columns.TryGetValue(column.Parameter, out var numbers))

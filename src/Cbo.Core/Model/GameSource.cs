@@ -23,6 +23,11 @@ internal sealed record GameSource(string Origin, string? Text)
     /// <summary>The data of each table, and of each parameter that is a matrix in a file, by its name in the game.</summary>
     public IReadOnlyDictionary<string, DataTable> Tables { get; init; } = new Dictionary<string, DataTable>();
 
+    /// <summary>
+    /// If set, only these players get their objectives and own constraints, for a node that plays no others. It is never stored.
+    /// </summary>
+    public Range? OnlyPlayers { get; init; }
+
     /// <summary>What <paramref name="parse"/> makes of the origin and the text. It is kept for as long as the source.</summary>
     public T Parsed<T>(Func<string, string, T> parse)
         where T : class

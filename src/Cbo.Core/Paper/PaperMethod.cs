@@ -40,6 +40,8 @@ internal sealed class PaperMethod : IMethod
 
     public int PartCount => Layout.Slices.Count;
 
+    public long WorkingBytes => Game.WorkingBytes();
+
     public long StateBytes(int part)
     {
         var slice = Layout.Slices[part];

@@ -28,6 +28,15 @@ internal interface IMethod
     /// </summary>
     bool HasCostlyRounds => false;
 
+    /// <summary>About how much the game, the coordinator and a round's reports take, beside the parts' state.</summary>
+    long WorkingBytes => 0;
+
+    /// <summary>
+    /// Says what any consecutive parts read. Without it, every process builds the whole game and is sent whole broadcasts.
+    /// Only for a method whose parts are <see cref="StatelessPart"/>s.
+    /// </summary>
+    Func<Range, IExcerpt>? Excerpts => null;
+
     ICoordinator CreateCoordinator();
 
     IRoundPart CreatePart(int part);

@@ -10,13 +10,16 @@ namespace Cbo.Search;
 /// <param name="profile">All players' strategies.</param>
 internal sealed class ExactPoints(PlayerProblem problem, Domain[] domains, double[] profile)
 {
+    /// <summary>How many of a profile's first values are guesses.</summary>
+    public const int MostRivals = 256;
+
     // A switch is found wherever its sign differs between neighbours of a grid with this many steps over the range.
     private const int GridSteps = 32;
 
     // Each step narrows a bracket sixfold or more, counted in doubles, of which there are 2^64.
     private const int MostSteps = 26;
 
-    private const int MostRoots = 64, MostRivals = 256, MostRoundDigits = 6;
+    private const int MostRoots = 64, MostRoundDigits = 6;
 
     private readonly Block[] _switches = new Block[problem.SwitchCount];
 

@@ -17,7 +17,7 @@ internal static class Methods
     /// Raise this, once between releases, with any change to the arithmetic or the saved state of the formula compiler,
     /// a search or the verifier.
     /// </summary>
-    private const int LatestRevision = 2;
+    public const int LatestRevision = 2;
 
     /// <summary>The revision that this build implements. Bits and checkpoints carry over only within one revision.</summary>
     public static int RevisionFor(SolveRequest request) =>

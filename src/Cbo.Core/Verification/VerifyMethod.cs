@@ -38,6 +38,8 @@ internal sealed class VerifyMethod : IMethod
         }
     }
 
+    public long WorkingBytes => _game.WorkingBytes();
+
     public long StateBytes(int part) => 0;
 
     public ICoordinator CreateCoordinator() => new Coordinator(this);
