@@ -5,11 +5,15 @@ namespace Cbo.Actors.Testing;
 
 internal static class TestOptions
 {
-    /// <summary>Checkpoints back to back, and retries at every tick.</summary>
+    /// <summary>Checkpoints back to back, retries at every tick, and players on every node.</summary>
     public static NodeOptions Local { get; } = new()
     {
         Checkpoints = new CheckpointSchedule(TimeSpan.Zero, TimeSpan.Zero, CostFactor: 0),
         Tick = TimeSpan.FromMilliseconds(20),
+        Spreads = true,
+
+        // A run that a test holds would never be saved.
+        SaveWait = TimeSpan.Zero,
         RetryInterval = TimeSpan.FromMilliseconds(10),
     };
 

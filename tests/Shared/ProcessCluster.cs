@@ -52,7 +52,7 @@ internal sealed class ProcessCluster : IAsyncDisposable
         {
             var http = Invariant($"{site.Host}:{PostgresServer.FreePort()}");
             string[] flags = ["node", "--http", http, "--join", Seed.Address, "--store", Database.Address, "--threads", "1"];
-            await ReadyAsync(Start([.. _setup.Cbo, .. flags], site, $"http://{http}"));
+            await ReadyAsync(Start([.. _setup.Cbo, .. flags, .. _setup.NodeFlags], site, $"http://{http}"));
         }
     }
 
@@ -153,6 +153,9 @@ internal sealed record ClusterSetup(string[] Cbo, string[] Seed)
 {
     /// <summary>Where the database and the seed run.</summary>
     public Site Home { get; init; } = Site.Loopback;
+
+    /// <summary>Given to every node. By default no run is left to choose its nodes, which it would do by the clock.</summary>
+    public string[] NodeFlags { get; init; } = ["--spread"];
 
     /// <summary>Given to every member.</summary>
     public string[] Flags { get; init; } = [];

@@ -18,17 +18,29 @@ internal sealed class BarrierActor(string run, BarrierServices services)
     private IMethod? _method;
     private BarrierEpoch? _epoch;
     private Interrupts.Scope? _scope;
+    private Resizing? _resizing;
+
+    // Why the epoch is closing, if not for a node that has joined or left: for faster nodes, or because the process stops.
+    private Placement? _faster;
+    private TaskCompletionSource? _saved;
 
     protected override bool IgnoresStart => _epoch is not null;
 
     protected override bool OwnsSweeps => false;
 
-    public void Dispose() => DropEpoch();
+    public void Dispose()
+    {
+        DropEpoch();
+        _saved?.TrySetResult();
+    }
 
     protected override void Handle(object message)
     {
         switch (message)
         {
+            case GameBuilt built when built.Epoch == _epoch?.Number:
+                _resizing?.Confirm(built);
+                break;
             case IEpochMessage current when current.Epoch == _epoch?.Number:
                 Advance(_epoch, current);
                 break;
@@ -38,18 +50,23 @@ internal sealed class BarrierActor(string run, BarrierServices services)
             case SuspendRun when !IsEnding:
                 Suspend();
                 break;
+            case SaveRun save:
+                _saved = save.Saved;
+                if (_epoch is null)
+                    Leave();
+                else
+                    Advance(_epoch, message);
+                break;
             case Tick when _epoch is not null:
-                _epoch.Retry();
-                Report(_epoch.Progress);
-                FollowMembership(_epoch);
+                Advance(_epoch, message);
                 break;
             case Terminated stopped when _epoch?.Includes(stopped.ActorRef) == true:
                 var where = stopped.ActorRef.Path.Address;
                 var cause = where.HasLocalScope ? "A relay stopped." : $"The node {where.Host}:{where.Port} was lost.";
                 Recover(Fault.Lost(_epoch.Number, cause));
                 break;
-            case ReadyToMove ready when ready.Epoch == _epoch?.Number:
-                Move();
+            case Closed closed when closed.Epoch == _epoch?.Number:
+                Leave();
                 break;
             case CheckpointsDeleted:
                 Close();
@@ -57,7 +74,13 @@ internal sealed class BarrierActor(string run, BarrierServices services)
         }
     }
 
-    protected override void Restart(Resumed resumed)
+    protected override void Restart(Resumed resumed) => Restart(resumed, Begin);
+
+    protected override void Cancel() => End(new Cancelled());
+
+    protected override void Begin() => Begin(agreed: null, handover: null);
+
+    private void Restart(Resumed resumed, Action begin)
     {
         DropEpoch();
         if (services.Cluster is { } cluster)
@@ -76,21 +99,24 @@ internal sealed class BarrierActor(string run, BarrierServices services)
         if (ExceedsMaxRollbacks(resumed))
             Fail($"The run was set back {MaxRollbacks} times in a row ({resumed.Cause.TrimEnd('.')}).");
         else
-            Resume(resumed, Begin);
+            Resume(resumed, begin);
     }
 
-    protected override void Cancel() => End(new Cancelled());
-
-    protected override void Begin()
+    private void Begin(Placement? agreed, Handover? handover)
     {
         // Loading a large game takes long, and whoever started the run waits to learn that it is stored.
-        Report(Record.Progress);
+        if (handover is null)
+            Report(Record.Progress);
         StartTicks();
         _scope = services.Interrupts.Open(Record.Id, Record.Epoch);
         try
         {
             _method ??= services.Loader.MethodOf(Record);
-            _epoch = new BarrierEpoch(services, Context, Record, _method, _scope);
+            var rotation = Record.Submission.UnixMicroseconds;
+            if (services.Cluster is { } cluster)
+                _resizing ??= new(_method, cluster, services.Options.Spreads, rotation, AskPlayer);
+            var placement = _resizing?.Begin(agreed) ?? new Placement(_method, nodes: [], rotation);
+            _epoch = new BarrierEpoch(services, Context, Record, _method, placement, _scope, handover);
             Report(_epoch.Progress);
             if (_epoch.Begin() is { } finished)
                 End(finished);
@@ -110,26 +136,54 @@ internal sealed class BarrierActor(string run, BarrierServices services)
             Close();
     }
 
-    private void FollowMembership(BarrierEpoch epoch)
-    {
-        if (services.Cluster is not { } cluster || epoch.IsMoving)
-            return;
-        if (cluster.IncludesSelf && epoch.Placement.Suits(cluster.Nodes))
-            return;
+    private void AskPlayer(AssignPart request) => services.Options.Link(services.Players, request, Self);
 
-        epoch.IsMoving = true;
-        if (epoch.IsAssigning)
-            Move();
+    /// <summary>Gives <see cref="Closed"/> if the parts can change nodes now.</summary>
+    private Closed? OnTick(BarrierEpoch epoch)
+    {
+        epoch.Retry();
+        Report(epoch.Progress);
+        if (_resizing is null || epoch.IsClosing)
+            return null;
+
+        var canLeave = _resizing.IsCurrent(epoch.Placement)
+            ? (_faster = _resizing.Review(epoch, Record.Id)) is not null
+                && (epoch.CanHandOver || epoch.Close(dropsCostlyRound: false))
+            : epoch.Close(dropsCostlyRound: false);
+        return canLeave ? new Closed(epoch.Number) : null;
     }
 
-    private void Move() => Restart(new Resumed { Planned = true, Cause = "The players moved, since a node joined or left." });
-
-    private void Advance(BarrierEpoch epoch, IEpochMessage message)
+    /// <summary>Ends an epoch that has nothing more to store.</summary>
+    private void Leave()
     {
-        IMessage? outcome;
+        if (_saved is not null)
+        {
+            DropEpoch();
+            IsEnding = true;
+            _saved.TrySetResult();
+        }
+        else if (_faster is { } agreed && _epoch?.HandOver() is { } handover)
+        {
+            // With no cause, it is not shown as a recovery.
+            Restart(new Resumed { Planned = true }, () => Begin(agreed, handover));
+        }
+        else
+        {
+            Restart(new Resumed { Planned = true, Cause = "The players moved, since a node joined or left." });
+        }
+    }
+
+    private void Advance(BarrierEpoch epoch, object message)
+    {
+        object? outcome;
         try
         {
-            outcome = epoch.Handle(message, Sender);
+            outcome = message switch
+            {
+                IEpochMessage traffic => epoch.Handle(traffic, Sender),
+                SaveRun => epoch.Close(dropsCostlyRound: true) ? new Closed(epoch.Number) : null,
+                _ => OnTick(epoch),
+            };
         }
         catch (Exception e)
         {
@@ -144,6 +198,9 @@ internal sealed class BarrierActor(string run, BarrierServices services)
             case Finished finished:
                 End(finished);
                 break;
+            case Closed:
+                Leave();
+                break;
             case Fault fault:
                 Recover(fault);
                 break;
@@ -155,8 +212,8 @@ internal sealed class BarrierActor(string run, BarrierServices services)
     {
         Metrics.Checkpoints.Add(1);
         _ = services.Chunks.DeleteBefore(Record.Incarnation, checkpoint.Number);
-        if (epoch.IsMoving)
-            Self.Tell(new ReadyToMove(epoch.Number));
+        if (epoch.IsClosing)
+            Self.Tell(new Closed(epoch.Number));
         else
             epoch.Committed(checkpoint, Record.Sequence);
     });
@@ -210,10 +267,10 @@ internal sealed class BarrierActor(string run, BarrierServices services)
     {
         _scope?.Dispose();
         _epoch?.Dispose();
-        (_scope, _epoch) = (null, null);
+        (_scope, _epoch, _faster) = (null, null, null);
     }
 
-    private sealed record ReadyToMove(long Epoch) : ILocalMessage;
+    private sealed record Closed(long Epoch) : ILocalMessage;
 
     private sealed record CheckpointsDeleted : ILocalMessage;
 }

@@ -12,6 +12,10 @@ using Google.Protobuf;
 
 namespace Cbo.Actors.Barrier;
 
+/// <summary>What an epoch leaves to the next, when a run changes nodes for speed.</summary>
+/// <param name="Coordinator">Null if the next epoch must load it from the last checkpoint.</param>
+internal sealed record Handover(ICoordinator? Coordinator, bool HasUnsavedRounds, TimeSpan AgeBefore, Stopwatch Clock);
+
 /// <summary>
 /// One attempt at a run, from a checkpoint or the seed to the end or the first fault: it assigns the parts, then
 /// drives rounds and checkpoints. It stores no events; it hands them to its barrier.
@@ -32,34 +36,46 @@ internal sealed class BarrierEpoch : IDisposable
     private readonly IActorRef _barrier;
     private readonly RunRecord _origin;
     private readonly ICoordinator _coordinator;
+    private readonly int _partCount;
+    private readonly bool _isStateless;
     private readonly bool _hasCostlyRounds;
     private readonly double? _timeLimitSeconds;
     private readonly PartRegistry _registry;
     private readonly RoundTransport _transport;
     private readonly Interrupts.Scope _scope;
-    private readonly Stopwatch _clock = new();
+    private readonly TimeSpan _ageBefore;
+    private readonly Stopwatch _clock;
     private readonly Stopwatch _silence = new();
     private Timer? _timer;
     private int _backoff = 1;
+    private RoundCosts _costs = RoundCosts.None;
 
     /// <summary>The relays that have yet to confirm <see cref="_saving"/>, and the barrier itself for the coordinator.</summary>
     private readonly HashSet<IActorRef> _unsaved = [];
     private Checkpointed? _saving;
+    private bool _hasUnsavedRounds;
     private long _nextCheckpoint;
     private TimeSpan _checkpointDue;
     private TimeSpan _writeTime;
 
     /// <param name="scope">The barrier's, which disposes of it.</param>
-    public BarrierEpoch(BarrierServices services, IActorContext context, RunRecord origin, IMethod method, Interrupts.Scope scope)
+    /// <param name="handover">From the epoch before, if this one begins only to change nodes.</param>
+    public BarrierEpoch(
+        BarrierServices services, IActorContext context, RunRecord origin, IMethod method, Placement placement,
+        Interrupts.Scope scope, Handover? handover)
     {
         (_services, _context, _barrier, _origin, _scope) = (services, context, context.Self, origin, scope);
-        Placement = new Placement(method, services.Cluster?.Nodes ?? [], origin.Submission.UnixMicroseconds);
-        _coordinator = method.CreateCoordinator();
-        _hasCostlyRounds = method.HasCostlyRounds && method.TotalStateBytes() == 0;
+        (Placement, _partCount, _isStateless) = (placement, method.PartCount, method.TotalStateBytes() == 0);
+        _coordinator = handover?.Coordinator ?? method.CreateCoordinator();
+        _hasCostlyRounds = method.HasCostlyRounds && _isStateless;
+        _hasUnsavedRounds = handover?.HasUnsavedRounds == true;
+        _ageBefore = handover?.AgeBefore ?? TimeSpan.FromSeconds(origin.Checkpoint?.SolveSeconds ?? 0);
+        _clock = handover?.Clock ?? new();
         _timeLimitSeconds = origin.Submission.Request.ToSettings().TimeLimitSeconds;
         _registry = new PartRegistry(method.PartCount);
-        _transport = new RoundTransport(Number, method.PartCount, services.Options, _barrier);
-        if (origin.Checkpoint is { } checkpoint)
+        _transport = new RoundTransport(
+            Number, method.PartCount, relay => placement.ExcerptFor(_registry.AnyPartOf(relay)), services.Options, _barrier);
+        if (handover?.Coordinator is null && origin.Checkpoint is { } checkpoint)
         {
             new CheckpointReader(services.Chunks, origin.Incarnation, checkpoint.Number, scope.Token)
                 .Load(ChunkKey.Coordinator, _coordinator);
@@ -75,8 +91,11 @@ internal sealed class BarrierEpoch : IDisposable
 
     public bool IsAssigning => _transport.Round == 0;
 
-    /// <summary>Set when the parts are to change nodes, which they do at the next checkpoint. That one is due at once.</summary>
-    public bool IsMoving { get; set; }
+    /// <summary>Whether the epoch is to end at its next checkpoint, which is due at once.</summary>
+    public bool IsClosing { get; private set; }
+
+    /// <summary>Whether a <see cref="Handover"/> loses no finished round, with no need of a checkpoint.</summary>
+    public bool CanHandOver => _isStateless;
 
     public StoredProgress Progress => StoredProgress.From(_coordinator.Progress);
 
@@ -84,7 +103,7 @@ internal sealed class BarrierEpoch : IDisposable
     public bool MayHaveCheckpoints => _nextCheckpoint > 1 || _saving is not null;
 
     /// <summary>The run's time in rounds, over all epochs, less what was lost to faults.</summary>
-    private TimeSpan Age => TimeSpan.FromSeconds(_origin.Checkpoint?.SolveSeconds ?? 0) + _clock.Elapsed;
+    private TimeSpan Age => _ageBefore + _clock.Elapsed;
 
     public bool Includes(IActorRef relay) => _registry.Relays.Contains(relay);
 
@@ -114,6 +133,34 @@ internal sealed class BarrierEpoch : IDisposable
         PlanCheckpoint(sequence, TimeSpan.FromSeconds(checkpoint.SolveSeconds) + _writeTime, _writeTime);
         if (_hasCostlyRounds)
             BeginRound();
+    }
+
+    /// <summary>Has the rounds so far stored, so that the epoch can end. True if they are already.</summary>
+    /// <param name="dropsCostlyRound">Whether even a costly round that is under way may be lost.</param>
+    public bool Close(bool dropsCostlyRound)
+    {
+        IsClosing = true;
+        if (!_isStateless || (_hasCostlyRounds && !dropsCostlyRound))
+            return IsAssigning;
+
+        // The coordinator does not change during a round, so it can be saved in the middle of one.
+        if (_saving is null && _hasUnsavedRounds)
+            BeginCheckpoint(relays: []);
+        return _saving is null;
+    }
+
+    /// <summary>The run's clock goes on through the move. Parts with state take up the last checkpoint.</summary>
+    public Handover HandOver() =>
+        new(_isStateless ? _coordinator : null, _hasUnsavedRounds || _saving is not null, _ageBefore, _clock);
+
+    /// <summary>
+    /// Those of the rounds since the last call. If none has ended, the one under way counts, as if all threads had been at work.
+    /// </summary>
+    public RoundCosts TakeCosts()
+    {
+        (var costs, _costs) = (_costs, RoundCosts.None);
+        var threads = Math.Min(_partCount, Placement.Nodes.Sum(node => node.Threads));
+        return costs.Rounds > 0 ? costs : costs with { Rounds = 1, WorkSeconds = threads * _transport.Elapsed.TotalSeconds };
     }
 
     public void Retry()
@@ -169,6 +216,7 @@ internal sealed class BarrierEpoch : IDisposable
         }
 
         Metrics.Rounds.Add(1);
+        (_costs, _hasUnsavedRounds) = (_costs + _transport.Costs, true);
         if (_coordinator.Solution is { } solution)
             return Finish(solution);
         if (Age.TotalSeconds >= _timeLimitSeconds)
@@ -213,7 +261,7 @@ internal sealed class BarrierEpoch : IDisposable
 
     private void BeginRound()
     {
-        var saves = !IsAssigning && !_hasCostlyRounds && _saving is null && (IsMoving || Age >= _checkpointDue);
+        var saves = !IsAssigning && !_hasCostlyRounds && _saving is null && (IsClosing || Age >= _checkpointDue);
         _transport.Begin(_coordinator.Broadcast, saves ? BeginCheckpoint(_registry.Relays) : 0, _registry.Relays);
         _backoff = 1;
         _silence.Restart();
@@ -221,6 +269,7 @@ internal sealed class BarrierEpoch : IDisposable
 
     private long BeginCheckpoint(IEnumerable<IActorRef> relays)
     {
+        _hasUnsavedRounds = false;
         _saving = new Checkpointed
         {
             Number = _nextCheckpoint,
@@ -265,7 +314,8 @@ internal sealed class BarrierEpoch : IDisposable
         var checkpoint = _origin.Checkpoint?.Number ?? 0;
         foreach (var node in _registry.Missing.GroupBy(part => Placement[part]))
         {
-            var assignment = new AssignPart { Run = _origin.Id, Epoch = Number, Checkpoint = checkpoint, NodeId = node.Key };
+            var assignment = Placement.AssignmentOf(node.First(), _origin.Id, Number);
+            assignment.Checkpoint = checkpoint;
             foreach (var parts in node.Chunk(VectorSegment.MaxValues))
                 Send(_services.Players, assignment.For(parts[0], parts[1..]));
         }

@@ -1,6 +1,8 @@
+using System.Diagnostics;
 using Akka.Actor;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runtime;
+using Cbo.Rounds;
 
 namespace Cbo.Actors.Barrier;
 
@@ -8,13 +10,17 @@ namespace Cbo.Actors.Barrier;
 /// The barrier's side of a round's traffic: a broadcast to each relay, and its reports back. The relay in this process
 /// shares the arrays. The others get segments, and only those that were lost are sent again.
 /// </summary>
-internal sealed class RoundTransport(long epoch, int partCount, NodeOptions options, IActorRef barrier)
+/// <param name="excerptFor">Gives null for a relay that is sent whole broadcasts.</param>
+internal sealed class RoundTransport(
+    long epoch, int partCount, Func<IActorRef, IExcerpt?> excerptFor, NodeOptions options, IActorRef barrier)
 {
-    /// <summary>The relays that have yet to report. The one in this process has no assembler.</summary>
-    private readonly Dictionary<IActorRef, VectorAssembler?> _awaited = [];
+    /// <summary>The relays that have yet to report. The one in this process has no exchange.</summary>
+    private readonly Dictionary<IActorRef, Exchange?> _awaited = [];
     private readonly double[][] _reports = new double[partCount][];
-    private VectorSegment[]? _segments;
     private long _checkpoint;
+    private long _begunAt;
+    private double _busySeconds;
+    private RoundCosts _costs;
 
     /// <summary>From 1 in each epoch.</summary>
     public long Round { get; private set; }
@@ -22,36 +28,50 @@ internal sealed class RoundTransport(long epoch, int partCount, NodeOptions opti
     /// <summary>By part, once <see cref="Receive"/> has given true.</summary>
     public IReadOnlyList<double[]> Reports => _reports;
 
+    /// <summary>Those of the round, from the same moment.</summary>
+    public RoundCosts Costs => _costs;
+
+    /// <summary>How long the round has been waiting for its reports.</summary>
+    public TimeSpan Elapsed => _awaited.Count == 0 ? TimeSpan.Zero : Stopwatch.GetElapsedTime(_begunAt);
+
     /// <param name="checkpoint">Unless 0, the parts save this checkpoint before they play.</param>
     public void Begin(double[] broadcast, long checkpoint, IEnumerable<IActorRef> relays)
     {
         Array.Clear(_reports);
-        (Round, _checkpoint, _segments) = (Round + 1, checkpoint, null);
+        (Round, _checkpoint, _begunAt, _busySeconds) = (Round + 1, checkpoint, Stopwatch.GetTimestamp(), 0);
+        _costs = RoundCosts.None with { Rounds = 1, BroadcastBytes = sizeof(double) * (double)broadcast.Length };
+        VectorSegment[]? whole = null;
         foreach (var relay in relays)
         {
-            var isLocal = relay.Path.Address.HasLocalScope && !options.SerializesLocalRounds;
-            _awaited.Add(relay, isLocal ? null : new VectorAssembler());
-            if (isLocal)
+            if (relay.Path.Address.HasLocalScope && !options.SerializesLocalRounds)
+            {
+                _awaited.Add(relay, null);
                 options.Link(relay, new LocalBroadcast(epoch, Round, checkpoint, broadcast), barrier);
-            else
-                Send(relay, _segments ??= VectorSegment.Split(broadcast));
+                continue;
+            }
+
+            var exchange = excerptFor(relay)?.Cut(broadcast) is { } excerpt
+                ? new Exchange(VectorSegment.Split(excerpt), IsExcerpt: true)
+                : new Exchange(whole ??= VectorSegment.Split(broadcast), IsExcerpt: false);
+            _awaited.Add(relay, exchange);
+            Send(relay, exchange, missing: []);
         }
     }
 
     /// <summary>True if the message completes the round.</summary>
     public bool Receive(IRoundMessage message, IActorRef relay)
     {
-        if (message.Round != Round || !_awaited.TryGetValue(relay, out var assembler))
+        if (message.Round != Round || !_awaited.TryGetValue(relay, out var exchange))
             return false;
 
         switch (message)
         {
             case LocalReports local:
-                return Complete(relay, local.Reports);
-            case Reports reports when assembler?.Add(reports.Segment) is { } batch:
-                return Complete(relay, ReportBatch.Unpack(batch));
-            case AskBroadcast ask when _segments is not null:
-                Send(relay, VectorSegment.Select(_segments, ask.Missing));
+                return Complete(relay, local.Reports, local.WorkSeconds, local.BusySeconds);
+            case Reports reports when exchange?.Reports.Add(reports.Segment) is { } batch:
+                return Complete(relay, ReportBatch.Unpack(batch), reports.WorkSeconds, reports.BusySeconds);
+            case AskBroadcast ask when exchange is not null:
+                Send(relay, exchange, ask.Missing);
                 return false;
             default:
                 return false;
@@ -60,27 +80,49 @@ internal sealed class RoundTransport(long epoch, int partCount, NodeOptions opti
 
     public void AskForReports()
     {
-        foreach (var (relay, assembler) in _awaited)
+        foreach (var (relay, exchange) in _awaited)
         {
-            if (assembler is not null)
-                options.Link(relay, new AskReports { Epoch = epoch, Round = Round, Missing = { assembler.Missing } }, barrier);
+            if (exchange?.Reports.Missing is { } missing)
+                options.Link(relay, new AskReports { Epoch = epoch, Round = Round, Missing = { missing } }, barrier);
         }
     }
 
-    private bool Complete(IActorRef relay, IEnumerable<PartReport> reports)
+    private bool Complete(IActorRef relay, IEnumerable<PartReport> reports, double workSeconds, double busySeconds)
     {
+        var length = 0L;
         foreach (var (part, values) in reports)
-            _reports[part] = values;
+            (_reports[part], length) = (values, length + values.Length);
+
+        _busySeconds = Math.Max(_busySeconds, busySeconds);
+        _costs = _costs with
+        {
+            WorkSeconds = _costs.WorkSeconds + workSeconds,
+            ReportBytes = _costs.ReportBytes + (sizeof(double) * length),
+            LeastWaitSeconds = Elapsed.TotalSeconds - _busySeconds,
+        };
         _awaited.Remove(relay);
         return _awaited.Count == 0;
     }
 
-    private void Send(IActorRef relay, IEnumerable<VectorSegment> segments)
+    private void Send(IActorRef relay, Exchange exchange, IReadOnlyList<int> missing)
     {
-        foreach (var segment in segments)
+        foreach (var segment in VectorSegment.Select(exchange.Segments, missing))
         {
-            var message = new Broadcast { Epoch = epoch, Round = Round, Segment = segment, Checkpoint = _checkpoint };
+            var message = new Broadcast
+            {
+                Epoch = epoch,
+                Round = Round,
+                Segment = segment,
+                Checkpoint = _checkpoint,
+                IsExcerpt = exchange.IsExcerpt,
+            };
             options.Link(relay, message, barrier);
         }
+    }
+
+    /// <summary>What a relay on another node was sent in this round, and what has come back.</summary>
+    private sealed record Exchange(VectorSegment[] Segments, bool IsExcerpt)
+    {
+        public VectorAssembler Reports { get; } = new();
     }
 }

@@ -35,13 +35,13 @@ internal sealed partial class ClusterNode : RunService
     {
         var identity = store.Create();
         store.Upgrade();
-        var role = Roles.OfStore(identity);
-        string[] roles = [.. Roles.OfNode(identity, threads, options.MemoryBytes), .. Roles.OfCode(options.Code.Offer)];
+        var role = Roles.OfWork(identity, options.Revision);
+        string[] roles = [role, .. Roles.OfNode(identity, threads, options.MemoryBytes), .. Roles.OfCode(options.Code.Offer)];
         _membership = new Membership(member, roles, NodeConfig.For(store, threads));
         var system = _membership.System;
         _regions = new ShardedRegions(_membership, role);
         _node = new SolverNode(system, store, options, MethodCache, this, _regions);
-        _monitor = new StoreMonitor(_membership, store, role);
+        _monitor = new StoreMonitor(_membership, store, Roles.OfStore(identity), role);
         var scheduler = Props.Create<Scheduler>(
             store, _node, _regions, () => IsReady, _openRuns, void (IReadOnlyList<JournalHead> heads) => _heads = heads,
             _membership.Log);

@@ -17,6 +17,9 @@ internal static class Roles
 
     public static string OfStore(string identity) => Store + identity;
 
+    /// <summary>Runs are shared only among the nodes of this role, since two revisions would give the bits of neither.</summary>
+    public static string OfWork(string store, int revision) => Invariant($"work-{store}-{revision}");
+
     public static string[] OfNode(string store, int threads, long memoryBytes) =>
         [Node, OfStore(store), Invariant($"{Threads}{threads}"), Invariant($"{Memory}{memoryBytes}")];
 

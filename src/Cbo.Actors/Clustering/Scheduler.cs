@@ -115,7 +115,9 @@ internal sealed class Scheduler(
         {
             return store.Find(id) is { End: null, OnCluster: true } run
                 ? new(
-                    new QueueEntry(id, run.Submission.StateBytes, Started: !run.IsQueued, run.Submission.IsSweep),
+                    new QueueEntry(
+                        id, run.Submission.StateBytes, Started: !run.IsQueued, run.Submission.IsSweep,
+                        run.Submission.WorkingBytes),
                     run.ToStatus(live: true),
                     head.Ordering)
                 : null;

@@ -30,6 +30,8 @@ internal sealed class ShardedRegions(Membership membership, string role) : IClus
 
     public IReadOnlyList<NodeCapacity> Nodes => [.. UpNodes.Select(Roles.CapacityOf)];
 
+    public string SelfId => Roles.NodeId(_cluster.SelfMember);
+
     public bool IncludesSelf => membership.HasQuorum;
 
     private IEnumerable<Member> UpNodes =>

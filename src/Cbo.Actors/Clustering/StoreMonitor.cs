@@ -18,16 +18,17 @@ internal sealed class StoreMonitor : IAsyncDisposable
 
     private readonly Membership _membership;
     private readonly SqlStore _store;
-    private readonly string _role;
+    private readonly string _storeRole;
+    private readonly string _workRole;
     private readonly CancellationTokenSource _ending = new();
     private readonly Stopwatch _conflict = new();
     private readonly Task _watching;
     private volatile string? _notReadyReason = "This node has not joined a cluster yet.";
     private bool _wasAway;
 
-    public StoreMonitor(Membership membership, SqlStore store, string role)
+    public StoreMonitor(Membership membership, SqlStore store, string storeRole, string workRole)
     {
-        (_membership, _store, _role) = (membership, store, role);
+        (_membership, _store, _storeRole, _workRole) = (membership, store, storeRole, workRole);
         _watching = Task.Factory.StartNew(Watch, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
     }
 
@@ -60,10 +61,16 @@ internal sealed class StoreMonitor : IAsyncDisposable
         var (self, members) = (_membership.Cluster.SelfMember, _membership.Cluster.State.Members);
         var oldest = members.Where(member => member.HasRole(Roles.Node) && member.Status == Akka.Cluster.MemberStatus.Up)
             .Order(Akka.Cluster.Member.AgeOrdering).FirstOrDefault(self);
-        if (!oldest.HasRole(_role))
+        if (!oldest.HasRole(_storeRole))
         {
             return Refuse($"This node's store, {_store.Name}, is not that of the node {oldest.Address.HostAndPort()}. "
                 + "All nodes of a cluster need the same PostgreSQL database.");
+        }
+
+        if (!oldest.HasRole(_workRole))
+        {
+            return Refuse($"This node has another revision of the methods than the node {oldest.Address.HostAndPort()}. "
+                + "Stop all nodes, and start them with one version.");
         }
 
         try

@@ -32,6 +32,9 @@ internal sealed class EmbeddedRuns : RunService
     private readonly Lazy<EmbeddedEngine> _engine;
     private readonly ConcurrentDictionary<string, LockedRun> _locked = new();
 
+    /// <summary>Of each run that was launched here and is not a sweep, whose rows are stored as they come.</summary>
+    private readonly ConcurrentDictionary<string, long> _stateBytes = new();
+
     public EmbeddedRuns(SqlStore store, EmbeddedOptions options)
         : base(store, new MethodCache(options.Node))
     {
@@ -55,6 +58,7 @@ internal sealed class EmbeddedRuns : RunService
             return;
 
         var allEnded = _locked.Values.All(run => run.Released.IsCompletedSuccessfully);
+        await _engine.Value.SaveAsync(_stateBytes.Where(run => Computing(run.Key) is not null));
         await _engine.Value.DisposeAsync();
         foreach (var run in _locked.Values)
             await run.AbandonAsync();
@@ -71,6 +75,8 @@ internal sealed class EmbeddedRuns : RunService
 
     protected override async Task LaunchAsync(string id, Submitted submission, RunRecord? stored, HeldLock held)
     {
+        if (!submission.IsSweep)
+            _stateBytes[id] = submission.StateBytes;
         var start = stored is null
             ? new StartRun { Run = id, Submission = submission }
             : new StartRun { Run = id, SeenSequence = stored.Sequence };

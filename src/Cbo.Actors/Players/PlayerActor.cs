@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using Akka.Actor;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runtime;
@@ -87,6 +88,8 @@ internal sealed class PlayerActor(IActorRef relays, Func<IActorRef> players, Wor
         var part = _part ?? throw new InvalidOperationException("A part was told to play before it was ready.");
         if (play.SaveTo is { } checkpoint && assignment.Method.StateBytes(assignment.Part) > 0)
             checkpoint.Save(assignment.Part, part);
-        return new Played(assignment.Epoch, assignment.Part, part.Play(play.Round, assignment.Cancellation));
+        var begunAt = Stopwatch.GetTimestamp();
+        var report = part.Play(play.Round, assignment.Cancellation);
+        return new Played(assignment.Epoch, assignment.Part, report, Stopwatch.GetElapsedTime(begunAt));
     }
 }

@@ -25,4 +25,4 @@ internal sealed record ReleasePart(long Epoch) : ILocalMessage;
 
 internal sealed record PartLoaded(long Epoch, int Part) : ILocalMessage, IEpochMessage;
 
-internal sealed record Played(long Epoch, int Part, double[] Report) : ILocalMessage, IEpochMessage;
+internal sealed record Played(long Epoch, int Part, double[] Report, TimeSpan Time) : ILocalMessage, IEpochMessage;

@@ -1,6 +1,5 @@
 using Akka.Actor;
 using Cbo.Actors.Protocol;
-using Cbo.Rounds;
 
 namespace Cbo.Actors.Players;
 
@@ -10,53 +9,80 @@ namespace Cbo.Actors.Players;
 /// </summary>
 internal sealed class RelayActor(string run, RelayServices services) : UntypedActor, IDisposable
 {
-    private (string Incarnation, IMethod Method)? _loaded;
+    private (IActorRef Actor, long Epoch)? _barrier;
+    private NodeGame? _game;
     private RelayEpoch? _epoch;
 
     public void Dispose() => _epoch?.Dispose();
 
     protected override void OnReceive(object message)
     {
-        if (message is RegisterPart register && (_epoch is null || register.Assignment.Epoch > _epoch.Number))
-        {
-            // A barrier that is another actor may also be another run, deleted and submitted again under this name.
-            if (!register.Barrier.Equals(_epoch?.Barrier))
-                _loaded = null;
-            _epoch?.Dispose();
-            _epoch = new RelayEpoch(services, Context, register.Assignment, Context.Watch(register.Barrier));
-        }
-
-        if (_epoch is not { } epoch)
-            return;
+        if (message is RegisterPart register)
+            Follow(register.Barrier, register.Assignment);
 
         try
         {
             switch (message)
             {
-                case IEpochMessage current when current.Epoch == epoch.Number:
-                    epoch.Handle(current);
+                case IEpochMessage current when current.Epoch == _epoch?.Number:
+                    _epoch.Handle(current);
                     break;
-                case RegisterPart { Assignment: var assignment } when assignment.Epoch == epoch.Number && !epoch.RepeatFault():
-                    var (incarnation, method) = _loaded ??= Load(assignment.Epoch);
-                    epoch.Register(assignment, Sender, incarnation, method);
+                case RegisterPart { Assignment: { BuildsOnly: true } request } asked:
+                    if (request.Epoch == _barrier?.Epoch)
+                        services.Options.Link(asked.Barrier, BuildAhead(request), Self);
                     break;
-                case Terminated stopped when stopped.ActorRef.Equals(epoch.Barrier):
+                case RegisterPart { Assignment: var assignment } when assignment.Epoch == _epoch?.Number && !_epoch.RepeatFault():
+                    _epoch.Register(assignment, Sender, GameFor);
+                    break;
+                case Terminated stopped when stopped.ActorRef.Equals(_barrier?.Actor):
                     Context.Stop(Self);
                     break;
-                case Terminated stopped when epoch.Includes(stopped.ActorRef):
-                    epoch.Fail(Fault.Lost(epoch.Number));
+                case Terminated stopped when _epoch?.Includes(stopped.ActorRef) == true:
+                    _epoch.Fail(Fault.Lost(_epoch.Number));
                     break;
             }
         }
-        catch (Exception e)
+        catch (Exception e) when (_epoch is not null)
         {
-            epoch.Fail(Fault.Of(e, epoch.Number));
+            _epoch.Fail(Fault.Of(e, _epoch.Number));
         }
     }
 
-    private (string Incarnation, IMethod Method) Load(long epoch)
+    private void Follow(IActorRef barrier, AssignPart assignment)
     {
-        var record = services.Loader.Find(run, epoch);
-        return (record.Incarnation, services.Loader.MethodOf(record));
+        if (assignment.Epoch < _barrier?.Epoch)
+            return;
+
+        if (assignment.Epoch != _barrier?.Epoch)
+        {
+            // A barrier that is another actor may also be another run, deleted and submitted again under this name.
+            if (!barrier.Equals(_barrier?.Actor))
+                _game = null;
+            _epoch?.Dispose();
+            (_barrier, _epoch) = ((Context.Watch(barrier), assignment.Epoch), null);
+        }
+
+        if (!assignment.BuildsOnly)
+            _epoch ??= new RelayEpoch(services, Context, assignment, barrier);
     }
+
+    /// <summary>A failure only keeps the run away from this node, where it has no need to come.</summary>
+    private GameBuilt BuildAhead(AssignPart request)
+    {
+        var answer = new GameBuilt { Epoch = request.Epoch, NodeId = request.NodeId };
+        try
+        {
+            GameFor(request);
+        }
+        catch (Exception)
+        {
+            answer.HasFailed = true;
+        }
+
+        return answer;
+    }
+
+    private NodeGame GameFor(AssignPart assignment) => _game is not null && Equals(_game.Plan, assignment.Excerpt)
+        ? _game
+        : _game = new NodeGame(services.Loader, services.Loader.Find(run, assignment.Epoch), assignment.Excerpt, _game);
 }

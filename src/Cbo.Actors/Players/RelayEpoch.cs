@@ -3,7 +3,6 @@ using Akka.Actor;
 using Cbo.Actors.Checkpoints;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runtime;
-using Cbo.Rounds;
 
 namespace Cbo.Actors.Players;
 
@@ -21,8 +20,7 @@ internal sealed class RelayEpoch(RelayServices services, IActorContext context, 
     private readonly List<IActorRef> _players = [];
     private readonly Dictionary<int, (IActorRef Player, bool IsLoaded)> _parts = [];
     private readonly List<int> _unannounced = [];
-    private string _incarnation = "";
-    private IMethod? _method;
+    private NodeGame? _game;
     private Fault? _fault;
 
     private long _round;
@@ -30,6 +28,9 @@ internal sealed class RelayEpoch(RelayServices services, IActorContext context, 
     private Play? _play;
     private int _handedOut;
     private List<PartReport> _played = [];
+    private long _openedAt;
+    private TimeSpan _work;
+    private TimeSpan _busy;
     private bool _answersLocally;
     private VectorSegment[] _reports = [];
     private long _reportsSentAt;
@@ -44,9 +45,14 @@ internal sealed class RelayEpoch(RelayServices services, IActorContext context, 
 
     public bool Includes(IActorRef player) => _fault is null && _players.Contains(player);
 
-    public void Register(AssignPart assignment, IActorRef player, string incarnation, IMethod method)
+    public void Register(AssignPart assignment, IActorRef player, Func<AssignPart, NodeGame> build)
     {
-        if (_parts.TryGetValue(assignment.Part, out var known))
+        // The parts of a node that has gone may turn up here, where their values are not sent.
+        if (!Equals(assignment.Excerpt, first.Excerpt))
+        {
+            Fail(Fault.Lost(Number));
+        }
+        else if (_parts.TryGetValue(assignment.Part, out var known))
         {
             if (!known.Player.Equals(player))
                 Fail(Fault.Lost(Number));
@@ -55,13 +61,13 @@ internal sealed class RelayEpoch(RelayServices services, IActorContext context, 
         }
         else if (_round == 0)
         {
-            (_incarnation, _method) = (incarnation, method);
+            var method = (_game ??= build(assignment)).Method;
             services.Workload.AddParts(1);
             _parts.Add(assignment.Part, (player, IsLoaded: false));
             _players.Add(context.Watch(player));
             _hasState |= method.StateBytes(assignment.Part) > 0;
             if (assignment.Checkpoint != 0)
-                _reader ??= new CheckpointReader(services.Chunks, _incarnation, assignment.Checkpoint, _scope.Token);
+                _reader ??= new CheckpointReader(services.Chunks, _game.Incarnation, assignment.Checkpoint, _scope.Token);
             player.Tell(new LoadPart(Number, assignment.Part, method, _reader, _scope.RoundToken), context.Self);
         }
     }
@@ -82,7 +88,7 @@ internal sealed class RelayEpoch(RelayServices services, IActorContext context, 
                 break;
             case LocalBroadcast whole when whole.Round > _round:
                 (_round, _answersLocally) = (whole.Round, true);
-                Open(whole.Vector, whole.Checkpoint);
+                Open(whole.Vector, whole.Checkpoint, isExcerpt: false);
                 break;
             case AskReports ask when ask.Round >= _round:
                 Answer(ask);
@@ -137,7 +143,7 @@ internal sealed class RelayEpoch(RelayServices services, IActorContext context, 
             player.Tell(new ReleasePart(Number), ActorRefs.NoSender);
         services.Workload.AddParts(-_players.Count);
         _players.Clear();
-        (_play, _reader, _played, _reports) = (null, null, [], []);
+        (_game, _play, _reader, _played, _reports) = (null, null, null, [], []);
     }
 
     /// <summary>A message to itself goes behind all that waits in the mailbox, which makes the batch.</summary>
@@ -154,7 +160,7 @@ internal sealed class RelayEpoch(RelayServices services, IActorContext context, 
             (_round, _broadcast, _reports) = (broadcast.Round, new VectorAssembler(), []);
 
         if (_broadcast.Add(broadcast.Segment) is { } vector)
-            Open(vector, broadcast.Checkpoint);
+            Open(vector, broadcast.Checkpoint, broadcast.IsExcerpt);
     }
 
     /// <summary>While the players compute there is nothing to say, and a question may have crossed the reports.</summary>
@@ -168,16 +174,17 @@ internal sealed class RelayEpoch(RelayServices services, IActorContext context, 
             SendReports(VectorSegment.Select(_reports, ask.Missing));
     }
 
-    private void Open(double[] broadcast, long checkpoint)
+    private void Open(double[] broadcast, long checkpoint, bool isExcerpt)
     {
-        var method = _method ?? throw new InvalidOperationException("A round came to a relay that has no players.");
+        (_openedAt, _work) = (Stopwatch.GetTimestamp(), TimeSpan.Zero);
+        var game = _game ?? throw new InvalidOperationException("A round came to a relay that has no players.");
         CheckpointWriter? writer = null;
         if (checkpoint != 0 && _hasState)
-            writer = new CheckpointWriter(services.Chunks, _incarnation, checkpoint, _scope.Token);
+            writer = new CheckpointWriter(services.Chunks, game.Incarnation, checkpoint, _scope.Token);
         else if (checkpoint != 0)
             Send(_saved = new Saved { Epoch = Number, Checkpoint = checkpoint });
 
-        (_play, _reader) = (new Play(Number, method.Open(broadcast), writer), null);
+        (_play, _reader) = (new Play(Number, game.Open(broadcast, isExcerpt), writer), null);
         for (_handedOut = 0; _handedOut < Math.Min(_players.Count, MaxPlayingPerThread * services.Threads); _handedOut++)
             _players[_handedOut].Tell(_play, context.Self);
     }
@@ -188,21 +195,24 @@ internal sealed class RelayEpoch(RelayServices services, IActorContext context, 
             _players[_handedOut++].Tell(_play, context.Self);
 
         _played.Add(new(played.Part, played.Report));
+        _work += played.Time;
         if (_played.Count < _players.Count)
             return;
 
+        _busy = Stopwatch.GetElapsedTime(_openedAt);
         _play?.SaveTo?.Complete(Number, context.Self);
         (var reports, _played, _play) = (_played, new(_players.Count), null);
         if (_answersLocally)
-            Send(new LocalReports(Number, _round, reports));
+            Send(new LocalReports(Number, _round, reports, _work.TotalSeconds, _busy.TotalSeconds));
         else
             SendReports(_reports = VectorSegment.Split(ReportBatch.Pack(reports)));
     }
 
     private void SendReports(IEnumerable<VectorSegment> segments)
     {
+        var (work, busy) = (_work.TotalSeconds, _busy.TotalSeconds);
         foreach (var segment in segments)
-            Send(new Reports { Epoch = Number, Round = _round, Segment = segment });
+            Send(new Reports { Epoch = Number, Round = _round, Segment = segment, WorkSeconds = work, BusySeconds = busy });
         _reportsSentAt = Stopwatch.GetTimestamp();
     }
 

@@ -40,12 +40,23 @@ internal sealed partial class SuspendRun : IEntityMessage
     public string EntityId => Run;
 }
 
+/// <summary>The process is about to stop. The barrier stores the run's finished rounds, and plays no more.</summary>
+internal sealed record SaveRun(string EntityId, TaskCompletionSource Saved) : ILocalMessage, IEntityMessage;
+
 internal sealed partial class AssignPart : IPinnedMessage
 {
     public string EntityId => FormattableString.Invariant($"{Run}:{Part}");
 
-    public AssignPart For(int part, params IEnumerable<int> other_parts) =>
-        new() { Run = Run, Epoch = Epoch, Checkpoint = Checkpoint, NodeId = NodeId, Part = part, OtherParts = { other_parts } };
+    public AssignPart For(int part, params IEnumerable<int> otherParts) => new()
+    {
+        Run = Run,
+        Epoch = Epoch,
+        Checkpoint = Checkpoint,
+        NodeId = NodeId,
+        Excerpt = Excerpt,
+        Part = part,
+        OtherParts = { otherParts },
+    };
 }
 
 /// <summary>A message of one round, between a barrier and a relay.</summary>
@@ -60,7 +71,8 @@ internal sealed partial class Broadcast : IRoundMessage;
 internal sealed record LocalBroadcast(long Epoch, long Round, long Checkpoint, double[] Vector) : ILocalMessage, IRoundMessage;
 
 /// <summary>Answers a <see cref="LocalBroadcast"/>.</summary>
-internal sealed record LocalReports(long Epoch, long Round, IReadOnlyList<PartReport> Reports) : ILocalMessage, IRoundMessage;
+internal sealed record LocalReports(
+    long Epoch, long Round, IReadOnlyList<PartReport> Reports, double WorkSeconds, double BusySeconds) : ILocalMessage, IRoundMessage;
 
 internal sealed partial class AskReports : IRoundMessage;
 
@@ -69,6 +81,8 @@ internal sealed partial class AskBroadcast : IRoundMessage;
 internal sealed partial class AskSaved : IEpochMessage;
 
 internal sealed partial class PartsReady : IEpochMessage;
+
+internal sealed partial class GameBuilt : IEpochMessage;
 
 internal sealed partial class Reports : IRoundMessage;
 

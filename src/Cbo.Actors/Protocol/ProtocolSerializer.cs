@@ -41,6 +41,7 @@ internal sealed class ProtocolSerializer(ExtendedActorSystem system) : Serialize
         ("AR1", typeof(AskReports), AskReports.Parser),
         ("AB1", typeof(AskBroadcast), AskBroadcast.Parser),
         ("IN1", typeof(Interrupt), Interrupt.Parser),
+        ("GB1", typeof(GameBuilt), GameBuilt.Parser),
     ];
 
     /// <summary>Bound one by one, so that other protobuf messages in the same actor system keep their own serializer.</summary>

@@ -15,6 +15,7 @@ internal sealed partial class Submitted
         UnixMicroseconds = UnixTime.Now,
         TotalRounds = method.MostRounds,
         StateBytes = method.TotalStateBytes(),
+        WorkingBytes = method.WorkingBytes,
     };
 
     /// <summary>Ties an event to this submission, so that the store can refuse it once the run is deleted.</summary>

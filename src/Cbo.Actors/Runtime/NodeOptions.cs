@@ -29,10 +29,22 @@ internal sealed record NodeOptions
     /// <summary>Sends rounds within the process as over a network, for a <see cref="Link"/> that loses or reads them.</summary>
     public bool SerializesLocalRounds { get; init; }
 
+    /// <summary>Whether this node's barriers share their runs among all nodes, and not only among as many as pay.</summary>
+    public bool Spreads { get; init; }
+
     public CheckpointSchedule Checkpoints { get; init; } = CheckpointSchedule.Default;
 
-    /// <summary>What a cluster's node offers to swarms: most of what the machine or the heap's limit allows.</summary>
+    /// <summary>What a cluster's node offers to runs: most of what the machine or the heap's limit allows.</summary>
     public long MemoryBytes { get; init; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 5 * 4;
+
+    /// <summary>
+    /// How long a lone process that is stopped waits for a last checkpoint, beside the time to write swarms. A barrier reads no
+    /// messages while all threads are in long plays, and swarms are saved only in the round after the one under way.
+    /// </summary>
+    public TimeSpan SaveWait { get; init; } = TimeSpan.FromSeconds(2);
+
+    /// <summary>The method revision that a cluster's node declares. Only nodes of one revision can work together.</summary>
+    public int Revision { get; init; } = Methods.LatestRevision;
 
     /// <summary>How often progress is reported and silence is checked.</summary>
     public TimeSpan Tick { get; init; } = TimeSpan.FromMilliseconds(200);

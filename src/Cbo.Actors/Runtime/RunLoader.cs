@@ -23,7 +23,18 @@ internal sealed class RunLoader(SqlStore store, MethodCache methods, NodeOptions
         return methods.MethodOf(run.Submission.Request, () => RequestOf(run));
     }
 
-    /// <inheritdoc cref="MethodOf" path="/exception"/>
+    /// <summary>A method that can play at least these players. It is the whole game's, if this process has that.</summary>
+    /// <inheritdoc cref="MethodOf(RunRecord)" path="/exception"/>
+    public IMethod MethodOf(RunRecord run, Range players)
+    {
+        RequireCurrentRevision(run);
+        if (methods.Find(run.Submission.Request) is { } whole)
+            return whole;
+        var request = RequestOf(run);
+        return options.Build(request with { Game = request.Game with { OnlyPlayers = players } }).Method;
+    }
+
+    /// <inheritdoc cref="MethodOf(RunRecord)" path="/exception"/>
     public Grid GridOf(RunRecord sweep)
     {
         RequireCurrentRevision(sweep);

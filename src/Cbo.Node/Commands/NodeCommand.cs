@@ -22,7 +22,8 @@ internal sealed class NodeCommand : CboCommand
         {
             // The API closes first, so that its clients have moved on by the time the node hands over its players.
             await using var node = await ClusterNode.StartAsync(
-                settings.Member, settings.Store, settings.Threads, new() { Code = code }, call.Interruption);
+                settings.Member, settings.Store, settings.Threads, new() { Code = code, Spreads = settings.Spreads },
+                call.Interruption);
             var backend = new ApiBackend(node, () => node.IsReady, node.MembersAsync)
             {
                 Recoveries = node.RecoveriesAsync,

@@ -20,6 +20,9 @@ internal sealed record NodeSettings(MemberOptions Member, string Store, int Thre
 
     private static readonly Setting ThreadsSetting = new("threads", "N", "Compute threads. [default: every core]");
 
+    private static readonly Setting Spread =
+        new("spread", null, "Share every run among all nodes, even where fewer would be faster.");
+
     private static readonly Setting HttpSetting =
         new("http", "HOST:PORT", $"Where to serve the API and the dashboard. [default: {UsualHttp.Written()}]");
 
@@ -40,8 +43,11 @@ internal sealed record NodeSettings(MemberOptions Member, string Store, int Thre
 
     public static IReadOnlyList<Setting> All { get; } =
     [
-        .. MemberSettings.All, StoreSetting, ThreadsSetting, HttpSetting, Https, Token, MaxBody, Plugin, Program, ProgramTimeout,
+        .. MemberSettings.All, StoreSetting, ThreadsSetting, Spread, HttpSetting, Https, Token, MaxBody, Plugin, Program,
+        ProgramTimeout,
     ];
+
+    public bool Spreads { get; init; }
 
     public static LocalCode ReadCode(GivenSettings given) => CodeFlags.Load(
         given.All(Plugin).Select(path => path.Text),
@@ -69,6 +75,9 @@ internal sealed record NodeSettings(MemberOptions Member, string Store, int Thre
         }
 
         var threads = given.One(ThreadsSetting)?.ToWhole(StoreFlags.MaxThreads) ?? Environment.ProcessorCount;
-        return new(member, given.One(StoreSetting)?.Text.Trim() ?? StoreAddress.DefaultPath, threads, http);
+        return new(member, given.One(StoreSetting)?.Text.Trim() ?? StoreAddress.DefaultPath, threads, http)
+        {
+            Spreads = given.IsOn(Spread),
+        };
     }
 }

@@ -18,4 +18,16 @@ public sealed class RunQueueTests
 
         Assert.Equal(admitted, string.Concat(RunQueue.Admit(runs, [new("a", 1, 50), new("b", 1, 50)]).Order()));
     }
+
+    /// <summary>Any node may hold any run's game, so the smaller node's 50 is all that they have together.</summary>
+    [Theory]
+    [InlineData(new[] { 20, 20, 20 }, "01")]
+    [InlineData(new[] { 30, 30 }, "0")]
+    [InlineData(new[] { 500, 1 }, "0")]
+    public void Compiled_games_make_runs_wait_but_keep_none_out(int[] sizes, string admitted)
+    {
+        QueueEntry[] runs = [.. sizes.Select((size, index) => new QueueEntry($"{index}", 0, Started: false, WorkingBytes: size))];
+
+        Assert.Equal(admitted, string.Concat(RunQueue.Admit(runs, [new("a", 1, 50), new("b", 1, 200)]).Order()));
+    }
 }
