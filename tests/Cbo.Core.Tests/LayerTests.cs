@@ -23,7 +23,8 @@ public sealed class LayerTests
         ["Proofs"],
         ["Verification"],
         ["Paper", "Adaptive"],
-        ["Simulations"],
+        ["Simulations", "BestReplies"],
+        ["Stages"],
         ["Solving"],
         ["Sweeps"],
     ];

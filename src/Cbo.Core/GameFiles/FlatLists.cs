@@ -67,12 +67,17 @@ internal sealed class VariableList(int capacity) : FlatList<Variable>
     // Most games give none.
     private Hints[]? _hints;
     private ValueSet?[]? _sets;
+    private bool[]? _isLater;
 
     public override Variable this[int index]
     {
         get
         {
-            var variable = new Variable(TextOf(index), _bounds[index].Min, _bounds[index].Max) { Set = _sets?[index] };
+            var variable = new Variable(TextOf(index), _bounds[index].Min, _bounds[index].Max)
+            {
+                Set = _sets?[index],
+                Stage = _isLater?[index] == true ? 2 : 1,
+            };
             if (_hints is null)
                 return variable;
             var (from, to, start, spread, equilibrium) = _hints[index];
@@ -93,6 +98,8 @@ internal sealed class VariableList(int capacity) : FlatList<Variable>
     public void SetBounds(int index, double min, double max) => _bounds[index] = (min, max);
 
     public void SetValues(int index, ValueSet set) => (_sets ??= new ValueSet?[_bounds.Length])[index] = set;
+
+    public void SetSecondStage(int index) => (_isLater ??= new bool[_bounds.Length])[index] = true;
 
     public void SetHints(int index, Hints hints)
     {

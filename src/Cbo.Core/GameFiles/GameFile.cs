@@ -110,6 +110,8 @@ internal sealed record VariableEntry(string Label, VariableDefinition Definition
 
     public Expr? Equilibrium { get; init; }
 
+    public int Stage { get; init; } = 1;
+
     public bool IsInteger { get; init; }
 
     /// <summary>A list in brackets, or the name of a list, a set or a column.</summary>

@@ -144,7 +144,7 @@ internal sealed class GameFileParser
 
     private PlayerEntry PlayerOf(TomlTable table, int number)
     {
-        table.AllowOnly("[[players]]", "name", "for", "variables", "maximize", "minimize", "constraints");
+        table.AllowOnly("[[players]]", "name", "for", "stage", "variables", "maximize", "minimize", "constraints");
         var group = LoopsOf(table);
         var name = table["name"] is { } given ? Limits.CheckedName(given.At, Text(given, "name").Text) : $"player{number}";
         if (string.IsNullOrWhiteSpace(name))
@@ -158,7 +158,7 @@ internal sealed class GameFileParser
             ({ }, { } second) => throw second.At.Error("A player has maximize or minimize, not both."),
             var (first, second) => (first ?? second)!,
         };
-        var own = variables.Entries.Values.Select(variable => VariableOf(variable, group)).ToList();
+        var own = variables.Entries.Values.Select(variable => VariableOf(variable, group, StageOf(table) ?? 1)).ToList();
         var program = objective is TomlTable external ? ProgramEntry.Parse(external) : null;
         var formula = program is null ? Formula(objective) : new Literal(objective.At, 0);
         return new PlayerEntry(
@@ -168,12 +168,13 @@ internal sealed class GameFileParser
         };
     }
 
-    private VariableEntry VariableOf(TomlEntry entry, IReadOnlyList<Loop> group)
+    private VariableEntry VariableOf(TomlEntry entry, IReadOnlyList<Loop> group, int playersStage)
     {
         var name = NameOf(entry);
         var table = Table(entry.Value, $"The variable '{name}'", "{ min = 0, max = 1 }, or {} for no bounds");
         table.AllowOnly(
-            $"the variable '{name}'", "min", "max", "integer", "values", "search", "start", "spread", "equilibrium", "for");
+            $"the variable '{name}'",
+            "min", "max", "integer", "values", "stage", "search", "start", "spread", "equilibrium", "for");
         var isInteger = Flag(table, "integer");
         if (isInteger && table["values"] is { } listed)
             throw listed.At.Error("A variable has integer = true or values, not both.");
@@ -201,6 +202,7 @@ internal sealed class GameFileParser
             Start = Optional(table["start"]),
             Spread = Optional(table["spread"]),
             Equilibrium = Optional(table["equilibrium"]),
+            Stage = StageOf(table) ?? playersStage,
             IsInteger = isInteger,
             Values = table["values"] is { } values ? ValuesOf(values) : null,
         };
@@ -213,6 +215,13 @@ internal sealed class GameFileParser
         TomlArray list => new ListLiteral(node.At, [.. list.Items.Select(Formula)]),
         TomlString text when FormulaParser.ParseValue(text.Content) is (ListLiteral or Reference or CellReference) and var list => list,
         _ => throw node.At.Error("values is a list such as [0, 2.5, 4], or the name of a list, a set or a column in quotes."),
+    };
+
+    private static int? StageOf(TomlTable table) => table["stage"] switch
+    {
+        null => null,
+        TomlScalar { Number: (1 or 2) and { } stage } => (int)stage,
+        var other => throw other.At.Error("stage is 1 or 2, without quotes: a game has at most two stages."),
     };
 
     private static bool Flag(TomlTable table, string key) => table[key] switch

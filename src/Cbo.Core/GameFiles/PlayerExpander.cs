@@ -190,6 +190,8 @@ internal sealed class PlayerExpander(Expander expander, Graph graph, StepBudget 
             throw entry.Spread!.At.Error($"The spread of '{name}' can't be negative.");
 
         Variables.SetBounds(variable, min, max);
+        if (entry.Stage == 2)
+            Variables.SetSecondStage(variable);
         var (start, equilibrium) = (Finite(entry.Start, "start"), Finite(entry.Equilibrium, "equilibrium"));
         Variables.SetHints(variable, new Hints(from, to, start, spread, equilibrium));
 

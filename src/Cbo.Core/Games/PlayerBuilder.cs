@@ -5,6 +5,8 @@ namespace Cbo.Games;
 /// <summary>One player of a <see cref="GameBuilder"/>.</summary>
 public sealed class PlayerBuilder
 {
+    private int _stage = 1;
+
     internal PlayerBuilder(string name) => Name = name;
 
     internal string Name { get; }
@@ -16,6 +18,14 @@ public sealed class PlayerBuilder
     internal CodedObjective? Objective { get; private set; }
 
     internal bool Maximizes { get; private set; }
+
+    /// <summary>Sets the stage of the variables that are added from now on. Stage 2 chooses after seeing stage 1.</summary>
+    /// <exception cref="BadInputException">The stage is neither 1 nor 2.</exception>
+    public PlayerBuilder InStage(int stage)
+    {
+        _stage = stage is 1 or 2 ? stage : throw new BadInputException($"The stage of '{Name}' must be 1 or 2, not {stage}.");
+        return this;
+    }
 
     /// <summary>Adds a number that this player chooses. No function is ever called with it outside its bounds.</summary>
     /// <param name="name">Unique in the game.</param>
@@ -112,7 +122,7 @@ public sealed class PlayerBuilder
 
     private Choice Add(Variable variable)
     {
-        Choices.Add(new Choice(variable));
+        Choices.Add(new Choice(variable with { Stage = _stage }));
         return Choices[^1];
     }
 

@@ -1,5 +1,8 @@
+using System.Collections.Concurrent;
+using System.Runtime.CompilerServices;
 using System.Runtime.InteropServices;
 using Cbo.Formulas.Derivatives;
+using Cbo.Formulas.Graphs;
 using Cbo.Formulas.Programs;
 using Cbo.Model;
 
@@ -8,6 +11,9 @@ namespace Cbo.Kkt;
 /// <summary>Each player's conditions. Players whose formulas differ only in their numbers share them. Immutable.</summary>
 internal sealed class GameConditions
 {
+    // A game's parts, with some variables held, share its tape. Thousands are solved, and none needs differentiating anew.
+    private static readonly ConditionalWeakTable<Tape, ConcurrentDictionary<Shape, PlayerConditions>> Shapes = [];
+
     private readonly PlayerConditions[] _players;
 
     private GameConditions(GameModel game, IGameStructure structure, Domain[] domains)
@@ -48,7 +54,7 @@ internal sealed class GameConditions
 
     private bool TryDifferentiate()
     {
-        var known = new Dictionary<Shape, PlayerConditions>();
+        var known = Shapes.GetOrCreateValue(Structure.Tape);
         var (inputs, isEquality, last) = (new List<InputKind>(), new List<bool>(), default(Shape));
         for (var player = 0; player < _players.Length; player++)
         {

@@ -21,8 +21,8 @@ internal abstract class GameModel(
     /// <summary>Whether any variable is an integer or has listed values.</summary>
     public bool HasDiscreteVariables => _hasDiscreteVariables ??= Variables.Any(variable => variable.Set is not null);
 
-    /// <summary>Whether any variable is chosen in the second stage.</summary>
-    public bool HasStages => _hasStages ??= Variables.Any(variable => variable.Stage == 2);
+    /// <summary>Whether some variables are chosen before others.</summary>
+    public bool HasStages => _hasStages ??= Variables.Any(variable => variable.Stage != Variables[0].Stage);
 
     /// <summary>Whether each evaluation solves another game, so that searches can afford only few.</summary>
     public virtual bool IsCostly => false;

@@ -86,6 +86,12 @@ public enum SearchKind
 
     /// <summary>The game is solved on a model that is fitted to the runs of a simulation.</summary>
     Surrogate,
+
+    /// <summary>One player after another makes its best reply, in a game with discrete variables.</summary>
+    BestReplies,
+
+    /// <summary>Every profile of a finite game is tried.</summary>
+    Enumeration,
 }
 
 public enum StopReason
@@ -106,6 +112,9 @@ public enum StopReason
     TimeLimit,
 
     Diverged,
+
+    /// <summary>Every profile of a finite game was tried.</summary>
+    Exhausted,
 }
 
 /// <summary>A profile, with what is known about it.</summary>

@@ -28,7 +28,6 @@ internal sealed class Subproblem
     private readonly Block[] _single;
     private readonly HardConstraint[] _constraints;
     private readonly double _horizon;
-    private readonly int[] _continuous = [];
     private long _otherWork;
     private ScaledBox? _box;
     private bool? _isSmooth;
@@ -50,8 +49,6 @@ internal sealed class Subproblem
         Domains = new Domain[domains.Length];
         for (var k = 0; k < domains.Length; k++)
             (Domains[k], HasDiscrete) = (domains[k].Within(horizon), HasDiscrete || domains[k].IsDiscrete);
-        if (HasDiscrete)
-            _continuous = [.. Enumerable.Range(0, Dimension).Where(k => !Domains[k].IsDiscrete && Domains[k].Count > 1)];
         Scales = Domain.Scales(domains, current);
         _repair = constraints.Length > 0 && !HasDiscrete ? new ConstraintRepair(problem, Domains, Box, constraints) : null;
         _single = new Block[Dimension + 1];
@@ -67,7 +64,7 @@ internal sealed class Subproblem
     public bool HasDiscrete { get; }
 
     /// <summary>Whether there is a continuous variable to choose, beside any discrete ones.</summary>
-    public bool HasContinuous => !HasDiscrete || _continuous.Length > 0;
+    public bool HasContinuous => !HasDiscrete || Continuous.Length > 0;
 
     /// <inheritdoc cref="PlayerProblem.MagnifyIfUnderflowing"/>
     public bool IsMagnified { get; }
@@ -97,6 +94,10 @@ internal sealed class Subproblem
 
     /// <summary>The evaluations, and as many more as would take the time that meeting the constraints took.</summary>
     public long Work => Evaluations + _otherWork + (_repair?.Work ?? 0);
+
+    /// <summary>The coordinates of the continuous variables that have room to move.</summary>
+    private int[] Continuous =>
+        field ??= [.. Enumerable.Range(0, Dimension).Where(k => !Domains[k].IsDiscrete && Domains[k].Count > 1)];
 
     /// <summary>Moves each point to a feasible one nearby, and gives its cost there. An undefined cost is infinite.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -218,8 +219,8 @@ internal sealed class Subproblem
 
     private (PartialProblem Problem, Subproblem Part) ContinuousPart(double[] point)
     {
-        var problem = new PartialProblem(_problem, point, _continuous) { Cancellation = Cancellation };
-        var domains = Array.ConvertAll(_continuous, k => Domains[k]);
+        var problem = new PartialProblem(_problem, point, Continuous) { Cancellation = Cancellation };
+        var domains = Array.ConvertAll(Continuous, k => Domains[k]);
         return (problem, new Subproblem(problem, domains, problem.PartOf(point), _horizon, _constraints, IsMagnified)
         {
             PenaltyTerms = Array.ConvertAll(PenaltyTerms, problem.PartOf),
@@ -240,7 +241,7 @@ internal sealed class Subproblem
             violations[i] = part._repair!.Apply(block)[0];
             _otherWork += part.Work;
             for (var k = 0; k < block.Length; k++)
-                point[_continuous[k]] = part.Domains[k].Clamp(block[k])[0];
+                point[Continuous[k]] = part.Domains[k].Clamp(block[k])[0];
             points.Write(i, point);
         }
 

@@ -1,8 +1,10 @@
 using Cbo.Adaptive;
+using Cbo.BestReplies;
 using Cbo.Model;
 using Cbo.Paper;
 using Cbo.Rounds;
 using Cbo.Simulations;
+using Cbo.Stages;
 using Cbo.Verification;
 using static System.FormattableString;
 
@@ -27,11 +29,17 @@ internal static class Methods
 
     /// <param name="profile">A profile to verify, in place of solving.</param>
     /// <exception cref="BadInputException">The method can't take this game, or the profile does not fit it.</exception>
-    public static IMethod Create(GameModel game, SolverSettings settings, IReadOnlyList<double>? profile = null) =>
-        SurrogateMethod.IsNeeded(game, settings) ? new SurrogateMethod(game, settings, profile)
-        : profile is not null ? new VerifyMethod(game, settings, profile)
-        : settings.Method == MethodKind.Paper ? new PaperMethod(game, settings)
-        : new AdaptiveMethod(game, settings);
+    public static IMethod Create(GameModel game, SolverSettings settings, IReadOnlyList<double>? profile = null)
+    {
+        RefuseUnsupported(game, settings, isSolving: profile is null);
+        return SurrogateMethod.IsNeeded(game, settings) ? new SurrogateMethod(game, settings, profile)
+            : profile is not null && game.HasStages ? new VerifyMethod(new StagesCheck(game, settings), profile)
+            : profile is not null ? new VerifyMethod(game, settings, profile)
+            : settings.Method == MethodKind.Paper ? new PaperMethod(game, settings)
+            : game.HasStages ? new StagesMethod(game, settings)
+            : game.HasDiscreteVariables ? new BestReplyMethod(game, settings)
+            : new AdaptiveMethod(game, settings);
+    }
 
     /// <summary>About how much all the parts keep between rounds.</summary>
     public static long TotalStateBytes(this IMethod method) => Enumerable.Range(0, method.PartCount).Sum(method.StateBytes);
@@ -63,5 +71,15 @@ internal static class Methods
             yield return Invariant($"2*lambda = {pull:g6} is not above sigma^2 = {push:g6}, so the swarms may not contract.");
         if (stride >= 2)
             yield return Invariant($"lambda*dt = {stride:g6} is 2 or more, so each step overshoots and the swarms may diverge.");
+    }
+
+    private static void RefuseUnsupported(GameModel game, SolverSettings settings, bool isSolving)
+    {
+        var isPaper = isSolving && settings.Method == MethodKind.Paper;
+        var flag = isPaper ? "--method paper" : settings.Mixed ? "--mixed" : null;
+        if (flag is not null && game.HasStages)
+            throw new BadInputException($"{flag} can't be used for a game with two stages.");
+        if (isPaper && game.HasDiscreteVariables)
+            throw new BadInputException($"{flag} can't be used for a game with integer or listed variables.");
     }
 }

@@ -19,10 +19,10 @@ internal static class Caveats
     // A change in cost is a jump if it is this many times that of an equal step the other way.
     private const double Jump = 1e3;
 
-    /// <summary>Empty for a large game, and for the user's own code, which is not called again once a run has ended.</summary>
+    /// <summary>Empty for a large game, one with stages, and the user's own code, which is not called again once a run has ended.</summary>
     public static IEnumerable<string> On(GameModel game, double[] profile)
     {
-        if (game is not IGameStructure || profile.Length > MostVariables)
+        if (game is not IGameStructure || game.HasStages || profile.Length > MostVariables)
             return [];
         var (evaluated, domains) = (game.At(profile), Domain.AllOf(game));
         return game.Players.Select((player, index) =>

@@ -54,7 +54,8 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
         {
             var points = new ExactPoints(problem, subproblem.Domains, round.Profile);
             var effort = problem.SwitchCount > 0 ? _options.Basins : 1;
-            search.TryExactPoints(new(subproblem, points, effort, round.Key.With(player).With(-1)), start);
+            var key = round.Key.With(player).With(-1);
+            search.TryExactPoints(new(subproblem, points, effort, key) { IsCostly = game.IsCostly }, start);
         }
 
         var allowed = new RegretTolerance(subproblem, round, player, current, tolerance);

@@ -20,13 +20,15 @@ internal static class DiscreteTolerance
     public static bool MayBeTie(double cost, double lowerCost) =>
         cost - lowerCost is var gain && double.IsFinite(gain) && gain <= Math.Max(Ceiling, RoundingOf(cost, lowerCost));
 
+    /// <param name="strictness">Below 1 for a search, whose ties must still be ties when they are checked.</param>
     public static bool IsTie(
-        GameModel game, Domain[] domains, double[] profile, int player, double cost, Move move, CancellationToken cancellation)
+        GameModel game, Domain[] domains, double[] profile, int player, double cost, Move move, CancellationToken cancellation,
+        double strictness = 1)
     {
         var gain = cost - move.Cost;
         if (gain <= 0 || !MayBeTie(cost, move.Cost))
             return gain <= 0;
-        if (gain <= RoundingOf(cost, move.Cost))
+        if (gain <= Math.Max(strictness * RoundingOf(cost, move.Cost), Move.Rounding(cost)))
             return true;
 
         var (_, offset, dimension, _) = game.Players[player];
@@ -41,7 +43,7 @@ internal static class DiscreteTolerance
             Span<Block> costs = [Block.Zero];
             game.At(neighbour).ProblemOf(player, cancellation).Evaluate(pair, costs);
             var size = double.MaxNumber(Math.Abs(costs[0][0]), Math.Abs(costs[0][1]));
-            return double.IsFinite(size) && gain <= ShareOfNeighbours * size;
+            return double.IsFinite(size) && gain <= strictness * Math.Min(Ceiling, ShareOfNeighbours * size);
         }
     }
 

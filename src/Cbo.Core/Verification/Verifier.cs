@@ -43,16 +43,12 @@ internal sealed class Verifier(GameModel game, Domain[] domains, SolverSettings 
     public void Play(CheckRound round, int player, CheckReport report, CancellationToken cancellation)
     {
         var own = Partition.VariablesOf(player);
-        var problem = round.Evaluated.ProblemOf(player, cancellation);
-        var strategy = round.Profile[own];
-        Span<Block> costs = [Block.Zero];
-        problem.Evaluate(Points.Repeat(strategy), costs);
-        var current = new Move(strategy, costs[0][0]);
+        var (problem, current) = StandingOf(round, player, cancellation);
 
         // Adding zero turns a negative zero into a plain one.
         report.Objective = 0 + ((current.Cost + problem.CostOffset) * (game.Players[player].Maximizes ? -1 : 1));
         (report.Outcome, report.Regret, report.Evaluations, report.Work) = (CheckOutcome.NotSearched, double.NaN, 1, 1);
-        strategy.CopyTo(report.BestMove);
+        current.Point.CopyTo(report.BestMove);
         report.RegretBound = double.NaN;
         if (!round.Searches)
             return;
@@ -79,6 +75,23 @@ internal sealed class Verifier(GameModel game, Domain[] domains, SolverSettings 
             intervals.Offer(better, report);
     }
 
+    /// <summary>Whether a continuous player is proved, at little cost, to have no better move.</summary>
+    public bool ProvesByConvexity(CheckRound round, int player, CancellationToken cancellation)
+    {
+        var (problem, current) = StandingOf(round, player, cancellation);
+        var report = new CheckReport(new double[CheckReport.Scalars + current.Point.Length]);
+        return Conditions is { } system && double.IsFinite(current.Cost) && !problem.HasWideInputs
+            && ConvexityCheck.TryRun(system, _search, settings.Tolerance, round, player, current, report, cancellation)
+            && report.Outcome == CheckOutcome.NoGain;
+    }
+
+    /// <summary>Whether the gain of one continuous move is within the tolerance.</summary>
+    public bool Excuses(CheckRound round, int player, Move current, double[] move, CancellationToken cancellation)
+    {
+        var report = new CheckReport(new double[CheckReport.Scalars + move.Length]);
+        return _search.TryJudge(round, player, current, move, report, cancellation) && report.Outcome == CheckOutcome.NoGain;
+    }
+
     /// <param name="reports">The players' reports in order, cut into arrays in any way.</param>
     public ProfileCheck Read(double[] profile, IReadOnlyList<double[]> reports, CancellationToken cancellation) =>
         Read(Open(profile, attempt: 0, searches: false), reports, cancellation);
@@ -89,6 +102,14 @@ internal sealed class Verifier(GameModel game, Domain[] domains, SolverSettings 
         var round = Open(profile, attempt: 0, searches: false);
         var reports = Enumerable.Range(0, Partition.PartCount).Select(part => round.Play(part, CancellationToken.None));
         return Read(round, [.. reports], CancellationToken.None);
+    }
+
+    private (PlayerProblem Problem, Move Current) StandingOf(CheckRound round, int player, CancellationToken cancellation)
+    {
+        var (problem, strategy) = (round.Evaluated.ProblemOf(player, cancellation), round.Profile[Partition.VariablesOf(player)]);
+        Span<Block> costs = [Block.Zero];
+        problem.Evaluate(Points.Repeat(strategy), costs);
+        return (problem, new Move(strategy, costs[0][0]));
     }
 
     private ProfileCheck Read(CheckRound round, IReadOnlyList<double[]> reports, CancellationToken cancellation)

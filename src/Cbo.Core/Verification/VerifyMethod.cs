@@ -9,16 +9,21 @@ namespace Cbo.Verification;
 internal sealed class VerifyMethod : IMethod
 {
     private readonly GameModel _game;
-    private readonly Verifier _verifier;
+    private readonly CheckProcedure _check;
     private readonly double[] _profile;
 
     public VerifyMethod(GameModel game, SolverSettings settings, IReadOnlyList<double> profile)
+        : this(new CheckProcedure(new Verifier(game, Domain.AllOf(game), settings)), profile)
     {
-        DemandFit(game, profile);
-        (_game, _verifier, _profile) = (game, new Verifier(game, Domain.AllOf(game), settings), [.. profile]);
     }
 
-    public int PartCount => _verifier.Partition.PartCount;
+    public VerifyMethod(CheckProcedure check, IReadOnlyList<double> profile)
+    {
+        DemandFit(check.Verifier.Game, profile);
+        (_game, _check, _profile) = (check.Verifier.Game, check, [.. profile]);
+    }
+
+    public int PartCount => _check.Verifier.Partition.PartCount;
 
     /// <exception cref="BadInputException">The profile is not one of this game.</exception>
     public static void DemandFit(GameModel game, IReadOnlyList<double> profile)
@@ -46,7 +51,7 @@ internal sealed class VerifyMethod : IMethod
 
     public IRoundPart CreatePart(int part) => new StatelessPart(part);
 
-    public IRound Open(double[] broadcast) => _verifier.Open(broadcast, attempt: -1, searches: true);
+    public IRound Open(double[] broadcast) => _check.Open(broadcast, attempt: -1);
 
     private sealed class Coordinator(VerifyMethod method) : ICoordinator
     {
@@ -56,10 +61,13 @@ internal sealed class VerifyMethod : IMethod
 
         public Progress Progress => new(Solution?.Rounds ?? 0, 1, null);
 
-        public void Accept(IReadOnlyList<double[]> reports, CancellationToken cancellation) =>
-            Solution = SolutionOf(method._verifier.Read(method._profile, reports, cancellation), rounds: 1);
+        public void Accept(IReadOnlyList<double[]> reports, CancellationToken cancellation)
+        {
+            var (check, tally) = method._check.Read(method._profile, reports, cancellation);
+            Solution = SolutionOf(check, rounds: 1) with { Notes = [.. method._check.NotesOn(tally)] };
+        }
 
-        public void StopAtTimeLimit() => Solution = SolutionOf(method._verifier.Evaluate(method._profile), rounds: 0) with
+        public void StopAtTimeLimit() => Solution = SolutionOf(method._check.Verifier.Evaluate(method._profile), rounds: 0) with
         {
             Verdict = Verdict.NotFound,
             Reason = "The time limit came before the check had finished, so the profile may or may not be an equilibrium.",

@@ -75,6 +75,8 @@ internal static class Remarks
         SearchKind.DoubleOracle => "mixtures that grew by the players' best replies (double oracle)",
         SearchKind.VertexEnumeration => "an enumeration of the game's extreme equilibria",
         SearchKind.BackwardInduction => "backward induction, with the later game solved for each earlier move",
+        SearchKind.BestReplies => "the players' best replies in turn",
+        SearchKind.Enumeration => "trying every profile",
         SearchKind.Surrogate => "a model that was fitted to the simulation's runs",
         _ => $"the search '{search.Word()}'",
     };
@@ -87,6 +89,7 @@ internal static class Remarks
         StopReason.RoundLimit => "it reached its limit of rounds",
         StopReason.WorkLimit => "it reached its limit of evaluations",
         StopReason.TimeLimit => "it reached the time limit",
+        StopReason.Exhausted => "it had tried every profile",
         StopReason.Diverged => "it diverged",
         _ => $"of '{reason.Word()}'",
     };
