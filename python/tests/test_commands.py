@@ -78,7 +78,9 @@ def test_a_sweep_gives_a_row_for_each_cell(duopoly, need):
 
 def test_without_pandas_tables_are_lists_of_dicts(duopoly, monkeypatch):
     monkeypatch.setitem(sys.modules, "pandas", None)
-    assert [cell["q[2]"] for cell in cbo.sweep(duopoly, {"tax": "lin:0:3:2"}, engine="direct")] == approx([30, 31])
+    cells = cbo.sweep(duopoly, {"tax": "lin:0:3:2", "solver.verify": [True, False]}, engine="direct")
+    assert [cell["q[2]"] for cell in cells] == approx([30, 30, 31, 31])
+    assert [cell["status"] for cell in cells] == ["equilibrium", "unverified"] * 2
 
 
 def test_importing_loads_nothing_heavy():

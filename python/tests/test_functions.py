@@ -57,6 +57,7 @@ def test_a_noisy_function_gets_samples_within_its_budget(duopoly):
 
     assert result.status == "estimated" and result.profile == approx({"q[1]": 30, "q[2]": 30}, abs=2)
     assert all(player.regret_error >= 0 for player in result.players)
+    assert result.fingerprint in result.report
     assert len(set(samples)) > 1 and len(samples) <= 2000
 
 

@@ -102,7 +102,11 @@ def sweep(
     command = Command("sweep", {**flags, "programs": programs}).add_game(game, set, tables)
     for name, given in ({} if vary is None else vary).items():
         values = plain(given)
-        levels = [spelt(value, f"vary[{name!r}]") for value in (values if isinstance(values, list) else [values])]
+        is_setting = str(name).startswith("solver.")
+        levels = [
+            str(value).lower() if is_setting and isinstance(value, bool) else spelt(value, f"vary[{name!r}]")
+            for value in (values if isinstance(values, list) else [values])
+        ]
         command.add("--vary", f"{name}={', '.join(levels)}")
     if scenarios is not None:
         command.add_table("--scenarios", "scenarios", scenarios)
