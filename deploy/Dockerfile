@@ -1,4 +1,4 @@
-# From the checkout's root: docker build -f deploy/Dockerfile -t cbo .
+# From the checkout's root: docker build -f deploy/Dockerfile -t cbo:0.2.0 .
 FROM mcr.microsoft.com/dotnet/sdk:10.0 AS build
 WORKDIR /source
 COPY . .

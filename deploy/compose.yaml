@@ -1,6 +1,7 @@
 # PostgreSQL, a seed and two nodes, with the API on this machine's ports 7180 and 7181.
 #   export CBO_TOKEN=$(openssl rand -hex 24) POSTGRES_PASSWORD=$(openssl rand -hex 24)    # keep both
 #   docker compose -p cbo -f deploy/compose.yaml up --wait
+# Each node may use 4 GB of memory, unless NODE_MEMORY says otherwise.
 
 x-image: &image
   build: { context: .., dockerfile: deploy/Dockerfile }
@@ -17,6 +18,8 @@ x-member: &member
 
 x-node: &node
   <<: *member
+  # Without a limit, each node would offer most of this machine's memory to runs.
+  mem_limit: ${NODE_MEMORY:-4g}
   depends_on:
     postgres: { condition: service_healthy }
     seed: { condition: service_started }
@@ -58,6 +61,7 @@ services:
 
   seed:
     <<: *member
+    mem_limit: 256m
     command: [cbo-seed, --listen, "0.0.0.0:7100", --advertise, "seed:7100", --certs, /var/lib/cbo]
 
   node1:

@@ -44,6 +44,15 @@ public sealed class DeployTests : Sandbox
     }
 
     [Fact]
+    public void Kubernetes_pulls_the_image_that_the_documented_build_of_this_version_makes()
+    {
+        var image = $"cbo:{Assert.Single(Found("(?<=<Version>)[^<]+", Checkout.Read("Directory.Build.props")))}";
+
+        Assert.Equal([image], Found(@"(?<= -t )\S+", Checkout.Read("deploy/Dockerfile")));
+        Assert.Equal([image, image], Found(@"(?<= image: )\S+", Checkout.Read("deploy/kubernetes.yaml")));
+    }
+
+    [Fact]
     public void The_manual_lists_every_setting() => Assert.All(
         NodeSettings.All, setting => Assert.Contains($"\n| `{setting.Flag}", Checkout.Read("docs/operations.md")));
 
