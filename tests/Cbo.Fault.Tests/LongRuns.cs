@@ -10,7 +10,10 @@ namespace Cbo.Fault.Tests;
 /// <param name="Fingerprint">That of the direct engine, undisturbed.</param>
 internal sealed record LongRun(string Name, string Query, string Text, string Fingerprint);
 
-/// <summary>A run of each method, grown until it takes this machine long enough for a fault to strike in the middle.</summary>
+/// <summary>
+/// A run of each method, grown until it takes this machine long enough for a fault to strike in the middle. They are measured
+/// in processor time, which another test's cluster does not change.
+/// </summary>
 internal static class LongRuns
 {
     private const double Seconds = 12;
@@ -34,6 +37,20 @@ internal static class LongRuns
     /// Their barriers share a shard, so that one node is the barrier's node for both. The one that is slow to start comes first.
     /// </summary>
     public static IReadOnlyList<LongRun> Both { get; } = [Adaptive(NameInShardOf("paper")), Paper("paper")];
+
+    /// <summary>How many runs of Rastrigin's game, with 200 particles and 100 steps, take as long as one of those.</summary>
+    public static int SweepRows { get; } = CountSweepRows();
+
+    private static int CountSweepRows()
+    {
+        const int Trials = 500;
+        var settings = new SolverSettings { Method = MethodKind.Paper, Particles = 200, Steps = 100, Verify = false };
+        var method = new NodeOptions().Build(new(new GameSource("rastrigin", null), settings)).Method;
+        var before = ProcessorSeconds();
+        for (var trial = 0; trial < Trials; trial++)
+            DirectEngine.Run(method, new DirectOptions(Threads: 1), CancellationToken.None);
+        return (int)(Trials * Seconds / (ProcessorSeconds() - before));
+    }
 
     private static LongRun Paper(string name)
     {

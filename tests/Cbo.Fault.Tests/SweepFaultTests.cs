@@ -7,8 +7,6 @@ namespace Cbo.Fault.Tests;
 
 public sealed class SweepFaultTests(ITestOutputHelper output) : IDisposable
 {
-    private const double Seconds = 12;
-
     private static readonly string[] Paper = ["sweep", "rastrigin", "--method", "paper", "--no-verify", "--json"];
 
     private readonly DirectoryInfo _folder = Directory.CreateTempSubdirectory("cbo-faults-");
@@ -18,11 +16,9 @@ public sealed class SweepFaultTests(ITestOutputHelper output) : IDisposable
     [FaultFact]
     public async Task A_sweep_that_loses_its_node_and_then_the_database_gives_the_undisturbed_table()
     {
-        // Sized by this machine's pace, so that both faults find work left.
+        // Sized by this machine's pace, so that both faults find work left. Two of the four cells take all their steps.
         string[] sweep = [.. Paper, "--particles", "200", "--steps", "100", "--vary", "solver.sigma=-1,0.5,1,1e100"];
-        var trial = await Cbo([.. sweep, "--repeats", "1000", "--engine", "direct", "--threads", "1", "--out", PathOf("trial")]);
-        var repeats = (int)(1000 * Seconds / (double)trial["seconds"]!["solve"]!);
-        sweep = [.. sweep, "--repeats", repeats.ToString(CultureInfo.InvariantCulture)];
+        sweep = [.. sweep, "--repeats", (LongRuns.SweepRows / 2).ToString(CultureInfo.InvariantCulture)];
 
         await DisturbAsync(sweep, async cluster =>
         {
