@@ -1,5 +1,9 @@
+using Cbo.Actors.Protocol;
+using Cbo.Actors.Storage;
 using Cbo.Node.Api;
 using Cbo.Node.Documents;
+using Cbo.Solving;
+using Google.Protobuf;
 
 namespace Cbo.Node.Tests.Api;
 
@@ -101,6 +105,63 @@ public sealed class DashboardTests : ApiSandbox
         Assert.Matches(@"pollution\(1\) <= limit\t\S+\t0\.574", await browser.TextOf("#answer"));
         await browser.Click("#runs a[href='#two']");
         await browser.Shows("#answer", "the first of 2 equilibria");
+        Assert.Empty(browser.Errors);
+    }
+
+    [ChromiumFact]
+    public async Task A_run_that_stopped_before_the_page_was_opened_shows_its_history()
+    {
+        var url = await ServeAsync();
+        (await Cbo(["solve", "rastrigin", .. Endless, "--cluster", url, "--name", "long", "--detach"])).Exits(0);
+        async Task<long[]> RoundsAsync() =>
+            [.. (await Curl("GET", $"{url}/v1/runs/long/history")).Exits(200).Json.AsArray().Select(row => (long)row!["round"]!)];
+        await Eventually.Holds(async () => (await RoundsAsync()).Length > 2, () => "a history");
+        (await Curl("POST", $"{url}/v1/runs/long/cancel")).Exits(200);
+        var rounds = await RoundsAsync();
+
+        await using var browser = await Chromium.OpenAsync(url, Folder);
+
+        await Eventually.Holds(async () => await browser.CountOf("#charts path") > 0, () => "a curve");
+        var points = await browser.Page.EvaluateExpressionAsync<int>(
+            "document.querySelector('#charts path').getAttribute('d').split(' ').length / 2");
+        Assert.Equal(rounds.Length, points);
+        Assert.Equal(rounds.Distinct().Order(), rounds);
+        Assert.Empty(browser.Errors);
+    }
+
+    [ChromiumFact]
+    public async Task Mixtures_estimates_and_a_proof_that_there_is_no_equilibrium_are_shown_as_such()
+    {
+        var pure = new PlayerAnswer("ann", ["x"], [2], 4, new(0, [2], WouldMove: false));
+        static Solution Of(Verdict verdict, PlayerAnswer player) => new(verdict, new([player], []), 1, 1, "bits");
+        var solutions = new Dictionary<string, Solution>
+        {
+            ["mixed"] = Of(Verdict.Equilibrium, pure with { Mixture = [new(0.25, [5]), new(0.75, [1])] }),
+            ["noisy"] = Of(Verdict.Estimated, pure with { Check = new(0.5, [2], WouldMove: false) { RegretError = 0.37 } }),
+            ["none"] = Of(Verdict.NotFound, pure) with { NoneExists = true, Notes = ["A <note>."] },
+        };
+        var (url, store) = (await ServeAsync(), SqlStore.At(PathOf("served.db")));
+        foreach (var (name, solution) in solutions)
+        {
+            (await Cbo(["solve", "rastrigin", .. Brief, "--cluster", url, "--name", name])).Exits(0);
+            var finished = new Finished { Solution = StoredSolution.From(solution), Progress = new() };
+            store.Execute(
+                $"UPDATE journal SET message = @key WHERE manifest = 'fin1' AND persistence_id = 'run/{name}'",
+                finished.ToByteArray());
+        }
+
+        await using var browser = await Chromium.OpenAsync(url, Folder);
+
+        await browser.Shows("#verdict", "No pure equilibrium exists, proved.");
+        Assert.Contains("A <note>.", await browser.TextOf("#verdict"));
+        await browser.Click("#runs a[href='#noisy']");
+        await browser.Shows("#answer", "standard error");
+        Assert.Matches(@"\t0\.5\t0\.37", await browser.TextOf("#answer"));
+        Assert.StartsWith("Estimated equilibrium", await browser.TextOf("#verdict .good"));
+        await browser.Click("#runs a[href='#mixed']");
+        await browser.Shows("#answer", "How each player randomizes");
+        Assert.Matches(@"(?s)mean.*ann\tx\t1\t0\.75\s+ann\tx\t5\t0\.25", await browser.TextOf("#answer"));
+        Assert.StartsWith("player,move,probability", await DownloadAsync(browser, "mixed", "mixtures.csv"));
         Assert.Empty(browser.Errors);
     }
 

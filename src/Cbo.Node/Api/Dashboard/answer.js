@@ -1,4 +1,4 @@
-// The tables of a finished run: outputs, strategies and constraints.
+// The tables of a finished run: outputs, strategies, mixtures and constraints.
 
 import { count, html, rounded } from './dom.js';
 
@@ -9,8 +9,10 @@ export function answer(result) {
   const own = result.players.flatMap(player => player.constraints.map(row => ({ ...row, player: player.name })));
   return [
     found > 1 && note(`This is the first of ${count(found)} equilibria found. The CSV files have all.`),
+    result.complete && note('It is proved that there is no other equilibrium.'),
     outputs(Object.entries(result.outputs)),
     strategies(result.players),
+    mixtures(result.players.filter(player => player.mixture)),
     constraints('Shared constraints', result.constraints, 'that are tightest', (a, b) => a.slack - b.slack),
     constraints('Own constraints', own, 'with the largest shadow prices',
       (a, b) => Math.abs(b.shadow_price) - Math.abs(a.shadow_price) || a.slack - b.slack),
@@ -44,6 +46,8 @@ function outputs(all) {
 function strategies(players) {
   const movers = players.filter(player => player.would_move).sort((a, b) => b.regret - a.regret);
   const hasBounds = players.some(player => player.regret_bound !== null);
+  const hasErrors = players.some(player => typeof player.regret_error === 'number');
+  const hasProofs = players.some(player => player.proof);
   const variables = players.reduce((sum, player) => sum + Object.keys(player.strategy).length, 0);
   const rows = movers.concat(players.filter(player => !player.would_move)).slice(0, MOST_ROWS)
     .flatMap(player => Object.keys(player.strategy).map((variable, index) => ({ player, variable, isFirst: index === 0 })))
@@ -54,13 +58,32 @@ function strategies(players) {
       number(player.strategy[variable], 7),
       number(isFirst && player.objective, 7),
       number(isFirst && player.regret, 2),
+      hasErrors && number(isFirst && player.regret_error, 2),
       hasBounds && number(isFirst && player.regret_bound, 3),
-      movers.length > 0 && number(player.would_move && player.best_move[variable], 7),
+      hasProofs && number(isFirst && player.proof),
+      movers.length > 0 && number(player.would_move && player.best_move?.[variable], 7),
     ]);
-  const headers = ['value', 'objective', 'regret', hasBounds && 'regret bound', movers.length > 0 && 'would move to'];
+  const headers = [
+    players.some(player => player.mixture) ? 'mean' : 'value', 'objective', 'regret', hasErrors && 'standard error',
+    hasBounds && 'regret bound', hasProofs && 'proof', movers.length > 0 && 'would move to',
+  ];
   return [
     table('Strategies', ['player', 'variable'], headers, rows),
     variables > MOST_ROWS && note(`${MOST_ROWS} of ${count(variables)} variables. strategies.csv has all.`),
+  ];
+}
+
+function mixtures(players) {
+  // Each player gets an equal share of the rows, for its likeliest moves.
+  const share = Math.max(1, Math.floor(MOST_ROWS / players.length));
+  const all = players.map(player => player.mixture.toSorted((a, b) => b.probability - a.probability).flatMap(move =>
+    Object.entries(move.strategy).map((entry, index) => [player.name, ...entry, move.probability, index === 0])));
+  const rows = all.flatMap(own => own.slice(0, share)).slice(0, MOST_ROWS);
+  return rows.length > 0 && [
+    table('How each player randomizes', ['player', 'variable'], ['value', 'probability'],
+      rows.map(([player, variable, value, probability, isFirst]) =>
+        [name(isFirst && player), name(variable), number(value, 7), number(isFirst && probability, 4)])),
+    rows.length < all.flat().length && note('These are the likeliest moves. mixtures.csv has all.'),
   ];
 }
 

@@ -1,4 +1,4 @@
-// Convergence, on logarithmic axes. Until a run has finished, the API gives only its newest measurements.
+// Convergence, on logarithmic axes. The store has a run's history up to its last checkpoint, and its status has the newest row.
 
 import { count, html, rounded, svg } from './dom.js';
 
@@ -11,7 +11,12 @@ const seen = new Map();
 // A deleted run's name may be used again.
 const keyOf = run => `${run.run} ${run.submitted}`;
 
-export const recorded = run => seen.get(keyOf(run)) ?? [];
+const recorded = run => seen.get(keyOf(run)) ?? [];
+
+export function soFar(run, stored = []) {
+  const byRound = new Map([...recorded(run), ...stored].map(row => [row.round, row]));
+  return [...byRound.values()].sort((a, b) => a.round - b.round);
+}
 
 export function record(run) {
   if (!run.latest || run.state === 'finished') {
@@ -24,13 +29,12 @@ export function record(run) {
   seen.set(keyOf(run), [...rows.filter((_, index) => rows.length < MOST_ROWS || index % 2 === 0), run.latest]);
 }
 
-export function convergence(rows, note) {
+export function convergence(rows) {
   const charts = MEASURES
     .map(name => [name, rows.filter(row => typeof row[name] === 'number' && row[name] > 0)])
     .filter(([, known]) => known.length >= (rows.length > 1 ? 2 : 1))
     .map(([name, known]) => chart(name, known, rows.findLast(row => row[name] !== null)[name]));
-  return charts.length > 0
-    && [html('h3', {}, 'Convergence'), html('div', { class: 'charts' }, charts), html('p', { class: 'faint' }, note)];
+  return charts.length > 0 && [html('h3', {}, 'Convergence'), html('div', { class: 'charts' }, charts)];
 }
 
 function chart(name, rows, latest) {

@@ -2,19 +2,23 @@
 
 import { answer } from './answer.js';
 import { download, get, post, runPath } from './api.js';
-import { convergence, recorded } from './chart.js';
+import { convergence, soFar } from './chart.js';
 import { badge, byId, count, counted, html, rounded, say, show, toneOf } from './dom.js';
 
 const RECOUNT_MS = 5000;
 
 const VERDICTS = {
   equilibrium: 'Equilibrium: a global search found no move worth more than the tolerance. That is no proof.',
+  estimated: "Estimated equilibrium: the simulation's runs show no move that gains much. The regrets are estimates.",
   unverified: 'Unverified: nothing has checked that this is an equilibrium.',
   'not-found': 'No equilibrium found. This is the best profile seen.',
   diverged: 'Diverged: the swarms left the finite numbers.',
 };
 
-const PROVED = 'Equilibrium, proved: no move is worth more than the tolerance.';
+const PROVED = {
+  equilibrium: 'Equilibrium, proved: no move is worth more than the tolerance.',
+  'not-found': 'No pure equilibrium exists, proved. This is the best profile seen.',
+};
 
 // The run on show, with what has been fetched about it.
 let shown = {};
@@ -34,7 +38,7 @@ export function showDetail(run) {
 
 async function fetchResult(view) {
   const { run } = view;
-  if (view.isFetching || performance.now() < view.nextFetch || (run.kind !== 'sweep' && run.state !== 'finished')) return;
+  if (view.isFetching || performance.now() < view.nextFetch) return;
 
   // Counting a sweep's cells makes the node read them all, so the larger the sweep, the longer the pause.
   const started = performance.now();
@@ -43,6 +47,8 @@ async function fetchResult(view) {
     if (run.kind === 'sweep') {
       view.input ??= (await get(runPath(run.run, 'sweep/input'))).request.sweep;
       view.sweep = await get(runPath(run.run, 'sweep'));
+    } else if (run.state !== 'finished') {
+      view.history = await get(runPath(run.run, 'history'));
     } else {
       view.result = await get(runPath(run.run, 'result?full=true'));
       view.answer = answer(view.result);
@@ -59,7 +65,7 @@ async function fetchResult(view) {
 }
 
 function draw() {
-  const { run, result, sweep, input, error } = shown;
+  const { run, result, history, sweep, input, error } = shown;
   const facts = [
     `${run.kind === 'sweep' ? 'Sweep' : 'Run'} ${run.run}`,
     `${run.method} method`,
@@ -68,15 +74,15 @@ function draw() {
     ...result ? [counted(result.evaluations, 'evaluation'), `${rounded(result.seconds.solve, 2)} s`] : [],
   ];
   const isCheck = run.status === 'not-found' && result?.request.profile;
-  const headline = isCheck ? 'Not an equilibrium.' : result?.proved ? PROVED : VERDICTS[run.status];
-  const verdict = [headline, result?.reason, run.error, error].filter(Boolean);
+  const headline = isCheck ? 'Not an equilibrium.' : (result?.proved ? PROVED : VERDICTS)[run.status];
+  const verdict = [headline, result?.reason, ...result?.notes ?? [], run.error, run.notice, error].filter(Boolean);
 
   show(byId('game'), run.game);
   show(byId('state'), badge(run.state));
   show(byId('facts'), facts.join(' · '));
   show(byId('verdict'), verdict.length > 0 && html('p', { class: `notice ${toneOf(run.status)}` }, verdict.join('\n')));
   show(byId('actions'), actions(run, input, shown.files));
-  show(byId('charts'), result ? convergence(result.history) : convergence(recorded(run), 'Measured since this page was opened.'));
+  show(byId('charts'), convergence(result?.history ?? soFar(run, history)));
   show(byId('answer'), shown.answer?.flat(Infinity).filter(Boolean).map(part => part.cloneNode(true)), sweep && cells(sweep, input));
 }
 
@@ -96,7 +102,11 @@ function actions(run, input, extra = []) {
 
 function extraFiles({ outputs, constraints, players }) {
   const hasConstraints = constraints.length > 0 || players.some(player => player.constraints.length > 0);
-  return [Object.keys(outputs).length > 0 && 'outputs.csv', hasConstraints && 'shadow-prices.csv'].filter(Boolean);
+  return [
+    players.some(player => player.mixture) && 'mixtures.csv',
+    Object.keys(outputs).length > 0 && 'outputs.csv',
+    hasConstraints && 'shadow-prices.csv',
+  ].filter(Boolean);
 }
 
 function cells(sweep, input) {

@@ -7,7 +7,7 @@ const OBEYED = /[^\P{Cc}\n]|[\u2028-\u202e\u2066-\u2069]/gu;
 
 const TONES = {
   running: 'busy', queued: 'busy', joining: 'busy',
-  equilibrium: 'good', finished: 'good', up: 'good',
+  equilibrium: 'good', estimated: 'good', finished: 'good', up: 'good',
   unverified: 'doubtful', interrupted: 'doubtful', cancelled: 'doubtful', leaving: 'doubtful', exiting: 'doubtful',
 };
 
