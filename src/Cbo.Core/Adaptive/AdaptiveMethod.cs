@@ -1,5 +1,6 @@
 using Cbo.Lanes;
 using Cbo.Model;
+using Cbo.Proofs;
 using Cbo.Rounds;
 using Cbo.Solving;
 using Cbo.Verification;
@@ -12,11 +13,14 @@ namespace Cbo.Adaptive;
 /// </summary>
 internal sealed class AdaptiveMethod : IMethod
 {
+    private readonly Lazy<JointGame?> _joint;
+
     public AdaptiveMethod(GameModel game, SolverSettings settings)
     {
         (Game, Settings, Domains) = (game, settings, Domain.AllOf(game));
         SharedCount = game.Constraints.TakeWhile(constraint => constraint.Owner is null).Count();
         Verifier = new Verifier(game, Domains, settings);
+        _joint = new(() => Verifier.Conditions is null ? null : JointGame.Of(game, Domains));
     }
 
     public GameModel Game { get; }
@@ -29,6 +33,9 @@ internal sealed class AdaptiveMethod : IMethod
     public int SharedCount { get; }
 
     public Verifier Verifier { get; }
+
+    /// <summary>The game in the form that an <see cref="ExclusionProof"/> needs, or null if it has none.</summary>
+    public JointGame? Joint => _joint.Value;
 
     public PlayerPartition Partition => Verifier.Partition;
 

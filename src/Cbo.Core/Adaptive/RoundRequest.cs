@@ -9,6 +9,7 @@ internal enum RoundKind
     Reply,
     Check,
     Kkt,
+    Exclusion,
 }
 
 /// <summary>
@@ -30,6 +31,7 @@ internal abstract record RoundRequest(RoundKind Kind)
             RoundKind.Reply => ReplyRequest.From(vectors),
             RoundKind.Kkt => KktRequest.From(vectors),
             RoundKind.Check => CheckRequest.From(vectors),
+            RoundKind.Exclusion => new ExclusionRequest(vectors[0]),
             _ => throw new ArgumentException("The broadcast is not one of the adaptive method.", nameof(broadcast)),
         };
         return (request, (long)broadcast[1]);

@@ -73,6 +73,9 @@ internal readonly record struct Schedule(AttemptPlan Plan, int Replies, int Stuc
         };
     }
 
+    /// <summary>For a start that is given, and is likely to be close to an equilibrium.</summary>
+    public Schedule Nearby() => WithSteps(StartFrom.Previous, KktSteps.Nearby) with { MoveChecksInARow = 0 };
+
     /// <summary>
     /// Whether the steps should give up early, because a round of them costs nearly as much as one of global replies.
     /// </summary>

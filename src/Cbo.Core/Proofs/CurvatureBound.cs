@@ -19,9 +19,11 @@ internal static class CurvatureBound
 
     /// <param name="formulas">Evaluated on the box.</param>
     /// <param name="curvatures">Gets the diagonal. An entry is negative only by a rounding error's worth.</param>
+    /// <param name="isNarrow">Whether the box is so narrow that slopes hardly vary in it, and so no term need be left out.</param>
     /// <returns>False if the Lagrangian may be undefined, jump or curve downwards somewhere in the box.</returns>
     public static bool TryFind(
-        PlayerConditions player, Differentiator<Interval> formulas, ReadOnlySpan<double> multipliers, Span<double> curvatures)
+        PlayerConditions player, Differentiator<Interval> formulas, ReadOnlySpan<double> multipliers, Span<double> curvatures,
+        bool isNarrow)
     {
         var isDefined = formulas.Cost.IsKnown;
         for (var row = 0; row < multipliers.Length; row++)
@@ -30,15 +32,15 @@ internal static class CurvatureBound
             return false;
 
         formulas.Backpropagate(multipliers);
-        return TryFind(player.Plan.Expression, player.Hessian, player.Pattern, formulas, curvatures);
+        return TryFind(player.Plan.Expression, player.Hessian, player.Pattern, formulas, curvatures, isNarrow);
     }
 
     /// <param name="formulas">Defined on the whole box, evaluated on it, and backpropagated.</param>
     public static bool TryFind(
         Expression expression, (SparseEntry Entry, int Place)[] hessian, SparseLdl pattern, Differentiator<Interval> formulas,
-        Span<double> curvatures)
+        Span<double> curvatures, bool isNarrow = false)
     {
-        RelaxRankOneTerms(expression, formulas);
+        RelaxRankOneTerms(expression, formulas, isNarrow);
         formulas.FindHessian();
         curvatures.Clear();
         var isDiagonal = true;
@@ -76,7 +78,7 @@ internal static class CurvatureBound
     /// A function of one own operand u adds c ∇u ∇uᵀ to the Hessian, which only grows with c. So c may be replaced by its
     /// lower end, or by zero if that is positive and ∇u is not constant. These are the usual composition rules.
     /// </summary>
-    private static void RelaxRankOneTerms(Expression expression, Differentiator<Interval> formulas)
+    private static void RelaxRankOneTerms(Expression expression, Differentiator<Interval> formulas, bool isNarrow)
     {
         for (var index = 0; index < expression.Steps.Length; index++)
         {
@@ -87,7 +89,7 @@ internal static class CurvatureBound
             {
                 ref var factor = ref partials[ownX ? DerivativePlan.XX : DerivativePlan.YY];
                 if (factor.IsKnown)
-                    factor = expression.IsAffine(ownX ? step.X : step.Y) ? factor.Low : Math.Min(0, factor.Low);
+                    factor = isNarrow || expression.IsAffine(ownX ? step.X : step.Y) ? factor.Low : Math.Min(0, factor.Low);
             }
             else if (step.Op.IsKink() && partials[DerivativePlan.XX].Low >= 0)
             {

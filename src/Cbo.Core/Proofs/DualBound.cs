@@ -29,12 +29,12 @@ internal sealed class DualBound
     private static DualBound? OfThread;
 
     private double _tolerance;
-    private double[] _bindingSlacks = [];
+    private double[] _bindingSlacks = [], _rivalsForces = [];
 
     // For each variable: its value, the Lagrangian's slope there, and how far it may go in all and in the box under study.
     private Interval[] _move = [], _slopes = [], _room = [], _steps = [];
 
-    // For each variable: its reach, its least curvature, and the size of the rows' terms that cancel in its slope.
+    // For each variable: its reach, its least curvature, and the size of the terms that cancel in its slope.
     private double[] _reaches = [], _curvatures = [], _forces = [];
 
     // For each row, its multiplier times: its slack, what steps of one reach would change it by, and a slack that binds.
@@ -43,12 +43,13 @@ internal sealed class DualBound
     /// <param name="tapeValues">Enclosures, at the profile against which the player moves.</param>
     /// <param name="multipliers">One for each row. Those of inequalities must not be negative.</param>
     /// <param name="bindingSlacks">For each constraint, a slack that is too small to count as room to move.</param>
+    /// <param name="rivalsForces">For each variable, how much its slope changes when the rivals shift by one reach.</param>
     public static RegretBound At(
         GameConditions game, int player, double tolerance, Interval[] tapeValues, ReadOnlySpan<double> move,
-        ReadOnlySpan<double> multipliers, double[]? bindingSlacks = null)
+        ReadOnlySpan<double> multipliers, double[]? bindingSlacks = null, double[]? rivalsForces = null)
     {
         var bound = OfThread ??= new DualBound();
-        (bound._tolerance, bound._bindingSlacks) = (tolerance, bindingSlacks ?? []);
+        (bound._tolerance, bound._bindingSlacks, bound._rivalsForces) = (tolerance, bindingSlacks ?? [], rivalsForces ?? []);
         return bound.Find(game, player, tapeValues, move, multipliers);
     }
 
@@ -81,9 +82,14 @@ internal sealed class DualBound
         // A cost may be flat or unbounded far away and yet curve near the move, and convexity makes that enough.
         for (var k = 0; k < move.Length; k++)
             _steps[k] = new(Math.Max(_room[k].Low, -_reaches[k] / 2), Math.Min(_room[k].High, _reaches[k] / 2));
-        return TryCurvatures(conditions, formulas, domains, multipliers) && Sum(conditions, cost) is { IsNegligible: true } near
-            ? near
-            : whole;
+        foreach (var isNarrow in (ReadOnlySpan<bool>)[false, true])
+        {
+            if (TryCurvatures(conditions, formulas, domains, multipliers, isNarrow)
+                && Sum(conditions, cost) is { IsNegligible: true } near)
+                return near;
+        }
+
+        return whole;
     }
 
     private void MeasureVariables(
@@ -103,7 +109,7 @@ internal sealed class DualBound
         formulas.Gradient.CopyTo(_slopes);
         for (var k = 0; k < count; k++)
         {
-            _forces[k] = 0;
+            _forces[k] = k < _rivalsForces.Length ? _rivalsForces[k] : 0;
             (_room[k], _reaches[k]) = k < domains.Length
                 ? (new Interval(domains[k].Min, domains[k].Max) - _move[k], domains[k].Reach(_move[k].Low))
                 : (new Interval(double.NegativeInfinity, double.PositiveInfinity), _move[k].Magnitude);
@@ -140,7 +146,7 @@ internal sealed class DualBound
 
     private bool TryCurvatures(
         PlayerConditions conditions, Differentiator<Interval> formulas, ReadOnlySpan<Domain> domains,
-        ReadOnlySpan<double> multipliers)
+        ReadOnlySpan<double> multipliers, bool isNarrow = false)
     {
         for (var k = 0; k < domains.Length; k++)
         {
@@ -151,7 +157,7 @@ internal sealed class DualBound
         formulas.Evaluate(setsEpigraphs: true);
         for (var k = domains.Length; k < _move.Length; k++)
             _room[k] = _steps[k] = formulas.Variables[k] - _move[k];
-        return CurvatureBound.TryFind(conditions, formulas, multipliers, _curvatures);
+        return CurvatureBound.TryFind(conditions, formulas, multipliers, _curvatures, isNarrow);
     }
 
     /// <summary>
@@ -162,6 +168,9 @@ internal sealed class DualBound
         double descent = 0, stakes = 0;
         for (var k = 0; k < _move.Length; k++)
             (descent, stakes) = (descent + GainOf(k, slack: 0, _curvatures[k]), stakes + StakeOf(k));
+
+        for (var k = 0; k < _rivalsForces.Length; k++)
+            stakes += _rivalsForces[k] * _reaches[k];
 
         var (growth, isNegligible) = (Growth(descent), true);
         for (var k = 0; k < _move.Length; k++)

@@ -63,6 +63,7 @@ internal sealed class NaturalEnclosure
                 Op.Negate => -x,
                 Op.Copy => x,
                 Op.Select => Select(step, out continuity),
+                Op.Divide => AsShare(step, Function(step.Op, x, y, ref continuity)),
                 _ => Function(step.Op, x, y, ref continuity),
             };
             Set(node++, value, continuity);
@@ -95,6 +96,30 @@ internal sealed class NaturalEnclosure
             continuity = Worse(continuity, op.IsPiecewiseConstant() ? Continuity.Defined : Continuity.Unknown);
         return value.IsKnown ? value : IntervalOps.AcrossJumps(op, x, y);
     }
+
+    /// <summary>
+    /// Narrows a quotient of the form k t / (t + r), as in contests and logit demand, by writing it as k / (1 + r / t). With t
+    /// in it only once, it stays bounded where t does not.
+    /// </summary>
+    private Interval AsShare(Step division, Interval quotient)
+    {
+        if (StepOf(division.Y) is not { Op: Op.Add } sum)
+            return quotient;
+        var product = StepOf(division.X) is { Op: Op.Multiply, IsSquare: false } step ? step : new Step(Op.Copy, Step.None);
+        foreach (var (own, rest) in (ReadOnlySpan<(int, int)>)[(sum.X, sum.Y), (sum.Y, sum.X)])
+        {
+            if (_values[own].Low < 0 || _values[own].IsZero || _values[rest].Low < 0
+                || (own != division.X && own != product.X && own != product.Y))
+                continue;
+            var factor = own == division.X ? 1 : _values[own == product.X ? product.Y : product.X];
+            var share = factor / (1 + (_values[rest] / _values[own]));
+            quotient = new(double.MaxNumber(quotient.Low, share.Low), double.MinNumber(quotient.High, share.High));
+        }
+
+        return quotient;
+    }
+
+    private Step? StepOf(int node) => node < _expression.Leaves ? null : _expression.Steps[node - _expression.Leaves];
 
     private Interval Select(Step step, out Continuity continuity)
     {

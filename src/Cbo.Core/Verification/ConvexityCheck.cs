@@ -1,4 +1,6 @@
+using Cbo.Formulas.Derivatives;
 using Cbo.Kkt;
+using Cbo.Model;
 using Cbo.Proofs;
 using Cbo.Search;
 using Cbo.Solving;
@@ -26,6 +28,12 @@ internal static class ConvexityCheck
 
         var slacks = DeviationSearch.BindingSlacks(round, system.ProgramsOf(player).Constraints);
         var here = DualBound.At(game, player, tolerance, enclosures, current.Point, multipliers, slacks);
+        if (here is { IsNegligible: false, Gain: < double.PositiveInfinity } && round.Profile.Length <= MultistartOptions.SmallGame)
+        {
+            var forces = RivalsForces(game, round, player, current.Point);
+            here = DualBound.At(game, player, tolerance, enclosures, current.Point, multipliers, slacks, forces);
+        }
+
         (report.Evaluations, report.Work) = (report.Evaluations + 1, report.Work + PlayerConditions.WorkPerPass);
         if (here.IsNegligible)
         {
@@ -46,5 +54,30 @@ internal static class ConvexityCheck
             return false;
         report.Prove(ProofKind.Convexity, Math.Max(report.Regret, (here.Cost - best.Cost + best.Gain).High));
         return true;
+    }
+
+    /// <summary>
+    /// A player who is indifferent has no stake of its own, so it is measured as in <see cref="RegretTolerance"/>: by the least
+    /// that each of its slopes changes when the rivals shift, by little or by much.
+    /// </summary>
+    private static double[] RivalsForces(GameConditions game, CheckRound round, int player, double[] move)
+    {
+        var (here, forces) = (SlopesAt(round.Evaluated), new double[move.Length]);
+        foreach (var shifts in round.Shifts)
+        {
+            var changes = Array.ConvertAll(shifts, shift =>
+                SlopesAt(shift.Evaluated.Value).Select((slope, k) => Math.Abs(slope - here[k]) / shift.Size).ToArray());
+            for (var k = 0; k < forces.Length; k++)
+                forces[k] = Math.Max(forces[k], changes.Select(each => each[k]).Where(double.IsFinite).DefaultIfEmpty().Min());
+        }
+
+        return forces;
+
+        double[] SlopesAt(EvaluatedProfile profile)
+        {
+            var formulas = game[player].Evaluate<Real>(move, game.Structure.ProgramsOf(player), game.Structure.TapeValuesOf(profile));
+            formulas.Backpropagate([]);
+            return Array.ConvertAll(formulas.Gradient[..move.Length].ToArray(), slope => slope.Value);
+        }
     }
 }
