@@ -155,7 +155,8 @@ internal sealed class AdaptiveCoordinator : ICoordinator
 
     private void BeginProof(StopReason stopped, CancellationToken cancellation)
     {
-        var isWanted = _method.Settings.Verify && (!HasEnough || _method.Settings.Equilibria is not null);
+        var isWanted = _method.Settings is { Verify: true, SkipsProofs: false }
+            && (!HasEnough || _method.Settings.Equilibria is not null);
         if (isWanted && CreateProof() is { } proof && (!HasEnough || proof.AreAllIsolated))
             (_proof, _stopped) = (proof, stopped);
         else

@@ -84,13 +84,17 @@ internal sealed class ExclusionProof(JointGame game, SolverSettings settings, So
         return batch;
     }
 
-    /// <summary>The centre of the smallest box that is left, away from all known equilibria and earlier starts.</summary>
+    /// <summary>
+    /// The centre of the smallest box that is left, away from all known equilibria and earlier starts. It is within the searches'
+    /// horizon, or a check would have no further out to look.
+    /// </summary>
     public double[]? TakeStart()
     {
         if (_starts.Count - (pool.Equilibria.Count - _knownAtFirst) >= MostFruitlessStarts)
             return null;
         var start = _tooSmall.Concat(_open).Where(box => !IsSettled(box))
             .OrderBy(box => box.Sides.Select(Length).Max()).Select(box => game.CentreOf(box.Sides))
+            .Where(centre => !centre.Where((value, k) => game.Domains[k].Within(JointSpace.Horizon).Clamp(value) != value).Any())
             .FirstOrDefault(centre => !_starts.Concat(pool.Equilibria.Select(known => known.Point)).Any(each => IsNear(centre, each)));
         if (start is not null)
             _starts.Add(start);

@@ -53,6 +53,9 @@ public sealed record SolverSettings
 
     public NoiseKind Noise { get; init; } = NoiseKind.Anisotropic;
 
+    /// <summary>Only for the benchmark of what proofs cost. It is never stored.</summary>
+    internal bool SkipsProofs { get; init; }
+
     /// <summary>A default that is spelled out, as it is in a stored run, is still the default.</summary>
     public bool Equals(SolverSettings? other) =>
         other is not null && SolverSetting.All.All(setting => setting.Read(this) == setting.Read(other));

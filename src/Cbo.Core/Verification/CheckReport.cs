@@ -10,6 +10,9 @@ internal enum CheckOutcome
     /// <summary>No move gains more than the tolerance.</summary>
     NoGain,
 
+    /// <summary>The same, but only because the computer's numbers end before a jump. See <see cref="OpenEdge"/>.</summary>
+    NoBestMove,
+
     WouldMove,
     Unbounded,
     Undefined,

@@ -53,6 +53,14 @@ internal sealed class Verifier(GameModel game, Domain[] domains, SolverSettings 
         if (!round.Searches)
             return;
 
+        FindRegret(round, player, problem, current, report);
+        if (report.Outcome == CheckOutcome.NoGain && OpenEdge.IsNextTo(game, round, player, problem, current, report))
+            report.Outcome = CheckOutcome.NoBestMove;
+    }
+
+    private void FindRegret(CheckRound round, int player, PlayerProblem problem, Move current, CheckReport report)
+    {
+        var (own, cancellation) = (Partition.VariablesOf(player), problem.Cancellation);
         if (game.HasDiscreteVariables)
         {
             _discreteChecks.GetValue(round, _ => new DiscreteCheck(this, settings, round)).Run(player, problem, current, report);
@@ -60,7 +68,7 @@ internal sealed class Verifier(GameModel game, Domain[] domains, SolverSettings 
         }
 
         // A proof would take an input that has overflowed or underflowed for what the formula means.
-        if (Conditions is not { } system || !double.IsFinite(current.Cost) || problem.HasWideInputs)
+        if (Conditions is not { } system || !double.IsFinite(current.Cost) || problem.HasWideInputs || settings.SkipsProofs)
         {
             _search.Run(round, player, problem, domains.AsSpan(own), current, report);
             return;

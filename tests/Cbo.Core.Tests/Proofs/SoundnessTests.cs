@@ -150,7 +150,8 @@ public class SoundnessTests
                 $"normpdf({a})", $"abs({a})", $"min({a}, {b})", $"max({a}, {b})", $"max({a}, 0)", $"floor({a})", $"sign({a})",
                 $"mod({a}, 1.5)", $"if({Variable} < {Place()}, {a}, {b})", $"if({a} >= {Place()}, {b}, {Weight})",
                 $"if({Variable} == {Place()}, -9, {a})", $"({a} - 9*exp(-1e8*({Variable} - {Place()})^2))",
-                $"min({a}, 1e6*abs({Variable} - {Place()}) - 9)",
+                $"min({a}, 1e6*abs({Variable} - {Place()}) - 9)", $"({a}/3 + (0.1 + 0.2)*{b})", $"(abs({a})^(4/3))",
+                $"({b}*exp({a})/(2 + exp({a})))", $"({a}^2/({a}^2 + {b}))", $"lgamma(0.5 + {a}^2)", $"atan2({a}, {b})",
             ];
             return terms[_random.Next(terms.Length)];
         }
