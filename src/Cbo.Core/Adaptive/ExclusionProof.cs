@@ -92,10 +92,12 @@ internal sealed class ExclusionProof(JointGame game, SolverSettings settings, So
     {
         if (_starts.Count - (pool.Equilibria.Count - _knownAtFirst) >= MostFruitlessStarts)
             return null;
+
+        // A start that was an equilibrium keeps no others away than the equilibrium does.
+        var fruitless = _starts.FindAll(each => !pool.Has(each));
         var start = _tooSmall.Concat(_open).Where(box => !IsSettled(box))
             .OrderBy(box => box.Sides.Select(Length).Max()).Select(box => game.CentreOf(box.Sides))
-            .Where(centre => !centre.Where((value, k) => game.Domains[k].Within(JointSpace.Horizon).Clamp(value) != value).Any())
-            .FirstOrDefault(centre => !_starts.Concat(pool.Equilibria.Select(known => known.Point)).Any(each => IsNear(centre, each)));
+            .FirstOrDefault(centre => IsWithinHorizon(centre) && !pool.Has(centre) && !fruitless.Exists(each => IsNear(centre, each)));
         if (start is not null)
             _starts.Add(start);
         return start;
@@ -109,6 +111,9 @@ internal sealed class ExclusionProof(JointGame game, SolverSettings settings, So
         archive.Items(_tooSmall, saved => ProfileBox.From(archive.Numbers(saved?.ToNumbers())));
         archive.Items(_starts, archive.Numbers);
     }
+
+    private bool IsWithinHorizon(double[] profile) =>
+        !profile.Where((value, k) => game.Domains[k].Within(JointSpace.Horizon).Clamp(value) != value).Any();
 
     private bool IsNear(double[] profile, double[] point) =>
         !profile.Where((value, k) => Math.Abs(value - point[k]) > StartsApart * game.ScaleOf(k, value)).Any();

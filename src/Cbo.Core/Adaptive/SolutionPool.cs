@@ -29,6 +29,9 @@ internal sealed class SolutionPool(AdaptiveMethod method)
 
     public Candidate? Best => _equilibria.Concat(_bestOther).FirstOrDefault();
 
+    /// <summary>Whether a point, or a profile, counts as one of the equilibria.</summary>
+    public bool Has(double[] point) => _equilibria.Exists(known => IsSame(known.Point, point));
+
     /// <summary>Whether the candidate is an equilibrium not seen before.</summary>
     /// <param name="stakes">See <see cref="Proposal.Stakes"/>.</param>
     public bool Add(Candidate candidate, double[] stakes)
@@ -37,7 +40,7 @@ internal sealed class SolutionPool(AdaptiveMethod method)
         _stakes = _stakes.Length == 0 ? stakes : _stakes;
         if (candidate.Verdict != Verdict.NotFound)
         {
-            if (_equilibria.Any(known => IsSame(known.Point, candidate.Point)))
+            if (Has(candidate.Point))
                 return false;
             _equilibria.Add(candidate);
             return true;

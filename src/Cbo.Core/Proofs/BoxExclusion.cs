@@ -4,9 +4,9 @@ using Cbo.Lanes;
 namespace Cbo.Proofs;
 
 /// <summary>
-/// Proves that a box of profiles holds no equilibrium: because it is infeasible, because a short step gains everywhere in it, or
-/// because one move of one player is better than all of that player's moves in it. Where a test may go either way, each outcome
-/// is a case of its own, and may be settled by another player. For one thread at a time.
+/// Proves that a box of profiles holds no equilibrium: because it is infeasible, because a short step gains everywhere in it,
+/// or because one move of one player is better than all of that player's moves in it. Where a test may go either way, each
+/// outcome is a case of its own, and may be settled by another player. For one thread at a time.
 /// </summary>
 internal sealed class BoxExclusion(JointGame game)
 {
@@ -33,6 +33,9 @@ internal sealed class BoxExclusion(JointGame game)
         }
 
         _centre = [.. game.CentreOf(_padded).Select(value => (Interval)value)];
+        if (HasNoStationaryPoint())
+            return true;
+
         var sampler = new MoveSampler(game, _padded, key);
         for (var player = 0; player < _moving.Length; player++)
         {
@@ -94,6 +97,40 @@ internal sealed class BoxExclusion(JointGame game)
         }
 
         return false;
+    }
+
+    /// <summary>
+    /// Where nothing binds a variable and its owner's cost is smooth, its slope is zero at an equilibrium. Each slope may be zero
+    /// somewhere in the box while they never are together, which the combinations of a Newton step show (Krawczyk 1969).
+    /// </summary>
+    private bool HasNoStationaryPoint()
+    {
+        var (free, slopes, rows) = (new List<int>(), new List<Interval>(), new List<Interval[]>());
+        foreach (var (player, atCentre) in _staying.Zip(_atCentre))
+        {
+            if (player.Continuity != Continuity.Continuous || !Enumerable.Range(0, player.Rows).All(player.IsSlack))
+                continue;
+            var hessian = player.Hessian();
+            atCentre.Evaluate(_centre, _assumed);
+            for (var k = player.Player.First; k < player.Player.End; k++)
+            {
+                if ((BoundInTheWay(k, -1) ?? BoundInTheWay(k, 1)) is not null || !double.IsFinite(player.Slope(k).Magnitude)
+                    || !Array.TrueForAll(hessian[k], entry => double.IsFinite(entry.Magnitude)))
+                    continue;
+                free.Add(k);
+                slopes.Add(atCentre.Slope(k));
+                rows.Add(hessian[k]);
+            }
+        }
+
+        var inverse = IntervalMatrix.InverseOfMiddle([.. rows.Select(row => free.Select(k => row[k]).ToArray())]);
+        return inverse.Any(weights =>
+        {
+            var combination = IntervalMatrix.Dot(weights, i => slopes[i]);
+            for (var k = 0; k < _padded.Length; k++)
+                combination += IntervalMatrix.Dot(weights, i => rows[i][k]) * (_padded[k] - _centre[k]);
+            return combination.IsKnown && !combination.Contains(0);
+        });
     }
 
     private double? BoundInTheWay(int k, double step) =>

@@ -2,6 +2,7 @@ using Cbo.Formulas.Graphs;
 
 namespace Cbo.Proofs;
 
+/// <summary>Small square matrices of intervals, as arrays of rows.</summary>
 internal static class IntervalMatrix
 {
     // Steps of the iteration that finds the weights of a norm. More help only where the test would barely pass.
@@ -11,37 +12,44 @@ internal static class IntervalMatrix
     /// Whether every matrix with entries in these ranges has an inverse. That is so if the identity, less some matrix times
     /// this one, is a contraction in a weighted maximum norm. The inverse of the middle is the matrix that is tried.
     /// </summary>
-    public static bool IsRegular(Interval[,] matrix)
+    public static bool IsRegular(Interval[][] matrix)
     {
-        var (size, inverse) = (matrix.GetLength(0), InverseOfMiddle(matrix));
-        var indexes = Enumerable.Range(0, size).ToArray();
-        var rest = Array.ConvertAll(indexes, i => Array.ConvertAll(indexes, j =>
-            indexes.Aggregate((Interval)(i == j ? 1 : 0), (sum, k) => sum - (inverse[i][k] * matrix[k, j])).Magnitude));
-
-        var weights = Array.ConvertAll(indexes, _ => 1.0);
+        var rest = InverseOfMiddle(matrix).Select((row, i) =>
+            row.Select((_, j) => ((i == j ? 1 : 0) - Dot(row, k => matrix[k][j])).Magnitude).ToArray()).ToArray();
+        var weights = Array.ConvertAll(rest, _ => 1.0);
         for (var step = 0; step < WeightSteps; step++)
-            weights = Array.ConvertAll(indexes, i => 1 + Image(i));
-        return indexes.All(i => Image(i) < weights[i] && double.IsFinite(weights[i]));
+            weights = Array.ConvertAll(rest, row => 1 + Image(row));
+        return rest.Zip(weights).All(pair => Image(pair.First) < pair.Second && double.IsFinite(pair.Second));
 
-        double Image(int i) => indexes.Aggregate((Interval)0, (sum, j) => sum + (rest[i][j] * (Interval)weights[j])).High;
+        double Image(double[] row) => Dot(row, j => weights[j]).High;
     }
 
-    /// <summary>By Gauss-Jordan elimination. It has NaNs if there is none.</summary>
-    private static double[][] InverseOfMiddle(Interval[,] matrix)
+    public static Interval Dot(double[] weights, Func<int, Interval> entryAt)
     {
-        var size = matrix.GetLength(0);
-        var rows = Enumerable.Range(0, size).Select(i =>
-            Enumerable.Range(0, 2 * size).Select(j => j < size ? matrix[i, j].Middle : j == size + i ? 1 : 0).ToArray()).ToArray();
+        Interval sum = 0;
+        for (var k = 0; k < weights.Length; k++)
+            sum += double.IsFinite(weights[k]) ? weights[k] * entryAt(k) : Interval.Unknown;
+        return sum;
+    }
+
+    /// <summary>By Gauss-Jordan elimination. Some entries are not finite if there is no inverse.</summary>
+    public static double[][] InverseOfMiddle(Interval[][] matrix)
+    {
+        var size = matrix.Length;
+        var rows = matrix.Select((row, i) => (double[])[.. row.Select(entry => entry.Middle), .. new double[size]]).ToArray();
+        for (var i = 0; i < size; i++)
+            rows[i][size + i] = 1;
         for (var column = 0; column < size; column++)
         {
             var largest = Enumerable.Range(column, size - column).MaxBy(i => Math.Abs(rows[i][column]));
-            var (pivot, divisor) = (rows[largest], rows[largest][column]);
-            rows[largest] = rows[column];
-            rows[column] = pivot = Array.ConvertAll(pivot, entry => entry / divisor);
-            for (var i = 0; i < size; i++)
+            (rows[column], rows[largest]) = (rows[largest], rows[column]);
+            var divisor = rows[column][column];
+            var pivot = rows[column] = Array.ConvertAll(rows[column], entry => entry / divisor);
+            foreach (var row in rows.Where(row => row != pivot))
             {
-                if (i != column && rows[i][column] is var factor)
-                    rows[i] = [.. rows[i].Zip(pivot, (entry, other) => entry - (factor * other))];
+                var factor = row[column];
+                for (var k = 0; k < row.Length; k++)
+                    row[k] -= factor * pivot[k];
             }
         }
 

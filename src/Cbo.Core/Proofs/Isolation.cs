@@ -16,7 +16,7 @@ internal sealed class Isolation
     private const int MostUndecided = 12;
 
     private readonly PlayerOnBox[] _players;
-    private readonly Interval[][,] _hessians;
+    private readonly Interval[][][] _hessians;
 
     // For each variable, the bound that it may be at, or NaN. And the constraints that may bind, each with its player.
     private readonly double[] _bounds;
@@ -69,18 +69,19 @@ internal sealed class Isolation
         // The unknowns are the free variables, and the multipliers of the constraints that they can change.
         var rows = Array.FindAll(binding, each =>
             free.Any(k => _players[each.Player].Player.Owns(k) && !_players[each.Player].Slope(each.Row, k).IsZero));
-        var jacobian = new Interval[free.Length + rows.Length, free.Length + rows.Length];
+        var size = free.Length + rows.Length;
+        Interval[][] jacobian = [.. Enumerable.Range(0, size).Select(_ => new Interval[size])];
         foreach (var (i, j) in free.Index())
         {
             var owner = Array.FindIndex(_players, player => player.Player.Owns(j));
             if (!double.IsFinite(_players[owner].Slope(j).Magnitude))
                 return false;
             foreach (var (column, k) in free.Index())
-                jacobian[i, column] = _hessians[owner][j, k];
+                jacobian[i][column] = _hessians[owner][j][k];
             foreach (var (r, (player, row)) in rows.Index())
             {
-                jacobian[free.Length + r, i] = _players[player].Slope(row, j);
-                jacobian[i, free.Length + r] = player == owner ? _players[player].Slope(row, j) : 0;
+                jacobian[free.Length + r][i] = _players[player].Slope(row, j);
+                jacobian[i][free.Length + r] = player == owner ? _players[player].Slope(row, j) : 0;
             }
         }
 

@@ -77,13 +77,13 @@ internal sealed class PlayerOnBox(JointPlayer player)
     }
 
     /// <summary>The second derivatives of a cost that is continuous. They are infinite across a kink.</summary>
-    public Interval[,] Hessian()
+    public Interval[][] Hessian()
     {
         var formulas = Backpropagate();
-        var hessian = new Interval[_box.Length, _box.Length];
+        var hessian = Array.ConvertAll(_box, _ => new Interval[_box.Length]);
         formulas.FindHessian();
         foreach (var entry in player.Plan.Hessian)
-            hessian[entry.Row, entry.Column] = hessian[entry.Column, entry.Row] = formulas[entry];
+            hessian[entry.Row][entry.Column] = hessian[entry.Column][entry.Row] = formulas[entry];
         return hessian;
     }
 

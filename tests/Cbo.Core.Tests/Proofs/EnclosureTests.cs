@@ -87,7 +87,9 @@ public class EnclosureTests
         double[] numbers = [0.1, 0.3, -0.4, 1, 2, 3, 1e16, -1e16, 1e-9];
         for (var trial = 0; trial < 3000; trial++)
         {
-            var graph = new Graph(new StepBudget(1L << 30));
+            var budget = new StepBudget(memory: 1 << 20);
+            budget.Begin(default);
+            var graph = new Graph(budget);
             double[] profile = [numbers[random.Next(numbers.Length)], numbers[random.Next(numbers.Length)]];
             Term[] variables = [graph.AddVariable(0), graph.AddVariable(1)];
             var ((root, exact), wanted) = (Grow(depth: 4), new ChunkedList<int>());

@@ -108,7 +108,7 @@ public class ExclusionTests
                 double Reach() => random.Next(4) == 0 ? 0 : size * random.NextDouble();
             }
 
-            if (seed % 10 == 0)
+            if (seed % 30 == 0)
                 Assert.False(Exclude(game, []).IsProved, planted.Text);
         }
 

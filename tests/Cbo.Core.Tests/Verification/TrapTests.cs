@@ -35,6 +35,10 @@ public class TrapTests
     [Fact]
     public void Overflow_is_no_wall() => Assert.Contains("unbounded", Corpus.Load("traps/monopoly-upward").Solve().Reason);
 
+    [Fact]
+    public void A_profile_beyond_any_search_is_no_equilibrium() =>
+        Assert.Equal(Verdict.NotFound, Solver.Alone("-log(x)", "min = 1").Verify(1e30).Verdict);
+
     [Theory]
     [InlineData("exp(x)/(1 + exp(x + 1))", 709.5, 0.36787944117144233)]
     [InlineData("exp(-x)/(exp(-x) + exp(-x))", 744, 0.5)]
