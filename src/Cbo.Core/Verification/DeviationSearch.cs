@@ -42,7 +42,8 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
         CheckRound round, int player, PlayerProblem problem, ReadOnlySpan<Domain> domains, Move current, CheckReport report)
     {
         var constraints = ConstraintsOf(game, problem, round);
-        var subproblem = new Subproblem(problem, domains, current.Point, Horizon, constraints)
+        var horizon = HorizonBeyond(current.Point, domains);
+        var subproblem = new Subproblem(problem, domains, current.Point, horizon, constraints)
         {
             Newton = NewtonFor(round, player, problem.Cancellation),
         };
@@ -60,7 +61,7 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
 
         var allowed = new RegretTolerance(subproblem, round, player, current, tolerance);
         var unboundedness = new UnboundednessTest(subproblem, domains.ToArray());
-        var bending = new Bending(problem, subproblem.Domains, Horizon, constraints);
+        var bending = new Bending(problem, subproblem.Domains, horizon, constraints);
         var (outcome, regret, move) = Judge(search, current, allowed, unboundedness, bending);
         if (outcome == CheckOutcome.NoGain && game.Variables.Count <= MultistartOptions.SmallGame && !game.IsCostly
             && !GlobalSearch.PrefersNewton(subproblem) && subproblem.Domains.Any(domain => domain.Width > 0))
@@ -134,6 +135,16 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
         }
 
         return (CheckOutcome.NoGain, regret, bestMove);
+    }
+
+    /// <summary>A profile that the user brings may be further out than any method goes.</summary>
+    private static double HorizonBeyond(double[] move, ReadOnlySpan<Domain> domains)
+    {
+        const double Further = 1e3;
+        var horizon = Horizon;
+        for (var k = 0; k < move.Length; k++)
+            horizon = Math.Max(horizon, Further * Math.Abs(move[k]) / Math.Max(1, Math.Abs(domains[k].Middle) + domains[k].Width));
+        return horizon;
     }
 
     private static NewtonDescent? NewtonFor(CheckRound round, int player, CancellationToken cancellation)
