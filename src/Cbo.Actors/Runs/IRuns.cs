@@ -1,3 +1,4 @@
+using Cbo.Files;
 using Cbo.Solving;
 using Cbo.Sweeps;
 
@@ -30,6 +31,10 @@ internal interface IRuns : IAsyncDisposable
 
     /// <summary>A run's measurements from its start: to its end, or else to its last checkpoint.</summary>
     Task<IReadOnlyList<HistoryRow>> HistoryAsync(string id, CancellationToken cancellation);
+
+    /// <summary>A stored run's table, by its content hash and the file that it was read from, or null.</summary>
+    Task<DataTable?> FindTableAsync(string hash, string file, CancellationToken cancellation) =>
+        Task.FromResult<DataTable?>(null);
 
     Task<SweepInput> SweepAsync(string id, CancellationToken cancellation);
 

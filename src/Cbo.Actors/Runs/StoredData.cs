@@ -9,6 +9,9 @@ namespace Cbo.Actors.Runs;
 /// <summary>A run's tables and its large answers, which are blobs beside its events.</summary>
 internal static class StoredData
 {
+    /// <summary>Of one table under other files' names. Beyond that, sending it again is quicker.</summary>
+    private const int MostCopiesRead = 3;
+
     extension(SqlStore store)
     {
         /// <summary>Call it under the run's lock, and before the submission is stored.</summary>
@@ -17,6 +20,15 @@ internal static class StoredData
             foreach (var table in game.Tables.Values.DistinctBy(table => table.ContentHash))
                 store.Blobs.Write(new(run.Incarnation, table.ContentHash), table, (data, to) => data.WriteTo(to), cancellation);
         }
+
+        /// <summary>The file counts because results name it. Only a stored run's blobs are sure to be whole.</summary>
+        public DataTable? FindTable(string hash, string file) => store.ChunkOwners()
+            .Select(BlobId.FromPersistenceId).OfType<BlobId>()
+            .Where(blob => blob.Name == hash && store.Find(blob.Owner.Split('/')[0]) is { } run && run.Incarnation == blob.Owner
+                && run.Submission.Request.Tables.Values.Contains(hash))
+            .Take(MostCopiesRead)
+            .Select(blob => store.Blobs.Read(blob, DataTable.ReadFrom))
+            .FirstOrDefault(table => table.Origin.ToString() == file);
 
         public SolveRequest RequestOf(RunRecord run)
         {

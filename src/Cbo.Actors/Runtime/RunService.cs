@@ -4,6 +4,7 @@ using Cbo.Actors.Common;
 using Cbo.Actors.Protocol;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Storage;
+using Cbo.Files;
 using Cbo.Model;
 using Cbo.Solving;
 using Cbo.Sweeps;
@@ -83,6 +84,9 @@ internal abstract class RunService(SqlStore store, MethodCache methods) : IRuns
 
     public Task<IReadOnlyList<HistoryRow>> HistoryAsync(string id, CancellationToken cancellation) =>
         UsingStore(() => store.HistoryOf(store.Get(id)), cancellation);
+
+    public Task<DataTable?> FindTableAsync(string hash, string file, CancellationToken cancellation) =>
+        UsingStore(() => store.FindTable(hash, file), cancellation);
 
     public Task<SweepInput> SweepAsync(string id, CancellationToken cancellation) =>
         UsingStore(() => store.InputOf(id), cancellation);

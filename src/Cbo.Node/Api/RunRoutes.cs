@@ -31,6 +31,7 @@ internal sealed partial class RunRoutes(IRuns runs, CancellationToken stopping)
         all.MapPost("{id}/cancel", CancelAsync).Describe<StatusDocument>("cancel", "Stop a run. It can still be resumed.");
         all.MapPost("{id}/resume", ResumeAsync).Describe<StatusDocument>("resume", "Go on from the last checkpoint.");
         all.MapDelete("{id}", DeleteAsync).Describe<DeletionDocument>("delete", "Remove a run that is not running.");
+        MapTables(app);
         MapSweep(all.MapGroup("{id}/sweep"));
     }
 
@@ -38,7 +39,9 @@ internal sealed partial class RunRoutes(IRuns runs, CancellationToken stopping)
 
     private async Task<IResult> SubmitAsync(HttpRequest request, CancellationToken cancellation)
     {
-        var (solve, name) = await SubmissionReader.ReadAsync(request, cancellation);
+        var (solve, name) = request.ContentType == Packed.MediaType
+            ? await ReadPackedAsync(request, cancellation)
+            : await SubmissionReader.ReadAsync(request, cancellation);
         var status = await runs.SubmitAsync(solve, name, cancellation);
         request.HttpContext.Response.Headers.Location = $"{Root}/{Uri.EscapeDataString(status.Id)}";
         return JsonResponse.Of(json => json.WriteStatus(status), Status202Accepted);
@@ -82,13 +85,16 @@ internal sealed partial class RunRoutes(IRuns runs, CancellationToken stopping)
 
     private async Task<IResult> ResultAsync(
         string id,
+        HttpRequest request,
         CancellationToken cancellation,
         [Description("Adds the history and the request, and spells out numbers that are not finite.")] bool full = false,
         [Description("With full, gives the request its tables' data.")] bool tables = false)
     {
         var started = Stopwatch.GetTimestamp();
         var result = await OnRunAsync(id, () => runs.ResultAsync(id, cancellation), cancellation);
-        return JsonResponse.Streamed(json => json.WriteResult(result, Stopwatch.GetElapsedTime(started), full, tables));
+        return full && WantsPacked(request, result)
+            ? TypedResults.Bytes(Packed.OfResult(result, Stopwatch.GetElapsedTime(started), tables), Packed.MediaType)
+            : JsonResponse.Streamed(json => json.WriteResult(result, Stopwatch.GetElapsedTime(started), full, tables));
     }
 
     private async Task<IResult> CancelAsync(string id, CancellationToken cancellation) =>

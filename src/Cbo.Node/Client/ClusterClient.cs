@@ -5,6 +5,7 @@ using System.Text.Json;
 using Cbo.Actors.Clustering;
 using Cbo.Actors.Common;
 using Cbo.Actors.Runs;
+using Cbo.Files;
 using Cbo.Node.Documents;
 using Cbo.Solving;
 using Cbo.Sweeps;
@@ -18,11 +19,26 @@ internal sealed class ClusterClient(ClusterAccess access) : IRuns
     private readonly Failover _nodes = new(access);
 
     /// <summary>Always under a name, so that a second node attaches to what the first may have accepted.</summary>
-    public Task<RunStatus> SubmitAsync(SolveRequest request, string? name, CancellationToken cancellation)
+    public async Task<RunStatus> SubmitAsync(SolveRequest request, string? name, CancellationToken cancellation)
     {
+        var tables = request.Game.Tables.Values.DistinctBy(table => (table.ContentHash, table.Origin.ToString())).ToList();
+        var packs = PackedSubmission.Suits(tables);
         using var body = new MemoryStream();
-        Json.Write(body, json => json.WriteRequest(request, name ?? RunId.New(), withTables: true), indented: false);
-        return AskStatusAsync(new(HttpMethod.Post, "v1/runs", body.ToArray()), cancellation);
+        Json.Write(body, json => json.WriteRequest(request, name ?? RunId.New(), withTables: !packs), indented: false);
+        if (!packs)
+            return await AskStatusAsync(new(HttpMethod.Post, "v1/runs", body.ToArray()), cancellation);
+
+        var (lacking, bytes) = (new List<DataTable>(), sizeof(double) * PackedSubmission.CellsOf(tables));
+        foreach (var table in tables)
+        {
+            var path = $"v1/tables/{table.ContentHash}?file={Uri.EscapeDataString(table.Origin.ToString())}";
+            var question = new ApiRequest(HttpMethod.Get, path) { WorkBytes = bytes };
+            if (!await AskAsync(question, (StoredTableDocument answer) => answer.Stored, cancellation))
+                lacking.Add(table);
+        }
+
+        return await AskStatusAsync(
+            new(HttpMethod.Post, "v1/runs") { Packed = new(body.ToArray(), lacking), WorkBytes = bytes }, cancellation);
     }
 
     public Task<RunStatus> ResumeAsync(string id, CancellationToken cancellation) =>
@@ -42,11 +58,21 @@ internal sealed class ClusterClient(ClusterAccess access) : IRuns
         AskAsync<MemberDocument[], IReadOnlyList<MemberStatus>>(
             new(HttpMethod.Get, "v1/members"), all => Array.ConvertAll(all, member => member.ToStatus()), cancellation);
 
-    public Task<RunResult> ResultAsync(string id, CancellationToken cancellation) =>
-        AskAsync(
-            new(HttpMethod.Get, $"{PathOf(id)}/result?full=true{(access.FetchesTables ? "&tables=true" : "")}"),
-            (ResultDocument full) => full.ToResult(),
-            cancellation);
+    public Task<RunResult> ResultAsync(string id, CancellationToken cancellation)
+    {
+        var path = $"{PathOf(id)}/result?full=true{(access.FetchesTables ? "&tables=true" : "")}";
+        return _nodes.SendAsync(new(HttpMethod.Get, path) { Accept = Packed.MediaType }, ReadAsync, cancellation);
+
+        static async Task<RunResult> ReadAsync(HttpResponseMessage response, CancellationToken attempt)
+        {
+            using (response)
+            {
+                return response.Content.Headers.ContentType?.MediaType == Packed.MediaType
+                    ? Packed.ToResult(await response.Content.ReadAsByteArrayAsync(attempt))
+                    : (await DocumentOfAsync<ResultDocument>(response, attempt)).ToResult();
+            }
+        }
+    }
 
     public Task<IReadOnlyList<HistoryRow>> HistoryAsync(string id, CancellationToken cancellation) =>
         AskAsync<HistoryRow[], IReadOnlyList<HistoryRow>>(new(HttpMethod.Get, $"{PathOf(id)}/history"), all => all, cancellation);
@@ -102,6 +128,9 @@ internal sealed class ClusterClient(ClusterAccess access) : IRuns
 
     private static string PathOf(string id) => $"v1/runs/{Uri.EscapeDataString(RunId.Checked(id))}";
 
+    private static async Task<T> DocumentOfAsync<T>(HttpResponseMessage response, CancellationToken cancellation) =>
+        await response.Content.ReadFromJsonAsync<T>(JsonReading.Lenient, cancellation) ?? throw new JsonException();
+
     /// <summary>Null if the stream ends, breaks or falls silent.</summary>
     private async Task<RunStatus?> NextAsync(IAsyncEnumerator<SseItem<string>> events, CancellationTokenSource silence)
     {
@@ -128,10 +157,7 @@ internal sealed class ClusterClient(ClusterAccess access) : IRuns
         async Task<T> ReadAsync(HttpResponseMessage response, CancellationToken attempt)
         {
             using (response)
-            {
-                var document = await response.Content.ReadFromJsonAsync<TDocument>(JsonReading.Lenient, attempt);
-                return convert(document ?? throw new JsonException());
-            }
+                return convert(await DocumentOfAsync<TDocument>(response, attempt));
         }
     }
 }

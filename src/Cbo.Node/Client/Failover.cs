@@ -47,7 +47,7 @@ internal sealed class Failover : IDisposable
     public async Task<T> SendAsync<T>(
         ApiRequest request, Func<HttpResponseMessage, CancellationToken, Task<T>> read, CancellationToken cancellation)
     {
-        var megabytes = (request.Body?.Length ?? 0) >> 20;
+        var megabytes = request.WorkBytes >> 20;
         var (started, allowed) = (Stopwatch.GetTimestamp(), _access.ResponseTimeout + (TimePerMegabyte * megabytes));
         for (var isFirstPass = true; ; isFirstPass = false)
         {
@@ -129,10 +129,12 @@ internal sealed class Failover : IDisposable
     private async Task<HttpResponseMessage> TransmitAsync(ApiRequest request, CancellationToken cancellation)
     {
         using var message = new HttpRequestMessage(request.Method, new Uri(Node, request.Path));
-        if (request.Body is { } body)
+        if (request.Accept is { } mediaType)
+            message.Headers.Accept.Add(new(mediaType));
+        if (request.ToContent() is { } content)
         {
             // Asking first lets a refusal arrive, where otherwise the upload would only break off.
-            message.Content = new ByteArrayContent(body) { Headers = { ContentType = new("application/json") } };
+            message.Content = content;
             message.Headers.ExpectContinue = true;
         }
 
@@ -164,7 +166,7 @@ internal sealed class Failover : IDisposable
                     new UnavailableException(cause ?? $"It answered {(int)code}."),
                 HttpStatusCode.TooManyRequests => new UnavailableException("A proxy before it allows no more requests for now."),
                 HttpStatusCode.RequestEntityTooLarge when cause is null => new BadInputException(
-                    $"A proxy before {Node} refused the submission as too large. It has {(request.Body?.Length ?? 0) >> 10} kB. "
+                    $"A proxy before {Node} refused the submission as too large. It has {request.Length >> 10} kB. "
                     + "Raise the proxy's limit, which in nginx is client_max_body_size."),
                 _ when cause is null => NotANode($"it answered {(int)code}"),
                 HttpStatusCode.NotFound when request.Method == HttpMethod.Delete && request.MayHaveArrived =>
@@ -179,8 +181,22 @@ internal sealed class Failover : IDisposable
 /// <summary>One request, over all its attempts.</summary>
 internal sealed record ApiRequest(HttpMethod Method, string Path, byte[]? Body = null)
 {
+    /// <summary>In place of the body.</summary>
+    public PackedSubmission? Packed { get; init; }
+
+    /// <summary>The media type in which the answer may come, in place of JSON.</summary>
+    public string? Accept { get; init; }
+
+    public long Length => Packed?.Length ?? Body?.Length ?? 0;
+
+    /// <summary>How much a node must take in before it answers, from the request or from its store.</summary>
+    public long WorkBytes { get => Math.Max(field, Length); init; }
+
     /// <summary>Whether a node may have acted on an attempt that seemed to fail.</summary>
     public bool MayHaveArrived { get; set; }
+
+    public HttpContent? ToContent() => Packed?.ToContent()
+        ?? (Body is null ? null : new ByteArrayContent(Body) { Headers = { ContentType = new("application/json") } });
 }
 
 /// <summary>The run is gone, after an attempt to delete it whose answer was lost.</summary>

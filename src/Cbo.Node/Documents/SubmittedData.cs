@@ -23,6 +23,9 @@ internal sealed record TableDocument(
 {
     [Description("Its data, in cbo's own packing.")]
     public byte[]? Packed { get; init; }
+
+    /// <summary>In place of that, data that came beside the document or from the store.</summary>
+    internal DataTable? Data { get; init; }
 }
 
 /// <summary>Gives a submitted game its data. A file's name is only ever looked up among those that came with it.</summary>
@@ -32,7 +35,7 @@ internal static class SubmittedData
     public static GameSource WithTables(this GameSource game, Dictionary<string, TableDocument>? tables) =>
         tables is not { Count: > 0 } ? game : game with
         {
-            Tables = tables.Where(table => table.Value?.Packed is not null)
+            Tables = tables.Where(table => table.Value is { Packed: not null } or { Data: not null })
                 .ToDictionary(table => table.Key, table => Unpack(game, table.Key, table.Value)),
         };
 
@@ -83,7 +86,7 @@ internal static class SubmittedData
             throw new BadInputException($"The game reads no table '{Snippet.Brief(name)}'.");
         try
         {
-            var table = DataTable.ReadFrom(new MemoryStream(document.Packed!));
+            var table = document.Data ?? DataTable.ReadFrom(new MemoryStream(document.Packed!));
             var fits = table.IsMatrix == (entry?.IsMatrix ?? true)
                 && (table.IsMatrix || (table.Key is null) == (entry!.Key is null));
             return fits && table.ContentHash == document.Sha256
