@@ -33,10 +33,25 @@ internal sealed class Rounds : IBenchmark
                 yield return Figure.Plain($"{nodes} nodes (model: {predicted:G3} ms)", 1000 * measured[nodes][index], "ms");
             }
 
-            foreach (var machines in (int[])[10, 100])
-                yield return Figure.Plain($"Model of {machines} machines", 1000 * model.Predict(machines, machines, trip), "ms");
+            foreach (var figure in OnManyMachines(model, trip))
+                yield return figure;
+        }
+
+        foreach (var (name, ripples) in ((string, string)[])[("ripples", "0.5"), ("million", "0")])
+        {
+            var game = GameLoader.Read(bench.Model(name, size: 0.1), new Dictionary<string, string> { ["ripples"] = ripples });
+            var model = RoundModel.OfWholeRun(game);
+            var what = $"{name} at a tenth of its size: a mean round on one thread, {1000 * model.Serial:G3} ms of it serial";
+            yield return Figure.Plain(what, 1000 * (model.Serial + model.Shared), "ms");
+            foreach (var figure in OnManyMachines(model, trip))
+                yield return figure;
         }
     }
+
+    private static IEnumerable<Figure> OnManyMachines(RoundModel model, double trip) =>
+        from machines in (int[])[10, 100]
+        let fastest = model.Fastest(machines, trip)
+        select Figure.Plain($"Model of {machines} machines, of which it takes {fastest.Nodes}", 1000 * fastest.Seconds, "ms");
 
     /// <summary>The seconds of a round of each load, by the number of nodes.</summary>
     private static async Task<Dictionary<int, double[]>> MeasureAsync(Bench bench)

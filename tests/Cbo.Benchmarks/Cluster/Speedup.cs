@@ -19,7 +19,7 @@ internal sealed class Speedup : IBenchmark
     private static async Task<Figure[]> MeasureAsync(Bench bench)
     {
         // One node is timed before the second joins and after it leaves, since the machine's speed drifts.
-        await using var cluster = await bench.StartClusterAsync(nodes: 1);
+        await using var cluster = await bench.StartClusterAsync(nodes: 1, spreads: false);
         var one = Runs(3, beside: () => { });
         await cluster.AddNodesAsync(1);
         var unconnected = new List<double>();
