@@ -16,6 +16,9 @@ internal static class Caveats
     // In reaches: closer than this, two moves print alike.
     private const double Hair = 1e-7;
 
+    // Differences in cost are rounding if they are this small beside those that the same moves have when the rivals shift.
+    private const double Indifference = 1e-10;
+
     // A change in cost is a jump if it is this many times that of an equal step the other way.
     private const double Jump = 1e3;
 
@@ -25,17 +28,19 @@ internal static class Caveats
         if (game is not IGameStructure || game.HasStages || profile.Length > MostVariables)
             return [];
         var (evaluated, domains) = (game.At(profile), Domain.AllOf(game));
+        var shifted = game.At([.. profile.Select((value, k) => domains[k].Clamp(domains[k].Reflect(value, domains[k].Reach(value))))]);
         return game.Players.Select((player, index) =>
         {
             var (problem, own) = (evaluated.ProblemOf(index), player.Offset..(player.Offset + player.Dimension));
             HardConstraint[] constraints = [.. problem.Constraints.ToArray().Select((each, slot) =>
                 new HardConstraint(slot, game.Constraints[each].IsEquality, Target: 0, evaluated.ValueOf(each).Right))];
             var subproblem = new Subproblem(problem, domains[own], profile[own], Horizon, constraints);
-            return On(player.Name, subproblem, new ExactPoints(problem, subproblem.Domains, profile), profile[own]);
+            var points = new ExactPoints(problem, subproblem.Domains, profile);
+            return On(player.Name, subproblem, shifted.ProblemOf(index), points, profile[own]);
         }).OfType<string>().Take(MostNamed);
     }
 
-    private static string? On(string name, Subproblem subproblem, ExactPoints points, double[] strategy)
+    private static string? On(string name, Subproblem subproblem, PlayerProblem shifted, ExactPoints points, double[] strategy)
     {
         if (subproblem.Domains.All(domain => domain.Width == 0))
             return null;
@@ -48,16 +53,28 @@ internal static class Caveats
         }
 
         var moves = Sample(subproblem, strategy).Concat(roots.Select(root => subproblem.Try(With(root.K, root.Value))))
-            .Where(move => move.IsAdmissible);
+            .Where(move => move.IsAdmissible).ToList();
+        var shiftedCost = ShiftedCost(strategy);
         return subproblem.HasConstraints && moves.All(move => subproblem.Distance(strategy, move.Point) <= Hair)
             ? $"The constraints seem to leave {name} no other move, so its strategy says nothing of what it wants."
-            : moves.All(move => move.Cost == here)
+            : moves.All(DoesAsWell)
             ? $"{name} seems indifferent over its whole range: every move that was tried does just as well."
             : null;
 
         double[] With(int k, double value) => [.. strategy[..k], subproblem.Domains[k].Clamp(value), .. strategy[(k + 1)..]];
 
         double CostWith(int k, double value) => subproblem.CostsWithoutRepair(Points.Repeat(With(k, value)))[0];
+
+        bool DoesAsWell(Move move) => move.Cost == here
+            || (Math.Abs(ShiftedCost(move.Point) - shiftedCost) is var stake && double.IsFinite(stake)
+                && Math.Abs(move.Cost - here) <= Indifference * stake);
+
+        double ShiftedCost(double[] move)
+        {
+            Span<Block> costs = [Block.Zero];
+            shifted.Evaluate(Points.Repeat(move), costs);
+            return costs[0][0];
+        }
 
         bool JumpsAt(int k, double root)
         {

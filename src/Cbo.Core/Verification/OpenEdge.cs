@@ -1,6 +1,4 @@
 using Cbo.Formulas;
-using Cbo.Formulas.Derivatives;
-using Cbo.Formulas.Graphs;
 using Cbo.Formulas.Programs;
 using Cbo.Lanes;
 using Cbo.Model;
@@ -12,12 +10,13 @@ namespace Cbo.Verification;
 /// Finds a player whose cost falls all the way to a jump, and is higher on the jump itself, as that of a firm that undercuts
 /// another. The computer has a last number before the jump, and so a best move. The real numbers have neither.
 /// </summary>
-internal static class OpenEdge
+/// <param name="current">The player's move, which no other beats by more than the tolerance.</param>
+internal sealed class OpenEdge(GameModel game, CheckRound round, int player, PlayerProblem problem, Move current)
 {
     // In reaches. The tolerance lets no move pass that is further than this from where its cost is least.
     private const double Hair = 1e-6;
 
-    // A rise in cost is a jump if it is this many times that of a hair's step back. A smaller one vanishes with the last digits,
+    // A rise in cost is a jump if it is this many times its change over a hair. A smaller one vanishes with the last digits,
     // as it does where both firms' prices are next to their common cost.
     private const double Jump = 100;
 
@@ -27,30 +26,31 @@ internal static class OpenEdge
     // Each variable takes a few passes over the formulas.
     private const long MostWork = 5_000_000;
 
-    /// <param name="current">The player's move, which no other beats by more than the tolerance.</param>
-    public static bool IsNextTo(GameModel game, CheckRound round, int player, PlayerProblem problem, Move current, CheckReport report)
+    // In hairs. Several steps back tell a jump from noise in the user's code.
+    private static readonly double[] StepsBack = [1, 0.7, 0.4, 0.2];
+
+    private readonly Domain[] _domains = round.DomainsOf(player).ToArray();
+
+    private IEnumerable<int> Continuous => Enumerable.Range(0, _domains.Length).Where(k => !_domains[k].IsDiscrete);
+
+    public static bool IsNextTo(GameModel game, CheckRound round, int player, PlayerProblem problem, Move current)
     {
-        var domains = round.DomainsOf(player);
         if (game is not IGameStructure structure)
-            return !game.IsCostly && problem.Constraints.IsEmpty && IsNextToGuess(problem, domains.ToArray(), round, current, report);
+            return !game.IsCostly && new OpenEdge(game, round, player, problem, current).FallsToAnyGuess(asksRivalsOnly: false);
 
         var programs = structure.ProgramsOf(player);
-        if (!HasJumps(programs.Cost) || (long)domains.Length * programs.Cost.Instructions.Length > MostWork)
+        var length = programs.Cost.Instructions.Length + (programs.Excesses?.Instructions.Length ?? 0);
+        if (!(HasJumps(programs.Cost) || HasJumps(programs.Excesses)) || (long)current.Point.Length * length > MostWork)
             return false;
-        var formulas = new NearMove(programs, structure.TapeValuesOf(round.Evaluated), current.Point);
-        for (var k = 0; k < domains.Length; k++)
-        {
-            var hair = Hair * domains[k].Reach(current.Point[k]);
-            if (!domains[k].IsDiscrete && (formulas.FallsToJump(k, hair, domains[k]) || formulas.FallsToJump(k, -hair, domains[k])))
-                return true;
-        }
-
-        return false;
+        var edge = new OpenEdge(game, round, player, problem, current);
+        var formulas = new ImposedTests(game, programs, structure.TapeValuesOf(round.Evaluated), current.Point);
+        return edge.Continuous.Any(k => edge.FallsToJump(formulas, k, side: 1) || edge.FallsToJump(formulas, k, side: -1))
+            || (round.Profile.Length <= MultistartOptions.SmallGame && edge.FallsToAnyGuess(asksRivalsOnly: true));
     }
 
-    private static bool HasJumps(LaneCode code)
+    private static bool HasJumps(LaneCode? code)
     {
-        foreach (var instruction in code.Instructions)
+        foreach (var instruction in code is null ? [] : code.Instructions)
         {
             if (instruction.Op.IsPiecewiseConstant())
                 return true;
@@ -60,94 +60,88 @@ internal static class OpenEdge
     }
 
     /// <summary>A cost that is undefined on the jump counts as higher.</summary>
-    private static bool IsOpen(double behind, double here, double onJump) =>
-        behind - here > Move.Rounding(here) && !(onJump - here <= Jump * (behind - here));
+    private static bool Jumps(double from, double to, double changeOverHair) =>
+        !(to - from <= Move.ClearDifference(from) + (Jump * Math.Abs(changeOverHair)));
 
-    /// <summary>The user's own code does not show its tests, so the jump is looked for where exact points are guessed.</summary>
-    private static bool IsNextToGuess(PlayerProblem problem, Domain[] domains, CheckRound round, Move current, CheckReport report)
+    private static double CostOf(PlayerProblem of, ReadOnlySpan<double> move)
     {
-        var points = new ExactPoints(problem, domains, round.Profile);
-        foreach (var (k, value) in current.Point.Index().Where(each => !domains[each.Index].IsDiscrete))
-        {
-            var hair = Hair * domains[k].Reach(value);
-            var near = points.Guesses(value, k).Where(guess => guess != value && Math.Abs(guess - value) <= hair);
-            foreach (var guess in near.OrderBy(guess => Math.Abs(guess - value)).Take(MostGuesses))
-            {
-                report.Evaluations += Points.PerBlock;
-                if (FallsTo(k, guess, hair))
-                    return true;
-            }
-        }
-
-        return false;
-
-        // The last number before the guess must still be on the good side, or the jump is somewhere else.
-        bool FallsTo(int k, double guess, double hair)
-        {
-            var (block, isAbove) = (Points.Repeat(current.Point), guess > current.Point[k]);
-            var behind = domains[k].Clamp(current.Point[k] + (isAbove ? -hair : hair));
-            block[k] = Vector512.Create(guess).WithElement(1, behind)
-                .WithElement(2, isAbove ? Math.BitDecrement(guess) : Math.BitIncrement(guess));
-            Span<Block> costs = [Block.Zero];
-            problem.Evaluate(block, costs);
-            return IsOpen(costs[0][1], current.Cost, costs[0][0]) && costs[0][2] < costs[0][1];
-        }
+        Span<Block> costs = [Block.Zero];
+        of.Evaluate(Points.Repeat(move), costs);
+        return costs[0][0];
     }
 
-    /// <summary>A player's formulas near its move. A jump seldom lies on one of the computer's numbers, so ties are imposed.</summary>
-    private sealed class NearMove
+    private double HairAt(int k) => Hair * _domains[k].Reach(current.Point[k]);
+
+    private double[] With(double[] move, int k, double value) => [.. move[..k], _domains[k].Clamp(value), .. move[(k + 1)..]];
+
+    /// <summary>Whether a step would gain if no test changed its outcome, while the place where one does is far worse.</summary>
+    private bool FallsToJump(ImposedTests formulas, int k, int side)
     {
-        private readonly Expression _expression;
-        private readonly double[] _here;
+        var ahead = With(current.Point, k, current.Point[k] + (side * HairAt(k)));
+        if (formulas.OnJumpTowards(ahead) is not { } onJump)
+            return false;
 
-        public NearMove(in PlayerPrograms programs, double[] tapeValues, double[] move)
-        {
-            var kinds = new InputKind[programs.InputCount];
-            _expression = Expression.Of(programs.Cost, programs.Excesses, kinds, programs.CostInputs.Length);
-            _here = new double[_expression.Nodes];
-            move.CopyTo(_here, 0);
-            for (var input = 0; input < kinds.Length; input++)
-                _here[move.Length + input] = tapeValues[programs.InputAt(input)];
-            _here = With(0, move[0]);
-        }
+        var beyond = formulas.Frozen(ahead);
+        var feasible = beyond.Broken < 0
+            ? beyond
+            : Continuous.Where(other => other != k).Select(other => Mended(formulas, ahead, beyond, other))
+                .FirstOrDefault(mended => mended.Broken < 0);
+        return formulas.Cost - feasible?.Cost is { } fall && fall > Move.Rounding(formulas.Cost)
+            && (onJump.Broken >= 0 || Jumps(formulas.Cost, onJump.Cost, fall));
+    }
 
-        public bool FallsToJump(int k, double step, Domain domain)
-        {
-            var (ahead, cost) = (With(k, domain.Clamp(_here[k] + step)), _expression.Cost);
-            return _expression.Rows.All(row => ahead[row] <= Math.Max(0, _here[row])) && !(ahead[cost] <= _here[cost])
-                && IsOpen(With(k, domain.Clamp(_here[k] - step))[cost], _here[cost], With(k, _here[k], tiesTowards: ahead)[cost]);
-        }
+    /// <summary>Lets another variable make up for a constraint that the step has broken, by the secant rule.</summary>
+    private ImposedOutcome Mended(ImposedTests formulas, double[] ahead, ImposedOutcome broken, int other)
+    {
+        var (value, growth) = (ahead[other], broken.Growths[broken.Broken]);
+        var probe = _domains[other].Reflect(value, HairAt(other));
+        var share = growth / (growth - formulas.Frozen(With(ahead, other, probe)).Growths[broken.Broken]);
+        return double.IsFinite(share)
+            ? formulas.Frozen(With(ahead, other, value + (share * (probe - value))), allowance: Math.Abs(growth) / Jump)
+            : broken;
+    }
 
-        /// <summary>A step's outcome just on its jump, if it has one between the move and another point.</summary>
-        private double? OnJump(Step step, double[] other)
-        {
-            if (step.Op == Op.Floor)
-                return Math.Max(Math.Floor(_here[step.X]), Math.Floor(other[step.X]));
-            var (here, there) = (Switch(_here), Switch(other));
-            return (here < 0 && there >= 0) || (here > 0 && there <= 0) ? ScalarOps.Apply(step.Op, 0, 0, 0) : null;
+    /// <summary>
+    /// The user's own code does not show its tests, so the jump is looked for where exact points are guessed. In any game, a tie
+    /// with a rival may also cost the player nothing and the rival much, and then the profile is not near that tie either.
+    /// </summary>
+    private bool FallsToAnyGuess(bool asksRivalsOnly)
+    {
+        var points = new ExactPoints(problem, _domains, round.Profile);
+        return problem.Constraints.IsEmpty && Continuous.Any(k =>
+            (asksRivalsOnly ? round.Profile : points.Guesses(current.Point[k], k))
+            .Where(guess => guess != current.Point[k] && Math.Abs(guess - current.Point[k]) <= HairAt(k))
+            .OrderBy(guess => Math.Abs(guess - current.Point[k])).Distinct().Take(MostGuesses)
+            .Any(guess => FallsTo(k, guess, asksRivalsOnly)));
+    }
 
-            double Switch(double[] values) => values[step.X] - (step.Op.IsComparison() ? values[step.Y] : 0);
-        }
+    private bool FallsTo(int k, double guess, bool asksRivalsOnly)
+    {
+        var back = Math.CopySign(HairAt(k), current.Point[k] - guess);
+        var behind = Array.ConvertAll(StepsBack, hairs => current.Point[k] + (hairs * back));
+        var fall = CostAt(behind[0]) - current.Cost;
 
-        /// <summary>All the nodes' values, with one variable changed.</summary>
-        private double[] With(int k, double value, double[]? tiesTowards = null)
-        {
-            var (values, node) = (_here.ToArray(), _expression.Leaves);
-            values[k] = value;
-            foreach (var step in _expression.Steps)
-            {
-                var (x, y) = (values[step.X], values[step.Y == Step.None ? step.X : step.Y]);
-                values[node++] = step.Op switch
-                {
-                    Op.Copy => x,
-                    Op.Subtract => x - y,
-                    Op.Select => ScalarOps.Apply(Op.Select, values[step.Test], x, y),
-                    var op when tiesTowards is not null && op.IsPiecewiseConstant() && OnJump(step, tiesTowards) is { } tie => tie,
-                    var op => ScalarOps.Apply(op, x, y, 0),
-                };
-            }
+        // The last number before the guess must still be on the good side, or the jump is somewhere else.
+        if (!(fall > Move.Rounding(current.Cost)) || _domains[k].Clamp(guess) != guess
+            || !(CostAt(back < 0 ? Math.BitDecrement(guess) : Math.BitIncrement(guess)) < current.Cost + fall))
+            return false;
+        if (!asksRivalsOnly && JumpsOnGuess(CostAt))
+            return true;
+        return round.Profile.Length <= MultistartOptions.SmallGame && game.Players.Index().Any(rival =>
+            rival.Index != player && round.Profile.AsSpan(rival.Item.Offset, rival.Item.Dimension).Contains(guess)
+            && JumpsOnGuess(value => RivalsCost(rival.Index, k, value)));
 
-            return values;
-        }
+        double CostAt(double value) => CostOf(problem, With(current.Point, k, value));
+
+        bool JumpsOnGuess(Func<double, double> cost) => (cost(current.Point[k]), cost(guess)) is var (here, there)
+            && Jumps(here, there, changeOverHair: 0) && behind.All(value => Jumps(here, there, cost(value) - here));
+    }
+
+    private double RivalsCost(int rival, int k, double value)
+    {
+        var profile = round.Profile.ToArray();
+        profile[game.Players[player].Offset + k] = _domains[k].Clamp(value);
+        var theirs = game.At(profile).ProblemOf(rival, problem.Cancellation);
+        return CostOf(theirs, profile.AsSpan(game.Players[rival].Offset, game.Players[rival].Dimension));
     }
 }

@@ -147,8 +147,8 @@ internal sealed class ProfileCheck
                 $"The objective of {player.Name} overflows at this profile: it is too large for the computer's numbers. "
                 + "Rescale it, or take its logarithm.",
             CheckOutcome.NoBestMove =>
-                $"This profile holds only in the last digits: {player.Name} gains by coming ever closer to a point where its "
-                + "objective jumps, and loses on that point, as when one firm undercuts another. So it has no best move.",
+                $"This profile holds only in the last digits: {player.Name} gains by coming ever closer to a point where an "
+                + "objective jumps, as when one firm undercuts another. In exact numbers there is no closest move.",
             CheckOutcome.WouldMove when range == CostRange.Underflows && report.Regret == 0 =>
                 $"{player.Name} would gain by moving to {move}, though its objective underflows, so that the gain shows as 0.",
             CheckOutcome.WouldMove when report.Regret == 0 =>

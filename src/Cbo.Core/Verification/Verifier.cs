@@ -54,7 +54,7 @@ internal sealed class Verifier(GameModel game, Domain[] domains, SolverSettings 
             return;
 
         FindRegret(round, player, problem, current, report);
-        if (report.Outcome == CheckOutcome.NoGain && OpenEdge.IsNextTo(game, round, player, problem, current, report))
+        if (report.Outcome == CheckOutcome.NoGain && OpenEdge.IsNextTo(game, round, player, problem, current))
             report.Outcome = CheckOutcome.NoBestMove;
     }
 

@@ -24,12 +24,36 @@ public class OpenEdgeTests
     }
 
     [Theory]
-    [InlineData(false)]
-    [InlineData(true)]
-    public void Undercutting_by_the_last_digit_is_no_equilibrium(bool hidesFormulas)
+    [InlineData("if(p < 6, p*q, 0)", "q <= 20 - p", true)]
+    [InlineData("if(p < 6, p*q, 0)", "q + p == 20", true)]
+    [InlineData("p*q", "q <= if(p < 6, 20 - p, 0)", true)]
+    [InlineData("p*q", "q <= if(p <= 6, 20 - p, 0)", false)]
+    [InlineData("if(p < 6 and q > 1, p*q, 0)", "q <= 20 - p", true)]
+    [InlineData("if(not p > 6, p*q, 0)", "q <= 20 - p", false)]
+    [InlineData("if(p < 6, p*q, 0)", "q <= 20 - p', 'p <= 6 - 1e-12", false)]
+    public void Other_variables_may_have_to_follow_to_the_edge(string profit, string constraints, bool isOpen)
+    {
+        var game = Solver.Parse($$"""
+            [[players]]
+            variables = { p = { min = 0, max = 20 }, q = { min = 0, max = 50 } }
+            constraints = ['{{constraints}}']
+            maximize = '{{profit}}'
+            """);
+        var solution = game.Verify(6 - 1e-12, 14);
+
+        Assert.Equal(isOpen ? Verdict.NotFound : Verdict.Equilibrium, solution.Verdict);
+        Assert.Equal(isOpen, solution.Reason?.Contains("last digits") == true);
+    }
+
+    [Theory]
+    [InlineData(10.7721, false)]
+    [InlineData(10.7721, true)]
+    [InlineData(8.5715, false)] // a tie would cost the first firm next to nothing, but the second much
+    [InlineData(8.5715, true)]
+    public void Undercutting_by_the_last_digit_is_no_equilibrium(double price, bool hidesFormulas)
     {
         var game = Corpus.Load("traps/bertrand-convex-costs");
-        var solution = (hidesFormulas ? new AlteredGame(game) : game).Verify(Math.BitDecrement(10.7721), 10.7721);
+        var solution = (hidesFormulas ? new AlteredGame(game) : game).Verify(Math.BitDecrement(price), price);
 
         Assert.Contains("firm[1] gains by coming ever closer", solution.Reason);
     }

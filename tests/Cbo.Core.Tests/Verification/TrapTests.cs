@@ -16,6 +16,14 @@ public class TrapTests
     [InlineData("logit-steep", 20001.719214, 20003.389801)]
     [InlineData("menu-cost", 37.0, 37.0)]
     [InlineData("trade-fee-one", 0.0)]
+    [InlineData("ces-steep", 1010.050251, 1010.050251)]
+    [InlineData("logit-overflow", 1.015, 1.015, 1.015)]
+    [InlineData("match-under-capacity", 6.37, 13.63, 6.37)]
+    [InlineData("match-with-budget", 2.71, 7.29, 2.71)]
+    [InlineData("menu-costs-each", 29.1, 30.0, 31.3, 30.0, 28.7, 30.9)]
+    [InlineData("menu-costs-together", 31.5, 28.25, 33.1, 31.5, 28.25, 33.1)]
+    [InlineData("plateau-2d", 702.0, 55.0)]
+    [InlineData("plateau-unbounded", 5001.0)]
     public void A_trap_is_solved(string name, params double[] expected)
     {
         var solution = Corpus.Load($"traps/{name}").Solve();
@@ -118,6 +126,22 @@ public class TrapTests
             Assert.Empty(caveats);
         else
             Assert.Contains(expected, Assert.Single(caveats));
+    }
+
+    [Fact]
+    public void Indifference_is_said_where_rounding_blurs_it()
+    {
+        var game = Solver.Parse("""
+            [[players]]
+            variables.x = { min = 0, max = 1 }
+            maximize = "x*(3*y - 1) + 0.1*x*y"
+            [[players]]
+            variables.y = { min = 0, max = 1 }
+            minimize = "y*(7*x - 2)"
+            """);
+
+        Assert.Equal(2, Caveats.On(game, [2.0 / 7, 1 / 3.1]).Count(caveat => caveat.Contains("indifferent")));
+        Assert.Empty(Caveats.On(game, [0.2857, 0.3226]));
     }
 
     [Fact]
