@@ -22,7 +22,7 @@ public sealed class LayerTests
         ["Kkt"],
         ["Proofs"],
         ["Verification"],
-        ["Paper", "Adaptive"],
+        ["Paper", "Adaptive", "Mixed"],
         ["Simulations", "BestReplies"],
         ["Stages"],
         ["Solving"],

@@ -30,6 +30,16 @@ internal readonly ref struct Points(Span<Block> blocks, int dimension)
         return block;
     }
 
+    /// <summary>Blocks with these points, of which there is at least one. The last point fills the last block.</summary>
+    public static Block[] Of(IReadOnlyList<double[]> points)
+    {
+        var (count, dimension) = (BlocksFor(points.Count), points[0].Length);
+        var blocks = new Block[count * dimension];
+        for (var i = 0; i < count * PerBlock; i++)
+            new Points(blocks, dimension).Write(i, points[Math.Min(i, points.Count - 1)]);
+        return blocks;
+    }
+
     /// <summary>Whether a block has the same point in every lane.</summary>
     public static bool IsOnePoint(ReadOnlySpan<Block> block)
     {

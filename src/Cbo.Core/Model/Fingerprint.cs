@@ -6,10 +6,10 @@ namespace Cbo.Model;
 
 internal static class Fingerprint
 {
-    /// <summary>The first half of the SHA-256 of every strategy's little-endian bytes, in hexadecimal.</summary>
+    /// <summary>The first half of the SHA-256 of every strategy's or mixture's little-endian bytes, in hexadecimal.</summary>
     public static string Of(params IEnumerable<Answer> answers)
     {
-        var numbers = answers.SelectMany(answer => answer.Players).SelectMany(player => player.Strategy).ToArray();
+        var numbers = answers.SelectMany(answer => answer.Players).SelectMany(NumbersOf).ToArray();
         var bytes = new byte[numbers.Length * sizeof(double)];
         for (var i = 0; i < numbers.Length; i++)
         {
@@ -20,4 +20,7 @@ internal static class Fingerprint
 
         return Convert.ToHexStringLower(SHA256.HashData(bytes).AsSpan(0, 16));
     }
+
+    private static IEnumerable<double> NumbersOf(PlayerAnswer player) =>
+        player.Mixture?.SelectMany(atom => atom.Strategy.Prepend(atom.Probability)) ?? player.Strategy;
 }

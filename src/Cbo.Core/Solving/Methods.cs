@@ -1,5 +1,6 @@
 using Cbo.Adaptive;
 using Cbo.BestReplies;
+using Cbo.Mixed;
 using Cbo.Model;
 using Cbo.Paper;
 using Cbo.Rounds;
@@ -31,6 +32,8 @@ internal static class Methods
     /// <exception cref="BadInputException">The method can't take this game, or the profile does not fit it.</exception>
     public static IMethod Create(GameModel game, SolverSettings settings, IReadOnlyList<double>? profile = null)
     {
+        if (settings.Mixed)
+            return MixedMethod.For(game, settings, profile, pure => Create(game, pure));
         RefuseUnsupported(game, settings, isSolving: profile is null);
         return SurrogateMethod.IsNeeded(game, settings) ? new SurrogateMethod(game, settings, profile)
             : profile is not null && game.HasStages ? new VerifyMethod(new StagesCheck(game, settings), profile)
@@ -76,10 +79,9 @@ internal static class Methods
     private static void RefuseUnsupported(GameModel game, SolverSettings settings, bool isSolving)
     {
         var isPaper = isSolving && settings.Method == MethodKind.Paper;
-        var flag = isPaper ? "--method paper" : settings.Mixed ? "--mixed" : null;
-        if (flag is not null && game.HasStages)
-            throw new BadInputException($"{flag} can't be used for a game with two stages.");
+        if (isPaper && game.HasStages)
+            throw new BadInputException("--method paper can't be used for a game with two stages.");
         if (isPaper && game.HasDiscreteVariables)
-            throw new BadInputException($"{flag} can't be used for a game with integer or listed variables.");
+            throw new BadInputException("--method paper can't be used for a game with integer or listed variables.");
     }
 }

@@ -92,7 +92,7 @@ public class StoppingTests
             source.Cancel();
     }
 
-    private static Solution StopAfter(IMethod method, long rounds)
+    internal static Solution StopAfter(IMethod method, long rounds)
     {
         var coordinator = method.CreateCoordinator();
         var parts = Enumerable.Range(0, method.PartCount).Select(method.CreatePart).ToArray();

@@ -45,7 +45,7 @@ public class CheckpointTests
         AssertSurvivesReloading(method);
     }
 
-    private static void AssertSurvivesReloading(IMethod method)
+    internal static void AssertSurvivesReloading(IMethod method)
     {
         var coordinator = method.CreateCoordinator();
         var players = Enumerable.Range(0, method.PartCount).Select(method.CreatePart).ToArray();
