@@ -29,6 +29,7 @@ internal static class Conclusion
                 ? null
                 : $"{Ending(method, best.Check, used.Attempts, stopped, cancellation)} {best.Check.Reason ?? NoCommonPrice}",
             Search = best.Search,
+            Notes = MixedSuggestion.For(method.Game, best.Check, stopped),
             Stopped = stopped,
             Variance = method.Game.SquaredError(best.Point),
             Equilibria = method.Settings.Equilibria is null ? null : answers[..pool.Equilibria.Count],

@@ -179,6 +179,7 @@ internal sealed class BestReplyCoordinator : ICoordinator
             Equilibria = settings.Equilibria is null ? null : answers[.._equilibria.Count],
             History = _history.ToRows(),
         };
+        Solution = Solution with { Notes = [.. Solution.Notes, .. MixedSuggestion.For(_game, listed[0].Check, stopped)] };
     }
 
     private string Ending(StopReason stopped) => stopped switch
