@@ -125,7 +125,8 @@ def _cell(value: Any) -> Any:
 
 def is_list(value: Any) -> bool:
     """A set is none, since its order may differ from one Python to the next."""
-    return isinstance(value, Iterable) and not isinstance(value, (str, bytes, Mapping, set, frozenset)) and getattr(value, "ndim", 1) > 0
+    is_other = isinstance(value, (str, bytes, Mapping, set, frozenset))
+    return isinstance(value, Iterable) and not is_other and getattr(value, "ndim", 1) > 0
 
 
 def _is_missing(value: Any) -> bool:
