@@ -34,7 +34,9 @@ internal sealed class ExclusionProof(JointGame game, SolverSettings settings, So
     private const double StartsApart = 1e-2;
 
     private readonly List<ProfileBox> _open =
-        [new([.. game.Domains.Select(domain => new Interval(domain.Min, domain.Max))], [.. game.Domains.Select(each => each.Middle)])];
+    [
+        new([.. game.Domains.Select(each => new Interval(each.Min, each.Max))], [.. game.Domains.Select(each => each.Middle)]),
+    ];
 
     private readonly List<ProfileBox> _tooSmall = [];
     private readonly List<double[]> _starts = [];
@@ -73,10 +75,11 @@ internal sealed class ExclusionProof(JointGame game, SolverSettings settings, So
         var batch = Batch;
         _examined += batch;
         _open.RemoveRange(_open.Count - batch, batch);
-        foreach (var box in reports.SelectMany(report => ProfileBox.AllIn(report, game.Domains.Length)).Where(box => !IsSettled(box)))
+        var left = reports.SelectMany(report => ProfileBox.AllIn(report, game.Domains.Length));
+        foreach (var box in left.Where(box => !IsSettled(box)))
         {
             if (SideToCut(box.Sides) is { } k)
-                _open.AddRange(Halves(box.Sides[k], k).Select(half => box with { Sides = [.. box.Sides[..k], half, .. box.Sides[(k + 1)..]] }));
+                _open.AddRange(Halves(box.Sides[k], k).Select(half => box.With(k, half)));
             else
                 _tooSmall.Add(box);
         }
@@ -97,7 +100,7 @@ internal sealed class ExclusionProof(JointGame game, SolverSettings settings, So
         var fruitless = _starts.FindAll(each => !pool.Has(each));
         var start = _tooSmall.Concat(_open).Where(box => !IsSettled(box))
             .OrderBy(box => box.Sides.Select(Length).Max()).Select(box => game.CentreOf(box.Sides))
-            .FirstOrDefault(centre => IsWithinHorizon(centre) && !pool.Has(centre) && !fruitless.Exists(each => IsNear(centre, each)));
+            .Where(IsWithinHorizon).FirstOrDefault(centre => !pool.Has(centre) && !fruitless.Exists(each => IsNear(centre, each)));
         if (start is not null)
             _starts.Add(start);
         return start;

@@ -20,6 +20,8 @@ internal sealed record ProfileBox(Interval[] Sides, double[] Moves)
     public static IEnumerable<ProfileBox> AllIn(double[] numbers, int variables) =>
         numbers.Chunk(LengthFor(variables)).Select(record => From(record));
 
+    public ProfileBox With(int k, Interval side) => this with { Sides = [.. Sides[..k], side, .. Sides[(k + 1)..]] };
+
     public double[] ToNumbers() => [.. Moves, .. MemoryMarshal.Cast<Interval, double>(Sides)];
 }
 

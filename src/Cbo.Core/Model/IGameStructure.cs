@@ -1,3 +1,4 @@
+using Cbo.Formulas.Derivatives;
 using Cbo.Formulas.Graphs;
 using Cbo.Formulas.Programs;
 
@@ -36,6 +37,9 @@ internal readonly ref struct PlayerPrograms
 
     /// <summary>The cost's inputs count first.</summary>
     public int InputAt(int index) => index < CostInputs.Length ? CostInputs[index] : ExcessInputs[index - CostInputs.Length];
+
+    /// <summary>With nothing known of its inputs.</summary>
+    public Expression ToExpression() => Expression.Of(Cost, Excesses, new InputKind[InputCount], CostInputs.Length);
 
     public void CopyInputs(Interval[] tapeValues, Span<Interval> inputs)
     {

@@ -19,7 +19,7 @@ internal static class CurvatureBound
 
     /// <param name="formulas">Evaluated on the box.</param>
     /// <param name="curvatures">Gets the diagonal. An entry is negative only by a rounding error's worth.</param>
-    /// <param name="isNarrow">Whether the box is so narrow that slopes hardly vary in it, and so no term need be left out.</param>
+    /// <param name="isNarrow">Whether slopes vary so little in the box that no term need be left out.</param>
     /// <returns>False if the Lagrangian may be undefined, jump or curve downwards somewhere in the box.</returns>
     public static bool TryFind(
         PlayerConditions player, Differentiator<Interval> formulas, ReadOnlySpan<double> multipliers, Span<double> curvatures,

@@ -27,7 +27,8 @@ internal sealed record JointGame(GameModel Model, Domain[] Domains, JointPlayer[
     /// <returns>Null if the game is too large, or is not made of formulas that proofs can rest on.</returns>
     public static JointGame? Of(GameModel game, Domain[] domains)
     {
-        if (domains.Length > MostVariables || game is not IGameStructure { Tape: { IsFaithful: true, Length: <= MostSteps } } structure)
+        if (domains.Length > MostVariables
+            || game is not IGameStructure { Tape: { IsFaithful: true, Length: <= MostSteps } } structure)
             return null;
 
         var (graph, outputs) = (new JointGraph(structure.Tape, domains), new List<int[]>());
@@ -45,7 +46,8 @@ internal sealed record JointGame(GameModel Model, Domain[] Domains, JointPlayer[
             var (expression, switches) = graph.Extract(outputs[index]);
             if (DerivativePlan.For(expression, MostDerivativeSums) is not { } plan)
                 return null;
-            bool[] isEquality = [.. structure.ProgramsOf(index).Constraints.ToArray().Select(row => game.Constraints[row].IsEquality)];
+            var rows = structure.ProgramsOf(index).Constraints.ToArray();
+            var isEquality = Array.ConvertAll(rows, row => game.Constraints[row].IsEquality);
             players.Add(new JointPlayer(player.Offset, player.Offset + player.Dimension, plan, isEquality, switches));
         }
 
@@ -55,12 +57,16 @@ internal sealed record JointGame(GameModel Model, Domain[] Domains, JointPlayer[
     /// <summary>The length beside which two values of a variable count as close.</summary>
     public double ScaleOf(int k, double value) => Math.Max(Domains[k].Reach(value), Math.Min(1, Domains[k].Width));
 
-    /// <summary>The middle of a box, or the one end of a side that has no other.</summary>
+    /// <summary>The middle of a box, or on a side with an open end, the point nearest the variable's middle.</summary>
     public double[] CentreOf(ReadOnlySpan<Interval> box)
     {
         var centre = new double[box.Length];
         for (var k = 0; k < box.Length; k++)
-            centre[k] = Math.Clamp(double.IsFinite(box[k].Magnitude) ? box[k].Middle : Domains[k].Middle, box[k].Low, box[k].High);
+        {
+            var side = box[k];
+            centre[k] = Math.Clamp(double.IsFinite(side.Magnitude) ? side.Middle : Domains[k].Middle, side.Low, side.High);
+        }
+
         return centre;
     }
 
@@ -75,7 +81,8 @@ internal sealed record JointGame(GameModel Model, Domain[] Domains, JointPlayer[
             var (low, high) = box[k];
             padded[k] = new(Math.Max(Domains[k].Min, Lowered(low)), Math.Min(Domains[k].Max, -Lowered(-high)));
 
-            double Lowered(double end) => Math.BitDecrement(end - (Padding * Math.Max(Math.Abs(end), Math.Min(1, Domains[k].Width))));
+            double Lowered(double end) =>
+                Math.BitDecrement(end - (Padding * Math.Max(Math.Abs(end), Math.Min(1, Domains[k].Width))));
         }
 
         return padded;

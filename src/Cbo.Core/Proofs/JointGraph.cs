@@ -54,7 +54,7 @@ internal sealed class JointGraph
     /// <summary>The nodes of a player's cost, less its offset, and then of its constraints' excesses.</summary>
     public int[] Import(in PlayerPrograms programs, int firstVariable)
     {
-        var source = Expression.Of(programs.Cost, programs.Excesses, new InputKind[programs.InputCount], programs.CostInputs.Length);
+        var source = programs.ToExpression();
         var nodes = new int[source.Nodes];
         for (var node = 0; node < source.Leaves; node++)
             nodes[node] = _tapeNodes[node < source.Variables ? firstVariable + node : programs.InputAt(node - source.Variables)];
@@ -90,7 +90,8 @@ internal sealed class JointGraph
         InputKind[] kinds = [.. Inputs.Select(_ => InputKind.Constant)];
         var switches = _switches.Where(each => isNeeded[each.Key]).OrderBy(each => each.Key)
             .Select(each => each.Value with { Value = PlaceOf(each.Value.Value), Divisor = PlaceOf(each.Value.Divisor) });
-        return (new Expression(_variables, kinds, [.. steps], PlaceOf(outputs[0]), [.. outputs[1..].Select(PlaceOf)]), [.. switches]);
+        var expression = new Expression(_variables, kinds, [.. steps], PlaceOf(outputs[0]), [.. outputs[1..].Select(PlaceOf)]);
+        return (expression, [.. switches]);
 
         void Need(int node)
         {
@@ -147,7 +148,8 @@ internal sealed class JointGraph
         var (quotient, terms) = (Add(Op.Divide, dividend, divisor), _nodes[divisor].Form.Terms);
         if (_nodes[dividend].Form.Terms is not [var (own, scale)] || scale.Contains(0) || !scale.IsKnown
             || !terms.Any(term => term.Node == own)
-            || !terms.All(term => term.Node >= 0 && term.Weight is { IsPoint: true, Low: > 0 } && _nodes[term.Node].IsNonNegative))
+            || !terms.All(term => term is { Node: >= 0, Weight: { IsPoint: true, Low: > 0 } }
+                && _nodes[term.Node].IsNonNegative))
             return quotient;
 
         var weight = terms.First(term => term.Node == own).Weight;

@@ -32,6 +32,7 @@ internal sealed record LinearForm((int Node, Interval Weight)[] Terms)
         if (terms.Length == 0 || !Array.TrueForAll(terms, term => term.Weight.IsPoint))
             return null;
         var sign = Math.Sign(terms[0].Weight.Low);
-        return (string.Join(' ', terms.Select(term => (term.Node, BitConverter.DoubleToInt64Bits(sign * term.Weight.Low)))), sign);
+        var bits = terms.Select(term => (term.Node, BitConverter.DoubleToInt64Bits(sign * term.Weight.Low)));
+        return (string.Join(' ', bits), sign);
     }
 }

@@ -73,13 +73,13 @@ internal sealed class MoveSampler
 
     private double Draw(int sample, int k, double best)
     {
-        var (domain, side) = (_game.Domains[k], _box[k].High - _box[k].Low);
+        var (domain, side) = (_game.Domains[k], double.IsFinite(_box[k].Magnitude) ? _box[k].High - _box[k].Low : _centre[k]);
         return (sample % 4) switch
         {
             0 => domain.From + (domain.Width * _random.Uniform()),
             1 => ((ReadOnlySpan<double>)[domain.From, domain.To, 0, best])[_random.Below(4)],
             2 => best + (domain.Width * _random.Signed() * _random.Magnitude(ShortestStep, 0)),
-            _ => _centre[k] + ((double.IsFinite(side) ? side : _centre[k]) * _random.Signed() * _random.Magnitude(0, LongestLeap)),
+            _ => _centre[k] + (side * _random.Signed() * _random.Magnitude(0, LongestLeap)),
         };
     }
 }

@@ -47,7 +47,11 @@ internal sealed class PlayerOnBox(JointPlayer player)
         {
             var holds = Continuity <= Continuity.Defined;
             for (var row = 0; row < Rows; row++)
-                holds &= ContinuityOf(row) <= Continuity.Defined && (player.IsEquality[row] ? Excess(row).IsZero : Excess(row).High <= 0);
+            {
+                holds &= ContinuityOf(row) <= Continuity.Defined
+                    && (player.IsEquality[row] ? Excess(row).IsZero : Excess(row).High <= 0);
+            }
+
             return holds;
         }
     }
@@ -96,7 +100,8 @@ internal sealed class PlayerOnBox(JointPlayer player)
         foreach (var (input, value, divisor) in player.Switches)
         {
             if (_inputs[input].IsZero && _natural[value] is { IsZero: false } range && range.Contains(0)
-                && _natural.ContinuityOf(value) == Continuity.Continuous && (divisor == Step.None || _natural[divisor].Contains(0)))
+                && _natural.ContinuityOf(value) == Continuity.Continuous
+                && (divisor == Step.None || _natural[divisor].Contains(0)))
                 return (input, range);
         }
 

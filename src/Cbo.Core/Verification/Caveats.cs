@@ -22,13 +22,15 @@ internal static class Caveats
     // A change in cost is a jump if it is this many times that of an equal step the other way.
     private const double Jump = 1e3;
 
-    /// <summary>Empty for a large game, one with stages, and the user's own code, which is not called again once a run has ended.</summary>
+    /// <summary>
+    /// Empty for a large game, one with stages, and the user's own code, which is not called again once a run has ended.
+    /// </summary>
     public static IEnumerable<string> On(GameModel game, double[] profile)
     {
         if (game is not IGameStructure || game.HasStages || profile.Length > MostVariables)
             return [];
         var (evaluated, domains) = (game.At(profile), Domain.AllOf(game));
-        var shifted = game.At([.. profile.Select((value, k) => domains[k].Clamp(domains[k].Reflect(value, domains[k].Reach(value))))]);
+        var shifted = game.At([.. domains.Zip(profile, (each, value) => each.Clamp(each.Reflect(value, each.Reach(value))))]);
         return game.Players.Select((player, index) =>
         {
             var (problem, own) = (evaluated.ProblemOf(index), player.Offset..(player.Offset + player.Dimension));

@@ -28,7 +28,8 @@ internal static class ConvexityCheck
 
         var slacks = DeviationSearch.BindingSlacks(round, system.ProgramsOf(player).Constraints);
         var here = DualBound.At(game, player, tolerance, enclosures, current.Point, multipliers, slacks);
-        if (here is { IsNegligible: false, Gain: < double.PositiveInfinity } && round.Profile.Length <= MultistartOptions.SmallGame)
+        if (here is { IsNegligible: false, Gain: < double.PositiveInfinity }
+            && round.Profile.Length <= MultistartOptions.SmallGame)
         {
             var forces = RivalsForces(game, round, player, current.Point);
             here = DualBound.At(game, player, tolerance, enclosures, current.Point, multipliers, slacks, forces);
@@ -75,7 +76,8 @@ internal static class ConvexityCheck
 
         double[] SlopesAt(EvaluatedProfile profile)
         {
-            var formulas = game[player].Evaluate<Real>(move, game.Structure.ProgramsOf(player), game.Structure.TapeValuesOf(profile));
+            var tapeValues = game.Structure.TapeValuesOf(profile);
+            var formulas = game[player].Evaluate<Real>(move, game.Structure.ProgramsOf(player), tapeValues);
             formulas.Backpropagate([]);
             return Array.ConvertAll(formulas.Gradient[..move.Length].ToArray(), slope => slope.Value);
         }

@@ -143,7 +143,11 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
         const double Further = 1e3;
         var horizon = Horizon;
         for (var k = 0; k < move.Length; k++)
-            horizon = Math.Max(horizon, Further * Math.Abs(move[k]) / Math.Max(1, Math.Abs(domains[k].Middle) + domains[k].Width));
+        {
+            var size = Math.Max(1, Math.Abs(domains[k].Middle) + domains[k].Width);
+            horizon = Math.Max(horizon, Further * Math.Abs(move[k]) / size);
+        }
+
         return horizon;
     }
 

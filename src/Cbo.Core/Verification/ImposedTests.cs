@@ -24,7 +24,7 @@ internal sealed class ImposedTests
 
     public ImposedTests(GameModel game, in PlayerPrograms programs, double[] tapeValues, double[] move)
     {
-        _expression = Expression.Of(programs.Cost, programs.Excesses, new InputKind[programs.InputCount], programs.CostInputs.Length);
+        _expression = programs.ToExpression();
         _isEquality = [.. programs.Constraints.ToArray().Select(row => game.Constraints[row].IsEquality)];
         (_move, _here) = (move, new double[_expression.Nodes]);
         for (var input = 0; input < programs.InputCount; input++)
@@ -36,9 +36,10 @@ internal sealed class ImposedTests
 
     /// <summary>At another point, with every test as it is at the move.</summary>
     /// <param name="allowance">By how much a constraint may be broken.</param>
-    public ImposedOutcome Frozen(double[] point, double allowance = 0) => OutcomeOf(Evaluate(point, (_, node) => _here[node]), allowance);
+    public ImposedOutcome Frozen(double[] point, double allowance = 0) =>
+        OutcomeOf(Evaluate(point, (_, node) => _here[node]), allowance);
 
-    /// <summary>At the move, with a tie in each test that switches on the way to another point. Null if that changes none.</summary>
+    /// <summary>At the move, with a tie in each test that switches on the way to a point. Null if that changes none.</summary>
     public ImposedOutcome? OnJumpTowards(double[] point)
     {
         // With tests frozen, one that reads another's outcome does not switch, and so follows that one's tie.
@@ -59,7 +60,8 @@ internal sealed class ImposedTests
 
     private ImposedOutcome OutcomeOf(double[] values, double allowance)
     {
-        double[] growths = [.. _expression.Rows.Select((node, row) => values[node] - (_isEquality[row] ? _here[node] : Math.Max(0, _here[node])))];
+        var growths = _expression.Rows
+            .Select((node, row) => values[node] - (_isEquality[row] ? _here[node] : Math.Max(0, _here[node]))).ToArray();
         var broken = Enumerable.Range(0, growths.Length)
             .FirstOrDefault(row => !((_isEquality[row] ? Math.Abs(growths[row]) : growths[row]) <= allowance), -1);
         return new ImposedOutcome(values[_expression.Cost], growths, broken);

@@ -27,7 +27,7 @@ internal sealed class ProofCounts : IBenchmark
         var without = GamesWhere(answer => (string?)answer["why"] == "none");
         var planar = Array.FindAll(without, game =>
             game.Variables.Count == 2 && game.Variables.All(variable => double.IsFinite(variable.Max - variable.Min)));
-        yield return Figure.Plain($"Proved by default to have no equilibrium, of {without.Length}", NoneProved(without, Usual), "");
+        yield return Figure.Plain($"Proved by default to have none, of {without.Length}", NoneProved(without, Usual), "");
         yield return Figure.AtLeast(
             "Of those with two bounded variables, proved with --prove", NoneProved(planar, Proving), planar.Length, "");
 
@@ -38,13 +38,15 @@ internal sealed class ProofCounts : IBenchmark
         yield return Figure.AtMost("Median solve with proofs, over the median without", ratio, 1.5, "times");
 
         GameModel[] GamesWhere(Func<JsonNode, bool> suits) => [.. known.Where(each => suits(each.Value!))
-            .Select(each => GameLoader.Compile(GameLoader.Read(Path.Combine(folder, each.Key + ".toml"), new Dictionary<string, string>())))];
+            .Select(each => Path.Combine(folder, each.Key + ".toml"))
+            .Select(path => GameLoader.Compile(new GameSource(path, File.ReadAllText(path))))];
     }
 
     private static int Proved(GameModel[] games, SolverSettings settings) =>
         games.Count(game => Solve(game, settings) is { Verdict: Verdict.Equilibrium, Proved: true });
 
-    private static int NoneProved(GameModel[] games, SolverSettings settings) => games.Count(game => Solve(game, settings).NoneExists);
+    private static int NoneProved(GameModel[] games, SolverSettings settings) =>
+        games.Count(game => Solve(game, settings).NoneExists);
 
     private static double Seconds(GameModel game, SolverSettings settings)
     {

@@ -12,7 +12,7 @@ public class EnclosureTests
     private const int FractionBits = 1074;
 
     public static TheoryData<string> Functions =>
-        [.. Enum.GetValues<Op>().Where(op => op is (>= Op.Sqrt and < Op.Add) or Op.Power or Op.Atan2 or Op.Mod).Select(op => $"{op}")];
+        [.. Enum.GetNames<Op>()[(int)Op.Sqrt..(int)Op.Add], nameof(Op.Power), nameof(Op.Atan2), nameof(Op.Mod)];
 
     [Fact]
     public void Arithmetic_encloses_the_exact_result()
@@ -65,7 +65,8 @@ public class EnclosureTests
             (x, a) = trial % 4 == 0 && Math.Round(a) + (a * 1e-9) is var nearWhole ? (nearWhole, nearWhole) : (x, a);
             if (Precise.Apply(op, a, b) is not { } exact)
                 continue;
-            foreach (var range in ((Interval[])[Interval.Apply(op, a, b), Interval.Apply(op, x, y)]).Where(range => range.IsKnown))
+            Interval[] ranges = [Interval.Apply(op, a, b), Interval.Apply(op, x, y)];
+            foreach (var range in ranges.Where(range => range.IsKnown))
             {
                 Assert.True(exact.IsIn(range), $"{op}({a:r}, {b:r}) is not in [{range.Low:r}, {range.High:r}]");
                 compared++;
@@ -83,7 +84,7 @@ public class EnclosureTests
     public void Folded_constants_and_the_tape_enclose_their_exact_values()
     {
         var (random, compared) = (new Random(4), 0);
-        Op[] ops = [Op.Add, Op.Add, Op.Add, Op.Multiply, Op.Divide, Op.Negate, Op.Sqrt, Op.Log, Op.Sin, Op.Power, Op.Max, Op.Less];
+        Op[] ops = [Op.Add, Op.Add, Op.Multiply, Op.Divide, Op.Negate, Op.Sqrt, Op.Log, Op.Sin, Op.Power, Op.Max, Op.Less];
         double[] numbers = [0.1, 0.3, -0.4, 1, 2, 3, 1e16, -1e16, 1e-9];
         for (var trial = 0; trial < 3000; trial++)
         {

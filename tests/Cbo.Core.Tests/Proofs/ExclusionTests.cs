@@ -44,7 +44,8 @@ public class ExclusionTests
     {
         var solution = Parse(ThreeCrossings).Solve(new SolverSettings { Equilibria = asked });
 
-        Assert.Equal((Math.Min(asked, 3), isComplete, false), (solution.Equilibria!.Count, solution.Complete, solution.NoneExists));
+        Assert.Equal(Math.Min(asked, 3), solution.Equilibria!.Count);
+        Assert.Equal((isComplete, false), (solution.Complete, solution.NoneExists));
     }
 
     [Fact]
@@ -166,7 +167,7 @@ public class ExclusionTests
             _random = new Random(seed);
 
             // Ties between players, the origin and the bounds are all likely.
-            Profile = [.. Enumerable.Range(0, players).Select(_ => _random.Next(2) == 0 ? _random.Next(3) : _random.Next(129) / 64.0)];
+            Profile = [.. new int[players].Select(_ => _random.Next(2) == 0 ? _random.Next(3) : _random.Next(129) / 64.0)];
             Text = string.Join('\n', Enumerable.Range(0, players).Select(Player));
         }
 
@@ -190,7 +191,7 @@ public class ExclusionTests
                 $"floor(9*abs({miss}))", $"min(1e6*abs({miss}), 0.1 + {Rough()})");
             var cost = $"{distance}*(0.1 + {Rough()})";
 
-            // A cost that falls beyond the planted move, where a constraint forbids going, or one with a share, or with a rival's term.
+            // The cost may also fall where a constraint forbids going, or have a share or a term of the rival's.
             var (extra, constraint) = _random.Next(5) switch
             {
                 0 => ($" - 3*{miss}", $"{miss} <= 0"),

@@ -22,6 +22,7 @@ public class CheckpointTests
     [InlineData("bertrand-homogeneous", 1)]
     [InlineData("chq-rastrigin-4", 3)]
     [InlineData("unbounded-beyond-hint", 1)]
+    [InlineData("several-mirror", 2)]
     public void The_adaptive_method_can_be_saved_and_loaded_after_every_round(string name, int equilibria)
     {
         var (formulas, settings) = (Corpus.Load(name), new SolverSettings { Equilibria = equilibria });
@@ -63,6 +64,7 @@ public class CheckpointTests
         Assert.Equal(
             (expected.Fingerprint, expected.Verdict, expected.Reason, expected.Rounds, expected.Evaluations),
             (actual.Fingerprint, actual.Verdict, actual.Reason, actual.Rounds, actual.Evaluations));
+        Assert.Equal((expected.NoneExists, expected.Complete), (actual.NoneExists, actual.Complete));
         Assert.Equal(expected.History, actual.History);
     }
 
