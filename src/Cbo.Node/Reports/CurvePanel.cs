@@ -28,7 +28,10 @@ internal static class CurvePanel
         panel.Line(Curve(samples, feasible: false), new(Colours.Grey) { Weight = 1 });
         if (curve.Deviating.Length > 0)
             panel.Line(Curve(curve.Deviating, feasible: null), new(Colours.Alarm) { Weight = 1.1, Stroke = Stroke.Dashed });
-        panel.Line(Curve(samples, feasible: true), new(colour) { Weight = 1.9 });
+        if (curve.IsDiscrete)
+            panel.Marks(Curve(samples, feasible: true), new(colour) { Weight = 1.3 });
+        else
+            panel.Line(Curve(samples, feasible: true), new(colour) { Weight = 1.9 });
         panel.Marks([answer], new(colour) { Weight = 2.8 });
         return player.Check is { } check
             ? panel.Marks([deviation], new(check.WouldMove ? Colours.Alarm : Colours.Text) { Weight = 3.4 }, Mark.Cross)

@@ -19,6 +19,9 @@ internal sealed record ObjectiveCurve(
 {
     /// <summary>The player's position in the game.</summary>
     public required int Position { get; init; }
+
+    /// <summary>Whether the variable takes no values between the samples.</summary>
+    public bool IsDiscrete { get; init; }
 }
 
 /// <summary>Samples curves through an answer, within the variables' bounds.</summary>
@@ -43,6 +46,7 @@ internal sealed class CurveSampler(GameModel game, Answer answer, bool triesInfe
         return new(played, index, owner.Maximizes, Through(played.Strategy), movesOthers ? Through(move) : [])
         {
             Position = player,
+            IsDiscrete = _domains[owner.Offset + index].IsDiscrete,
         };
 
         CurvePoint[] Through(IReadOnlyList<double> anchor)
@@ -78,7 +82,8 @@ internal sealed class CurveSampler(GameModel game, Answer answer, bool triesInfe
         var even = Enumerable.Range(0, EvenSteps).Select(i => from + (i * step)).Append(to);
         var close = Enumerable.Range(0, CloseSteps).Select(i => step / Math.Pow(3, i))
             .SelectMany(distance => new[] { low - distance, low + distance, high - distance, high + distance });
-        return [.. even.Concat(close).Append(low).Append(high).Where(value => value >= from && value <= to).Distinct().Order()];
+        var values = even.Concat(close).Append(low).Append(high).Where(value => value >= from && value <= to);
+        return [.. values.Select(domain.Clamp).Distinct().Order()];
     }
 
     private CurvePoint[] Measure(PlayerProblem problem, Player owner, double[] anchor, int index, double[] values)

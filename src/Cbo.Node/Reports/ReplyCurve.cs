@@ -28,10 +28,10 @@ internal sealed record ReplyCurve(int Player, (double From, double To) Range, Li
     // About as fine as the picture, since the user's own code may be paying for each sample.
     private static readonly MultistartOptions Search = new(Passes: 1, Samples: 128, Basins: 2, WideRestarts: 0);
 
-    /// <summary>Both players' curves, or none for any other kind of game.</summary>
+    /// <summary>Both players' curves, or none for any other kind of game. One who moves first replies to nothing.</summary>
     public static List<ReplyCurve> AllOf(GameModel game, Solution solution, CancellationToken cancellation)
     {
-        if (game.Players is not [{ Dimension: 1 }, { Dimension: 1 }])
+        if (game.HasStages || game.Players is not [{ Dimension: 1 }, { Dimension: 1 }])
             return [];
         var domains = Domain.AllOf(game);
         Answer[] marked = [solution.Answer, .. solution.Equilibria ?? []];
@@ -45,31 +45,34 @@ internal sealed record ReplyCurve(int Player, (double From, double To) Range, Li
         {
             var (own, rival) = (ranges[player], ranges[1 - player]);
             var start = solution.Answer.Players[player].Strategy[0];
-            return new(player, own, Trace(rival, Gap * (own.To - own.From), move =>
+            return new(player, own, domains[1 - player].IsDiscrete
+                ? [.. Steps(rival).Select(domains[1 - player].Clamp).Distinct().Select(move => new List<ReplyPoint> { At(move) })]
+                : Trace(rival, domains[player].IsDiscrete ? 0 : Gap * (own.To - own.From), At));
+
+            ReplyPoint At(double move)
             {
                 // Starting from the last reply keeps an indifferent player's curve in one place.
                 var reply = Reply(game, domains[player], player, player == 0 ? [start, move] : [move, start], cancellation);
                 start = double.IsNaN(reply) ? start : reply;
-                return reply;
-            }));
+                return new(move, reply);
+            }
         }
     }
 
-    private static List<List<ReplyPoint>> Trace((double From, double To) range, double gap, Func<double, double> replyTo)
+    private static IEnumerable<double> Steps((double From, double To) range) => Enumerable.Range(0, EvenSteps + 1)
+        .Select(step => Math.Clamp(double.Lerp(range.From, range.To, (double)step / EvenSteps), range.From, range.To));
+
+    private static List<List<ReplyPoint>> Trace((double From, double To) range, double gap, Func<double, ReplyPoint> replyTo)
     {
         var (pieces, last, replies) = (new List<List<ReplyPoint>>(), new ReplyPoint(range.From, double.NaN), 0);
-        for (var step = 0; step <= EvenSteps; step++)
-        {
-            var share = (double)step / EvenSteps;
-            Extend(At(Math.Clamp(double.Lerp(range.From, range.To, share), range.From, range.To)), step == 0 ? 0 : Halvings);
-        }
-
+        foreach (var rival in Steps(range))
+            Extend(At(rival), rival == range.From ? 0 : Halvings);
         return pieces;
 
         ReplyPoint At(double rival)
         {
             replies++;
-            return new(rival, replyTo(rival));
+            return replyTo(rival);
         }
 
         void Extend(ReplyPoint next, int halvings)
