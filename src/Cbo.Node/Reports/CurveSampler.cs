@@ -1,4 +1,5 @@
 using Cbo.Lanes;
+using Cbo.Mixed;
 using Cbo.Model;
 using Cbo.Solving;
 using Block = System.Runtime.Intrinsics.Vector512<double>;
@@ -24,9 +25,9 @@ internal sealed record ObjectiveCurve(
     public bool IsDiscrete { get; init; }
 }
 
-/// <summary>Samples curves through an answer, within the variables' bounds.</summary>
+/// <summary>Samples curves through an answer, within the variables' bounds. Against mixtures, they are expectations.</summary>
 /// <param name="triesInfeasible">A formula can be asked anywhere, while a simulation may rely on its constraints.</param>
-internal sealed class CurveSampler(GameModel game, Answer answer, bool triesInfeasible)
+internal sealed class CurveSampler(GameModel game, Answer answer, bool triesInfeasible, CancellationToken cancellation)
 {
     private const int EvenSteps = 240, CloseSteps = 8, BlocksAtOnce = 1 << 16;
 
@@ -34,11 +35,18 @@ internal sealed class CurveSampler(GameModel game, Answer answer, bool triesInfe
     private const double Generous = 1000, Closer = 10;
 
     private readonly Domain[] _domains = Domain.AllOf(game);
-    private readonly EvaluatedProfile _evaluated = game.At([.. answer.Players.SelectMany(player => player.Strategy)]);
+    private readonly EvaluatedProfile _evaluated = game.At([.. answer.Players.SelectMany(LikeliestMove)]);
+
+    private readonly Mixture[]? _mixtures = answer.IsMixed
+        ? [.. answer.Players.Select(each => Mixture.Of(each.Mixture!.Select(atom => (atom.Probability, atom.Strategy.ToArray()))))]
+        : null;
 
     public ObjectiveCurve CurveOf(int player, int index)
     {
-        var (owner, played) = (game.Players[player], answer.Players[player]);
+        var (owner, played) = (game.Players[player], answer.Players[player] with
+        {
+            Strategy = LikeliestMove(answer.Players[player]),
+        });
         var move = played.Check?.BestMove is { } best && best.All(double.IsFinite) ? best : played.Strategy;
         var values = ValuesAround(_domains[owner.Offset + index], played.Strategy[index], move[index]);
         var movesOthers = played.Check is { WouldMove: true }
@@ -51,10 +59,12 @@ internal sealed class CurveSampler(GameModel game, Answer answer, bool triesInfe
 
         CurvePoint[] Through(IReadOnlyList<double> anchor)
         {
-            var problem = _evaluated.ProblemOf(player);
+            var problem = _evaluated.ProblemOf(player, cancellation);
             var blocks = Math.Max(1, BlocksAtOnce / Math.Max(owner.Dimension, problem.Constraints.Length));
             double[] point = [.. anchor.Select((value, k) => _domains[owner.Offset + k].Clamp(value))];
-            return [.. values.Chunk(blocks * Points.PerBlock).SelectMany(some => Measure(problem, owner, point, index, some))];
+            var objective = _mixtures is null ? problem : new ExpectedProblem(game, _mixtures, player, cancellation);
+            var moves = values.Select(value => (double[])[.. point[..index], value, .. point[(index + 1)..]]);
+            return [.. moves.Chunk(blocks * Points.PerBlock).SelectMany(some => Measure(problem, objective, owner, index, some))];
         }
     }
 
@@ -74,6 +84,9 @@ internal sealed class CurveSampler(GameModel game, Answer answer, bool triesInfe
         return (domain.Clamp(from), domain.Clamp(to));
     }
 
+    private static IReadOnlyList<double> LikeliestMove(PlayerAnswer player) =>
+        player.Mixture?.MaxBy(atom => atom.Probability)?.Strategy ?? player.Strategy;
+
     /// <summary>Even steps, and ever finer ones towards the two marks, so that a narrow well at either shows.</summary>
     private static double[] ValuesAround(Domain domain, double played, double best)
     {
@@ -86,19 +99,19 @@ internal sealed class CurveSampler(GameModel game, Answer answer, bool triesInfe
         return [.. values.Select(domain.Clamp).Distinct().Order()];
     }
 
-    private CurvePoint[] Measure(PlayerProblem problem, Player owner, double[] anchor, int index, double[] values)
+    private CurvePoint[] Measure(PlayerProblem problem, PlayerProblem objective, Player owner, int index, double[][] moves)
     {
-        var feasible = Feasibility(problem, Line(anchor, index, values), values.Length);
-        var asked = values.Where((_, i) => triesInfeasible || feasible[i]).ToArray();
+        var feasible = Feasibility(problem, Points.Of(moves), moves.Length);
+        var asked = moves.Where((_, i) => triesInfeasible || feasible[i]).ToArray();
         var costs = new Block[Points.BlocksFor(asked.Length)];
         if (asked.Length > 0)
-            problem.Evaluate(Line(anchor, index, asked), costs);
+            objective.Evaluate(Points.Of(asked), costs);
 
-        var samples = new CurvePoint[values.Length];
-        for (int i = 0, next = 0; i < values.Length; i++)
+        var samples = new CurvePoint[moves.Length];
+        for (int i = 0, next = 0; i < moves.Length; i++)
         {
-            var cost = triesInfeasible || feasible[i] ? Points.Flat(costs)[next++] + problem.CostOffset : double.NaN;
-            samples[i] = new(values[i], !double.IsFinite(cost) ? double.NaN : owner.Maximizes ? -cost : cost, feasible[i]);
+            var cost = triesInfeasible || feasible[i] ? Points.Flat(costs)[next++] + objective.CostOffset : double.NaN;
+            samples[i] = new(moves[i][index], !double.IsFinite(cost) ? double.NaN : owner.Maximizes ? -cost : cost, feasible[i]);
         }
 
         return samples;
@@ -123,16 +136,5 @@ internal sealed class CurveSampler(GameModel game, Answer answer, bool triesInfe
         }
 
         return feasible;
-    }
-
-    /// <summary>Spare lanes repeat the last point, since zeros might lie outside the bounds.</summary>
-    private static Block[] Line(double[] anchor, int index, double[] values)
-    {
-        var (count, block) = (Points.BlocksFor(values.Length), Points.Repeat(anchor));
-        Block[] blocks = [.. Enumerable.Repeat(block, count).SelectMany(copy => copy)];
-        var points = new Points(blocks, anchor.Length);
-        for (var i = 0; i < count * Points.PerBlock; i++)
-            points[i, index] = values[Math.Min(i, values.Length - 1)];
-        return blocks;
     }
 }

@@ -32,9 +32,10 @@ internal static class DeviationSection
 
         List<ObjectiveCurve> curves;
         List<ReplyCurve> replies;
+        GameModel game;
         try
         {
-            var game = GameOf(result, context);
+            game = GameOf(result, context);
             curves = CurvesOf(result, context with { Game = game }, cancellation);
             replies = ReplyCurve.AllOf(game, result.Solution, cancellation);
         }
@@ -48,7 +49,7 @@ internal static class DeviationSection
 
         var variables = players.Sum(player => player.Variables.Count);
         var caption = variables > InView ? VariableSelection.Describe(result.Solution.Answer, InView) : "";
-        page.Paragraph("Each curve is a player's objective as one of its variables changes, with all others held at the answer.")
+        page.Paragraph(Explain(game, result.Solution.Answer))
             .Legend(CurvePanel.LegendOf(curves))
             .Show(FigureOf(curves.Take(InView)), caption);
         if (curves.Count > InView)
@@ -61,20 +62,26 @@ internal static class DeviationSection
     public static List<ObjectiveCurve> CurvesOf(RunResult result, ReportContext context, CancellationToken cancellation)
     {
         var (game, answer) = (GameOf(result, context), result.Solution.Answer);
-        var sampler = new CurveSampler(
-            game, answer, triesInfeasible: GameLoader.NeedsOf(result.Request.Game) is { Game: null, Programs: [] });
+        var triesInfeasible = GameLoader.NeedsOf(result.Request.Game) is { Game: null, Programs: [] };
+        var sampler = new CurveSampler(game, answer, triesInfeasible, cancellation);
+        var early = new Lazy<EarlyCurves>(() => new(game, answer, result.Settings, cancellation));
 
         var all = answer.Players.SelectMany((player, at) => player.Variables.Select((_, index) => (Player: at, Index: index)));
         var variables = game.Variables.Count;
         var chosen = variables <= InView
             ? all
             : VariableSelection.Leading(answer, InView).Take(variables <= MostCurves ? variables : InView);
-        return [.. chosen.Select(variable =>
-        {
-            cancellation.ThrowIfCancellationRequested();
-            return sampler.CurveOf(variable.Player, variable.Index);
-        })];
+        return [.. chosen.Select(each => game.HasStages && game.Variables[game.Players[each.Player].Offset + each.Index].Stage == 1
+            ? variables <= InView ? early.Value.CurveOf(each.Player, each.Index) : null
+            : sampler.CurveOf(each.Player, each.Index)).OfType<ObjectiveCurve>()];
     }
+
+    private static string Explain(GameModel game, Answer answer) =>
+        "Each curve is a player's objective as one of its variables changes, with all others held at the answer."
+        + (answer.IsMixed ? " It is the mean over the rivals' mixtures, and the dot is at the player's likeliest move."
+            : !game.HasStages ? ""
+            : game.Variables.Count <= InView ? " For a variable of the first stage, the later game is solved anew at each point."
+            : " The first stage has no curves, since each point would take a solve of this large later game.");
 
     /// <exception cref="BadInputException">The game needs code that this process lacks.</exception>
     private static GameModel GameOf(RunResult result, ReportContext context)

@@ -57,6 +57,49 @@ public sealed class CurveTests
     }
 
     [Fact]
+    public void A_leaders_curve_counts_on_the_followers_reply()
+    {
+        var curves = CurvesAt(
+            """
+            [[players]]
+            variables.x = { min = 0, max = 12 }
+            maximize = "x*(12 - x - y)"
+            [[players]]
+            stage = 2
+            variables.y = { min = 0, max = 12 }
+            maximize = "y*(12 - x - y)"
+            """,
+            new() { ["x"] = 6, ["y"] = 3 });
+
+        Assert.All(curves[0].Samples, sample => Assert.Equal(sample.Value * (12 - sample.Value) / 2, sample.Objective, 1e-4));
+        Assert.All(curves[1].Samples, sample => Assert.Equal(sample.Value * (6 - sample.Value), sample.Objective, 1e-9));
+    }
+
+    [Fact]
+    public void Against_a_mixture_a_curve_is_an_expectation_at_whole_numbers_only()
+    {
+        const string Text = """
+            [[players]]
+            variables.x = { min = 0, max = 3, integer = true }
+            maximize = "x * y^2"
+            [[players]]
+            variables.y = { min = 0, max = 4 }
+            maximize = "y"
+            """;
+        PlayerAnswer[] players =
+        [
+            new("a", ["x"], [3], 24, null) { Mixture = [new(1, [3])] },
+            new("b", ["y"], [2], 2, null) { Mixture = [new(0.5, [0]), new(0.5, [4])] },
+        ];
+        var solution = new Solution(Verdict.Unverified, new(players, []), 1, 1, "0");
+
+        var curve = DeviationSection.CurvesOf(
+            new(null, "game", new(new("game", Text), new()), solution, default), new(LocalCode.None), default)[0];
+
+        Assert.Equal([(0, 0), (1, 8), (2, 16), (3, 24)], curve.Samples.Select(sample => (sample.Value, sample.Objective)));
+    }
+
+    [Fact]
     public void In_a_large_game_the_players_who_gain_most_lead_and_the_others_are_sampled()
     {
         var profile = Enumerable.Range(1, 130).ToDictionary(i => $"x[{i}]", i => i switch { 77 => 0.5, 101 => -0.9, _ => 0.0 });
