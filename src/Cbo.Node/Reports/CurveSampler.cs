@@ -37,9 +37,7 @@ internal sealed class CurveSampler(GameModel game, Answer answer, bool triesInfe
     private readonly Domain[] _domains = Domain.AllOf(game);
     private readonly EvaluatedProfile _evaluated = game.At([.. answer.Players.SelectMany(LikeliestMove)]);
 
-    private readonly Mixture[]? _mixtures = answer.IsMixed
-        ? [.. answer.Players.Select(each => Mixture.Of(each.Mixture!.Select(atom => (atom.Probability, atom.Strategy.ToArray()))))]
-        : null;
+    private readonly Mixture[]? _mixtures = answer.IsMixed ? [.. answer.Players.Select(MixtureOf)] : null;
 
     public ObjectiveCurve CurveOf(int player, int index)
     {
@@ -83,6 +81,9 @@ internal sealed class CurveSampler(GameModel game, Answer answer, bool triesInfe
         (from, to) = (low <= from ? low - margin : from, high >= to ? high + margin : to);
         return (domain.Clamp(from), domain.Clamp(to));
     }
+
+    private static Mixture MixtureOf(PlayerAnswer player) =>
+        Mixture.Of(player.Mixture!.Select(atom => (atom.Probability, atom.Strategy.ToArray())));
 
     private static IReadOnlyList<double> LikeliestMove(PlayerAnswer player) =>
         player.Mixture?.MaxBy(atom => atom.Probability)?.Strategy ?? player.Strategy;

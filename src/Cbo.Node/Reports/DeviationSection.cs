@@ -3,6 +3,7 @@ using Cbo.Model;
 using Cbo.Node.Charts;
 using Cbo.Node.Results;
 using Cbo.Node.Terminal;
+using Cbo.Simulations;
 using Cbo.Solving;
 
 namespace Cbo.Node.Reports;
@@ -24,18 +25,18 @@ internal static class DeviationSection
             return;
         }
 
-        if (result.Settings.Evaluations is not null || players.Any(player => player.Check?.RegretError is not null))
-        {
-            page.Paragraph("There are no curves, because they would take further runs of the simulation.");
-            return;
-        }
-
         List<ObjectiveCurve> curves;
         List<ReplyCurve> replies;
         GameModel game;
         try
         {
             game = GameOf(result, context);
+            if (SurrogateMethod.IsNeeded(game, result.Settings))
+            {
+                page.Paragraph("There are no curves, because they would take further runs of the simulation.");
+                return;
+            }
+
             curves = CurvesOf(result, context with { Game = game }, cancellation);
             replies = ReplyCurve.AllOf(game, result.Solution, cancellation);
         }
@@ -71,9 +72,12 @@ internal static class DeviationSection
         var chosen = variables <= InView
             ? all
             : VariableSelection.Leading(answer, InView).Take(variables <= MostCurves ? variables : InView);
-        return [.. chosen.Select(each => game.HasStages && game.Variables[game.Players[each.Player].Offset + each.Index].Stage == 1
-            ? variables <= InView ? early.Value.CurveOf(each.Player, each.Index) : null
-            : sampler.CurveOf(each.Player, each.Index)).OfType<ObjectiveCurve>()];
+        return [.. chosen.Select(each => CurveOf(each.Player, each.Index)).OfType<ObjectiveCurve>()];
+
+        ObjectiveCurve? CurveOf(int player, int index) =>
+            !game.HasStages || game.Variables[game.Players[player].Offset + index].Stage == 2 ? sampler.CurveOf(player, index)
+            : variables <= InView ? early.Value.CurveOf(player, index)
+            : null;
     }
 
     private static string Explain(GameModel game, Answer answer) =>

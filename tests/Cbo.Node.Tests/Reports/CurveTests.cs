@@ -154,6 +154,20 @@ public sealed class CurveTests
         });
     }
 
+    [Fact]
+    public void A_report_spends_no_run_of_a_rationed_simulation()
+    {
+        var simulation = new Simulation();
+        using var code = new LocalCode([simulation], []);
+        var result = ResultOf(code);
+
+        var report = RunReport.Of(
+            result with { Request = result.Request with { Settings = new() { Evaluations = 50 } } }, new(code), default);
+
+        Assert.Contains("would take further runs of the simulation", report);
+        Assert.Empty(simulation.Asked);
+    }
+
     private static List<ObjectiveCurve> CurvesAt(string text, Dictionary<string, double> profile)
     {
         var solution = new GameSolver { Threads = 1 }.Verify(Game.Parse(text), profile);

@@ -47,13 +47,13 @@ public sealed class KindsOfResultTests
     }
 
     [Fact]
-    public void An_estimate_has_its_error_and_its_report_runs_no_simulation()
+    public void An_estimate_has_its_error()
     {
         var (result, json) = (ResultOf(Estimated), JsonOf(ResultOf(Estimated)));
 
         Assert.Equal(("estimated", 0.375), ((string)json["status"]!, (double)json["players"]![0]!["regret_error"]!));
         Assert.Matches(@"(?s)standard error.*0\.375.*Estimated equilibrium", Shown(result, isTerminal: false));
-        Assert.Contains("would take further runs of the simulation", ReportOf(result));
+        Assert.Contains("an estimated equilibrium", ReportOf(result));
     }
 
     [Fact]
