@@ -45,7 +45,9 @@ internal sealed class BestReplyCoordinator : ICoordinator
     public Solution? Solution { get; private set; }
 
     public Progress Progress => new(
-        _state.Used.Rounds, Solution?.Rounds ?? Math.Max(_state.Used.Rounds + 1, _state.UsedAtLastFind.Rounds + MostRounds), _history.Latest);
+        _state.Used.Rounds,
+        Solution?.Rounds ?? Math.Max(_state.Used.Rounds + 1, _state.UsedAtLastFind.Rounds + MostRounds),
+        _history.Latest);
 
     private int Wanted => _method.Settings.Equilibria ?? 1;
 
@@ -57,7 +59,8 @@ internal sealed class BestReplyCoordinator : ICoordinator
         var rejected = task == ReplyTask.Check ? AcceptCheck(reports, cancellation) : null;
         if (task != ReplyTask.Check)
             AcceptProfiles(reports, isScan: task == ReplyTask.Scan);
-        _queue.RemoveAll(profile => _equilibria.Exists(known => Equilibria.AreSame(_method.Check.Verifier.Domains, known.Check.Profile, profile)));
+        while (_queue.Count > 0 && IsKnown(_queue[0]))
+            _queue.RemoveAt(0);
 
         var hasAnswer = _equilibria.Count + _bestOther.Count > 0;
         if (_equilibria.Count >= Wanted || (IsExhausted && hasAnswer))
@@ -98,10 +101,14 @@ internal sealed class BestReplyCoordinator : ICoordinator
     public void Load(Stream stream) => Sync(Archive.Loading(stream));
 
     /// <summary>Feasible comes first, then defined and bounded, then the least regret.</summary>
-    private (double, CheckOutcome, double) Rank(ProfileCheck check) => (check.Violation, check.WorstOutcome, LargestRegretOf(check));
+    private (double, CheckOutcome, double) Rank(ProfileCheck check) =>
+        (check.Violation, check.WorstOutcome, LargestRegretOf(check));
 
     private double LargestRegretOf(ProfileCheck check) =>
         Enumerable.Range(0, _game.Players.Count).Select(player => check.ReportOf(player).Regret).Aggregate(double.MaxNumber);
+
+    private bool IsKnown(double[] profile) =>
+        _equilibria.Exists(known => Equilibria.AreSame(_method.Check.Verifier.Domains, known.Check.Profile, profile));
 
     private void Ask(ReplyTask task, double[] profile)
     {
@@ -166,11 +173,13 @@ internal sealed class BestReplyCoordinator : ICoordinator
 
         // The later game's equilibria are searched for and chosen among, so a scan of the first stage proves nothing.
         var isProved = IsExhausted && !_game.HasStages;
-        var sharesConstraints = !_game.HasStages && _game.Constraints is [{ Owner: null }, ..] && verdict != Verdict.NotFound;
+        List<string> notes = [.. _method.Check.NotesOn(listed[0].Tally)];
+        if (!_game.HasStages && _game.Constraints is [{ Owner: null }, ..] && _equilibria.Count > 0 && !IsExhausted)
+            notes.Add(NoCommonPrice);
         Solution = new Solution(verdict, answers[0], _state.Used.Rounds, _state.Used.Evaluations, Fingerprint.Of(answers))
         {
             Reason = verdict == Verdict.NotFound ? $"{Ending(stopped)} {listed[0].Check.Reason}" : null,
-            Notes = [.. _method.Check.NotesOn(listed[0].Tally), .. sharesConstraints && settings.Equilibria is null ? [NoCommonPrice] : Array.Empty<string>()],
+            Notes = notes,
             NoneExists = isProved && verdict == Verdict.NotFound,
             Complete = isProved && settings.Equilibria is not null,
             Search = SearchOf(listed[0].WasScanned),
@@ -185,7 +194,7 @@ internal sealed class BestReplyCoordinator : ICoordinator
     private string Ending(StopReason stopped) => stopped switch
     {
         StopReason.TimeLimit => ProfileCheck.OutOfTime,
-        StopReason.Exhausted when _game.HasStages => "Every profile of the first stage was tried, and none is part of an equilibrium.",
+        StopReason.Exhausted when _game.HasStages => "Every first stage was tried, and none leads to an equilibrium.",
         StopReason.Exhausted => "Every profile was tried, and none is an equilibrium.",
         _ when _state.Used.Attempts == 1 => "The one attempt that the limits allowed found no equilibrium.",
         _ => $"{_state.Used.Attempts} attempts found no equilibrium.",

@@ -29,8 +29,8 @@ internal enum Ending
 internal sealed class BestReplyDynamics(
     GameModel game, SolverSettings settings, int attempt, NoiseKey key, CancellationToken cancellation)
 {
-    // The players are stricter than the check that follows, so that a leader can't lead them to the edge of its tolerance.
-    private const double Strictness = 1e-2;
+    /// <summary>The players are stricter than the check, so that no leader can lead them to the edge of its tolerance.</summary>
+    public const double Strictness = 1e-2;
 
     // With the same assignment, more tries would only lead back to a local solution that somebody has just left.
     private const int MostSolvesInARow = 3;
@@ -41,19 +41,24 @@ internal sealed class BestReplyDynamics(
     // A gain above this, and above this share of the cost, is not worth the work of measuring the player's stake.
     private const double PlainGain = 1e-6;
 
+    // Setting a reply up takes about as long as this many evaluations.
+    private const int WorkPerReply = 500;
+
     private const int MostKept = 16;
 
-    private readonly SolverSettings _strict = settings with { Tolerance = settings.Tolerance * Strictness };
-    private readonly Domain[] _domains = Domain.AllOf(game);
+    private readonly SolverSettings _strict = Stricter(settings);
+    private readonly Verifier _verifier = new(game, Domain.AllOf(game), Stricter(settings));
     private readonly ContinuousSolver _continuous = new(key.With(-1), cancellation);
     private readonly Queue<double[]> _trail = [];
     private Usage _used;
-    private Verifier? _verifier;
 
     private enum Turn
     {
         Stayed,
         Stuck,
+
+        /// <summary>A move of next to no length gained much, as undercutting a price does.</summary>
+        Undercut,
         Moved,
         Reassigned,
         Diverged,
@@ -66,29 +71,32 @@ internal sealed class BestReplyDynamics(
     /// <summary>Whether a constraint that a player's problem lists is to restrict its reply. By default all do.</summary>
     public Func<int, bool> Binds { get; init; } = _ => true;
 
-    /// <summary>Work that evaluations of the game have done, beyond their number.</summary>
-    public Func<long> HiddenWork { get; init; } = () => 0;
+    /// <summary>Whether to give up, after so much work.</summary>
+    public Func<long, bool> IsSpent { get; init; } = _ => false;
 
-    public Usage Used => new() { Evaluations = _used.Evaluations + _continuous.Used.Evaluations, Work = _used.Work + _continuous.Used.Work };
+    public Usage Used =>
+        new() { Evaluations = _used.Evaluations + _continuous.Used.Evaluations, Work = _used.Work + _continuous.Used.Work };
 
     /// <summary>The profiles after the latest moves, about two for each player.</summary>
     public IReadOnlyCollection<double[]> Trail => _trail;
 
     /// <summary>Changes the profile in place.</summary>
-    /// <param name="staysIfSettled">Whether to look first if the profile will do exactly as it is.</param>
-    public Ending Run(double[] profile, bool staysIfSettled)
+    /// <param name="plainSweeps">
+    /// The sweeps before the first solve. With any, a profile at which nobody would move stays exactly as it is.
+    /// </param>
+    public Ending Run(double[] profile, int plainSweeps)
     {
-        int[] movers = [.. Enumerable.Range(0, game.Players.Count).Where(player => DomainsOf(player).ToArray().Any(each => each.Count > 1))];
+        int[] movers = [.. Enumerable.Range(0, game.Players.Count).Where(player => FreeCountOf(player) > 0)];
         if (attempt > 0)
             movers = [.. movers.OrderBy(player => key.With(-2).With(player).Bits)];
-        var continuousMovers = movers.Count(player => DomainsOf(player).ToArray().Any(each => !each.IsDiscrete && each.Count > 1));
-        var (seen, solves) = (new HashSet<ulong>(), 0);
+        var continuousMovers = movers.Count(player => FreeCountOf(player, isContinuousOnly: true) > 0);
+        var (seen, solves, undercuts) = (new HashSet<ulong>(), 0, 0);
         for (var sweep = 0; sweep < MostSweeps; sweep++)
         {
-            var (isExact, proofs) = sweep == 0 && staysIfSettled ? (true, null)
-                : continuousMovers > 0 && solves++ < MostSolvesInARow ? Solve(profile, usesReplies: continuousMovers > 1 && solves == 1)
-                : (false, null);
-            var turn = Sweep(profile, movers, isExact, proofs, key.With(sweep));
+            var isSolved = sweep >= plainSweeps && continuousMovers > 0 && solves++ < MostSolvesInARow;
+            var solved = isSolved ? Solve(profile, usesReplies: continuousMovers > 1 && solves == 1) : new(IsExact: sweep == 0);
+            solves = isSolved && !solved.IsExact ? MostSolvesInARow : solves;
+            var turn = Sweep(profile, movers, solved, key.With(sweep));
             if (turn is Turn.Stuck or Turn.Diverged)
                 return Ending.NoReply;
             if (turn == Turn.Stayed || (movers.Length == 1 && IsFeasible(profile, movers[0])))
@@ -97,7 +105,8 @@ internal sealed class BestReplyDynamics(
             solves = turn == Turn.Reassigned ? 0 : solves;
             var hash = profile.Aggregate(key, (sum, value) => sum.With(BitConverter.DoubleToInt64Bits(value))).Bits;
             var isRepeating = !seen.Add(hash) && (continuousMovers == 0 || solves is 0 or > MostSolvesInARow);
-            if (isRepeating || SearchLimits.Reached(game, Used with { Work = Used.Work + HiddenWork() }, default) is not null)
+            undercuts = turn == Turn.Undercut ? undercuts + 1 : 0;
+            if (isRepeating || undercuts > 1 || IsSpent(Used.Work))
                 break;
         }
 
@@ -111,57 +120,84 @@ internal sealed class BestReplyDynamics(
         for (var slot = 0; slot < problem.Constraints.Length; slot++)
         {
             if (problem.Constraints[slot] is var index && Binds(index))
-                constraints.Add(new(slot, game.Constraints[index].IsEquality, Target: 0, evaluated.ValueOf(index, cancellation).Right));
+                constraints.Add(HardConstraint.Exactly(game, evaluated, problem, slot));
         }
 
-        var strategy = profile.AsSpan(game.Players[player].Offset, game.Players[player].Dimension);
-        return new Subproblem(problem, DomainsOf(player), strategy, JointSpace.Horizon, [.. constraints]) { PenaltyTerms = terms };
+        return new Subproblem(problem, DomainsOf(player), profile.AsSpan(RangeOf(player)), JointSpace.Horizon, [.. constraints])
+        {
+            PenaltyTerms = terms,
+            Newton = terms.Length == 0 ? HeldNewton.For(game, _verifier.Domains, player, evaluated, cancellation) : null,
+        };
     }
 
     /// <summary>The best reply. Variables that are held would only slow the search down, so it leaves them out.</summary>
-    public Move ReplyOf(Subproblem subproblem, Move start, double[] profile, NoiseKey noise)
+    public Move ReplyOf(Subproblem subproblem, Move start, double[] profile, NoiseKey noise, bool isStationary = false)
     {
         var reply = subproblem.HasDiscrete || subproblem.Domains.All(domain => domain.Count > 1)
             ? Search(subproblem, start)
             : subproblem.InContinuous(start.Point, Search);
-        _used.Add(subproblem.Evaluations, subproblem.Work);
+        _used.Add(subproblem.Evaluations, subproblem.Work + WorkPerReply);
         return reply;
 
-        Move Search(Subproblem part, Move from) => GlobalSearch.RunWithExactPoints(part, from, Replies, profile, noise).Best;
+        Move Search(Subproblem part, Move from)
+        {
+            // In one variable, samples show up a stationary point that is no minimum. In more, it may be a saddle.
+            var options = Replies with { StartIsBottom = isStationary && part is { Dimension: 1, HasDiscrete: false } };
+            return GlobalSearch.RunWithExactPoints(part, from, options, profile, noise).Best;
+        }
     }
 
-    private ReadOnlySpan<Domain> DomainsOf(int player) => _domains.AsSpan(game.Players[player].Offset, game.Players[player].Dimension);
+    private static SolverSettings Stricter(SolverSettings settings) =>
+        settings with { Tolerance = settings.Tolerance * Strictness };
 
-    private bool IsFeasible(double[] profile, int player) => SubproblemOf(game.At(profile), profile, player)
-        .Try(profile.AsSpan(game.Players[player].Offset, game.Players[player].Dimension)).IsAdmissible;
+    private ReadOnlySpan<Domain> DomainsOf(int player) => _verifier.Domains.AsSpan(RangeOf(player));
 
-    /// <returns>Whether it converged, and after Newton steps, a round in which convex players can prove their moves.</returns>
-    private (bool IsExact, (Verifier Verifier, CheckRound Round)? Proofs) Solve(double[] profile, bool usesReplies)
+    private Range RangeOf(int player) => _verifier.Partition.VariablesOf(player);
+
+    /// <summary>For such a player, a proof is quicker than a search.</summary>
+    private bool HasSeveralContinuous(int player) =>
+        Domain.AssignmentsOf(DomainsOf(player)) == 1 && FreeCountOf(player) > 1;
+
+    /// <summary>How many of a player's variables have room to move.</summary>
+    private int FreeCountOf(int player, bool isContinuousOnly = false)
+    {
+        var count = 0;
+        foreach (var domain in DomainsOf(player))
+            count += domain.Count > 1 && !(isContinuousOnly && domain.IsDiscrete) ? 1 : 0;
+        return count;
+    }
+
+    private bool IsFeasible(double[] profile, int player) =>
+        SubproblemOf(game.At(profile), profile, player).Try(profile.AsSpan(RangeOf(player))).IsAdmissible;
+
+    private Solved Solve(double[] profile, bool usesReplies)
     {
         var method = new AdaptiveMethod(game.HasDiscreteVariables ? HeldGame.ContinuousPart(game, profile) : game, _strict);
-        return method.Verifier.Conditions is { } system && _continuous.TrySteps(system, profile) is { } point
-            ? (true, (method.Verifier, method.Verifier.Open([.. profile], attempt, searches: true, system.HasRows ? point : null)))
-            : (usesReplies && _continuous.TryReplies(method, attempt, profile), null);
+        var verifier = method.Verifier;
+        if (verifier.Conditions is not { } system || _continuous.TrySteps(system, profile) is not { } point)
+            return new(usesReplies && _continuous.TryReplies(method, attempt, profile, () => IsSpent(Used.Work)));
+        double[] solution = [.. profile];
+        var round = new Lazy<CheckRound>(() => verifier.Open(solution, attempt, searches: true, system.HasRows ? point : null));
+        return new(IsExact: true, player => verifier.ProvesByConvexity(round.Value, player, cancellation));
     }
 
     /// <returns>The most that any player did.</returns>
-    private Turn Sweep(double[] profile, int[] movers, bool isExact, (Verifier Verifier, CheckRound Round)? proofs, NoiseKey noise)
+    private Turn Sweep(double[] profile, int[] movers, Solved solved, NoiseKey noise)
     {
         var (most, evaluated) = (Turn.Stayed, game.At(profile));
         foreach (var player in movers)
         {
-            var (_, offset, dimension, _) = game.Players[player];
-            if (most <= Turn.Stuck && dimension > 1 && proofs is var (verifier, round)
-                && Domain.AssignmentsOf(DomainsOf(player)) == 1 && verifier.ProvesByConvexity(round, player, cancellation))
+            var isStationary = most <= Turn.Stuck && solved.IsProvedBest is not null;
+            if (isStationary && HasSeveralContinuous(player) && solved.IsProvedBest!(player))
                 continue;
 
-            var (turn, move) = Reply(evaluated, profile, player, isExact, noise.With(player));
+            var (turn, move) = Reply(evaluated, profile, player, solved.IsExact, isStationary, noise.With(player));
             most = turn > most ? turn : most;
             if (turn == Turn.Diverged)
                 break;
             if (move is null)
                 continue;
-            move.CopyTo(profile, offset);
+            move.CopyTo(profile, game.Players[player].Offset);
             evaluated = game.At(profile);
             _used.Add(0, profile.Length / Points.PerBlock);
             _trail.Enqueue([.. profile]);
@@ -172,14 +208,14 @@ internal sealed class BestReplyDynamics(
         return most;
     }
 
-    /// <param name="isExact">Whether the profile has more digits than a reply would, so that a tiny gain is no reason to move.</param>
     /// <returns>The player's new strategy, or null if it keeps the old one.</returns>
-    private (Turn, double[]?) Reply(EvaluatedProfile evaluated, double[] profile, int player, bool isExact, NoiseKey noise)
+    private (Turn, double[]?) Reply(
+        EvaluatedProfile evaluated, double[] profile, int player, bool isExact, bool isStationary, NoiseKey noise)
     {
         var subproblem = SubproblemOf(evaluated, profile, player);
-        var strategy = profile.AsSpan(game.Players[player].Offset, subproblem.Dimension).ToArray();
+        var strategy = profile[RangeOf(player)];
         var start = subproblem.Try(strategy);
-        var reply = ReplyOf(subproblem, start, profile, noise);
+        var reply = ReplyOf(subproblem, start, profile, noise, isStationary);
         if (UnboundednessTest.IsAtHorizon(DomainsOf(player), subproblem.Domains, reply.Point) && reply.IsClearlyBelow(start))
             return (Turn.Diverged, null);
 
@@ -190,9 +226,14 @@ internal sealed class BestReplyDynamics(
         if (subproblem.Distance(strategy, start.Point) > Hair)
             return moved;
         if (isReassigned)
-            return DiscreteTolerance.IsTie(game, _domains, profile, player, start.Cost, reply, cancellation, Strictness) ? (Turn.Stayed, null) : moved;
+        {
+            var isTie = DiscreteTolerance.IsTie(
+                game, _verifier.Domains, profile, player, start.Cost, reply, cancellation, Strictness);
+            return isTie ? (Turn.Stayed, null) : moved;
+        }
+
         if (reply.IsClearlyBelow(start) && IsWorthMoving(profile, player, start, reply))
-            return moved;
+            return subproblem.Distance(strategy, reply.Point) < Hair ? (Turn.Undercut, reply.Point) : moved;
         return (Turn.Stayed, !isExact && subproblem.Distance(strategy, reply.Point) is > 0 and < Near ? reply.Point : null);
     }
 
@@ -200,7 +241,12 @@ internal sealed class BestReplyDynamics(
     {
         if (start.Cost - reply.Cost > PlainGain * Math.Max(1, Math.Abs(start.Cost)))
             return true;
-        _verifier ??= new Verifier(game, _domains, _strict);
-        return !_verifier.Excuses(_verifier.Open([.. profile], attempt, searches: true), player, start, reply.Point, cancellation);
+        var round = _verifier.Open([.. profile], attempt, searches: true);
+        return !_verifier.Excuses(round, player, start, reply.Point, cancellation);
     }
+
+    /// <summary>What is known of the profile before a sweep.</summary>
+    /// <param name="IsExact">Whether it has more digits than a reply would, so that a tiny gain is no reason to move.</param>
+    /// <param name="IsProvedBest">Tries a proof for a player. Null unless Newton steps have converged.</param>
+    private readonly record struct Solved(bool IsExact, Func<int, bool>? IsProvedBest = null);
 }

@@ -9,7 +9,7 @@ using Cbo.Verification;
 
 namespace Cbo.BestReplies;
 
-/// <summary>What a round of <see cref="BestReplyMethod"/> is for. A broadcast is this, the attempt's number, and a profile.</summary>
+/// <summary>What a round is for. A broadcast is this, the attempt's number, and a profile.</summary>
 internal enum ReplyTask
 {
     /// <summary>Look for an equilibrium from the profile. The report is the usage, and the profile at which that ended.</summary>
@@ -88,6 +88,13 @@ internal class BestReplyMethod : IMethod
     protected virtual SearchedGame Searched(double[] reference, CancellationToken cancellation) =>
         new(Game, profile => [.. profile], profile => profile, () => default);
 
+    private static MultistartOptions RepliesFor(GameModel game, int attempt)
+    {
+        var isLarge = game.Variables.Count > MultistartOptions.SmallGame;
+        var samples = (isLarge || game.IsCostly ? 64 : 256) * (attempt < AttemptsOfLightSearch ? 1 : 4);
+        return new(Passes: 1, samples, Basins: isLarge ? Math.Min(attempt, 2) : 2, WideRestarts: 0);
+    }
+
     private NoiseKey KeyOf(int attempt) => NoisePurpose.Restarts.Key(Settings.Seed).With(attempt);
 
     private double[] Search(double[] start, int attempt, bool resumes, CancellationToken cancellation)
@@ -96,14 +103,18 @@ internal class BestReplyMethod : IMethod
         var profile = partOf(start);
         if (attempt == 0)
             RoundRelaxation(game, profile, cancellation);
-        var samples = (game.IsCostly || profile.Length > MultistartOptions.SmallGame ? 64 : 256) << (attempt < AttemptsOfLightSearch ? 0 : 2);
-        var dynamics = new BestReplyDynamics(game, Settings, attempt, NoisePurpose.Replies.Key(Settings.Seed).With(attempt), cancellation)
+        var key = NoisePurpose.Replies.Key(Settings.Seed).With(attempt);
+        var dynamics = new BestReplyDynamics(game, Settings, attempt, key, cancellation)
         {
-            Replies = new(Passes: 1, samples, Basins: profile.Length > MultistartOptions.SmallGame ? Math.Min(attempt, 2) : 2, WideRestarts: 0),
-            MostSweeps = game.Variables.All(variable => variable.Set is not null) ? MostDiscreteSweeps : game.IsCostly ? MostCostlySweeps : MostSweeps,
-            HiddenWork = () => hiddenUsage().Work,
+            Replies = RepliesFor(game, attempt),
+            MostSweeps = game.Variables.All(variable => variable.Set is not null) ? MostDiscreteSweeps
+                : game.IsCostly ? MostCostlySweeps
+                : MostSweeps,
+            IsSpent = work => SearchLimits.Reached(Game, new() { Work = work + hiddenUsage().Work }, default) is not null,
         };
-        dynamics.Run(profile, staysIfSettled: resumes);
+
+        // Where a round of replies is costly, it pays to start the local search from the right basins.
+        dynamics.Run(profile, plainSweeps: resumes || game.IsCostly ? 1 : 0);
         var (whole, hidden) = (wholeOf(profile), hiddenUsage());
         return [dynamics.Used.Evaluations + hidden.Evaluations, dynamics.Used.Work + hidden.Work, .. whole];
     }

@@ -28,13 +28,13 @@ internal sealed class ContinuousSolver(NoiseKey key, CancellationToken cancellat
     }
 
     /// <param name="attempt">Picks the search, as the adaptive method's schedule would.</param>
-    public bool TryReplies(AdaptiveMethod method, int attempt, double[] profile)
+    public bool TryReplies(AdaptiveMethod method, int attempt, double[] profile, Func<bool> isSpent)
     {
         var plan = AttemptPlan.For(method.Game, attempt, followsSteps: false) with { Replies = default };
         if (plan.Search == SearchKind.RegretMinimization)
             plan = plan with { Search = SearchKind.Newton };
         var search = new ReplySearch(method, plan, [.. profile, .. new double[method.SharedCount]], known: [], key);
-        for (var (round, hasEnded) = (0, false); round < MostReplyRounds && !hasEnded; round++)
+        for (var (round, hasEnded) = (0, false); round < MostReplyRounds && !hasEnded && !isSpent(); round++)
         {
             var opened = search.Request.Open(method, key.With(round));
             var reports = Enumerable.Range(0, method.PartCount).Select(part => opened.Play(part, cancellation));

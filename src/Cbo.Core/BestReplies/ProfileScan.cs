@@ -7,7 +7,7 @@ using Cbo.Verification;
 namespace Cbo.BestReplies;
 
 /// <summary>
-/// Goes through every profile of a finite game. A line is all the profiles that differ only in the move of the pivot, which is the
+/// Goes through every profile of a finite game. A line is all the profiles that differ only in the move of the pivot, the
 /// player with the most moves. One evaluation of a line leaves only the pivot's best replies for the others to look at. Whatever
 /// the verifier would accept passes, so a scan that finds nothing proves that there is no pure equilibrium.
 /// </summary>
@@ -76,7 +76,8 @@ internal sealed class ProfileScan
     private static bool IsWithinLeeway(double excess, double right, bool isEquality) =>
         (isEquality ? Math.Abs(excess) : excess) <= Math.Max(Leeway, LeewayShare * Math.Abs(right));
 
-    private ReadOnlySpan<Domain> DomainsOf(int player) => _domains.AsSpan(_game.Players[player].Offset, _game.Players[player].Dimension);
+    private ReadOnlySpan<Domain> DomainsOf(int player) =>
+        _domains.AsSpan(_game.Players[player].Offset, _game.Players[player].Dimension);
 
     private double MoveCountOf(int player) => Domain.AssignmentsOf(DomainsOf(player));
 
@@ -101,7 +102,8 @@ internal sealed class ProfileScan
             return costs.MayStayAt(move);
         var best = profile[offset..(offset + dimension)];
         Assign(player, costs.Best, best);
-        return DiscreteTolerance.IsTie(_game, _domains, profile, player, costs.Of[move], new Move(best, costs.Least), cancellation, Strictness);
+        var reply = new Move(best, costs.Least);
+        return DiscreteTolerance.IsTie(_game, _domains, profile, player, costs.Of[move], reply, cancellation, Strictness);
     }
 
     private Costs Evaluate(EvaluatedProfile evaluated, int player, CancellationToken cancellation)
@@ -118,8 +120,7 @@ internal sealed class ProfileScan
             problem.EvaluateConstraints(moves, excesses);
         for (var slot = 0; slot < slots; slot++)
         {
-            var index = problem.Constraints[slot];
-            var constraint = new HardConstraint(slot, _game.Constraints[index].IsEquality, Target: 0, evaluated.ValueOf(index, cancellation).Right);
+            var constraint = HardConstraint.Exactly(_game, evaluated, problem, slot);
             for (var move = 0; move < count; move++)
             {
                 var excess = new Points(excesses, slots)[move, slot];
@@ -155,6 +156,7 @@ internal sealed class ProfileScan
     /// <param name="Least">Among the moves that meet the constraints exactly.</param>
     private readonly record struct Costs(double[] Of, int Count, int Best, double Least)
     {
-        public bool MayStayAt(int move) => double.IsFinite(Of[move]) && (Of[move] <= Least || DiscreteTolerance.MayBeTie(Of[move], Least));
+        public bool MayStayAt(int move) =>
+            double.IsFinite(Of[move]) && (Of[move] <= Least || DiscreteTolerance.MayBeTie(Of[move], Least));
     }
 }

@@ -213,7 +213,7 @@ internal sealed class GameFileParser
     private static Expr ValuesOf(TomlNode node) => node switch
     {
         TomlArray list => new ListLiteral(node.At, [.. list.Items.Select(Formula)]),
-        TomlString text when FormulaParser.ParseValue(text.Content) is (ListLiteral or Reference or CellReference) and var list => list,
+        TomlString text when ValueOf(text) is (ListLiteral or Reference or CellReference) and var list => list,
         _ => throw node.At.Error("values is a list such as [0, 2.5, 4], or the name of a list, a set or a column in quotes."),
     };
 

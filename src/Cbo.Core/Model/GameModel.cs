@@ -24,8 +24,11 @@ internal abstract class GameModel(
     /// <summary>Whether some variables are chosen before others.</summary>
     public bool HasStages => _hasStages ??= Variables.Any(variable => variable.Stage != Variables[0].Stage);
 
-    /// <summary>Whether each evaluation solves another game, so that searches can afford only few.</summary>
-    public virtual bool IsCostly => false;
+    /// <summary>If each evaluation solves another game, the number of variables of that game. Otherwise zero.</summary>
+    public virtual int InnerVariables => 0;
+
+    /// <summary>Whether searches can afford only few evaluations.</summary>
+    public virtual bool IsCostly => InnerVariables > 0;
 
     /// <summary>Lets a game get ready for this many evaluations of each player. It changes no result.</summary>
     public virtual void Expect(double evaluations)

@@ -18,6 +18,8 @@ internal class HeldGame : GameModel
     private HeldGame(GameModel game, Variable[] variables, bool[] isIdle)
         : base(game.Name, game.Players, variables, game.Constraints) => (_game, _isIdle) = (game, isIdle);
 
+    public override int InnerVariables => _game.InnerVariables;
+
     public override bool IsCostly => _game.IsCostly;
 
     public static HeldGame Of(GameModel game, double[] profile, Func<Variable, bool> isHeld)
@@ -31,15 +33,20 @@ internal class HeldGame : GameModel
             {
                 var variable = game.Variables[k];
                 isIdle[player] &= isHeld(variable);
-                variables[k] = isHeld(variable) ? new Variable(variable.LazyName, profile[k], profile[k]) : variable with { Stage = 1 };
+                variables[k] = isHeld(variable)
+                    ? new Variable(variable.LazyName, profile[k], profile[k])
+                    : variable with { Stage = 1 };
             }
         }
 
-        return game is IGameStructure structure ? new OfFormulas(game, structure, variables, isIdle) : new HeldGame(game, variables, isIdle);
+        return game is IGameStructure structure
+            ? new OfFormulas(game, structure, variables, isIdle)
+            : new HeldGame(game, variables, isIdle);
     }
 
     /// <summary>The game that the continuous variables play while the discrete ones stay as in the profile.</summary>
-    public static HeldGame ContinuousPart(GameModel game, double[] profile) => Of(game, profile, variable => variable.Set is not null);
+    public static HeldGame ContinuousPart(GameModel game, double[] profile) =>
+        Of(game, profile, variable => variable.Set is not null);
 
     public bool IsIdle(int player) => _isIdle[player];
 

@@ -14,6 +14,13 @@ internal readonly record struct HardConstraint(int Slot, bool IsEquality, double
     // What rounding may leave of an excess that is zero in exact numbers: a share of the right-hand side, and a floor.
     private const double RoundingShare = 1e-10, LeastRounding = 1e-12;
 
+    /// <summary>One of a problem's constraints, to be met without any margin.</summary>
+    public static HardConstraint Exactly(GameModel game, EvaluatedProfile evaluated, PlayerProblem problem, int slot)
+    {
+        var index = problem.Constraints[slot];
+        return new(slot, game.Constraints[index].IsEquality, Target: 0, evaluated.ValueOf(index, problem.Cancellation).Right);
+    }
+
     /// <summary>By how much a move that can't be adjusted breaks the constraint. Infinite where that is undefined.</summary>
     public double ViolationAt(double excess)
     {

@@ -45,7 +45,7 @@ internal sealed class DiscreteSearch
     /// <summary>Whether a search with these options tries every assignment.</summary>
     public static bool Enumerates(Subproblem subproblem, MultistartOptions options) =>
         Domain.AssignmentsOf(subproblem.Domains) <= (subproblem.HasContinuous
-            ? Math.Max(Points.PerBlock, options.Samples / DescentCost)
+            ? Math.Max(Points.PerBlock, options.Samples / (4 * DescentCost))
             : Math.Max(Batch / 2, (double)options.Samples * options.Samples / DescentCost));
 
     /// <returns>The best move with the start's own assignment first, and then the best that were found with others.</returns>
@@ -56,21 +56,27 @@ internal sealed class DiscreteSearch
         if (!Enumerates(subproblem, options))
             search.Explore();
         else if (subproblem.HasContinuous)
-            search.CompleteAll();
+            search._minima.AddRange(search.OtherAssignments(start.Point).Select(search.Complete));
         else
             search.Enumerate();
         return search._minima;
     }
 
-    private void CompleteAll()
+    /// <summary>The best move with each other assignment that a local search finds.</summary>
+    public static List<Move> Others(Subproblem subproblem, double[] start, NoiseKey key)
     {
-        var start = _minima[0].Point;
+        var search = new DiscreteSearch(subproblem, default, key);
+        return [.. search.OtherAssignments(start).Select(search.Improve)];
+    }
+
+    private IEnumerable<Move> OtherAssignments(double[] start)
+    {
         for (var number = 0; number < Domain.AssignmentsOf(Domains); number++)
         {
             var point = start.ToArray();
             Domain.Assign(Domains, number, point);
             if (!point.SequenceEqual(start))
-                _minima.Add(Complete(_subproblem.Try(point)));
+                yield return _subproblem.Try(point);
         }
     }
 
@@ -132,12 +138,14 @@ internal sealed class DiscreteSearch
         void Keep(Move bottom) => best = bottom.IsClearlyBelow(best) ? bottom : best;
     }
 
+    private int DrawVariable() => _discrete[_random.Below(_discrete.Length)];
+
     private double[] Kicked(double[] point)
     {
         var kicked = point.ToArray();
         for (var change = 0; change < MostChangedByKick; change++)
         {
-            var k = _discrete[_random.Below(_discrete.Length)];
+            var k = DrawVariable();
             MultistartSampler.DrawFresh([Domains[k]], [point[k]], _random, kicked.AsSpan(k, 1));
         }
 
@@ -186,7 +194,7 @@ internal sealed class DiscreteSearch
         var all = count * (count - 1L) / 2;
         var pairs = all <= Neighbours
             ? _discrete.SelectMany((k, i) => _discrete.Take(i).Select(l => (k, l)))
-            : Enumerable.Range(0, Neighbours).Select(_ => (k: _discrete[_random.Below(count)], l: _discrete[_random.Below(count)]));
+            : Enumerable.Range(0, Neighbours).Select(_ => (k: DrawVariable(), l: DrawVariable()));
         var radius = Math.Max(1, (int)Math.Sqrt((double)Neighbours / Math.Max(1, all)) / 2);
         return [.. pairs.SelectMany(pair => Window(point, pair.k, radius).SelectMany(moved => Window(moved, pair.l, radius)))];
     }
@@ -201,7 +209,11 @@ internal sealed class DiscreteSearch
         {
             var further = to.Point.ToArray();
             foreach (var k in _discrete)
-                further[k] = Domains[k].Step(to.Point[k], Domains[k].Set!.NumberOf(to.Point[k]) - Domains[k].Set!.NumberOf(from.Point[k]));
+            {
+                var places = Domains[k].Set!.NumberOf(to.Point[k]) - Domains[k].Set!.NumberOf(from.Point[k]);
+                further[k] = Domains[k].Step(to.Point[k], places);
+            }
+
             var next = further.SequenceEqual(to.Point) ? to : BestOf([further]);
             if (!next.IsClearlyBelow(to))
                 return to;
@@ -221,9 +233,11 @@ internal sealed class DiscreteSearch
         return points.Select((_, i) => _subproblem.MoveAt(blocks, i, Points.Flat(costs)[i]));
     }
 
-    /// <summary>Lets the continuous variables descend.</summary>
-    private Move Improve(Move move) => !_subproblem.HasContinuous
-        ? move
+    /// <summary>Lets the continuous variables descend. That would be long and useless if their repair has failed.</summary>
+    private Move Improve(Move move) =>
+        !_subproblem.HasContinuous || (!move.IsAdmissible && double.IsFinite(move.Cost)) ? move
+        : _subproblem.Newton is not null && _subproblem.TryNewton(move.Point) is { } bottom && !move.IsClearlyBelow(bottom)
+            ? bottom
         : _subproblem.InContinuous(move.Point, (part, start) => LocalSearch.From(part, start, FirstStep, 1, _random));
 
     /// <summary>Gives the continuous variables a global search.</summary>

@@ -15,7 +15,7 @@ internal sealed class ExactPointSearch(Subproblem subproblem, ExactPoints points
     private const int CombinationsPerEffort = 32, GuessesInCombination = 4;
 
     // For a player with one variable. They fall with the square of the number, since each point takes longer too.
-    private const int Guesses = 16384, GuessesWithConstraints = 1024, CostlyGuesses = 128;
+    private const int Guesses = 16384, GuessesWithConstraints = 1024;
 
     // Beyond this, a descent takes too long to make many.
     private const int MostVariablesForFullEffort = 8;
@@ -28,8 +28,8 @@ internal sealed class ExactPointSearch(Subproblem subproblem, ExactPoints points
     private readonly RandomSequence _random = new(key);
     private readonly List<Trial> _trials = [];
 
-    /// <summary>Whether each evaluation solves a game, so that only the likeliest guesses can be tried.</summary>
-    public bool IsCostly { get; init; }
+    /// <summary>For a game whose evaluations are costly. The likeliest guesses come first.</summary>
+    public int MostGuesses { get; init; } = int.MaxValue;
 
     /// <returns>The best moves found, all of them admissible.</returns>
     public List<Move> From(Move start)
@@ -45,7 +45,7 @@ internal sealed class ExactPointSearch(Subproblem subproblem, ExactPoints points
             // A strict test switches just beside its root.
             var scale = subproblem.Scales[k];
             var beside = roots.SelectMany(root => Sides.Select(side => root + (side * Math.Max(scale, Math.Abs(root)))));
-            var most = IsCostly ? CostlyGuesses : subproblem.HasConstraints ? GuessesWithConstraints : Guesses;
+            var most = Math.Min(MostGuesses, subproblem.HasConstraints ? GuessesWithConstraints : Guesses);
             var share = most / (choices.Length * choices.Length);
             double[] values = [.. roots, .. beside, .. guesses.Take(Math.Max(share, GuessesInCombination))];
             var alone = TryEach(new Trial(start, []), k, values);

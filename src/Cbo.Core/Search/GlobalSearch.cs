@@ -12,6 +12,9 @@ internal readonly record struct MultistartOptions(int Passes, int Samples, int B
 {
     /// <summary>In games of more variables than these, each player's search is cut back, to keep the total in hand.</summary>
     public const int SmallGame = 64, MediumGame = 4096;
+
+    /// <summary>Whether the start is known to be the bottom of its basin, so that only other basins are left to find.</summary>
+    public bool StartIsBottom { get; init; }
 }
 
 /// <summary>
@@ -60,7 +63,7 @@ internal sealed class GlobalSearch
             return search;
         }
 
-        search.Best = search.Descend(start, LocalRadius);
+        search.Best = options.StartIsBottom ? search.Keep(start, start) : search.Descend(start, LocalRadius);
         if (PrefersNewton(subproblem))
         {
             search.RestartNewton(NewtonStartsPerBasin * options.Passes * options.Basins);

@@ -172,7 +172,7 @@ internal sealed class Subproblem
     {
         var (rows, excesses) = (ContinuousPart(point).Problem.LinearConstraints(), new Block[_problem.Constraints.Length]);
         _problem.EvaluateConstraints(Points.Repeat(point), excesses);
-        return _constraints.Any(constraint => rows[constraint.Slot] is [] && constraint.ViolationAt(excesses[constraint.Slot][0]) > 0);
+        return _constraints.Any(each => rows[each.Slot] is [] && each.ViolationAt(excesses[each.Slot][0]) > 0);
     }
 
     public Move Try(ReadOnlySpan<double> point)

@@ -7,8 +7,8 @@ namespace Cbo.Stages;
 
 /// <summary>
 /// The first stage as a game of its own, in which each evaluation solves the second. Where that has no equilibrium, a player
-/// expects the worst of the profiles that the later replies move among. Unlike other games it remembers what it has solved, and so
-/// is for one thread.
+/// expects the worst of the profiles that the later replies move among. Unlike other games it remembers what it has solved,
+/// and so is for one thread.
 /// </summary>
 internal sealed class EarlyGame : GameModel
 {
@@ -26,10 +26,10 @@ internal sealed class EarlyGame : GameModel
 
     /// <param name="reference">The profile near which the game will mostly be evaluated.</param>
     public EarlyGame(StageLayout layout, LaterGame later, double[] reference, CancellationToken cancellation)
-        : base(layout.Game.Name, PlayersOf(layout), [.. layout.EarlyVariables.Select(k => layout.Game.Variables[k])], ConstraintsOf(layout)) =>
+        : base(layout.Game.Name, PlayersOf(layout), VariablesOf(layout), ConstraintsOf(layout)) =>
         (_layout, _later, _reference, _cancellation) = (layout, later, reference, cancellation);
 
-    public override bool IsCostly => true;
+    public override int InnerVariables => _reference.Length - Variables.Count;
 
     /// <summary>What the later games that were solved came to.</summary>
     public StageTally Tally { get; private set; }
@@ -43,7 +43,8 @@ internal sealed class EarlyGame : GameModel
         if ((long)_plays.Count * _reference.Length > MostRemembered)
             _plays.Clear();
         _plays[[.. early]] = play = _later.After(early);
-        if (_layout.EarlyVariables.Select((variable, k) => _layout.Domains[variable].Within(Ordinary).Clamp(early[k]) == early[k]).All(holds => holds))
+        var ordinary = _layout.EarlyVariables.Zip(early, (k, value) => _layout.Domains[k].Within(Ordinary).Clamp(value));
+        if (ordinary.SequenceEqual(early))
             Tally += StageTally.Of(play);
         return play;
     }
@@ -53,15 +54,22 @@ internal sealed class EarlyGame : GameModel
         var (players, offset) = (new List<Player>(), 0);
         foreach (var player in layout.EarlyPlayers)
         {
-            players.Add(layout.Game.Players[player] with { Offset = offset, Dimension = layout.VariablesOf(player, stage: 1).Count() });
-            offset += players[^1].Dimension;
+            var dimension = layout.VariablesOf(player, stage: 1).Count();
+            players.Add(layout.Game.Players[player] with { Offset = offset, Dimension = dimension });
+            offset += dimension;
         }
 
         return players;
     }
 
-    private static Constraint[] ConstraintsOf(StageLayout layout) => [.. layout.EarlyConstraints.Select(index => layout.Game.Constraints[index])
-        .Select(each => each with { Owner = each.Owner is { } owner ? Array.BinarySearch(layout.EarlyPlayers, owner) : null })];
+    private static Variable[] VariablesOf(StageLayout layout) =>
+        Array.ConvertAll(layout.EarlyVariables, k => layout.Game.Variables[k]);
+
+    private static Constraint[] ConstraintsOf(StageLayout layout) =>
+    [
+        .. layout.EarlyConstraints.Select(index => layout.Game.Constraints[index]).Select(each =>
+            each with { Owner = each.Owner is { } owner ? Array.BinarySearch(layout.EarlyPlayers, owner) : null }),
+    ];
 
     private ConstraintValue ValueOf(double[] early, int constraint) =>
         _layout.Game.At(PlayAfter(early).Profile).ValueOf(_layout.EarlyConstraints[constraint], _cancellation);
@@ -120,7 +128,8 @@ internal sealed class EarlyGame : GameModel
 
     private sealed class SameNumbers : IEqualityComparer<double[]>
     {
-        public bool Equals(double[]? x, double[]? y) => MemoryMarshal.AsBytes(x.AsSpan()).SequenceEqual(MemoryMarshal.AsBytes(y.AsSpan()));
+        public bool Equals(double[]? x, double[]? y) =>
+            MemoryMarshal.AsBytes(x.AsSpan()).SequenceEqual(MemoryMarshal.AsBytes(y.AsSpan()));
 
         public int GetHashCode(double[] obj)
         {

@@ -29,24 +29,22 @@ internal sealed class LaterGame(StageLayout layout, SolverSettings settings, dou
     private const int MostScanned = 1 << 12, FewFirstStages = 256;
 
     // The two corners of the search ranges, and random profiles.
-    private const int FurtherStarts = 4;
+    private const int Corners = 2, FurtherStarts = 4;
 
-    // A later game with more variables than this is large, and gets lighter searches and a shorter survey.
-    private const int SmallGame = 16, SurveyedMoves = 10, SurveyedMovesIfLarge = 3;
+    private const int SurveyedMoves = 10, SurveyedMovesIfLarge = 3;
 
     private const int MostSweeps = 10, MostDiscreteSweeps = 200;
 
     // Costs closer than this share are equal but for the error of a solve.
     private const double SameCost = 1e-9;
 
-    // The scan's players are stricter than the check of the answer, as those who reply in turn are.
-    private const double Strictness = 1e-2;
-
     private readonly NoiseKey _key = NoisePurpose.Replies.Key(settings.Seed).With(-1);
-    private readonly bool _isSmall = layout.Domains.Length - layout.EarlyVariables.Length <= SmallGame;
     private Usage _used;
-    private (Effort Effort, LaterPlay Reference)? _survey;
+    private LaterPlay? _afterReference;
+    private Effort _usefulAtReference;
+    private Effort? _effort;
 
+    /// <summary>What a solve does beyond one search from the reference.</summary>
     [Flags]
     private enum Effort
     {
@@ -54,123 +52,159 @@ internal sealed class LaterGame(StageLayout layout, SolverSettings settings, dou
         FurtherStarts = 1,
         TieBreaks = 2,
         Full = FurtherStarts | TieBreaks,
+
+        /// <summary>Replies from the lowest corner come first: prices settle from there, and undercut from above.</summary>
+        FromBelow = 4,
     }
 
     public Usage Used => _used;
 
     /// <summary>The play after the reference's own first stage.</summary>
-    public LaterPlay AfterReference => (_survey ??= Survey()).Reference;
+    public LaterPlay AfterReference =>
+        _afterReference ??= Solve(reference, Effort.Full, out _usefulAtReference, keepsStart: true);
 
     public static bool IsClearlyBelow(double cost, double other) => other - cost > SameCost * (Math.Abs(cost) + Math.Abs(other));
 
-    public LaterPlay After(double[] early)
-    {
-        var (effort, first) = _survey ??= Survey();
-        return early.SequenceEqual(layout.EarlyPartOf(reference)) ? first : Solve(layout.With(first.Profile, early), effort, out _);
-    }
+    public LaterPlay After(double[] early) => early.SequenceEqual(layout.EarlyPartOf(reference))
+        ? AfterReference
+        : Solve(layout.With(AfterReference.Profile, early), _effort ??= Survey(), out _);
 
-    private (Effort, LaterPlay) Survey()
+    private Effort Survey()
     {
-        var first = Solve(reference, Effort.Full, out var effort, keepsStart: true);
-        if (layout.EarlyVariables.Aggregate(1.0, (count, k) => count * layout.Domains[k].Count) <= FewFirstStages && _isSmall)
-            return (Effort.Full, first);
+        var (first, effort) = (AfterReference, _usefulAtReference);
+        var firstStages = layout.EarlyVariables.Aggregate(1.0, (count, k) => count * layout.Domains[k].Count);
+        if (layout.IsSmall && firstStages <= FewFirstStages)
+            return Effort.Full;
 
         var random = new RandomSequence(_key.With(-1));
-        for (var move = 0; move < (_isSmall ? SurveyedMoves : SurveyedMovesIfLarge) && effort != Effort.Full; move++)
+        for (var move = 0; move < (layout.IsSmall ? SurveyedMoves : SurveyedMovesIfLarge); move++)
         {
             Solve(layout.With(first.Profile, layout.EarlyPartOf(StartOf(move, random))), Effort.Full, out var useful);
             effort |= useful;
         }
 
-        return (effort, first);
+        return effort;
     }
 
     /// <summary>The lowest corner of the search ranges, the highest, and then random profiles.</summary>
-    private double[] StartOf(int turn, RandomSequence random) =>
-        turn < 2 ? Array.ConvertAll(layout.Domains, domain => domain.Clamp(turn == 0 ? domain.From : domain.To)) : layout.Draw(random);
+    private double[] StartOf(int turn, RandomSequence random) => turn < Corners ? Corner(turn) : layout.Draw(random);
 
-    /// <param name="useful">The efforts that found an equilibrium which the first search had not.</param>
+    private double[] Corner(int turn) =>
+        Array.ConvertAll(layout.Domains, domain => domain.Clamp(turn == 0 ? domain.From : domain.To));
+
+    /// <param name="useful">The efforts that found the first equilibrium, or one that matters to the early movers.</param>
     /// <param name="keepsStart">Whether the start, if it is an equilibrium, is to be preferred to others as good.</param>
     private LaterPlay Solve(double[] start, Effort effort, out Effort useful, bool keepsStart = false)
     {
         var game = layout.LaterGameAfter(start);
-        var scan = new ProfileScan(game) { Strictness = Strictness };
-        var isScanned = scan.Profiles <= MostScanned;
-        List<double[]> found = isScanned ? [.. scan.Equilibria(0, scan.Lines, cancellation)] : [];
-        _used.Add(scan.Evaluations, scan.Evaluations);
+        var scan = new ProfileScan(game) { Strictness = BestReplyDynamics.Strictness };
         useful = Effort.None;
-
-        var first = found.Count > 0 ? null : Settle(game, start, attempt: 0, staysIfSettled: false);
-        if (first is { Ending: Ending.Settled })
-            found.Add(first.Profile);
-        if (!isScanned)
+        if (scan.Profiles <= MostScanned)
         {
-            if (keepsStart)
-                Add(found, Settle(game, start, attempt: 0, staysIfSettled: true));
-            if (effort.HasFlag(Effort.FurtherStarts) && AddFromFurtherStarts(game, start, found))
-                useful |= Effort.FurtherStarts;
-            if (effort.HasFlag(Effort.TieBreaks) && found.Count > 0 && AddByBreakingTies(game, found))
-                useful |= Effort.TieBreaks;
+            List<double[]> all = [.. scan.Equilibria(0, scan.Lines, cancellation)];
+            _used.Add(scan.Evaluations, scan.Evaluations);
+            return all.Count > 0 ? Choose(all, keepsStart ? start : null) : Settle(game, start, attempt: 0, plainSweeps: 0);
         }
 
+        List<double[]> found = [];
+        var (first, isFromBelow) = FindFirst(game, start, effort);
+        Add(found, first);
+        useful |= isFromBelow ? Effort.FromBelow : Effort.None;
         if (keepsStart)
-            found = [.. found.OrderBy(profile => !Equilibria.AreSame(layout.Domains, profile, start))];
-        return found.Count == 0 ? first! : new LaterPlay(BestOf(found), Ending.Settled) { IsOneOfSeveral = found.Count > 1 };
+            Add(found, Settle(game, start, attempt: 0, plainSweeps: 1));
+        if (effort.HasFlag(Effort.FurtherStarts) && Matters(found, () => AddFromFurtherStarts(game, start, found)))
+            useful |= Effort.FurtherStarts;
+        if (effort.HasFlag(Effort.TieBreaks) && found.Count > 0 && Matters(found, () => AddByBreakingTies(game, found)))
+            useful |= Effort.TieBreaks;
+        return found.Count > 0 ? Choose(found, keepsStart ? start : null) : first;
     }
 
-    private bool AddFromFurtherStarts(HeldGame game, double[] start, List<double[]> found)
+    private (LaterPlay Play, bool IsFromBelow) FindFirst(HeldGame game, double[] start, Effort effort)
     {
-        var (random, early, before) = (new RandomSequence(_key), layout.EarlyPartOf(start), found.Count);
-        for (var turn = 0; turn < FurtherStarts; turn++)
+        var below = effort.HasFlag(Effort.FromBelow) ? FromBelow() : null;
+        if (below is { Ending: Ending.Settled })
+            return (below, true);
+        var near = Settle(game, start, attempt: 0, plainSweeps: below is null ? 0 : MostSweeps);
+        if (near.Ending != Ending.Unsettled)
+            return (near, false);
+        below ??= FromBelow();
+        return below.Ending == Ending.NoReply ? (near, false) : (below, below.Ending == Ending.Settled);
+
+        LaterPlay FromBelow() => Settle(game, layout.With(Corner(0), layout.EarlyPartOf(start)), attempt: 0, MostSweeps);
+    }
+
+    /// <summary>Whether a search adds the first equilibrium, or one in which the early movers fare differently.</summary>
+    private bool Matters(List<double[]> found, Action search)
+    {
+        var before = found.Count;
+        search();
+        if (before == 0 || found.Count == before)
+            return found.Count > before;
+        var usual = layout.EarlyCostOf(found[0], cancellation);
+        return found.Skip(before).Select(profile => layout.EarlyCostOf(profile, cancellation))
+            .Any(cost => IsClearlyBelow(cost, usual) || IsClearlyBelow(usual, cost));
+    }
+
+    private void AddFromFurtherStarts(HeldGame game, double[] start, List<double[]> found)
+    {
+        var (random, early) = (new RandomSequence(_key), layout.EarlyPartOf(start));
+        for (var turn = 0; turn < (layout.IsSmall ? FurtherStarts : Corners); turn++)
         {
             // Newton steps are drawn to unstable equilibria too, and replies in turn to those in corners, so both get turns.
-            Add(found, Settle(game, layout.With(StartOf(turn, random), early), attempt: turn, staysIfSettled: turn != 2));
+            Add(found, Settle(game, layout.With(StartOf(turn, random), early), turn, plainSweeps: turn == Corners ? 0 : 1));
         }
-
-        return found.Count > before;
     }
 
     /// <summary>Each later mover in turn takes the one among its best replies that the early movers like best.</summary>
-    private bool AddByBreakingTies(HeldGame game, List<double[]> found)
+    private void AddByBreakingTies(HeldGame game, List<double[]> found)
     {
-        var (best, before) = (BestOf(found), found.Count);
+        var best = BestOf(found);
         foreach (var player in layout.LaterPlayers)
         {
             var dynamics = DynamicsOf(game, attempt: 0);
-            var favoured = TieBreak.Find(layout, dynamics, best, player, _key.With(player), cancellation);
+            var favoured = new TieBreak(layout, best, player, cancellation).Find(dynamics, _key.With(player));
             _used.Add(dynamics.Used.Evaluations, dynamics.Used.Work);
-            if (favoured is not null && Add(found, Settle(game, favoured, attempt: 0, staysIfSettled: true)))
+            if (favoured is not null && Add(found, Settle(game, favoured, attempt: 0, plainSweeps: 1)))
                 best = BestOf(found);
         }
-
-        return found.Count > before;
     }
 
     private bool Add(List<double[]> found, LaterPlay play)
     {
-        var isNew = play.Ending == Ending.Settled && !found.Exists(known => Equilibria.AreSame(layout.Domains, known, play.Profile));
+        var isNew = play.Ending == Ending.Settled && !found.Exists(known => IsSame(known, play.Profile));
         if (isNew)
             found.Add(play.Profile);
         return isNew;
     }
+
+    private bool IsSame(double[] first, double[] second) => Equilibria.AreSame(layout.Domains, first, second);
+
+    private LaterPlay Choose(List<double[]> found, double[]? preferred) =>
+        new(BestOf(preferred is null ? found : [.. found.OrderBy(profile => !IsSame(profile, preferred))]), Ending.Settled)
+        {
+            IsOneOfSeveral = found.Count > 1,
+        };
 
     /// <summary>The first of those that are best for the early movers.</summary>
     private double[] BestOf(List<double[]> found) => found.Count == 1 ? found[0] : found
         .Select(profile => (Profile: profile, Cost: layout.EarlyCostOf(profile, cancellation)))
         .Aggregate((best, next) => IsClearlyBelow(next.Cost, best.Cost) || double.IsNaN(best.Cost) ? next : best).Profile;
 
-    private LaterPlay Settle(HeldGame game, double[] start, int attempt, bool staysIfSettled)
+    private LaterPlay Settle(HeldGame game, double[] start, int attempt, int plainSweeps)
     {
         var (dynamics, profile) = (DynamicsOf(game, attempt), start.ToArray());
-        var ending = dynamics.Run(profile, staysIfSettled);
+        var ending = dynamics.Run(profile, plainSweeps);
         _used.Add(dynamics.Used.Evaluations, dynamics.Used.Work);
         return new LaterPlay(profile, ending) { Trail = ending == Ending.Unsettled ? dynamics.Trail : [] };
     }
 
-    private BestReplyDynamics DynamicsOf(HeldGame game, int attempt) => new(game, settings, attempt, _key.With(attempt), cancellation)
-    {
-        Replies = _isSmall ? new(Passes: 1, Samples: 64, Basins: 1, WideRestarts: 0) : new(Passes: 1, Samples: 32, Basins: 0, WideRestarts: 0),
-        MostSweeps = game.Variables.All(variable => variable.Set is not null || variable.Min == variable.Max) ? MostDiscreteSweeps : MostSweeps,
-        Binds = constraint => !layout.IsEarlyConstraint(constraint),
-    };
+    private BestReplyDynamics DynamicsOf(HeldGame game, int attempt) =>
+        new(game, settings, attempt, _key.With(attempt), cancellation)
+        {
+            Replies = new(Passes: 1, Samples: layout.IsSmall ? 64 : 32, Basins: layout.IsSmall ? 1 : 0, WideRestarts: 0),
+            MostSweeps = game.Variables.All(each => each.Set is not null || each.Min == each.Max)
+                ? MostDiscreteSweeps
+                : MostSweeps,
+            Binds = constraint => !layout.IsEarlyConstraint(constraint),
+        };
 }

@@ -13,6 +13,8 @@ internal sealed class StageLayout
     // Profiles at which a constraint is tried for whether it depends on a later move.
     private const int Probes = 4;
 
+    private const int FewVariables = 16;
+
     private readonly bool[] _isLater;
 
     public StageLayout(GameModel game)
@@ -41,10 +43,14 @@ internal sealed class StageLayout
 
     public int[] EarlyConstraints { get; }
 
+    /// <summary>Whether the second stage has few variables. A larger one gets lighter searches.</summary>
+    public bool IsSmall => Domains.Length - EarlyVariables.Length <= FewVariables;
+
     public bool IsEarlyConstraint(int index) => Array.BinarySearch(EarlyConstraints, index) >= 0;
 
     public IEnumerable<int> VariablesOf(int player, int stage) =>
-        Enumerable.Range(Game.Players[player].Offset, Game.Players[player].Dimension).Where(k => Game.Variables[k].Stage == stage);
+        Enumerable.Range(Game.Players[player].Offset, Game.Players[player].Dimension)
+            .Where(k => Game.Variables[k].Stage == stage);
 
     public double[] EarlyPartOf(double[] profile) => Array.ConvertAll(EarlyVariables, k => profile[k]);
 
@@ -61,10 +67,12 @@ internal sealed class StageLayout
     public HeldGame LaterGameAfter(double[] profile) => HeldGame.Of(Game, profile, variable => variable.Stage == 1);
 
     /// <summary>A profile from anywhere in the search ranges.</summary>
-    public double[] Draw(RandomSequence random) => Array.ConvertAll(Domains, domain => domain.Clamp(domain.From + (random.Uniform() * domain.Width)));
+    public double[] Draw(RandomSequence random) =>
+        Array.ConvertAll(Domains, domain => domain.Clamp(domain.From + (random.Uniform() * domain.Width)));
 
     /// <summary>A player's cost at a profile, in two parts so that a large constant need not round the rest away.</summary>
-    public (double Own, double Offset) CostOf(EvaluatedProfile evaluated, double[] profile, int player, CancellationToken cancellation)
+    public (double Own, double Offset) CostOf(
+        EvaluatedProfile evaluated, double[] profile, int player, CancellationToken cancellation)
     {
         var problem = evaluated.ProblemOf(player, cancellation);
         Span<Block> costs = [Block.Zero];
@@ -76,7 +84,8 @@ internal sealed class StageLayout
     public double EarlyCostOf(double[] profile, CancellationToken cancellation)
     {
         var evaluated = Game.At(profile);
-        return EarlyPlayers.Select(player => CostOf(evaluated, profile, player, cancellation)).Sum(cost => cost.Own + cost.Offset);
+        return EarlyPlayers.Select(player => CostOf(evaluated, profile, player, cancellation))
+            .Sum(cost => cost.Own + cost.Offset);
     }
 
     /// <summary>
@@ -95,8 +104,9 @@ internal sealed class StageLayout
             var (block, excesses) = (Points.Repeat(profile.AsSpan(offset, dimension)), new Block[problem.Constraints.Length]);
             foreach (var k in VariablesOf(player, stage: 2))
             {
-                for (var lane = 1; lane < Points.PerBlock; lane++)
-                    MultistartSampler.Draw([Domains[k]], [profile[k]], lane, random, new(ref new Points(block, dimension)[lane, k - offset]));
+                var values = Points.Flat(block.AsSpan(k - offset, 1));
+                for (var lane = 1; lane < values.Length; lane++)
+                    MultistartSampler.Draw([Domains[k]], [profile[k]], lane, random, values.Slice(lane, 1));
                 block[k - offset] = Domains[k].Clamp(block[k - offset]);
             }
 

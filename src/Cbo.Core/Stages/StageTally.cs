@@ -9,12 +9,14 @@ internal readonly record struct StageTally(double Tried, double Unsettled, doubl
 {
     public const int Length = 5;
 
-    public static StageTally operator +(StageTally a, StageTally b) => From([.. a.ToNumbers().Zip(b.ToNumbers(), (x, y) => x + y)]);
+    public static StageTally operator +(StageTally a, StageTally b) =>
+        From([.. a.ToNumbers().Zip(b.ToNumbers(), (x, y) => x + y)]);
 
     public static StageTally Of(LaterPlay play) => new(
         Tried: 1, play.Ending == Ending.Unsettled ? 1 : 0, play.Ending == Ending.NoReply ? 1 : 0, play.IsOneOfSeveral ? 1 : 0, 0);
 
-    public static StageTally From(ReadOnlySpan<double> numbers) => new(numbers[0], numbers[1], numbers[2], numbers[3], numbers[4]);
+    public static StageTally From(ReadOnlySpan<double> numbers) =>
+        new(numbers[0], numbers[1], numbers[2], numbers[3], numbers[4]);
 
     public double[] ToNumbers() => [Tried, Unsettled, NoReply, Several, SeveralAtAnswer];
 
@@ -23,7 +25,7 @@ internal readonly record struct StageTally(double Tried, double Unsettled, doubl
         if (Several > 0)
         {
             yield return $"The later game has several equilibria after {Share(Several)}, "
-                + $"{(SeveralAtAnswer > 0 ? "the answer's among them" : "but only one was found after the answer's")}. "
+                + $"{(SeveralAtAnswer > 0 ? "the answer's among them" : "but not after the answer's")}. "
                 + "Of those found, cbo took the one that is best for the earlier movers together.";
         }
 

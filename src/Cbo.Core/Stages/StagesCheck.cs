@@ -22,10 +22,12 @@ internal sealed class StagesCheck(GameModel game, SolverSettings settings)
 
     public override IStatelessRound Open(double[] profile, long attempt) => new Round(this, profile, attempt);
 
-    public override (ProfileCheck Check, double[] Tally) Read(double[] profile, IReadOnlyList<double[]> reports, CancellationToken cancellation)
+    public override (ProfileCheck Check, double[] Tally) Read(
+        double[] profile, IReadOnlyList<double[]> reports, CancellationToken cancellation)
     {
-        var tally = reports.Aggregate(default(StageTally), (sum, report) => sum + StageTally.From(report.AsSpan(^StageTally.Length)));
-        return (Verifier.Read(profile, [.. reports.Select(report => report[..^StageTally.Length])], cancellation), tally.ToNumbers());
+        var tally = reports.Select(report => StageTally.From(report.AsSpan(^StageTally.Length))).Aggregate((a, b) => a + b);
+        var check = Verifier.Read(profile, [.. reports.Select(report => report[..^StageTally.Length])], cancellation);
+        return (check, tally.ToNumbers());
     }
 
     public override IEnumerable<string> NotesOn(double[] tally) => StageTally.From(tally).Notes();
@@ -41,7 +43,8 @@ internal sealed class StagesCheck(GameModel game, SolverSettings settings)
 
         public Round(StagesCheck check, double[] profile, long attempt)
         {
-            (_check, _layout, _attempt, _whole) = (check, check.Layout, attempt, check.Verifier.Open(profile, attempt, searches: false));
+            (_check, _layout, _attempt) = (check, check.Layout, attempt);
+            _whole = check.Verifier.Open(profile, attempt, searches: false);
             var later = _layout.LaterGameAfter(profile);
             _laterVerifier = new Verifier(later, Domain.AllOf(later), check._settings);
             _later = _laterVerifier.Open(profile, attempt, searches: true);
@@ -62,7 +65,7 @@ internal sealed class StagesCheck(GameModel game, SolverSettings settings)
             return [.. reports, .. tally.ToNumbers()];
         }
 
-        /// <summary>The report keeps the worse of a player's two checks, and no proof, since the later games were searched.</summary>
+        /// <summary>The report keeps the worse of a player's two checks, and no proof.</summary>
         private StageTally CheckEarlyMove(int player, int early, CheckReport report, CancellationToken cancellation)
         {
             var profile = _whole.Profile;

@@ -5,7 +5,8 @@ using Cbo.Solving;
 namespace Cbo.Stages;
 
 /// <summary>Backward induction: the early movers look for an equilibrium of the <see cref="EarlyGame"/>.</summary>
-internal sealed class StagesMethod(GameModel game, SolverSettings settings) : BestReplyMethod(new StagesCheck(game, settings), settings)
+internal sealed class StagesMethod(GameModel game, SolverSettings settings)
+    : BestReplyMethod(new StagesCheck(game, settings), settings)
 {
     protected override SearchedGame Searched(double[] reference, CancellationToken cancellation)
     {

@@ -13,14 +13,11 @@ internal sealed class TieBreak(StageLayout layout, double[] profile, int player,
     // The early movers' share of the cost, when both are measured by how much they vary. Its square is near rounding.
     private const double Trace = 1e-7;
 
-    private readonly int _offset = layout.Game.Players[player].Offset, _dimension = layout.Game.Players[player].Dimension;
-    private readonly double _earlyCost = layout.EarlyCostOf(profile, cancellation);
-    private double _ownCost, _weight;
+    // In units of the scales: a step that no error of a solve explains.
+    private const double Apart = 1e-3;
 
-    /// <returns>The profile with that reply, or null if the player's own move is it. The tie remains to be confirmed.</returns>
-    public static double[]? Find(
-        StageLayout layout, BestReplyDynamics dynamics, double[] profile, int player, NoiseKey key, CancellationToken cancellation) =>
-        new TieBreak(layout, profile, player, cancellation).Find(dynamics, key);
+    private readonly int _offset = layout.Game.Players[player].Offset, _dimension = layout.Game.Players[player].Dimension;
+    private double _earlyCost, _ownCost, _weight;
 
     public bool IsSmooth() => false;
 
@@ -35,23 +32,47 @@ internal sealed class TieBreak(StageLayout layout, double[] profile, int player,
     private static double Variation(ReadOnlySpan<double> changes) =>
         changes.ToArray().Select(Math.Abs).Where(double.IsNormal).DefaultIfEmpty(0).Average();
 
-    private double[]? Find(BestReplyDynamics dynamics, NoiseKey key)
+    /// <summary>Whether a short step along some variable, which the constraints may turn, leaves the cost as it is.</summary>
+    private static bool IsFlat(Subproblem subproblem, double[] strategy)
+    {
+        var (here, axis) = (subproblem.Try(strategy).Cost, new double[strategy.Length]);
+        for (var k = 0; k < axis.Length; k++)
+        {
+            Array.Clear(axis);
+            axis[k] = subproblem.Scales[k];
+            var costs = subproblem.Along(strategy, axis, Vector512.Create(1, -1, 0.1, -0.1, 0.03, -0.03, 0.01, -0.01));
+            for (var lane = 0; lane < Points.PerBlock; lane++)
+            {
+                if (subproblem.Distance(strategy, subproblem.MoveOnLastLine(lane).Point) > Apart
+                    && costs[lane] - here <= Trace * Apart * Math.Abs(here))
+                    return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <returns>The profile with that reply, or null if the player's own move is it. The tie remains to be confirmed.</returns>
+    public double[]? Find(BestReplyDynamics dynamics, NoiseKey key)
     {
         var (evaluated, strategy) = (layout.Game.At(profile), profile[_offset..(_offset + _dimension)]);
         var subproblem = dynamics.SubproblemOf(evaluated, profile, player, this);
+        if (!layout.IsSmall && !subproblem.HasDiscrete && !IsFlat(dynamics.SubproblemOf(evaluated, profile, player), strategy))
+            return null;
+
         var (probes, random) = (Points.Repeat(strategy), new RandomSequence(key));
         for (var k = 0; k < _dimension; k++)
         {
             for (var lane = 1; lane < Points.PerBlock; lane++)
             {
-                var domain = subproblem.Domains[k];
-                new Points(probes, _dimension)[lane, k] = domain.Clamp(domain.Reflect(strategy[k], random.Signed() * domain.Width));
+                var (domain, step) = (subproblem.Domains[k], random.Signed() * subproblem.Domains[k].Width);
+                new Points(probes, _dimension)[lane, k] = domain.Clamp(domain.Reflect(strategy[k], step));
             }
         }
 
         Span<Block> costs = [Block.Zero];
         subproblem.Problem.Evaluate(probes, costs);
-        _ownCost = costs[0][0];
+        (_ownCost, _earlyCost) = (costs[0][0], layout.EarlyCostOf(profile, cancellation));
         costs[0] -= Vector512.Create(_ownCost);
         var (own, early) = (Variation(Points.Flat(costs)), Variation(EarlyChanges(probes)));
         if (early == 0)

@@ -22,6 +22,7 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
     /// <summary>Small games can afford a far finer search than the least that any player gets.</summary>
     public static MultistartOptions OptionsFor(GameModel game) => game.Variables.Count switch
     {
+        _ when game.InnerVariables > MultistartOptions.SmallGame => new(Passes: 1, Samples: 192, Basins: 4, WideRestarts: 0),
         _ when game.IsCostly => new(Passes: 2, Samples: 256, Basins: 4, WideRestarts: 1),
         <= MultistartOptions.SmallGame => new(Passes: 3, Samples: 4096, Basins: 8, WideRestarts: 4),
         <= MultistartOptions.MediumGame => new(Passes: 2, Samples: 2048, Basins: 4, WideRestarts: 2),
@@ -56,7 +57,8 @@ internal sealed class DeviationSearch(GameModel game, double tolerance)
             var points = new ExactPoints(problem, subproblem.Domains, round.Profile);
             var effort = problem.SwitchCount > 0 ? _options.Basins : 1;
             var key = round.Key.With(player).With(-1);
-            search.TryExactPoints(new(subproblem, points, effort, key) { IsCostly = game.IsCostly }, start);
+            var guesses = game.IsCostly ? _options.Passes * _options.Samples / 4 : int.MaxValue;
+            search.TryExactPoints(new(subproblem, points, effort, key) { MostGuesses = guesses }, start);
         }
 
         var allowed = new RegretTolerance(subproblem, round, player, current, tolerance);

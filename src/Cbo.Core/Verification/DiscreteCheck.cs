@@ -20,8 +20,8 @@ internal sealed class DiscreteCheck
 
     private const int FactorToProve = 8;
 
-    // Only finds a start for each assignment's own check.
-    private static readonly MultistartOptions Preliminary = new(Passes: 1, Samples: 1024, Basins: 1, WideRestarts: 0);
+    // Assignments that get a check each. If the player's own has a proof, the others are likely to have one, which is quick.
+    private const int MostSearched = 64, MostProved = 4096;
 
     private readonly GameModel _game;
     private readonly SolverSettings _settings;
@@ -49,14 +49,21 @@ internal sealed class DiscreteCheck
         if (!domains.Any(domain => domain.IsDiscrete))
             return;
 
-        var subproblem = new Subproblem(problem, domains, current.Point, Horizon, DeviationSearch.ConstraintsOf(_game, problem, _round));
+        var constraints = DeviationSearch.ConstraintsOf(_game, problem, _round);
+        var subproblem = new Subproblem(problem, domains, current.Point, Horizon, constraints)
+        {
+            Newton = HeldNewton.For(_game, _domains, player, _round.Evaluated, cancellation),
+        };
         if (subproblem.IsMagnified)
             current = current with { Cost = subproblem.CostsWithoutRepair(Points.Repeat(current.Point))[0] };
-        var checksEach = subproblem.HasContinuous && !_game.IsCostly && DiscreteSearch.Enumerates(subproblem, Preliminary)
-            && Domain.AssignmentsOf(domains) * _domains.Length * _domains.Length <= MostSetUp;
-        var options = checksEach ? Preliminary : OptionsFor(subproblem);
-        var moves = DiscreteSearch.Run(subproblem, subproblem.Try(current.Point), options, _round.Key.With(player))
-            .FindAll(move => domains.Where((domain, k) => domain.IsDiscrete && move.Point[k] != current.Point[k]).Any());
+        var (assignments, options, key) = (Domain.AssignmentsOf(domains), OptionsFor(subproblem), _round.Key.With(player));
+        var checksEach = subproblem.HasContinuous && !_game.IsCostly
+            && assignments <= (own.Proof is null ? MostSearched : MostProved)
+            && assignments * _domains.Length * _domains.Length <= MostSetUp;
+        var moves = checksEach
+            ? DiscreteSearch.Others(subproblem, current.Point, key)
+            : DiscreteSearch.Run(subproblem, subproblem.Try(current.Point), options, key)
+                .FindAll(move => domains.Where((domain, k) => domain.IsDiscrete && move.Point[k] != current.Point[k]).Any());
 
         // The bound is NaN as soon as one assignment has no proof.
         var isExhaustive = checksEach || (!subproblem.HasContinuous && DiscreteSearch.Enumerates(subproblem, options));
@@ -80,7 +87,8 @@ internal sealed class DiscreteCheck
     private static CheckReport Unmoved(Move current)
     {
         var report = new CheckReport(new double[CheckReport.Scalars + current.Point.Length]);
-        (report.Outcome, report.Regret) = double.IsFinite(current.Cost) ? (CheckOutcome.NoGain, 0) : (CheckOutcome.Undefined, double.NaN);
+        (report.Outcome, report.Regret) =
+            double.IsFinite(current.Cost) ? (CheckOutcome.NoGain, 0) : (CheckOutcome.Undefined, double.NaN);
         report.Prove(ProofKind.Enumeration, regretBound: 0);
         current.Point.CopyTo(report.BestMove);
         return report;
@@ -111,7 +119,14 @@ internal sealed class DiscreteCheck
     private (Move Best, double Gap) CheckAssignment(Subproblem subproblem, int player, Move move, CheckReport total)
     {
         if (!move.IsAdmissible)
-            return (move, subproblem.RulesOutAssignment(move.Point) ? 0 : double.NaN);
+        {
+            if (subproblem.RulesOutAssignment(move.Point))
+                return (move, 0);
+            var options = DeviationSearch.OptionsFor(_game) with { Passes = 1, Basins = 0, WideRestarts = 0 };
+            move = subproblem.InContinuous(move.Point, (part, start) => GlobalSearch.Run(part, start, options, _round.Key).Best);
+            if (!move.IsAdmissible)
+                return (move, double.NaN);
+        }
 
         var profile = _round.Profile.ToArray();
         move.Point.CopyTo(profile, _game.Players[player].Offset);
@@ -138,9 +153,8 @@ internal sealed class DiscreteCheck
         var (gain, reached) = (current.Cost - best.Cost, current.Cost - report.Regret);
         if (report.Outcome == CheckOutcome.Unbounded || best.Cost >= reached)
             return;
-        var isExcused = (!subproblem.IsMagnified && IsTie(subproblem, player, reached, best)) || (_hasContinuous
-            && reached - best.Cost <= _settings.Tolerance
-                * new RegretTolerance(subproblem, _continuous.Value.Round, player, current, _settings.Tolerance).RivalsStake(best));
+        var isExcused = (!subproblem.IsMagnified && IsTie(subproblem, player, reached, best))
+            || (_hasContinuous && reached - best.Cost <= RivalsError(subproblem, player, current, best));
         var unboundedness = new UnboundednessTest(subproblem, _round.DomainsOf(player).ToArray());
         if (!isExcused)
         {
@@ -151,6 +165,10 @@ internal sealed class DiscreteCheck
         report.Regret = subproblem.IsMagnified && gain < PlayerProblem.Tiny ? 0 : gain;
         best.Point.CopyTo(report.BestMove);
     }
+
+    /// <summary>What the error of the rivals' continuous variables could add to a gain.</summary>
+    private double RivalsError(Subproblem subproblem, int player, Move current, Move move) => _settings.Tolerance
+        * new RegretTolerance(subproblem, _continuous.Value.Round, player, current, _settings.Tolerance).RivalsStake(move);
 
     private bool IsTie(Subproblem subproblem, int player, double cost, Move move) =>
         DiscreteTolerance.IsTie(_game, _domains, _round.Profile, player, cost, move, subproblem.Cancellation);

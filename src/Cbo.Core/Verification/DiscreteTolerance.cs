@@ -33,11 +33,13 @@ internal static class DiscreteTolerance
 
         var (_, offset, dimension, _) = game.Players[player];
         var discrete = Enumerable.Range(offset, domains.Length).Select(k => k % domains.Length).Where(k => domains[k].IsDiscrete);
-        return discrete.Take(MostNeighbours).Any(k => Excuses(k, places: 1) || Excuses(k, places: -1));
+        double[] moved = [.. profile[..offset], .. move.Point, .. profile[(offset + dimension)..]];
+        return discrete.Take(MostNeighbours)
+            .Any(k => Excuses(profile, k, 1) || Excuses(profile, k, -1) || Excuses(moved, k, 1) || Excuses(moved, k, -1));
 
-        bool Excuses(int k, int places)
+        bool Excuses(double[] from, int k, int places)
         {
-            double[] neighbour = [.. profile[..k], domains[k].Step(profile[k], places), .. profile[(k + 1)..]];
+            double[] neighbour = [.. from[..k], domains[k].Step(from[k], places), .. from[(k + 1)..]];
             var pair = Points.Repeat(neighbour.AsSpan(offset, dimension));
             new Points(pair, dimension).Write(1, move.Point);
             Span<Block> costs = [Block.Zero];

@@ -30,6 +30,15 @@ public class CheckpointTests
         AssertSurvivesReloading(Methods.Create(new AlteredGame(formulas), settings));
     }
 
+    [Theory]
+    [InlineData("discrete/whole-cournot", 20)]
+    [InlineData("discrete/entry-with-quantities", 3)]
+    [InlineData("discrete/none-pennies", null)]
+    [InlineData("stages/ultimatum", 2)]
+    [InlineData("stages/stackelberg", null)]
+    public void Best_replies_in_turn_can_be_saved_and_loaded_after_every_round(string name, int? equilibria) =>
+        AssertSurvivesReloading(Methods.Create(AnsweredGames.Load(name), new SolverSettings { Equilibria = equilibria }));
+
     [Fact]
     public void Newton_steps_in_many_parts_can_be_saved_and_loaded_after_every_round()
     {
@@ -66,6 +75,7 @@ public class CheckpointTests
             (actual.Fingerprint, actual.Verdict, actual.Reason, actual.Rounds, actual.Evaluations));
         Assert.Equal((expected.NoneExists, expected.Complete), (actual.NoneExists, actual.Complete));
         Assert.Equal(expected.History, actual.History);
+        Assert.Equal(expected.Notes, actual.Notes);
     }
 
     private static T Reload<T>(T from, T to) where T : ICheckpointed

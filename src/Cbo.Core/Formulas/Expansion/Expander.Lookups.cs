@@ -1,3 +1,4 @@
+using Cbo.Files;
 using Cbo.Formulas.Graphs;
 using Cbo.Formulas.Syntax;
 
@@ -60,8 +61,10 @@ internal sealed partial class Expander
             ({ Items: { } items }, false) =>
                 Pick(position, KeyIndex.Run(1, items.Length), "index", entry => ItemOf(items[entry], position + 1)),
             (_, false) => throw reference.Parts[position].At.Error($"'{reference.Name}' does not take this many indexes."),
-            ({ Items: not null }, _) => throw reference.At.Error($"'{reference.Name}' is a list of lists, so it needs another index."),
-            ({ Label: not null }, _) => throw reference.At.Error($"'{reference.Name}' has labels, and a variable can pick only numbers."),
+            ({ Items: not null }, _) =>
+                throw reference.At.Error($"'{reference.Name}' is a list of lists, so it needs another index."),
+            ({ Label: not null }, _) =>
+                throw reference.At.Error($"'{reference.Name}' has labels, and a variable can pick only numbers."),
             _ => datum.Term,
         };
 
@@ -71,10 +74,11 @@ internal sealed partial class Expander
                 return itemOf(Find(keys, reference, position, scope, noun));
 
             var (index, at) = (new Term(indexes[position].Tag), reference.Parts[position].At);
+            var lack = $"This index depends on a variable, and '{reference.Name}' has no {noun}";
             foreach (var value in SomeValuesOf(index.Node, at))
             {
                 if (_guards == 0 && keys.Find(((Value)value).Key) == KeyIndex.Missing)
-                    throw NoSuchIndex($"This index depends on a variable, and '{reference.Name}' has no {noun}", value, keys, at, scope);
+                    throw NoSuchIndex(lack, value, keys, at, scope);
             }
 
             Term picked = double.NaN;
@@ -89,7 +93,7 @@ internal sealed partial class Expander
     }
 
     /// <summary>Values that an index really takes. To list them all could take as long as to solve the game.</summary>
-    private double[] SomeValuesOf(int index, Files.Location at)
+    private double[] SomeValuesOf(int index, Location at)
     {
         if (_indexValues.TryGetValue(index, out var known))
             return known;
@@ -108,7 +112,8 @@ internal sealed partial class Expander
 
         budget.Spend(nodes.Count);
         var values = new Dictionary<int, double>();
-        return _indexValues[index] = [.. Enumerable.Range(0, RanksTried).Append(int.MaxValue).Select(ValueAt).Where(double.IsFinite).Distinct()];
+        return _indexValues[index] =
+            [.. Enumerable.Range(0, RanksTried).Append(int.MaxValue).Select(ValueAt).Where(double.IsFinite).Distinct()];
 
         // Operands come before their users.
         double ValueAt(int rank)
