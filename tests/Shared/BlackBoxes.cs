@@ -1,4 +1,5 @@
 using Cbo.Games;
+using Cbo.Lanes;
 using Cbo.Solving;
 using static System.Math;
 
@@ -6,8 +7,11 @@ namespace Cbo.Testing;
 
 /// <summary>A game as one joint simulation of the players' costs, which counts its runs.</summary>
 /// <param name="Dimension">How many of the variables each player has.</param>
-/// <param name="Costs">Of the profile, and of two standard normal shocks in which they are linear, so that zeros give the mean.</param>
-internal sealed record BlackBox(string Name, int Dimension, (double Min, double Max)[] Ranges, Func<double[], double[], double[]> Costs)
+/// <param name="Costs">
+/// Of the profile, and of two standard normal shocks in which they are linear, so that zeros give the mean.
+/// </param>
+internal sealed record BlackBox(
+    string Name, int Dimension, (double Min, double Max)[] Ranges, Func<double[], double[], double[]> Costs)
 {
     /// <summary>How the shocks are drawn, if there are any.</summary>
     public Shocks Shocks { get; init; }
@@ -16,7 +20,8 @@ internal sealed record BlackBox(string Name, int Dimension, (double Min, double 
     {
         var game = new GameBuilder(Name);
         var players = Enumerable.Range(1, Ranges.Length / Dimension).Select(number => game.AddPlayer($"p{number}")).ToArray();
-        var choices = Ranges.Select((range, k) => players[k / Dimension].AddVariable($"x{k + 1}", range.Min, range.Max)).ToArray();
+        var choices = Ranges.Select((range, k) => players[k / Dimension].AddVariable($"x{k + 1}", range.Min, range.Max))
+            .ToArray();
         var simulation = Shocks == Shocks.None ? new Simulation((profile, costs) => Run(profile, 0, costs)) : new Simulation(Run);
         Array.ForEach(players, player => player.Minimize(simulation));
         return game.Build();
@@ -27,17 +32,15 @@ internal sealed record BlackBox(string Name, int Dimension, (double Min, double 
             for (var k = 0; k < x.Length; k++)
                 x[k] = profile[choices[k]];
             onRun?.Invoke(x, sample);
-            var key = new Lanes.NoiseKey((ulong)sample);
+            var key = new NoiseKey((ulong)sample);
             if (Shocks == Shocks.Independent)
                 key = x.Aggregate(key, (mixed, value) => mixed.With(BitConverter.DoubleToInt64Bits(value)));
             Costs(x, Shocks == Shocks.None ? [0, 0] : [Normal(key.With(1)), Normal(key.With(2))]).CopyTo(costs);
         }
     }
 
-    /// <summary>The equilibria of the mean game, by the default method without a budget.</summary>
-    public IReadOnlyList<Answer> Equilibria() => Exactly(new() { Equilibria = HasSeveral ? 8 : 1 }).Solve(Mean).Equilibria!;
-
-    public bool HasSeveral { get; init; }
+    /// <summary>The equilibrium of the mean game, by the default method without a budget.</summary>
+    public IReadOnlyList<Answer> Equilibria() => Exactly(new() { Equilibria = 1 }).Solve(Mean).Equilibria!;
 
     /// <summary>Each player's regret in the mean game.</summary>
     public double[] TrueRegrets(Answer answer) => [.. Exactly(new())
@@ -52,7 +55,8 @@ internal sealed record BlackBox(string Name, int Dimension, (double Min, double 
 
     private static GameSolver Exactly(SolverSettings settings) => new() { Settings = settings, Threads = 1 };
 
-    private static double Normal(Lanes.NoiseKey key) => Sqrt(-2 * Log(1 - key.With(1).Uniform())) * Cos(Tau * key.With(2).Uniform());
+    private static double Normal(NoiseKey key) =>
+        Sqrt(-2 * Log(1 - key.With(1).Uniform())) * Cos(Tau * key.With(2).Uniform());
 }
 
 internal enum Shocks
@@ -72,7 +76,8 @@ internal static class BlackBoxes
     public static BlackBox P1 { get; } = new("P1", 1, [(-5, 10), (0, 15)], (x, _) =>
     {
         var (bend, wave) = (x[1] - (5.1 * Pow(x[0] / Tau, 2)) - 6, ((1 - (1 / (8 * PI))) * Cos(x[0])) + 1);
-        return [Pow(bend + (5 / PI * x[0]), 2) + (10 * wave), -Sqrt((10.5 - x[0]) * (x[0] + 5.5) * (x[1] + 0.5)) - (bend * bend / 30) - (wave / 3)];
+        var root = Sqrt((10.5 - x[0]) * (x[0] + 5.5) * (x[1] + 0.5));
+        return [Pow(bend + (5 / PI * x[0]), 2) + (10 * wave), -root - (bend * bend / 30) - (wave / 3)];
     });
 
     public static BlackBox[] OfTwo { get; } =
@@ -80,9 +85,13 @@ internal static class BlackBoxes
         new("logit prices", 1, [(1, 6), (1, 6)], (p, _) => Logit(p, [2, 2.4], spread: 0.25)),
         new("lopsided contest", 1, [(0, 3), (0, 3)], (x, _) => Each(2, i => x[i] - ((1 + (2 * i)) * x[i] / x.Sum()))),
         new("badly scaled", 1, [(0, 1e-3), (0, 5e5)], (x, _) =>
-            [(1e-6 * (Exp((4e3 * x[0]) - (x[1] / 2e5)) - (9e3 * x[0]))) + Sin(x[1] / 1e5), 1e9 + (1e4 * Cosh((x[1] / 4e4) - 1 - (3e3 * x[0])))]),
+        [
+            (1e-6 * (Exp((4e3 * x[0]) - (x[1] / 2e5)) - (9e3 * x[0]))) + Sin(x[1] / 1e5),
+            1e9 + (1e4 * Cosh((x[1] / 4e4) - 1 - (3e3 * x[0]))),
+        ]),
         new("on a bound", 1, [(0, 10), (0, 2)], (q, _) => Each(2, i => (0.3 * Pow(q[i], 1.2)) - (q[i] * 20 * Exp(-q.Sum() / 4)))),
-        new("local traps", 1, [(-4, 4), (-4, 4)], (x, _) => [Rippled(x[0] - 1.3 - (0.3 * x[1])), Rippled(x[1] + 0.9 + (0.5 * Sin(x[0])))]),
+        new("local traps", 1, [(-4, 4), (-4, 4)], (x, _) =>
+            [Rippled(x[0] - 1.3 - (0.3 * x[1])), Rippled(x[1] + 0.9 + (0.5 * Sin(x[0])))]),
         new("spiralling replies", 1, [(-2, 2), (-2, 2)], (x, _) =>
             [Cosh(x[0] - 0.3) + (4 * x[0] * Sin(x[1] - 0.4)), Cosh(x[1] + 0.2) - (5 * x[1] * Tanh(x[0] + 0.5))]),
         P1,
@@ -90,7 +99,8 @@ internal static class BlackBoxes
 
     public static BlackBox[] OfSix { get; } =
     [
-        new("six firms", 1, Box(6, 1, 100), (q, _) => Each(6, i => ((10 - i) * q[i]) + (0.1 * Pow(q[i], 1.9)) - (q[i] * Pow(5000 / q.Sum(), 1 / 1.1)))),
+        new("six firms", 1, Box(6, 1, 100), (q, _) =>
+            Each(6, i => ((10 - i) * q[i]) + (0.1 * Pow(q[i], 1.9)) - (q[i] * Pow(5000 / q.Sum(), 1 / 1.1)))),
         new("three fronts", 3, Box(6, 0.01, 2), (x, _) => Each(2, i => Enumerable.Range(0, 3).Sum(front =>
             (0.2 * Pow(x[(3 * i)..((3 * i) + 3)].Sum(), 2) / 3) + ((0.4 + (0.3 * i)) * x[(3 * i) + front])
             - ((1 + front) * x[(3 * i) + front] / (x[front] + x[3 + front]))))),
@@ -100,7 +110,8 @@ internal static class BlackBoxes
             return Pow(1000, i) * (Exp(2 * a) - ((2 + (2 * rival) + b) * a) + (b * b) - ((0.6 + i) * Log(0.1 + b)));
         })),
         new("traps in six", 2, Box(6, -3, 3), (x, _) => Each(3, i =>
-            TwoWells(x[2 * i] - (0.2 * x[((2 * i) + 3) % 6])) + Log(Cosh(x[(2 * i) + 1] - (0.5 * x[2 * i]) + (0.4 * x[((2 * i) + 2) % 6]))))),
+            TwoWells(x[2 * i] - (0.2 * x[((2 * i) + 3) % 6]))
+                + Log(Cosh(x[(2 * i) + 1] - (0.5 * x[2 * i]) + (0.4 * x[((2 * i) + 2) % 6]))))),
     ];
 
     /// <summary>Duopolies in which the price has a standard deviation of 15%.</summary>
@@ -117,12 +128,15 @@ internal static class BlackBoxes
     /// <summary>Smooth games that have no equilibrium in pure strategies.</summary>
     public static BlackBox[] WithNone { get; } =
     [
-        new("steep contest", 1, Box(2, 0, 1), (x, z) => Each(2, i => x[i] - ((1 + (0.15 * z[0])) * Pow(x[i], 3) / (Pow(x[0], 3) + Pow(x[1], 3))))),
+        new("steep contest", 1, Box(2, 0, 1), (x, z) =>
+            Each(2, i => x[i] - ((1 + (0.15 * z[0])) * Pow(x[i], 3) / (Pow(x[0], 3) + Pow(x[1], 3))))),
         new("hide and seek", 1, Box(2, 0, 1), (x, z) => Each(2, i => (1 - (2 * i)) * Pow(x[0] - x[1], 2) * (1 + (0.15 * z[0])))),
     ];
 
-    private static BlackBox Duopoly(string name, Shocks shocks, double most, double[] costs, Func<double, double, double> price) =>
-        new(name, 1, Box(2, 0, most), (q, z) => Each(2, i => q[i] * (costs[i] - price(q.Sum(), 1 + (0.15 * z[0]))))) { Shocks = shocks };
+    private static BlackBox Duopoly(string name, Shocks shocks, double most, double[] costs,
+        Func<double, double, double> price) =>
+        new(name, 1, Box(2, 0, most), (q, z) => Each(2, i => q[i] * (costs[i] - price(q.Sum(), 1 + (0.15 * z[0])))))
+            { Shocks = shocks };
 
     private static double[] Each(int count, Func<int, double> cost) => [.. Enumerable.Range(0, count).Select(cost)];
 

@@ -32,7 +32,10 @@ internal sealed record ProgramEntry(string Name, bool IsJoint, bool IsNoisy, Loc
         {
             var first = firsts[entry.Name];
             if ((first.IsJoint != entry.IsJoint ? "joint" : first.IsNoisy != entry.IsNoisy ? "noisy" : null) is { } key)
-                throw entry.At.Error($"Only some players say {key} = true of the program '{entry.Name}'. Say it for all or for none.");
+            {
+                throw entry.At.Error(
+                    $"Only some players say {key} = true of the program '{entry.Name}'. Say it for all or for none.");
+            }
         }
     }
 }

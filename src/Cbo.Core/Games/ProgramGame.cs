@@ -16,7 +16,8 @@ internal sealed class ProgramGame : GameModel, ISimulatedGame
     private readonly BatchFunction?[] _objectives;
 
     /// <param name="programs">Each player's program, or null for a formula.</param>
-    public ProgramGame(GameModel formulas, ProgramEntry?[] programs, IReadOnlyDictionary<string, Datum> parameters, LocalCode code)
+    public ProgramGame(
+        GameModel formulas, ProgramEntry?[] programs, IReadOnlyDictionary<string, Datum> parameters, LocalCode code)
         : base(formulas.Name, formulas.Players, formulas.Variables, formulas.Constraints)
     {
         (_formulas, _objectives) = (formulas, new BatchFunction?[programs.Length]);

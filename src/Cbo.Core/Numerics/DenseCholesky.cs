@@ -3,7 +3,9 @@ using Cbo.Lanes;
 
 namespace Cbo.Numerics;
 
-/// <summary>A dense positive definite matrix as U'U, with U upper triangular. All sums run in one order on any processor.</summary>
+/// <summary>
+/// A dense positive definite matrix as U'U, with U upper triangular. All sums run in one order on any processor.
+/// </summary>
 internal sealed class DenseCholesky
 {
     private readonly double[][] _upper;

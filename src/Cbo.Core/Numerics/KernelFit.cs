@@ -3,6 +3,11 @@ using Cbo.Lanes;
 
 namespace Cbo.Numerics;
 
+/// <summary>What is believed of a function before any data.</summary>
+/// <param name="LengthWeight">The precision of a log-normal prior on each length scale, whose median is 1.</param>
+/// <param name="MostNugget">The largest share of the variance that may be put down to detail too fine for the data.</param>
+internal readonly record struct KernelPrior(double LeastLength, double LengthWeight, double MostNugget);
+
 /// <summary>
 /// Chooses a Gaussian process's variance, length scales and nugget by their marginal likelihood (Rasmussen and Williams 2006,
 /// section 5.4). The kernel is rational quadratic, which is as smooth as a Gaussian one, and less sure of a single scale.
@@ -12,31 +17,27 @@ internal sealed class KernelFit
     // The least nugget keeps the covariance matrix definite in doubles.
     private const double LeastNugget = 1e-11, FirstNugget = 1e-8;
 
-    private const double LeastLength = 4e-3, MostLength = 20, LeastVariance = 1e-6, MostVariance = 1e9;
+    private const double MostLength = 20, LeastVariance = 1e-6, MostVariance = 1e9;
 
-    // A weak log-normal prior on each length, about the size of the data's box, which decides where the data can't.
-    private const double LengthPriorWeight = 0.3;
-
-    private const int Steps = 12, VarianceStepsWithNoise = 3;
+    private const int Steps = 12, VarianceSteps = 3;
 
     private static readonly double[] FirstLengths = [0.03, 0.12, 0.5, 2];
 
     private readonly double[][] _points;
     private readonly double[] _values;
-    private readonly double[][]? _noise;
+    private readonly double[][]? _known;
     private readonly int _dimension;
     private double _nugget = FirstNugget;
 
     /// <param name="points">In a box whose sides are about 1.</param>
     /// <param name="values">With a mean of 0 and a variance of about 1.</param>
-    /// <param name="noise">The covariance of the values' errors, or null if they have none.</param>
-    /// <param name="mostNugget">The largest share of the variance that may be put down to detail too fine for the data.</param>
-    public KernelFit(double[][] points, double[] values, double[][]? noise, double mostNugget, CancellationToken cancellation)
+    /// <param name="known">The part of the values' covariance that is not fitted, such as that of noise. It may be null.</param>
+    public KernelFit(double[][] points, double[] values, double[][]? known, KernelPrior prior, CancellationToken cancellation)
     {
-        (_points, _values, _noise, _dimension) = (points, values, noise, points[0].Length);
+        (_points, _values, _known, _dimension) = (points, values, known, points[0].Length);
         InverseLengths = new double[_dimension];
-        Factor = Condition();
-        var (length, variance, _) = FirstLengths.Select(Try).MinBy(trial => trial.Score);
+        var (length, variance, _) = FirstLengths.Where(first => first >= prior.LeastLength).Select(first => Try(first, prior))
+            .MinBy(trial => trial.Score);
         Variance = variance;
 
         // Resilient propagation (Riedmiller and Braun 1993) on the logarithms, which needs only the slopes' signs.
@@ -52,8 +53,8 @@ internal sealed class KernelFit
             var slopes = RefitVariance();
             for (var k = 0; k < logs.Length && step < Steps; k++)
             {
-                var (least, most) = k < _dimension ? (LeastLength, MostLength) : (LeastNugget, mostNugget);
-                var slope = slopes[k] + (k < _dimension ? LengthPriorWeight * logs[k] : 0);
+                var (least, most) = k < _dimension ? (prior.LeastLength, MostLength) : (LeastNugget, prior.MostNugget);
+                var slope = slopes[k] + (k < _dimension ? prior.LengthWeight * logs[k] : 0);
                 steps[k] *= slope * before[k] < 0 ? 0.5 : slope * before[k] > 0 ? 1.2 : 1;
                 logs[k] = Math.Clamp(logs[k] - (slope > 0 ? steps[k] : -steps[k]), VectorMath.Log(least), VectorMath.Log(most));
                 before[k] = slope;
@@ -68,7 +69,7 @@ internal sealed class KernelFit
     public double Variance { get; private set; } = 1;
 
     /// <summary>Of the values' covariance matrix.</summary>
-    public DenseCholesky Factor { get; private set; }
+    public DenseCholesky Factor { get; }
 
     /// <summary>The kernel, of a squared distance in lengths. It takes no exponential.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -78,15 +79,15 @@ internal sealed class KernelFit
         return Block.One / (root * root);
     }
 
-    private (double Length, double Variance, double Score) Try(double length)
+    private (double Length, double Variance, double Score) Try(double length, KernelPrior prior)
     {
         Array.Fill(InverseLengths, 1 / length);
         (Variance, _nugget) = (1, FirstNugget);
-        for (var step = 0; step < (_noise is null ? 1 : VarianceStepsWithNoise); step++)
+        for (var step = 0; step < (_known is null ? 1 : VarianceSteps); step++)
             RefitVariance();
-        Factor = Condition();
-        var (misfit, log) = (Vectors.Dot(_values, Factor.Solve(_values)), VectorMath.Log(length));
-        return (length, Variance, misfit + Factor.LogDeterminant + (LengthPriorWeight * _dimension * log * log));
+        var factor = Condition();
+        var (misfit, log) = (Vectors.Dot(_values, factor.Solve(_values)), VectorMath.Log(length));
+        return (length, Variance, misfit + factor.LogDeterminant + (prior.LengthWeight * _dimension * log * log));
     }
 
     /// <summary>The square root of the correlation of two points.</summary>
@@ -115,7 +116,7 @@ internal sealed class KernelFit
                 for (var j = i; j < matrix.Length; j++)
                 {
                     var root = Root(_points[i], _points[j]);
-                    matrix[i][j] = (Variance * ((root * root) + (i == j ? _nugget : 0))) + (_noise?[i][j] ?? 0);
+                    matrix[i][j] = (Variance * ((root * root) + (i == j ? _nugget : 0))) + (_known?[i][j] ?? 0);
                 }
             }
 
@@ -127,14 +128,14 @@ internal sealed class KernelFit
     }
 
     /// <summary>
-    /// Takes a fixed-point step in the variance (MacKay 1992), which is exact without noise. Gives the slopes of the negative
-    /// log likelihood there, in the logarithms of the lengths and of the nugget.
+    /// Takes a fixed-point step in the variance (MacKay 1992), which is exact if no part is known. Gives the slopes of
+    /// the negative log likelihood there, in the logarithms of the lengths and of the nugget.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private double[] RefitVariance()
     {
-        Factor = Condition();
-        var (weights, inverse) = (Factor.Solve(_values), Factor.Inverse());
+        var factor = Condition();
+        var (weights, inverse) = (factor.Solve(_values), factor.Inverse());
 
         // For each parameter, with D the covariance's derivative: the trace of the inverse times D, and w'Dw.
         var (expected, seen) = (new double[_dimension + 2], new double[_dimension + 2]);

@@ -53,24 +53,26 @@ internal static class Designs
     /// <summary>Profiles in the gaps between those that are known, by best-candidate sampling (Mitchell 1991).</summary>
     public static List<double[]> Fill(Domain[] box, IEnumerable<double[]> known, int count, RandomSequence random)
     {
-        var (all, widths) = (known.ToList(), box.Widths());
-        for (var added = 0; added < count; added++)
+        var open = Enumerable.Range(0, box.Length).Where(k => box[k].Width > 0).ToArray();
+        var taken = known.Select(profile => Array.ConvertAll(open, k => (profile[k] - box[k].From) / box[k].Width)).ToList();
+        var ones = Array.ConvertAll(open, _ => 1.0);
+        var profiles = new List<double[]>();
+        while (profiles.Count < count)
         {
-            all.Add(Enumerable.Range(0, Candidates)
-                .Select(_ => Array.ConvertAll(box, domain => domain.Clamp(domain.From + (random.Uniform() * domain.Width))))
-                .MaxBy(Room)!);
+            taken.Add(Enumerable.Range(0, Candidates).Select(_ => Array.ConvertAll(open, _ => random.Uniform())).MaxBy(Room)!);
+            profiles.Add(Array.ConvertAll(box, domain => domain.From));
+            foreach (var (k, share) in open.Zip(taken[^1]))
+                profiles[^1][k] = box[k].Clamp(box[k].From + (share * box[k].Width));
         }
 
-        return all[^count..];
+        return profiles;
 
         // Without the walls, the corners would get most of the profiles in a box of many variables.
-        double Room(double[] profile)
+        double Room(double[] shares)
         {
-            var room = double.PositiveInfinity;
-            for (var k = 0; k < box.Length; k++)
-                room = widths[k] > 0 ? Math.Min(room, 4 * box.Length * Math.Min(profile[k] - box[k].From, box[k].To - profile[k]) / widths[k]) : room;
-            foreach (var other in all)
-                room = Math.Min(room, Distance(profile, other, widths));
+            var room = shares.Aggregate(1.0, (least, share) => Math.Min(least, 4 * shares.Length * Math.Min(share, 1 - share)));
+            foreach (var other in taken)
+                room = Math.Min(room, Distance(shares, other, ones));
             return room;
         }
     }

@@ -1,4 +1,4 @@
-using Cbo.Model;
+using Cbo.Search;
 using Cbo.Solving;
 using Cbo.Verification;
 using static System.FormattableString;
@@ -23,16 +23,17 @@ internal sealed class EstimatedCheck
     private readonly EvaluationLog _log;
     private readonly Verifier _verifier;
     private readonly CheckRound _round;
-    private readonly double[] _reaches;
+    private readonly double[] _reaches, _shadowPrices;
     private readonly RegretEstimate?[] _estimates;
     private ProfileCheck? _check;
 
-    /// <param name="radii">How closely each variable has been located. A step of ordinary size is no shorter.</param>
+    /// <param name="region">Its centre is the profile. A step of ordinary size is no shorter than its radii.</param>
     /// <param name="allowance">At least <see cref="LeastAllowance"/>.</param>
-    public EstimatedCheck(EvaluationLog log, Verifier verifier, double[] profile, double[] radii, int allowance)
+    public EstimatedCheck(EvaluationLog log, Verifier verifier, TrustRegion region, int allowance)
     {
+        (var profile, _shadowPrices) = (region.Centre, region.ShadowPrices);
         (_log, _verifier, _round) = (log, verifier, verifier.Open(profile, attempt: log.Left, searches: true));
-        _reaches = [.. Game.Domains.Select((domain, k) => Math.Max(domain.Reach(profile[k]) / 2, radii[k]))];
+        _reaches = [.. Game.Domains.Select((domain, k) => Math.Max(domain.Reach(profile[k]) / 2, region.Radii[k]))];
         _estimates = new RegretEstimate?[Game.Model.Players.Count];
         foreach (var player in Game.Players)
         {
@@ -43,11 +44,10 @@ internal sealed class EstimatedCheck
 
     public double[] Profile => _round.Profile;
 
-    /// <inheritdoc cref="TrustRegion.ShadowPrices"/>
-    public double[] ShadowPrices { get; init; } = [];
-
     /// <summary>The verifier's reading of the reports, once <see cref="Run"/> has ended.</summary>
     public ProfileCheck Result => _check!;
+
+    public double Regret => _estimates.Select((_, player) => Result.ReportOf(player).Regret).Max();
 
     /// <summary>Whether nothing speaks against the profile, though the noise may hide much.</summary>
     public bool Passes => Result.Verdict == Verdict.Equilibrium;
@@ -62,7 +62,7 @@ internal sealed class EstimatedCheck
 
     /// <summary>What stands against the profile, if anything does.</summary>
     public string? Reason => Result.Reason ?? Game.Players
-        .Where(player => Game.Simulators[Game.SimulatorOf(player)].IsNoisy && _estimates[player] is { } estimate
+        .Where(player => _estimates[player] is { IsNoisy: true } estimate
             && estimate.Regret + (2 * estimate.Error) > Math.Max(MostUncertainty, Game.Settings.Tolerance) * estimate.Stake)
         .Select(player => Invariant($"The noise hides whether {Game.Model.Players[player].Name} would move: its regret is ")
             + Invariant($"{_estimates[player]!.Regret:g3}, with a standard error of {_estimates[player]!.Error:g3}."))
@@ -72,35 +72,41 @@ internal sealed class EstimatedCheck
 
     private IEnumerable<RegretEstimate> Estimates => _estimates.OfType<RegretEstimate>();
 
-    public static int LeastAllowance(SimulatedGame game) => game.Players.Sum(player => RegretEstimate.LeastAllowance(game, player));
+    public static int LeastAllowance(SimulatedGame game) =>
+        game.Players.Sum(player => RegretEstimate.LeastAllowance(game, player));
 
     /// <param name="earlier">Profiles with moves that were better at other profiles.</param>
     /// <param name="isThorough">Whether to go on when the verdict is known, for the sake of the regrets.</param>
     public IEnumerable<Experiment[]> Run(IReadOnlyList<double[]> earlier, bool isThorough)
     {
-        for (var step = 0; step <= RegretEstimate.Steps && (isThorough || step <= LeastSteps || !Estimates.Any(WouldMove)); step++)
+        var isBrief = false;
+        for (var step = 0; step <= (isBrief ? LeastSteps : RegretEstimate.Steps); step++)
         {
             foreach (var estimate in Estimates)
             {
                 if (step == 0)
                     estimate.AskFirst(earlier);
                 else
-                    estimate.AskMore(step);
+                    estimate.AskMore(step, isBrief);
             }
 
             yield return _log.Flush();
             foreach (var estimate in Estimates)
                 estimate.Read();
+            isBrief = !isThorough && Estimates.Any(WouldMove);
         }
 
         _check = _verifier.Read(Profile, [.. _estimates.Select(ReportOf)], _log.Cancellation);
     }
 
-    /// <summary>The profile in which the players who gain by a move have made it: all of them, or the one who gains most.</summary>
+    /// <summary>
+    /// The profile in which the players who gain by a move have made it: all of them, or the one who gains most.
+    /// </summary>
     public double[] BestMoves(bool all)
     {
         var moves = all ? Result.BestMoves() : Profile;
-        var movers = Game.Players.Where(player => _estimates[player]!.SureGain > 0).OrderByDescending(player => RelativeRegret(_estimates[player]!));
+        var movers = Game.Players.Where(player => _estimates[player]!.SureGain > 0)
+            .OrderByDescending(player => RelativeRegret(_estimates[player]!));
         foreach (var player in movers.Take(all ? Game.Players.Length : 1))
             moves = moves.With(Game.Model.Players[player], Result.ReportOf(player).BestMove);
         return moves;
@@ -108,7 +114,7 @@ internal sealed class EstimatedCheck
 
     public Answer ToAnswer()
     {
-        var answer = Result.ToAnswer(Reason is null ? ShadowPrices : null);
+        var answer = Result.ToAnswer(Reason is null ? _shadowPrices : null);
         var players = answer.Players.Select((player, index) =>
             player with { Check = player.Check! with { RegretError = _estimates[index]?.Error ?? 0 } });
         return answer with { Players = [.. players] };
@@ -118,7 +124,7 @@ internal sealed class EstimatedCheck
 
     /// <summary>The last term covers the rounding of a cost that is far larger than its changes.</summary>
     private double Allowed(RegretEstimate estimate) =>
-        (Game.Settings.Tolerance * estimate.Stake) + Search.Move.ClearDifference(estimate.Cost);
+        (Game.Settings.Tolerance * estimate.Stake) + Move.ClearDifference(estimate.Cost);
 
     private bool WouldMove(RegretEstimate estimate) => !(estimate.SureGain <= Allowed(estimate));
 

@@ -54,13 +54,12 @@ internal sealed class EvaluationLog(SimulatedGame game)
     /// <exception cref="Solving.RunFailedException">They differ.</exception>
     public void DemandRepeatable(double[] profile)
     {
-        foreach (var player in game.Players.Where(player => !game.Simulators[game.SimulatorOf(player)].IsNoisy))
+        foreach (var player in game.Players.Where(player => !game.IsNoisyFor(player)))
         {
             var who = game.Model.Players[player];
             var objectives = Of(player).Where(each => each.Profile.SequenceEqual(profile))
                 .Select(each => who.Maximizes ? -each.Cost : each.Cost).ToArray();
-            var size = Of(player).Select(each => Math.Abs(each.Cost)).Order().ToArray() is [_, ..] sizes ? sizes[sizes.Length / 2] : 0;
-            if (objectives is [var first, .., var last] && !Repeatability.Agree(first, last, double.MaxNumber(size, Math.Abs(first))))
+            if (objectives is [var first, .., var last] && !Repeatability.Agree(first, last, size: Math.Abs(first)))
                 throw Repeatability.Failure(game.Model, who, profile, first, last);
         }
     }

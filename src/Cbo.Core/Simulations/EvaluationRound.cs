@@ -3,7 +3,9 @@ using Cbo.Rounds;
 
 namespace Cbo.Simulations;
 
-/// <summary>A batch of evaluations. Each part takes a run of them, so the parts' reports end to end are in the batch's order.</summary>
+/// <summary>
+/// A batch of evaluations. Each part takes a run of them, so the parts' reports end to end are in the batch's order.
+/// </summary>
 internal sealed class EvaluationRound(SimulatedGame game, double[] broadcast, int parts) : IStatelessRound
 {
     // The simulator and the sample, which the profile follows.

@@ -1,4 +1,5 @@
 using Cbo.Model;
+using Cbo.Numerics;
 
 namespace Cbo.Simulations;
 
@@ -50,28 +51,11 @@ internal sealed class Experiment(SimulatedGame game, int simulator, double[][] p
             }
 
             if (samples > 1)
-                WriteCovariance(residuals, summary[profiles.Length..]);
+                ShrunkCovariance.OfMeans(residuals, summary[profiles.Length..]);
         }
     }
 
     public void Sync(Archive archive) => archive.Array(ref _summary);
-
-    /// <summary>
-    /// With few samples for its size, a sample covariance matrix takes some combinations of the means to be exact. So each mean
-    /// gets a share of independent error, as in Ledoit and Wolf (2004). A shift that all have in common is not part of that.
-    /// </summary>
-    private void WriteCovariance(double[][] residuals, Span<double> covariance)
-    {
-        var (size, divisor) = (residuals.Length, (double)samples * (samples - 1));
-        var common = Enumerable.Range(0, samples).Select(sample => residuals.Average(row => row[sample])).ToArray();
-        var share = Math.Min(1, (double)size * size / samples / samples);
-        for (var i = 0; i < size; i++)
-        {
-            for (var j = 0; j <= i; j++)
-                covariance[(i * size) + j] = covariance[(j * size) + i] = Numerics.Vectors.Dot(residuals[i], residuals[j]) / divisor;
-            covariance[(i * size) + i] += share * residuals[i].Zip(common, (own, all) => (own - all) * (own - all)).Sum() / divisor;
-        }
-    }
 }
 
 /// <summary>One player's mean cost at one of an experiment's profiles.</summary>

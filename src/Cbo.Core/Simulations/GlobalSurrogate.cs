@@ -9,7 +9,7 @@ namespace Cbo.Simulations;
 internal sealed class GlobalSurrogate(EvaluationLog log, Verifier verifier)
 {
     // In more variables, no affordable number of profiles shows the shape of a function.
-    public const int MostVariables = 12;
+    private const int MostVariables = 12;
 
     private const int MostObservations = 120, MostSteps = 5;
 
@@ -23,6 +23,10 @@ internal sealed class GlobalSurrogate(EvaluationLog log, Verifier verifier)
 
     /// <summary>The latest solution.</summary>
     public double[] Profile { get; private set; } = log.Game.Start;
+
+    /// <summary>Whether so many evaluations give more profiles than a plane would need.</summary>
+    public static bool IsOfUse(SimulatedGame game, int allowance) =>
+        game.Free.Length <= MostVariables && allowance >= 2 * (game.Free.Length + 2) * game.Simulators.Count * game.LeastSamples;
 
     /// <param name="allowance">How many evaluations it may use. Over half go to profiles that fill the ranges.</param>
     public IEnumerable<Experiment[]> Run(int allowance)
@@ -41,14 +45,16 @@ internal sealed class GlobalSurrogate(EvaluationLog log, Verifier verifier)
             foreach (var player in _game.Players)
             {
                 var seen = Designs.Thin([.. log.Of(player).Reverse()], first: 1, MostObservations, ranges.Widths());
-                models[player] = GaussianProcess.Of(seen, ranges.Widths(), GaussianProcess.Fit.Trend, log.Cancellation);
+                models[player] = GaussianProcess.Of(seen, ranges.Widths(), ModelPurpose.Shape, log.Cancellation);
                 if (models[player] is null)
                     yield break;
             }
 
-            Profile = new SurrogateGame(_game.Model, models, ranges, Profile).Solve(log.Random.NextKey(), log.Cancellation).Profile();
+            var surrogate = new SurrogateGame(_game.Model, models, ranges, Profile);
+            Profile = surrogate.Solve(log.Random.NextKey(), log.Cancellation).Profile();
             var cost = _game.IsNoisy ? samples * perStep : perStep;
-            if (step == MostSteps || log.Left - cost < floor || (step > 1 && Designs.Distance(before, Profile, ranges.Widths()) < Near))
+            var hasSettled = step > 1 && Designs.Distance(before, Profile, ranges.Widths()) < Near;
+            if (hasSettled || step == MostSteps || log.Left - cost < floor)
                 yield break;
 
             var round = verifier.Open(Profile, attempt: 0, searches: false);

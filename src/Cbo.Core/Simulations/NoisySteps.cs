@@ -1,3 +1,5 @@
+using Cbo.Numerics;
+
 namespace Cbo.Simulations;
 
 /// <summary>
@@ -6,10 +8,13 @@ namespace Cbo.Simulations;
 /// </summary>
 internal sealed class NoisySteps(EvaluationLog log, TrustRegion region)
 {
-    private const int MostSearchingSteps = 12, MostObservations = 160;
+    private const int MostSearchingSteps = 12, LeastObservations = 120, StencilsPerModel = 5;
 
     // A model takes the observations within this many radii.
-    private const double Window = 2.6;
+    private const double Window = 2.2;
+
+    // The inner points of a stencil, in radii. With the outer ones, they show how much a difference is biased.
+    private const double Inner = 0.45;
 
     private static readonly double[] RadiusFactors = [0.35, 0.5, 0.7, 1, 1.4, 2];
 
@@ -17,6 +22,7 @@ internal sealed class NoisySteps(EvaluationLog log, TrustRegion region)
     private static readonly int[] FinalShares = [1, 2, 3, 4];
 
     private readonly SimulatedGame _game = log.Game;
+    private readonly HashSet<Experiment> _stencils = [];
 
     /// <summary>The evaluations in a step, for each sample.</summary>
     public static int StepSize(SimulatedGame game) => game.Simulators.Count * (1 + (4 * game.Free.Length));
@@ -24,14 +30,16 @@ internal sealed class NoisySteps(EvaluationLog log, TrustRegion region)
     /// <summary>Cheap steps, until the region holds the solution and has found its size.</summary>
     public IEnumerable<Experiment[]> Search(int allowance)
     {
-        var (floor, samples) = (log.Left - allowance, Math.Max(_game.LeastSamples, allowance / StepSize(_game) / MostSearchingSteps));
+        var floor = log.Left - allowance;
+        var samples = Math.Max(_game.LeastSamples, allowance / StepSize(_game) / MostSearchingSteps);
         for (var calm = 0; calm < 2 && log.Left - (samples * StepSize(_game)) >= floor;)
         {
             var radii = region.Radii.ToArray();
-            yield return Ask(samples);
-            if (!TryAdvance(samples, nextSamples: samples))
+            yield return Ask(Corners(), samples);
+            if (!TryAdvance(nextSamples: samples))
                 yield break;
-            calm = _game.Free.All(k => Math.Abs(region.Step[k]) < radii[k] / 2 && region.Radii[k] > radii[k] * 0.6) ? calm + 1 : 0;
+            var isCalm = _game.Free.All(k => Math.Abs(region.Step[k]) < radii[k] / 2 && region.Radii[k] > radii[k] * 0.6);
+            calm = isCalm ? calm + 1 : 0;
         }
     }
 
@@ -41,58 +49,58 @@ internal sealed class NoisySteps(EvaluationLog log, TrustRegion region)
         var floor = log.Left - allowance;
         for (var step = 0; step < FinalShares.Length; step++)
         {
-            var samples = (int)((long)(log.Left - floor) * FinalShares[step] / FinalShares[step..].Sum() / StepSize(_game));
+            var left = (log.Left - floor) / StepSize(_game);
+            var samples = left * FinalShares[step] / FinalShares[step..].Sum();
             if (samples < _game.LeastSamples)
                 continue;
-            yield return Ask(samples);
-            if (!TryAdvance(samples, nextSamples: samples * 2))
+            yield return Ask(_game.Free.SelectMany(k => PairAlong(k, Inner * region.Radii[k])), samples);
+            if (!TryAdvance(nextSamples: Math.Max(1, left - samples)))
                 yield break;
         }
     }
 
-    private (double[] To, double[] From) PairAlong(int k, double radius) =>
-        (region.Centre.With(k, _game.Domains[k].Clamp(region.Centre[k] + radius)),
-            region.Centre.With(k, _game.Domains[k].Clamp(region.Centre[k] - radius)));
-
-    /// <summary>Pairs along the axes give the curvatures. A pair of opposite corners tells of every player's slope at once.</summary>
-    private Experiment[] Ask(int samples)
+    private double[][] PairAlong(int k, double radius)
     {
-        var (centre, domains) = (region.Centre, _game.Domains);
-        var flanks = domains.Select((domain, k) => domain.Flanks(centre[k], region.Radii[k])).ToArray();
-        var profiles = new List<double[]> { centre };
-        var signs = Array.ConvertAll(centre, _ => true);
+        var (first, second) = _game.Domains[k].Flanks(region.Centre[k], radius);
+        return [region.Centre.With(k, first), region.Centre.With(k, second)];
+    }
+
+    /// <summary>Pairs of opposite corners, which show how the variables act on each other's slopes.</summary>
+    private IEnumerable<double[]> Corners()
+    {
+        var flanks = _game.Domains.Select((domain, k) => domain.Flanks(region.Centre[k], region.Radii[k])).ToArray();
         foreach (var k in _game.Free)
         {
             // With two variables, a random choice could give one diagonal twice.
-            signs = _game.Free.Length > 2 ? Array.ConvertAll(signs, _ => log.Random.Uniform() < 0.5) : [.. signs.Select((_, other) => other >= k)];
-            profiles.AddRange(centre.With(k, flanks[k].First), centre.With(k, flanks[k].Second), Corner(true), Corner(false));
+            var sides = flanks.Select((_, other) => _game.Free.Length > 2 ? log.Random.Uniform() < 0.5 : other >= k).ToArray();
+            yield return [.. flanks.Zip(sides, (flank, side) => side ? flank.First : flank.Second)];
+            yield return [.. flanks.Zip(sides, (flank, side) => side ? flank.Second : flank.First)];
         }
-
-        log.AskAll(profiles, samples);
-        return log.Flush();
-
-        double[] Corner(bool side) => [.. flanks.Select((flank, k) => signs[k] == side ? flank.First : flank.Second)];
     }
 
-    private bool TryAdvance(int samples, int nextSamples)
+    /// <summary>Every stencil has the centre, and a pair along each axis.</summary>
+    private Experiment[] Ask(IEnumerable<double[]> others, int samples)
     {
-        var centre = region.Centre;
-        if (!log.IsDefinedAt(centre))
+        log.AskAll([region.Centre, .. _game.Free.SelectMany(k => PairAlong(k, region.Radii[k])), .. others], samples);
+        var experiments = log.Flush();
+        _stencils.UnionWith(experiments);
+        return experiments;
+    }
+
+    private bool TryAdvance(int nextSamples)
+    {
+        if (!log.IsDefinedAt(region.Centre))
             return region.TryRetreat();
 
-        var window = Array.ConvertAll(region.Radii, radius => Window * radius);
         var models = new GaussianProcess?[_game.Model.Players.Count];
-        var noises = new double[centre.Length];
+        var noises = new double[region.Centre.Length];
         foreach (var player in _game.Players)
         {
-            var near = log.Of(player).Where(each => Designs.Distance(each.Profile, centre, window) <= 1);
-            var most = Math.Max(MostObservations, 3 * StepSize(_game) / _game.Simulators.Count);
-            models[player] = GaussianProcess.Of([.. near.TakeLast(most)], [.. window.Select(w => 2 * w)], GaussianProcess.Fit.Local, log.Cancellation);
+            models[player] = ModelOf(player);
             foreach (var k in _game.FreeOf(player))
             {
-                var (first, second) = _game.Domains[k].Flanks(centre[k], region.Radii[k]);
-                var variance = log.At(player, centre.With(k, first))!.Value.VarianceOfDifferenceFrom(log.At(player, centre.With(k, second))!.Value);
-                noises[k] = variance * samples / nextSamples;
+                var pair = Array.ConvertAll(PairAlong(k, region.Radii[k]), profile => log.At(player, profile)!.Value);
+                noises[k] = pair[0].VarianceOfDifferenceFrom(pair[1]) / 2 * pair[0].Experiment.Samples / nextSamples;
             }
         }
 
@@ -103,19 +111,38 @@ internal sealed class NoisySteps(EvaluationLog log, TrustRegion region)
                 region.Radii[k] = BestRadius(models[player]!, k, noises[k]);
         }
 
-        return true;
+        return !region.IsStuck;
     }
 
-    /// <summary>The radius at which one more pair would most reduce the variance of the slope at the centre.</summary>
+    /// <summary>From the latest stencils, and other observations nearby as far as there is room.</summary>
+    private GaussianProcess? ModelOf(int player)
+    {
+        var window = region.Radii.Times(Window);
+        var near = log.Of(player).Where(each => Designs.Distance(each.Profile, region.Centre, window) <= 1)
+            .OrderBy(each => _stencils.Contains(each.Experiment))
+            .TakeLast(Math.Max(LeastObservations, StencilsPerModel * StepSize(_game) / _game.Simulators.Count));
+        return GaussianProcess.Of([.. near], window.Times(2), ModelPurpose.Local, log.Cancellation);
+    }
+
+    /// <summary>
+    /// The radius at which four more points on the axis would most reduce the variance of the slope at the centre.
+    /// </summary>
+    /// <param name="noise">The variance of the mean at each of them.</param>
     private double BestRadius(GaussianProcess model, int k, double noise)
     {
-        var slope = PairAlong(k, region.Radii[k] / 8);
-        var least = Math.Max(Math.Abs(region.Step[k]) / 2, _game.Domains[k].Reach(region.Centre[k]) / 20);
-        return RadiusFactors.Select(factor => Math.Min(Math.Max(factor * region.Radii[k], least), region.MostRadius(k))).MaxBy(radius =>
+        var (centre, domain, tick) = (region.Centre, _game.Domains[k], region.Radii[k] / 8);
+        var slope = (centre.With(k, domain.Clamp(centre[k] + tick)), centre.With(k, domain.Clamp(centre[k] - tick)));
+        var least = Math.Max(Math.Abs(region.Step[k]) / 2, domain.Reach(centre[k]) / 20);
+        return RadiusFactors.Select(factor => Math.Min(Math.Max(factor * region.Radii[k], least), region.MostRadius(k)))
+            .MaxBy(Reduction);
+
+        double Reduction(double radius)
         {
-            var pair = PairAlong(k, radius);
-            var covariance = model.Covariance(slope, pair);
-            return covariance * covariance / (model.Covariance(pair, pair) + noise);
-        });
+            var differences = PairAlong(k, radius).Concat(PairAlong(k, Inner * radius)).Select(to => (to, centre)).ToArray();
+            var covariances = Array.ConvertAll(differences, difference => model.Covariance(slope, difference));
+            var matrix = differences.Select((first, i) => differences.Select((second, j) =>
+                j < i ? 0 : model.Covariance(first, second) + (i == j ? 2 * noise : noise)).ToArray());
+            return DenseCholesky.Of([.. matrix]) is { } factor ? Vectors.Dot(covariances, factor.Solve(covariances)) : 0;
+        }
     }
 }

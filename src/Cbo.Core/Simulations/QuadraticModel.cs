@@ -1,5 +1,6 @@
 using Cbo.Lanes;
 using Cbo.Model;
+using Cbo.Numerics;
 
 namespace Cbo.Simulations;
 
@@ -13,7 +14,8 @@ internal sealed class QuadraticModel(SimulatedGame game, int player) : ICostMode
     private readonly double[] _slopes = new double[game.Domains.Length];
 
     // For each own variable, how its slope changes with every variable.
-    private readonly Dictionary<int, double[]> _hessian = game.FreeOf(player).ToDictionary(k => k, _ => new double[game.Domains.Length]);
+    private readonly Dictionary<int, double[]> _hessian =
+        game.FreeOf(player).ToDictionary(k => k, _ => new double[game.Domains.Length]);
 
     private double[]? _centre;
 
@@ -45,7 +47,12 @@ internal sealed class QuadraticModel(SimulatedGame game, int player) : ICostMode
             var (row, before) = (_hessian[k], _slopes[k]);
             var curvature = 2 * (first - second) / (flanks[k].First - flanks[k].Second);
             row[k] = double.IsFinite(curvature) ? curvature : 0;
-            _slopes[k] = double.IsFinite(first) ? first - (row[k] * (flanks[k].First - centre[k]) / 2) : double.IsFinite(second) ? second : 0;
+            _slopes[k] = double.IsFinite(first) ? first - (row[k] * (flanks[k].First - centre[k]) / 2)
+                : double.IsFinite(second) ? second : 0;
+
+            // Beyond its three points, a parabola that bends down would promise gains where there may be only a fixed cost.
+            if ((flanks[k].First - centre[k]) * (flanks[k].Second - centre[k]) > 0)
+                row[k] = Math.Max(0, row[k]);
             foreach (var other in game.Free.Where(other => crosses && other != k))
             {
                 var shifted = centre.With(other, flanks[other].First);
@@ -92,8 +99,8 @@ internal sealed class QuadraticModel(SimulatedGame game, int player) : ICostMode
     private void UpdateCrosses(int k, double[] step, double change, Domain[] box)
     {
         var row = _hessian[k];
-        var direction = step.Select((length, other) => box[other].Width > 0 ? length / box[other].Width / box[other].Width : 0).ToArray();
-        var factor = (change - Numerics.Vectors.Dot(row, step)) / Numerics.Vectors.Dot(direction, step);
+        var direction = step.Zip(box.Widths(), (length, width) => width > 0 ? length / width / width : 0).ToArray();
+        var factor = (change - Vectors.Dot(row, step)) / Vectors.Dot(direction, step);
         foreach (var other in game.Free.Where(other => other != k && double.IsFinite(factor)))
             row[other] += factor * direction[other];
     }

@@ -22,7 +22,8 @@ internal sealed class QuadraticSteps(EvaluationLog log, TrustRegion region)
     private readonly SimulatedGame _game = log.Game;
 
     /// <summary>The evaluations in a step that measures no cross terms.</summary>
-    public static int LeastStep(SimulatedGame game) => game.Simulators.Count + game.Players.Sum(player => 2 * game.FreeOf(player).Length);
+    public static int LeastStep(SimulatedGame game) =>
+        game.Simulators.Count + game.Players.Sum(player => 2 * game.FreeOf(player).Length);
 
     /// <param name="floor">The evaluations that it must leave in the budget.</param>
     public IEnumerable<Experiment[]> Run(int floor)
@@ -35,7 +36,7 @@ internal sealed class QuadraticSteps(EvaluationLog log, TrustRegion region)
         {
             var centre = region.Centre;
             var flanks = _game.Domains.Select((domain, k) => domain.Flanks(centre[k], region.Radii[k])).ToArray();
-            var all = _game.Simulators.Sum(simulator => Stencil(simulator, crosses: true).Distinct(ProfileComparer.Instance).Count());
+            var all = _game.Simulators.Sum(each => Stencil(each, crosses: true).Distinct(ProfileComparer.Instance).Count());
             var crosses = log.Left - all >= floor && (all - LeastStep(_game)) * CrossesPerAllowance <= log.Left - floor;
             foreach (var (index, simulator) in _game.Simulators.Index())
                 log.Ask(index, Stencil(simulator, crosses));
@@ -52,7 +53,7 @@ internal sealed class QuadraticSteps(EvaluationLog log, TrustRegion region)
             foreach (var player in _game.Players)
                 models[player]!.Fit(log, centre, flanks, crosses, box);
             region.Advance(models, box);
-            if (HasConverged())
+            if (HasConverged() || region.IsStuck)
                 yield break;
             Shrink();
 
@@ -66,7 +67,9 @@ internal sealed class QuadraticSteps(EvaluationLog log, TrustRegion region)
 
     private bool HasConverged() => _game.Free.All(k => region.Radii[k] <= EnoughRadius(k));
 
-    /// <summary>Near the solution the next step is far shorter than the last, unless another variable is still on its way.</summary>
+    /// <summary>
+    /// Near the solution the next step is far shorter than the last, unless another variable is still on its way.
+    /// </summary>
     private void Shrink()
     {
         var isTravelling = region.IsCutShort.Contains(true);

@@ -13,7 +13,7 @@ internal sealed class SimulatedGame
     // An experiment's results are held in memory and in each checkpoint until it is complete.
     private const long MostEvaluations = 2_000_000;
 
-    // Three orders below what a simulation of ordinary accuracy could tell from zero would only refuse good answers.
+    // At a smooth optimum, this asks for a strategy within about 2% of its own size, which a few dozen evaluations can give.
     private const double DefaultTolerance = 1e-3;
 
     private readonly int[] _simulatorOf;
@@ -28,7 +28,8 @@ internal sealed class SimulatedGame
         Players = [.. Simulators.SelectMany(simulator => simulator.Players).Order()];
         Free = [.. Enumerable.Range(0, Domains.Length).Where(k => Domains[k].Width > 0)];
         IsNoisy = Simulators.Any(simulator => simulator.IsNoisy);
-        Budget = (int)Math.Min(MostEvaluations, settings.Evaluations ?? (DefaultEvaluationsPerVariable * Math.Max(2, Free.Length)));
+        var asked = settings.Evaluations ?? (DefaultEvaluationsPerVariable * Math.Max(2, Free.Length));
+        Budget = (int)Math.Min(MostEvaluations, asked);
         Settings = settings.Tolerance == SolverSettings.PureTolerance ? settings with { Tolerance = DefaultTolerance } : settings;
     }
 
@@ -63,6 +64,8 @@ internal sealed class SimulatedGame
     /// <summary>An index into <see cref="Simulators"/>, or -1 for a formula.</summary>
     public int SimulatorOf(int player) => _simulatorOf[player];
 
+    public bool IsNoisyFor(int player) => Simulators[SimulatorOf(player)].IsNoisy;
+
     public int[] FreeOf(int player) =>
         [.. Free.Where(k => (uint)(k - Model.Players[player].Offset) < Model.Players[player].Dimension)];
 
@@ -93,7 +96,8 @@ internal sealed class SimulatedGame
     }
 
     /// <summary>Lets a budget be tried out on a game of formulas alone, as if they were one joint simulation.</summary>
-    private sealed class FormulaSimulator(GameModel game) : Simulator([.. Enumerable.Range(0, game.Players.Count)], isNoisy: false)
+    private sealed class FormulaSimulator(GameModel game)
+        : Simulator([.. Enumerable.Range(0, game.Players.Count)], isNoisy: false)
     {
         public override void Run(ReadOnlySpan<Evaluation> evaluations, Span<double> objectives, CancellationToken cancellation)
         {
@@ -105,7 +109,8 @@ internal sealed class SimulatedGame
                 {
                     var problem = evaluated.ProblemOf(number, cancellation);
                     problem.Evaluate(Points.Repeat(evaluations[index].Profile.AsSpan(player.Offset, player.Dimension)), cost);
-                    objectives[(index * Players.Length) + number] = (cost[0][0] + problem.CostOffset) * (player.Maximizes ? -1 : 1);
+                    objectives[(index * Players.Length) + number] =
+                        (cost[0][0] + problem.CostOffset) * (player.Maximizes ? -1 : 1);
                 }
             }
         }

@@ -14,12 +14,10 @@ internal static class SurrogateConclusion
     public static Solution From(SurrogateSearch search, long rounds, int evaluations, bool isOutOfTime)
     {
         var (game, best) = (search.Log.Game, search.Best);
-        var reason = isOutOfTime ? $"{ProfileCheck.OutOfTime} {best?.Reason ?? "The check of this profile has not been finished."}"
-            : best is null ? Invariant($"A budget of {game.Budget} is too small: this game needs at least {search.LeastBudget} evaluations.")
-            : best.Reason is null || search.Attempts == 0 ? best.Reason
-            : search.HasRunOut ? Invariant($"A budget of {game.Budget} evaluations found no equilibrium. {best.Reason}")
-            : Invariant($"{search.Attempts} attempts found no equilibrium. {best.Reason}");
-        var verdict = reason is not null ? Verdict.NotFound : game.Settings.Verify || search.Attempts == 0 ? Verdict.Estimated : Verdict.Unverified;
+        var reason = ReasonOf(search, isOutOfTime);
+        var verdict = reason is not null ? Verdict.NotFound
+            : game.Settings.Verify || search.IsVerification ? Verdict.Estimated
+            : Verdict.Unverified;
         var answer = best?.ToAnswer() ?? Unchecked(search.Log, search.Profile);
         if (verdict == Verdict.Unverified)
             answer = answer with { Players = [.. answer.Players.Select(player => player with { Check = null })] };
@@ -28,15 +26,28 @@ internal static class SurrogateConclusion
         {
             Reason = reason,
             Notes = game.Model is ISimulatedGame ? [] : [OnlyFormulas],
-            Search = search.Attempts == 0 ? null : SearchKind.Surrogate,
+            Search = search.IsVerification ? null : SearchKind.Surrogate,
             Stopped = isOutOfTime ? StopReason.TimeLimit
-                : best is not null && search.Attempts == 0 ? null
+                : best is not null && search.IsVerification ? null
                 : reason is null ? StopReason.Converged
-                : search.HasRunOut ? StopReason.WorkLimit
-                : StopReason.AttemptLimit,
+                : search.HasGivenUp ? StopReason.AttemptLimit
+                : StopReason.WorkLimit,
             Variance = game.Model.SquaredError(answer.Profile()),
         };
     }
+
+    /// <summary>Null if the best profile passed its check.</summary>
+    private static string? ReasonOf(SurrogateSearch search, bool isOutOfTime) => search.Best switch
+    {
+        null when isOutOfTime => "The time limit came before any profile had been checked.",
+        null => Invariant(
+            $"A budget of {search.Log.Game.Budget} is too small: this game needs at least {search.LeastBudget} evaluations."),
+        { Reason: var reason } when reason is null || search.IsVerification => reason,
+        { Reason: var reason } when isOutOfTime => $"{ProfileCheck.OutOfTime} {reason}",
+        { Reason: var reason } when !search.HasGivenUp =>
+            Invariant($"A budget of {search.Log.Game.Budget} evaluations found no equilibrium. {reason}"),
+        { Reason: var reason } => Invariant($"{search.Attempts} attempts found no equilibrium. {reason}"),
+    };
 
     /// <summary>With the objectives that are known, and NaN for the others.</summary>
     private static Answer Unchecked(EvaluationLog log, double[] profile)

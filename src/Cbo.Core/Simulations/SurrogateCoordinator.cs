@@ -56,7 +56,7 @@ internal sealed class SurrogateCoordinator : ICoordinator
 
         var goesOn = TryRefill();
         var error = _game.Model.SquaredError(_search.Profile) ?? double.NaN;
-        _history.Add(_rounds, error, residual: double.NaN, spread: double.NaN, _search.Best?.ToAnswer().Regret ?? double.NaN);
+        _history.Add(_rounds, error, residual: double.NaN, spread: double.NaN, _search.Best?.Regret ?? double.NaN);
         if (!goesOn)
             Conclude(isOutOfTime: false);
         Broadcast = Encode();

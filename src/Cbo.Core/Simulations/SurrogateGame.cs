@@ -13,15 +13,18 @@ internal interface ICostModel
     Block CostAt(ReadOnlySpan<Block> profiles);
 }
 
-/// <summary>A game within a box, with models in place of the user's code. Its formulas and constraints are the real ones.</summary>
+/// <summary>
+/// A game within a box, with models in place of the user's code. Its formulas and constraints are the real ones.
+/// </summary>
 /// <param name="models">Null for a player with a formula.</param>
 internal sealed class SurrogateGame(GameModel game, IReadOnlyList<ICostModel?> models, Domain[] box, double[] start)
     : GameModel(game.Name, game.Players, Within(game, box, start), game.Constraints)
 {
     // A surrogate that is solved at all takes a few dozen rounds. One with no equilibrium would take thousands.
-    private const int MostRounds = 80;
+    private const int MostRounds = 60;
 
-    public override EvaluatedProfile At(ReadOnlySpan<double> profile) => new SurrogateProfile(game.At(profile), this, profile.ToArray());
+    public override EvaluatedProfile At(ReadOnlySpan<double> profile) =>
+        new SurrogateProfile(game.At(profile), this, profile.ToArray());
 
     /// <summary>The surrogate's equilibrium, or else the profile that came nearest to one.</summary>
     public Answer Solve(NoiseKey key, CancellationToken cancellation)

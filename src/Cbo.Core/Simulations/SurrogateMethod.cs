@@ -59,5 +59,6 @@ internal sealed class SurrogateMethod : IMethod
 
     public IRound Open(double[] broadcast) => new EvaluationRound(_game, broadcast, PartCount);
 
-    private static bool IsNoisy(GameModel game) => game is ISimulatedGame simulated && simulated.Simulators.Any(each => each.IsNoisy);
+    private static bool IsNoisy(GameModel game) =>
+        game is ISimulatedGame simulated && simulated.Simulators.Any(each => each.IsNoisy);
 }

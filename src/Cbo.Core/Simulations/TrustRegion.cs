@@ -14,7 +14,14 @@ internal sealed class TrustRegion(EvaluationLog log, double[] centre, double sha
     // Growing and then shrinking must shrink, or the steps could cycle for ever.
     private const double Growth = 1.7, Shrinkage = 0.5;
 
+    // Far above the error of a surrogate's solution.
+    private const double Infeasible = 1e-4;
+
     private readonly Domain[] _domains = log.Game.Domains;
+    private double _violation;
+
+    /// <summary>Whether the last step came no nearer to meeting constraints that it breaks.</summary>
+    public bool IsStuck { get; private set; }
 
     public double[] Centre { get; private set; } = centre;
 
@@ -48,6 +55,10 @@ internal sealed class TrustRegion(EvaluationLog log, double[] centre, double sha
                 Radii[k] = Math.Min(MostRadius(k), Radii[k] * (Step[k] * before[k] < 0 ? Shrinkage : Growth));
         }
 
+        // Steps towards constraints that are out of reach have no direction, and take long to solve.
+        var constraints = answer.SharedConstraints.Concat(answer.Players.SelectMany(player => player.Constraints));
+        var violation = constraints.Select(constraint => -constraint.Slack).Append(0).Max();
+        (IsStuck, _violation) = (violation > Infeasible && _violation > Infeasible && violation > 0.99 * _violation, violation);
         ShadowPrices = IsCutShort.Contains(true) ? [] : [.. answer.SharedConstraints.Select(PriceOf)];
     }
 

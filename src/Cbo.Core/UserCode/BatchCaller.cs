@@ -25,7 +25,8 @@ internal sealed class BatchCaller(GameModel game, double[] profile, int player)
         && !(error is OperationCanceledException && cancellation.IsCancellationRequested);
 
     public static RunFailedException Failure(string what, string where, Exception error) => new(
-        $"{what} threw {error.GetType().Name} {where}: {error.Message} Mend the code, or return NaN where it is undefined.", error);
+        $"{what} threw {error.GetType().Name} {where}: {error.Message} Mend the code, or return NaN where it is undefined.",
+        error);
 
     public void CallObjective(
         BatchFunction objective, ReadOnlySpan<Block> points, Span<Block> costs, CancellationToken cancellation)

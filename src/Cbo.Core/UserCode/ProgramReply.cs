@@ -22,7 +22,8 @@ internal static partial class ProgramReply
     {
         var text = line.Trim();
         var items = text is ['[', .. var inner, ']'] ? inner : text;
-        return TryParseNumbers(width == 1 ? text.TrimStart('[').TrimEnd(']') : items, values) || TryParseRows(items, values, width);
+        return TryParseNumbers(width == 1 ? text.TrimStart('[').TrimEnd(']') : items, values)
+            || TryParseRows(items, values, width);
     }
 
     [GeneratedRegex(@"\[[^\[\]]*\]|[^\s,]+")]

@@ -32,7 +32,8 @@ public sealed class Simulation
 }
 
 /// <summary>Calls a <see cref="Simulation"/>, and explains its failures.</summary>
-internal sealed class CodedSimulator(GameModel game, int[] players, Simulation simulation) : Simulator(players, simulation.IsNoisy)
+internal sealed class CodedSimulator(GameModel game, int[] players, Simulation simulation)
+    : Simulator(players, simulation.IsNoisy)
 {
     public override void Run(ReadOnlySpan<Evaluation> evaluations, Span<double> objectives, CancellationToken cancellation)
     {

@@ -22,5 +22,6 @@ internal static class Simulators
     }
 
     /// <summary>A simulation of one player, who has an objective of its own.</summary>
-    public static Simulation AsSimulation(this BatchFunction objective) => new((profile, values) => objective(profile.Batch, values));
+    public static Simulation AsSimulation(this BatchFunction objective) =>
+        new((profile, values) => objective(profile.Batch, values));
 }

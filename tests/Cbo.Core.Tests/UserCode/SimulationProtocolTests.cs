@@ -42,7 +42,22 @@ public sealed class SimulationProtocolTests : IDisposable
     }
 
     [PythonTheory]
-    [InlineData("joint = true, noisy = true", "[[s + p['x'], a] for p, s in zip(batch['profiles'], batch['samples'])]", 8, 3, 13, 3)]
+    [InlineData("joint = true", "[[p['x'] * (a - p['x'] - p['y']), (p['y'] - p['m'] / 2) ** 2] for p in batch['profiles']]")]
+    [InlineData("joint = false", "[m['x'] * (a - m['x'] - r['y']) if 'x' in m else (m['y'] - r['m'] / 2) ** 2 "
+        + "for m in batch['moves'] for r in [batch['rivals']]]")]
+    public void Programs_and_a_formula_share_a_game_within_a_budget(string flags, string answer)
+    {
+        using var code = CodeFor(answer);
+
+        var solution = Compile(flags, code).Solve(new() { Evaluations = 200 });
+
+        Assert.Equal(Verdict.Estimated, solution.Verdict);
+        Assert.Equal([1.2, 1.2, 0.6], solution.Answer.Profile(), (a, b) => Math.Abs(a - b) < 1e-5);
+    }
+
+    [PythonTheory]
+    [InlineData("joint = true, noisy = true",
+        "[[s + p['x'], a] for p, s in zip(batch['profiles'], batch['samples'])]", 8, 3, 13, 3)]
     [InlineData("noisy = true", "[s + m['x'] * batch['rivals']['y'] for m, s in zip(batch['moves'], batch['samples'])]", 10, 33)]
     public void A_noisy_program_gets_a_sample_for_each_evaluation(string flags, string answer, params int[] expected)
     {
