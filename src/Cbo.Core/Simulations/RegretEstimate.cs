@@ -74,8 +74,9 @@ internal sealed class RegretEstimate
     /// <summary>
     /// A few moves for each variable, so that a model means anything. With noise, each step repeats the profile too.
     /// </summary>
-    public static int LeastAllowance(SimulatedGame game, int player) =>
-        game.IsNoisyFor(player) ? game.LeastSamples * (13 + (3 * game.FreeOf(player).Length)) : 7 + (3 * game.FreeOf(player).Length);
+    public static int LeastAllowance(SimulatedGame game, int player) => game.IsNoisyFor(player)
+        ? game.LeastSamples * (13 + (3 * game.FreeOf(player).Length))
+        : 7 + (3 * game.FreeOf(player).Length);
 
     /// <param name="earlier">Profiles with moves that were better at other profiles.</param>
     public void AskFirst(IEnumerable<double[]> earlier)
@@ -163,7 +164,8 @@ internal sealed class RegretEstimate
     /// <summary>The lesser of two opposite steps counts, since one may end near a pole.</summary>
     private double MeasureStake()
     {
-        double[] changes = [.. _stakeSteps.Select(step => Math.Abs(_log.CostAt(_player, step.To) - _log.CostAt(_player, step.From)))];
+        var changes = Array.ConvertAll(
+            _stakeSteps, step => Math.Abs(_log.CostAt(_player, step.To) - _log.CostAt(_player, step.From)));
         return double.MaxNumber(0, double.MaxNumber(double.MinNumber(changes[0], changes[1]), changes[2]));
     }
 

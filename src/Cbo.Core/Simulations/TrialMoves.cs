@@ -86,5 +86,5 @@ internal sealed class TrialMoves
     }
 
     private double[] Shift(double[] from, int[] variables, double[] steps) =>
-        [.. _game.Domains.Select((domain, k) => variables.Contains(k) ? domain.Clamp(domain.Reflect(from[k], steps[k])) : from[k])];
+        [.. Box.Select((domain, k) => variables.Contains(k) ? domain.Clamp(domain.Reflect(from[k], steps[k])) : from[k])];
 }
