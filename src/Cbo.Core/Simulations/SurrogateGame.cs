@@ -20,8 +20,9 @@ internal interface ICostModel
 internal sealed class SurrogateGame(GameModel game, IReadOnlyList<ICostModel?> models, Domain[] box, double[] start)
     : GameModel(game.Name, game.Players, Within(game, box, start), game.Constraints)
 {
-    // A surrogate that is solved at all takes a few dozen rounds. One with no equilibrium would take thousands.
-    private const int MostRounds = 60;
+    // A surrogate that is solved at all takes a few dozen rounds, or some hundreds if it has prices to find. One with no
+    // equilibrium would take thousands.
+    private const int MostRounds = 60, MostRoundsWithPrices = 400;
 
     public override EvaluatedProfile At(ReadOnlySpan<double> profile) =>
         new SurrogateProfile(game.At(profile), this, profile.ToArray());
@@ -32,7 +33,8 @@ internal sealed class SurrogateGame(GameModel game, IReadOnlyList<ICostModel?> m
         var method = new AdaptiveMethod(this, new SolverSettings { Seed = key.Bits, Verify = false, Tolerance = 1e-6 });
         var coordinator = method.CreateCoordinator();
         var parts = Enumerable.Range(0, method.PartCount).Select(method.CreatePart).ToArray();
-        for (var round = 0; round < MostRounds && coordinator.Solution is null; round++)
+        var most = method.SharedCount > 0 && !models.OfType<GaussianProcess>().Any() ? MostRoundsWithPrices : MostRounds;
+        for (var round = 0; round < most && coordinator.Solution is null; round++)
         {
             var opened = method.Open(coordinator.Broadcast);
             coordinator.Accept(Array.ConvertAll(parts, part => part.Play(opened, cancellation)), cancellation);

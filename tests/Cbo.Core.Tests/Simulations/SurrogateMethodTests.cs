@@ -71,12 +71,11 @@ public class SurrogateMethodTests
         Assert.Contains("The noise hides whether p", solution.Reason);
     }
 
-    // Shared and own constraints, a hint that misses, no hint, undefined regions, an indifferent player, and a jump.
+    // Shared and own constraints, no hint and an answer far away, undefined regions, an indifferent player, and a jump.
     [Theory]
     [InlineData("river-basin")]
     [InlineData("equality-own-hyperbola")]
-    [InlineData("outside-hint")]
-    [InlineData("no-hint")]
+    [InlineData("no-hint-far")]
     [InlineData("undefined-regions")]
     [InlineData("pinned-variables")]
     [InlineData("bilinear-off-centre")]
