@@ -1,4 +1,3 @@
-using Cbo.Lanes;
 using Cbo.Model;
 using Cbo.Numerics;
 
