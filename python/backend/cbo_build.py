@@ -4,6 +4,7 @@ from __future__ import annotations
 import base64
 import hashlib
 import io
+import json
 import platform
 import re
 import shutil
@@ -73,16 +74,15 @@ def publish(runtime: str) -> Path:
         raise SystemExit("Building cbo needs the .NET 10 SDK, and there is no 'dotnet' on the PATH. A ready wheel needs none.")
     folder = ROOT / "artifacts" / "self-contained" / runtime
     shutil.rmtree(folder, ignore_errors=True)
-
-    # Many Linux machines lack ICU, and .NET would not start there. macOS and Windows always have it.
     command = [
         dotnet, "publish", "src/Cbo.Node", "--configuration", "Release", "--runtime", runtime, "--self-contained",
         "--output", str(folder), "--verbosity", "quiet", "--disable-build-servers", "-p:RunAnalyzers=false",
-        *(["-p:InvariantGlobalization=true"] if runtime.startswith("linux") else []),
     ]
     if subprocess.run(command, cwd=ROOT).returncode != 0:
         raise SystemExit(f"dotnet could not build cbo for {runtime}.")
     shutil.copy(ROOT / "LICENSE", folder)
+    if runtime.startswith("linux"):
+        _do_without_icu(folder / "cbo.runtimeconfig.json")
     return folder
 
 
@@ -123,6 +123,13 @@ def add_to_zip(archive: zipfile.ZipFile, name: str, content: bytes) -> None:
     entry = zipfile.ZipInfo(name)
     entry.create_system, entry.external_attr = 3, (stat.S_IFREG | mode_of(content)) << 16  # 3 is Unix, whose modes these are.
     archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+
+
+def _do_without_icu(settings: Path) -> None:
+    """Many Linux machines lack it, and .NET would not start. The build's property for this would recompile every project."""
+    document = json.loads(_read(settings))
+    document["runtimeOptions"]["configProperties"]["System.Globalization.Invariant"] = True
+    settings.write_text(json.dumps(document, indent=2), encoding="utf-8")
 
 
 def _platform_tag(program: Path, runtime: str) -> str:
