@@ -100,7 +100,8 @@ internal sealed class ExclusionProof(JointGame game, SolverSettings settings, So
         var fruitless = _starts.FindAll(each => !pool.Has(each));
         var start = _tooSmall.Concat(_open).Where(box => !IsSettled(box))
             .OrderBy(box => box.Sides.Select(Length).Max()).Select(box => game.CentreOf(box.Sides))
-            .Where(IsWithinHorizon).FirstOrDefault(centre => !pool.Has(centre) && !fruitless.Exists(each => IsNear(centre, each)));
+            .Where(IsWithinHorizon)
+            .FirstOrDefault(centre => !pool.Has(centre) && !fruitless.Exists(each => IsNear(centre, each)));
         if (start is not null)
             _starts.Add(start);
         return start;
