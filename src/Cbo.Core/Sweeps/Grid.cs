@@ -27,6 +27,9 @@ internal sealed class Grid
 {
     public const int MaxRows = 100_000_000;
 
+    /// <summary>Each costs a compilation, and all may be invalid.</summary>
+    private const int MostCellsTried = 1000;
+
     private readonly Factor? _seeds;
     private readonly Lazy<GameModel> _firstGame;
 
@@ -137,9 +140,22 @@ internal sealed class Grid
             throw new BadInputException($"{idle.Name} has no effect on this method. Drop it, or add --method {method}.");
         }
 
-        if (RefusalOf(0) is { } first && IsInTheGameItself(first))
+        if (RefusalOf(0) is not { } first)
+            return;
+        if (IsInTheGameItself(first))
             throw first;
+
+        // A list in place of a number, say, spoils every cell. The search ends at the first cell that is valid.
+        var cells = CellOf(Rows);
+        if (cells <= MostCellsTried && Enumerable.Range(1, cells - 1).All(cell => RefusalOf(cell * Sweep.Repeats) is not null))
+            throw new BadInputException($"No cell can be solved. The first has {Snippet.Brief(Describe(0))}. {first.Message}");
     }
+
+    /// <summary>"tax = 0.2, n = 5".</summary>
+    public string Describe(int row) => string.Join(", ", Columns
+        .Where(factor => factor == Scenario || Axes.Contains(factor))
+        .Select(factor => $"{factor.Name} = {factor.ValueIn(CellOf(row))}")
+        .DefaultIfEmpty($"repeat {Limits.Text(RepeatOf(row) + 1)}"));
 
     /// <summary>Why <c>cbo solve</c> would refuse the row's values, if it would.</summary>
     public BadInputException? RefusalOf(int row) => Refusal(() => RequestOf(row).Settings, () => Compile(row));

@@ -12,8 +12,6 @@ namespace Cbo.Node.Commands;
 
 internal sealed class SweepCommand : CboCommand
 {
-    private const int MostCellsTried = 1000;
-
     private readonly Option<string[]> _vary = new("--vary")
     {
         HelpName = "NAME=VALUES",
@@ -92,23 +90,6 @@ internal sealed class SweepCommand : CboCommand
 
         if (destination.Folder is null && !call.Has(LocationFlags.DetachFlag))
             throw new BadInputException("cbo sweep needs --out DIR, the folder for cells.csv and report.html.");
-        if (await call.WhileShowingAsync("checking the cells", () => RefusalOfEveryCell(grid, call.Interruption)) is { } refusal)
-            throw refusal;
         return await runner.SweepAsync(grid, destination, call);
-    }
-
-    /// <summary>A list in place of a number, say, spoils every cell. The search ends at the first cell that is valid.</summary>
-    private static BadInputException? RefusalOfEveryCell(Grid grid, CancellationToken interruption)
-    {
-        if (grid.CellOf(grid.Rows) > MostCellsTried || grid.RefusalOf(0) is not { } first)
-            return null;
-        for (var row = grid.Sweep.Repeats; row < grid.Rows; row += grid.Sweep.Repeats)
-        {
-            interruption.ThrowIfCancellationRequested();
-            if (grid.RefusalOf(row) is null)
-                return null;
-        }
-
-        return new($"No cell can be solved. The first has {Snippet.Brief(grid.Describe(0))}. {first.Message}");
     }
 }

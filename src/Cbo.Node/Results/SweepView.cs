@@ -35,12 +35,6 @@ internal static class SweepView
             yield return $"In {Printable.Count(none, "not-found cell")}, it is proved that no pure equilibrium exists.";
     }
 
-    /// <summary>"tax = 0.2, n = 5".</summary>
-    public static string Describe(this Grid grid, int row) => string.Join(", ", grid.Columns
-        .Where(factor => factor == grid.Scenario || grid.Axes.Contains(factor))
-        .Select(factor => $"{factor.Name} = {factor.ValueIn(grid.CellOf(row))}")
-        .DefaultIfEmpty($"repeat {Printable.Count(grid.RepeatOf(row) + 1)}"));
-
     public static void ShowSweep(this Display display, SweepResult sweep, List<string> saved)
     {
         var (headline, tone) = sweep.Headline();

@@ -1,6 +1,6 @@
 namespace Cbo.Node.Tests.Api;
 
-public sealed class LoadTests : ApiSandbox
+public sealed class LimitTests : ApiSandbox
 {
     [Fact]
     public async Task Requests_beyond_the_limit_are_told_to_try_again_while_probes_and_members_answer()
@@ -22,6 +22,15 @@ public sealed class LoadTests : ApiSandbox
 
         Assert.Contains("Retry-After", refused.Error);
         (await held).Exits(200);
+    }
+
+    [Fact]
+    public async Task A_sweep_with_no_valid_cell_is_refused_and_not_stored()
+    {
+        var url = $"{await ServeAsync()}/v1/runs";
+
+        Assert.Contains("No cell can be solved", (await Curl("POST", $"{url}?game=rastrigin&vary=players=-1,0")).Exits(400).Out);
+        Assert.Empty((await Curl("GET", url)).Json.AsArray());
     }
 
     [Fact]
