@@ -56,11 +56,11 @@ public abstract class StruckCluster(ITestOutputHelper output) : IAsyncLifetime
             Assert.Equal(node == Nodes[^1], await Cluster.MetricAsync(node, "rounds") > 0);
     }
 
-    private protected Task SpreadEvenlyAsync() => UntilAsync("the players are spread evenly", async () =>
+    private protected Task SpreadEvenlyAsync() => UntilAsync("the parts are spread evenly", async () =>
     {
         await RequireRunsAreOpenAsync();
-        var players = await Cluster.PlayersAsync(Nodes[0]);
-        var shares = Nodes.Select(node => players.GetValueOrDefault(node.Address)).ToArray();
+        var parts = await Cluster.PartsAsync(Nodes[0]);
+        var shares = Nodes.Select(node => parts.GetValueOrDefault(node.Address)).ToArray();
         return shares.Min() > 0 && shares.Max() - shares.Min() <= _runs.Count;
     });
 
@@ -86,7 +86,7 @@ public abstract class StruckCluster(ITestOutputHelper output) : IAsyncLifetime
             Assert.Equal(setBack.Value ? _runs.Count : 0, await RunsWithAsync("res1", atLeast: 2));
         Assert.Equal(0, await Cluster.Database.CountAsync(StaleEvents));
         Assert.DoesNotContain(PostgresServer.Password, Cluster.Log, StringComparison.Ordinal);
-        await UntilAsync("the players are freed", async () => (await Cluster.PlayersAsync(witness)).Values.Sum() == 0);
+        await UntilAsync("the parts are freed", async () => (await Cluster.PartsAsync(witness)).Values.Sum() == 0);
         await UntilAsync("the checkpoints are freed", async () => await Cluster.Database.CountAsync(Checkpoints) == 0);
     }
 

@@ -45,7 +45,7 @@ public sealed class SweepFaultTests(ITestOutputHelper output) : IDisposable
         {
             var witness = cluster.Nodes[0];
             await UntilAsync(
-                "both nodes have players", async () => (await cluster.PlayersAsync(witness)).Values.Count(n => n > 0) == 2);
+                "both nodes have parts", async () => (await cluster.PartsAsync(witness)).Values.Count(n => n > 0) == 2);
             await cluster.Nodes[1].KillAsync();
         });
 

@@ -88,9 +88,10 @@ internal sealed class ProcessCluster : IAsyncDisposable
     public async Task<long> RoundsAsync(MemberProcess node, string run) => (long)(await GetAsync(node, $"runs/{run}"))["done"]!;
 
     /// <summary>The players of each member that is up and in reach, by address.</summary>
-    public async Task<Dictionary<string, int>> PlayersAsync(MemberProcess node) => (await GetAsync(node, "members")).AsArray()
-        .Where(member => (string)member!["state"]! == "up" && (bool)member["reachable"]!)
-        .ToDictionary(member => (string)member!["address"]!, member => (int)member!["players"]!);
+    public Task<Dictionary<string, int>> PlayersAsync(MemberProcess node) => OfMembersAsync(node, "players");
+
+    /// <summary>Likewise, their shares of the work.</summary>
+    public Task<Dictionary<string, int>> PartsAsync(MemberProcess node) => OfMembersAsync(node, "parts");
 
     /// <summary>Zero for a counter that has not counted yet.</summary>
     public async Task<double> MetricAsync(MemberProcess node, string name) => (await _http.GetStringAsync($"{node.Url}/metrics"))
@@ -136,6 +137,11 @@ internal sealed class ProcessCluster : IAsyncDisposable
         await Database.DisposeAsync();
         _http.Dispose();
     }
+
+    private async Task<Dictionary<string, int>> OfMembersAsync(MemberProcess node, string field) =>
+        (await GetAsync(node, "members")).AsArray()
+            .Where(member => (string)member!["state"]! == "up" && (bool)member["reachable"]!)
+            .ToDictionary(member => (string)member!["address"]!, member => (int)member![field]!);
 
     private MemberProcess Start(string[] program, Site site, string? url)
     {

@@ -14,7 +14,8 @@ namespace Cbo.Actors.Barrier;
 
 /// <summary>What an epoch leaves to the next, when a run changes nodes for speed.</summary>
 /// <param name="Coordinator">Null if the next epoch must load it from the last checkpoint.</param>
-internal sealed record Handover(ICoordinator? Coordinator, bool HasUnsavedRounds, TimeSpan AgeBefore, Stopwatch Clock);
+internal sealed record Handover(
+    ICoordinator? Coordinator, bool HasUnsavedRounds, TimeSpan AgeBefore, Stopwatch Clock, UnsavedHistory History);
 
 /// <summary>
 /// One attempt at a run, from a checkpoint or the seed to the end or the first fault: it assigns the parts, then
@@ -36,6 +37,7 @@ internal sealed class BarrierEpoch : IDisposable
     private readonly IActorRef _barrier;
     private readonly RunRecord _origin;
     private readonly ICoordinator _coordinator;
+    private readonly UnsavedHistory _history;
     private readonly int _partCount;
     private readonly bool _isStateless;
     private readonly bool _hasCostlyRounds;
@@ -68,6 +70,7 @@ internal sealed class BarrierEpoch : IDisposable
         (Placement, _partCount, _isStateless) = (placement, method.PartCount, method.TotalStateBytes() == 0);
         _coordinator = handover?.Coordinator ?? method.CreateCoordinator();
         _hasCostlyRounds = method.HasCostlyRounds && _isStateless;
+        _history = handover?.History ?? new(origin.Progress.ToProgress().Latest);
         _hasUnsavedRounds = handover?.HasUnsavedRounds == true;
         _ageBefore = handover?.AgeBefore ?? TimeSpan.FromSeconds(origin.Checkpoint?.SolveSeconds ?? 0);
         _clock = handover?.Clock ?? new();
@@ -151,7 +154,7 @@ internal sealed class BarrierEpoch : IDisposable
 
     /// <summary>The run's clock goes on through the move. Parts with state take up the last checkpoint.</summary>
     public Handover HandOver() =>
-        new(_isStateless ? _coordinator : null, _hasUnsavedRounds || _saving is not null, _ageBefore, _clock);
+        new(_isStateless ? _coordinator : null, _hasUnsavedRounds || _saving is not null, _ageBefore, _clock, _history);
 
     /// <summary>
     /// Those of the rounds since the last call. If none has ended, the one under way counts, as if all threads had been at work.
@@ -216,6 +219,7 @@ internal sealed class BarrierEpoch : IDisposable
         }
 
         Metrics.Rounds.Add(1);
+        _history.Add(_coordinator.Progress.Latest);
         (_costs, _hasUnsavedRounds) = (_costs + _transport.Costs, true);
         if (_coordinator.Solution is { } solution)
             return Finish(solution);
@@ -277,6 +281,7 @@ internal sealed class BarrierEpoch : IDisposable
             SolveSeconds = Age.TotalSeconds,
             Revision = _origin.Revision,
         };
+        _history.MoveTo(_saving);
         _unsaved.UnionWith([_barrier, .. relays]);
         var writer = new CheckpointWriter(_services.Chunks, _origin.Incarnation, _saving.Number, _scope.Token);
         writer.Save(ChunkKey.Coordinator, _coordinator);

@@ -49,7 +49,7 @@ internal sealed partial class ClusterNode : RunService
         system.ActorOf(Props.Create<LoadReporter>(_node.Workload).WithDeploy(Deploy.Local), LoadReporter.Name);
         system.ActorOf(Props.Create<InterruptListener>(_node.Interrupts).WithDeploy(Deploy.Local), Interrupts.ListenerName);
         CoordinatedShutdown.Get(system).AddTask(CoordinatedShutdown.PhaseBeforeClusterShutdown, "drain", DrainAsync);
-        _meter.CreateObservableGauge("cbo.players", () => _node.Workload.Parts, description: "Players and slices on this node.");
+        _meter.CreateObservableGauge("cbo.players", () => _node.Workload.Players, description: "Players on this node.");
         _meter.CreateObservableGauge("cbo.runs", CountRuns, description: "Runs in the store, by state.");
         _membership.Join();
     }
@@ -97,10 +97,13 @@ internal sealed partial class ClusterNode : RunService
         return await Task.WhenAll(state.Members.Select(async member =>
         {
             var (capacity, reachable) = (Roles.CapacityOf(member), !state.Unreachable.Contains(member));
-            var players = reachable && member.HasRole(Roles.Node) ? await PlayersOnAsync(member.Address, cancellation) : 0;
+            var load = reachable && member.HasRole(Roles.Node) ? await LoadOfAsync(member.Address, cancellation) : new();
             return new MemberStatus(
                 member.Address.HostAndPort(), ClusterJoiner.RoleOf(member), ClusterJoiner.StateOf(member),
-                reachable && players is not null, players ?? 0, capacity.Threads, capacity.MemoryBytes);
+                reachable && load is not null, load?.Players ?? 0, capacity.Threads, capacity.MemoryBytes)
+            {
+                Parts = load?.Parts ?? 0,
+            };
         }));
     }
 
@@ -156,12 +159,12 @@ internal sealed partial class ClusterNode : RunService
     }
 
     /// <summary>Null if the node does not answer.</summary>
-    private async Task<int?> PlayersOnAsync(Address node, CancellationToken cancellation)
+    private async Task<Load?> LoadOfAsync(Address node, CancellationToken cancellation)
     {
         try
         {
             var reporter = _membership.System.ActorSelection(new RootActorPath(node) / "user" / LoadReporter.Name);
-            return (await reporter.Ask<Load>(new AskLoad(), LoadWait, cancellation)).Parts;
+            return await reporter.Ask<Load>(new AskLoad(), LoadWait, cancellation);
         }
         catch (AskTimeoutException)
         {
@@ -197,6 +200,7 @@ internal sealed partial class ClusterNode : RunService
     {
         public const string Name = "load";
 
-        protected override void OnReceive(object message) => Sender.Tell(new Load { Parts = workload.Parts });
+        protected override void OnReceive(object message) =>
+            Sender.Tell(new Load { Parts = workload.Parts, Players = workload.Players });
     }
 }

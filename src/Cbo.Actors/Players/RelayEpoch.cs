@@ -36,6 +36,7 @@ internal sealed class RelayEpoch(RelayServices services, IActorContext context, 
     private long _reportsSentAt;
 
     private bool _hasState;
+    private int _playerCount;
     private CheckpointReader? _reader;
     private Saved? _saved;
 
@@ -62,7 +63,9 @@ internal sealed class RelayEpoch(RelayServices services, IActorContext context, 
         else if (_round == 0)
         {
             var method = (_game ??= build(assignment)).Method;
-            services.Workload.AddParts(1);
+            var players = Workload.PlayersOf(method, assignment.Part);
+            services.Workload.AddParts(1, players);
+            _playerCount += players;
             _parts.Add(assignment.Part, (player, IsLoaded: false));
             _players.Add(context.Watch(player));
             _hasState |= method.StateBytes(assignment.Part) > 0;
@@ -141,7 +144,8 @@ internal sealed class RelayEpoch(RelayServices services, IActorContext context, 
         _scope.Dispose();
         foreach (var player in _players)
             player.Tell(new ReleasePart(Number), ActorRefs.NoSender);
-        services.Workload.AddParts(-_players.Count);
+        services.Workload.AddParts(-_players.Count, -_playerCount);
+        _playerCount = 0;
         _players.Clear();
         (_game, _play, _reader, _played, _reports) = (null, null, null, [], []);
     }

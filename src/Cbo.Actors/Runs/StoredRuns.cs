@@ -8,8 +8,8 @@ namespace Cbo.Actors.Runs;
 /// <summary>Reads and deletes a store's runs.</summary>
 internal static class StoredRuns
 {
-    /// <summary>As many as a chart has room for.</summary>
-    private const int HistoryCheckpoints = 500;
+    /// <summary>Of a run's history: as many as a chart has room for.</summary>
+    private const int MostCheckpoints = 500;
 
     extension(SqlStore store)
     {
@@ -37,16 +37,17 @@ internal static class StoredRuns
             if (run.End is Finished { Solution: { } solution })
                 return solution.ToSolution().History;
 
-            // A run that has started again, from damage or under a new revision, has left rows that no longer count.
-            var rows = new List<HistoryRow>();
-            var events = run.Checkpoint is null ? [] : store.Sample<Checkpointed>(RunId.ToPersistenceId(run.Id), HistoryCheckpoints);
-            foreach (var row in events.Select(stored => ((Checkpointed)stored.Event).Progress.ToProgress().Latest).OfType<HistoryRow>())
+            var events = run.Checkpoint is null ? [] : store.Sample<Checkpointed>(RunId.ToPersistenceId(run.Id), MostCheckpoints);
+            var rows = new Stack<HistoryRow>();
+            foreach (var row in events.Select(stored => (Checkpointed)stored.Event).SelectMany(RowsOf))
             {
-                rows.RemoveAll(earlier => earlier.Round >= row.Round);
-                rows.Add(row);
+                // A run that has started again, after damage or under a new revision, has left rows that no longer count.
+                while (rows.TryPeek(out var earlier) && earlier.Round >= row.Round)
+                    rows.Pop();
+                rows.Push(row);
             }
 
-            return rows;
+            return [.. rows.Reverse()];
         }
 
         public bool IsLocked(string id) => store.Explaining(() => store.LockOf(id).IsHeld);
@@ -78,6 +79,9 @@ internal static class StoredRuns
             }
         }
     }
+
+    private static IEnumerable<HistoryRow> RowsOf(Checkpointed checkpoint) =>
+        checkpoint.History.Append(checkpoint.Progress.Latest).OfType<StoredHistoryRow>().Select(row => row.ToRow());
 
     private static bool IsOrphan(SqlStore store, string persistenceId)
     {

@@ -41,6 +41,8 @@ internal sealed class AdaptiveMethod : IMethod
 
     public int PartCount => Partition.PartCount;
 
+    public int PlayerCount => Partition.PlayerCount;
+
     public long MostRounds => SearchLimits.Rounds;
 
     public long WorkingBytes => Game.WorkingBytes();

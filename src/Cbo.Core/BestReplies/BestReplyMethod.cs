@@ -68,6 +68,8 @@ internal class BestReplyMethod : IMethod
 
     public int PartCount => Check.Verifier.Partition.PartCount;
 
+    public int PlayerCount => Check.Verifier.Partition.PlayerCount;
+
     public long MostRounds => BestReplyCoordinator.MostRounds;
 
     public long StateBytes(int part) => 0;

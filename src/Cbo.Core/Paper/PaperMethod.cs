@@ -40,6 +40,8 @@ internal sealed class PaperMethod : IMethod
 
     public int PartCount => Layout.Slices.Count;
 
+    public int PlayerCount => Game.Players.Count;
+
     public long WorkingBytes => Game.WorkingBytes();
 
     public long StateBytes(int part)

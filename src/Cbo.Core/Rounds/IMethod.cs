@@ -14,6 +14,9 @@ internal interface IMethod
     /// </summary>
     int PartCount { get; }
 
+    /// <summary>The game's, for showing what a node is working on.</summary>
+    int PlayerCount => PartCount;
+
     /// <summary>
     /// About how much the part keeps between rounds. Zero means nothing: it can play any round and needs no checkpoint.
     /// </summary>

@@ -44,6 +44,8 @@ internal sealed class SurrogateMethod : IMethod
 
     public int PartCount => Math.Min(BatchSize, MostParts);
 
+    public int PlayerCount => _game.Model.Players.Count;
+
     public bool HasCostlyRounds => true;
 
     private int BatchSize => Math.Max(LeastBatch, _game.Budget / BatchesPerBudget);

@@ -25,6 +25,8 @@ internal sealed class VerifyMethod : IMethod
 
     public int PartCount => _check.Verifier.Partition.PartCount;
 
+    public int PlayerCount => _game.Players.Count;
+
     /// <exception cref="BadInputException">The profile is not one of this game.</exception>
     public static void DemandFit(GameModel game, IReadOnlyList<double> profile)
     {

@@ -48,7 +48,8 @@ internal sealed record DeletionDocument(int Format, string Run, bool Deleted);
 internal sealed record RecoveryDocument(int Format, DateTimeOffset Time, string Run, string Cause);
 
 internal sealed record MemberDocument(
-    int Format, string Address, string Role, string State, bool Reachable, int Players, int Threads, long MemoryBytes)
+    int Format, string Address, string Role, string State, bool Reachable, int Players, int Threads, long MemoryBytes,
+    int Parts = 0)
 {
-    public MemberStatus ToStatus() => new(Address, Role, State, Reachable, Players, Threads, MemoryBytes);
+    public MemberStatus ToStatus() => new(Address, Role, State, Reachable, Players, Threads, MemoryBytes) { Parts = Parts };
 }

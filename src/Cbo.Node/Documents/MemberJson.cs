@@ -17,6 +17,7 @@ internal static class MemberJson
         json.WriteString("state", member.State);
         json.WriteBoolean("reachable", member.Reachable);
         json.WriteNumber("players", member.Players);
+        json.WriteNumber("parts", member.Parts);
         json.WriteNumber("threads", member.Threads);
         json.WriteNumber("memory_bytes", member.MemoryBytes);
         json.WriteEndObject();

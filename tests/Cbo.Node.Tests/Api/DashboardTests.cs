@@ -125,6 +125,7 @@ public sealed class DashboardTests : ApiSandbox
         var points = await browser.Page.EvaluateExpressionAsync<int>(
             "document.querySelector('#charts path').getAttribute('d').split(' ').length / 2");
         Assert.Equal(rounds.Length, points);
+        Assert.Equal([1, 2, 3], rounds.SkipWhile(round => round == 0).Take(3));
         Assert.Equal(rounds.Distinct().Order(), rounds);
         Assert.Empty(browser.Errors);
     }

@@ -2,10 +2,11 @@ import { badge, byId, count, counted, html, rounded, show, time } from './dom.js
 
 export function showMembers(members) {
   const players = members.reduce((sum, member) => sum + member.players, 0);
+  const parts = members.reduce((sum, member) => sum + member.parts, 0);
   show(byId('member-counts'), `${counted(members.length, 'member')} with ${counted(players, 'player')}`);
   show(byId('members'), members.map(member => {
     const computes = member.role === 'node';
-    const share = html('progress', { class: 'busy', value: member.players, max: Math.max(players, 1) });
+    const share = html('progress', { class: 'busy', value: member.parts, max: Math.max(parts, 1) });
     return html('tr', {},
       html('td', {}, member.address, !computes && html('span', { class: 'faint' }, ` ${member.role}`)),
       html('td', {}, badge(member.reachable ? member.state : 'unreachable')),
