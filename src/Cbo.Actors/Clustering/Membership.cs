@@ -20,7 +20,7 @@ internal sealed class Membership : IAsyncDisposable
     /// <summary>A process that stood still this long may have been removed meanwhile, and needs as long to find out.</summary>
     private static readonly TimeSpan Freeze = TimeSpan.FromSeconds(7);
 
-    /// <summary>Beyond one for each core. Libraries block a few threads of the pool: SQLite's plug-ins do, and so does DNS.</summary>
+    /// <summary>Beyond one for each core. SQLite's plug-ins and DNS block a few threads of the pool.</summary>
     private const int SparePoolThreads = 16;
 
     private readonly TaskCompletionSource<Done> _mayShutDown = new(TaskCreationOptions.RunContinuationsAsynchronously);

@@ -64,11 +64,12 @@ internal sealed class PostgresStore : SqlStore
     public PostgresStore(NpgsqlConnectionStringBuilder settings)
         : base(schema: "cbo.")
     {
-        var hosts = settings.Host!.Contains(',') ? settings.Host : FormattableString.Invariant($"{settings.Host}:{settings.Port}");
+        var hosts = settings.Host!.Contains(',') ? settings.Host : $"{settings.Host}:{settings.Port}";
         (Name, _locks) = ($"postgres://{hosts}/{settings.Database}", new(this));
         (settings.CommandTimeout, settings.MaxPoolSize) = (60, OwnConnections);
         _pooled = settings.ToString();
-        _patient = new NpgsqlConnectionStringBuilder(_pooled) { CommandTimeout = 120, MaxPoolSize = PluginConnections }.ToString();
+        _patient = new NpgsqlConnectionStringBuilder(_pooled) { CommandTimeout = 120, MaxPoolSize = PluginConnections }
+            .ToString();
         _session = new NpgsqlConnectionStringBuilder(_pooled) { Pooling = false, CommandTimeout = 10 }.ToString();
     }
 

@@ -1,4 +1,5 @@
 using Cbo.Actors.Clustering;
+using Cbo.Actors.Common;
 using Cbo.Actors.Runs;
 using Cbo.Actors.Runtime;
 using Cbo.Model;
@@ -17,9 +18,10 @@ public sealed class StalledStoreTests(SharedPostgres postgres, ITestOutputHelper
     private readonly HashingMethod _method = new();
 
     [Fact]
-    public async Task No_store_call_and_no_member_of_the_heartbeats_path_shares_the_thread_pool()
+    public async Task Store_calls_membership_and_remoting_all_keep_off_the_thread_pool()
     {
-        var (node, store) = await StartAsync(Member(), new());
+        await using var store = new WatchedStore();
+        await using var node = await StartAsync(Member(), store, new());
         var settings = new SolverSettings { Method = MethodKind.Paper, Particles = 10, Steps = 3, Verify = false };
         var solve = new SolveRequest(new GameSource("rastrigin", null), settings);
 
@@ -45,7 +47,8 @@ public sealed class StalledStoreTests(SharedPostgres postgres, ITestOutputHelper
     [Fact]
     public async Task While_the_store_stalls_a_few_calls_wait_and_the_rest_are_told_to_try_again()
     {
-        var (node, store) = await StartAsync(Member(), Running(_method));
+        await using var store = new WatchedStore();
+        await using var node = await StartAsync(Member(), store, Running(_method));
         var resumed = new TaskCompletionSource();
         store.BeforeCall = () => resumed.Task.Wait(Wait.Timeout);
 
@@ -58,14 +61,16 @@ public sealed class StalledStoreTests(SharedPostgres postgres, ITestOutputHelper
 
         Assert.True(Assert.Single(members).Reachable);
         Assert.Equal(RunService.StoreCallsAtOnce, calls.Count(call => call.IsCompletedSuccessfully));
-        Assert.All(calls.Where(call => call.IsFaulted), call => Assert.IsType<UnavailableException>(call.Exception!.InnerException));
+        Assert.All(
+            calls.Where(call => call.IsFaulted), call => Assert.IsType<UnavailableException>(call.Exception!.InnerException));
     }
 
     [Fact]
     public async Task A_list_of_runs_that_cannot_be_read_is_logged_and_stops_no_run()
     {
         var (member, gate) = (Member(), new RoundGate(10));
-        var (node, store) = await StartAsync(member, Running(_method, gate.Link));
+        await using var store = new WatchedStore();
+        await using var node = await StartAsync(member, store, Running(_method, gate.Link));
         var log = (OutputLog)member.Logs!;
         await node.SubmitAsync(Request, "a", default);
         await Wait.Until(() => gate.Reached);
@@ -80,10 +85,6 @@ public sealed class StalledStoreTests(SharedPostgres postgres, ITestOutputHelper
         Assert.Empty(await node.RecoveriesAsync(default));
     }
 
-    private async Task<(ClusterNode Node, WatchedStore Store)> StartAsync(MemberOptions member, NodeOptions options)
-    {
-        var store = Keep(new WatchedStore());
-        var node = Keep(await Common.OwnThread.Run(() => new ClusterNode(member, store, threads: 1, options)));
-        return (await ReadyAsync(node), store);
-    }
+    private async Task<ClusterNode> StartAsync(MemberOptions member, WatchedStore store, NodeOptions options) =>
+        await ReadyAsync(Keep(await OwnThread.Run(() => new ClusterNode(member, store, threads: 1, options))));
 }

@@ -83,7 +83,8 @@ function draw() {
   show(byId('verdict'), verdict.length > 0 && html('p', { class: `notice ${toneOf(run.status)}` }, verdict.join('\n')));
   show(byId('actions'), actions(run, input, shown.files));
   show(byId('charts'), convergence(result?.history ?? soFar(run, history)));
-  show(byId('answer'), shown.answer?.flat(Infinity).filter(Boolean).map(part => part.cloneNode(true)), sweep && cells(sweep, input));
+  const tables = shown.answer?.flat(Infinity).filter(Boolean).map(part => part.cloneNode(true));
+  show(byId('answer'), tables, sweep && cells(sweep, input));
 }
 
 function actions(run, input, extra = []) {
