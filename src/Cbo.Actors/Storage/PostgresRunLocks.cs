@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.IO.Hashing;
 using System.Text;
 using Cbo.Actors.Common;
@@ -10,6 +11,7 @@ namespace Cbo.Actors.Storage;
 /// The run locks of one process, which share one connection. While any is held, a thread looks there for requests to
 /// cancel. So it soon learns if the server has ended the session, and then takes the locks again in a new one.
 /// </summary>
+[SuppressMessage("Design", "CA1001", Justification = "The session is closed when its last lock is released.")]
 internal sealed class PostgresRunLocks(PostgresStore store)
 {
     private const string Key = "(classid::bigint << 32 | objid::bigint)", HeldRuns = $"{Held} AND objsubid = 1";

@@ -1,9 +1,7 @@
 using System.CommandLine;
-using Cbo.Files;
 using Cbo.Games;
 using Cbo.Model;
 using Cbo.Node.Documents;
-using Cbo.Node.Results;
 using Cbo.Node.Running;
 using Cbo.Solving;
 using Cbo.Sweeps;
