@@ -113,8 +113,13 @@ public sealed class DashboardTests : ApiSandbox
     {
         var url = await ServeAsync();
         (await Cbo(["solve", "rastrigin", .. Endless, "--cluster", url, "--name", "long", "--detach"])).Exits(0);
+
+        // A logarithmic axis has no place for a variance of 0.
         async Task<long[]> RoundsAsync() =>
-            [.. (await Curl("GET", $"{url}/v1/runs/long/history")).Exits(200).Json.AsArray().Select(row => (long)row!["round"]!)];
+        [
+            .. (await Curl("GET", $"{url}/v1/runs/long/history")).Exits(200).Json.AsArray()
+                .Where(row => (double?)row!["variance"] > 0).Select(row => (long)row!["round"]!),
+        ];
         await Eventually.Holds(async () => (await RoundsAsync()).Length > 2, () => "a history");
         (await Curl("POST", $"{url}/v1/runs/long/cancel")).Exits(200);
         var rounds = await RoundsAsync();
@@ -123,7 +128,7 @@ public sealed class DashboardTests : ApiSandbox
 
         await Eventually.Holds(async () => await browser.CountOf("#charts path") > 0, () => "a curve");
         var points = await browser.Page.EvaluateExpressionAsync<int>(
-            "document.querySelector('#charts path').getAttribute('d').split(' ').length / 2");
+            "document.querySelector('[aria-label^=variance] path').getAttribute('d').split(' ').length / 2");
         Assert.Equal(rounds.Length, points);
         Assert.Equal([1, 2, 3], rounds.SkipWhile(round => round == 0).Take(3));
         Assert.Equal(rounds.Distinct().Order(), rounds);
