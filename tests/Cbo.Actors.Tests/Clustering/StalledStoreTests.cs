@@ -4,7 +4,6 @@ using Cbo.Actors.Runs;
 using Cbo.Actors.Runtime;
 using Cbo.Model;
 using Cbo.Solving;
-using Cbo.Sweeps;
 using Cbo.Testing;
 using Xunit.Abstractions;
 
