@@ -5,18 +5,25 @@ namespace Cbo.Mixed;
 /// <summary>A player's report on a profile of mixtures, and the range of payoffs against which its regret was measured.</summary>
 internal sealed record PlayerOutcome(double[] Numbers)
 {
+    private const int Header = 2;
+
     public PlayerOutcome(int dimension)
-        : this(new double[1 + CheckReport.Scalars + dimension])
+        : this(new double[Header + CheckReport.Scalars + dimension])
     {
     }
 
     public double Range { get => Numbers[0]; set => Numbers[0] = value; }
 
-    public CheckReport Report => new(Numbers.AsSpan(1));
+    /// <summary>The part of the regret that rounding could explain.</summary>
+    public double Rounding { get => Numbers[1]; set => Numbers[1] = value; }
 
-    /// <summary>The regret as a share of the range.</summary>
+    public CheckReport Report => new(Numbers.AsSpan(Header));
+
+    public double[] ReportNumbers => Numbers[Header..];
+
+    /// <summary>The regret as a share of the range, or 0 if it is only rounding.</summary>
     public double Share => Report.Outcome > CheckOutcome.WouldMove ? double.PositiveInfinity
-        : Report.Regret == 0 || (Range == 0 && Report.Outcome == CheckOutcome.NoGain) ? 0
+        : Report.Regret <= Rounding ? 0
         : Report.Regret / Range;
 }
 

@@ -107,7 +107,7 @@ internal static class MixedConclusion
     /// <summary>The verifier's verdict on the players' reports, and on the atoms that break their constraints most.</summary>
     private static ProfileCheck Read(MixedMethod method, Assessment assessment, CancellationToken cancellation)
     {
-        double[][] reports = [.. assessment.Outcomes.Select(outcome => outcome.Numbers[1..])];
+        double[][] reports = [.. assessment.Outcomes.Select(outcome => outcome.ReportNumbers)];
         return ProfilesWithAllAtoms(method.Game, assessment.Mixtures)
             .Select(profile => method.Verifier.Read(profile, reports, cancellation)).MaxBy(check => check.Violation)!;
     }

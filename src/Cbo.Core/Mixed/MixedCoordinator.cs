@@ -19,7 +19,8 @@ namespace Cbo.Mixed;
 internal sealed class MixedCoordinator : ICoordinator
 {
     // Nearly all pure equilibria are found far sooner, and a search that fails would take over three times as long.
-    private const int MostPureRounds = 1500;
+    // A round may ask a program for thousands of moves, and the finite games come upon most pure equilibria too.
+    private const int MostPureRounds = 1500, MostSimulatedPureRounds = 300;
 
     // Shares of the range of payoffs. An exact answer ends the search.
     private const double CoarsestPrecision = 3e-2, FirstPrecision = 1e-3, FinestPrecision = 1e-12, Exact = 1e-11;
@@ -39,6 +40,9 @@ internal sealed class MixedCoordinator : ICoordinator
     // before.
     private const double Progression = 0.9, LeastPatience = 3e9;
     private const int MostIdleTurns = 40, IdleTurnsPerRestart = 4, MostTurns = 400;
+
+    // A regret of this many ranges comes from a payoff without bounds, which no finer mixture will cure.
+    private const double Runaway = 1e6;
 
     private readonly MixedMethod _method;
     private readonly History _history = new();
@@ -72,7 +76,8 @@ internal sealed class MixedCoordinator : ICoordinator
 
     private StopReason? LimitReached =>
         _state.Work - _state.WorkAtProgress > Math.Max(LeastPatience, _state.WorkAtProgress) ? StopReason.WorkLimit
-        : _state.IdleTurns >= MostIdleTurns || _state.Turns >= MostTurns ? StopReason.AttemptLimit
+        : _state.IdleTurns >= (_best.Share < Runaway ? MostIdleTurns : IdleTurnsPerRestart) || _state.Turns >= MostTurns
+            ? StopReason.AttemptLimit
         : null;
 
     public void Accept(IReadOnlyList<double[]> reports, CancellationToken cancellation)
@@ -103,8 +108,8 @@ internal sealed class MixedCoordinator : ICoordinator
     private void ContinuePure(ICoordinator pure, IReadOnlyList<double[]> reports, CancellationToken cancellation)
     {
         pure.Accept(reports, cancellation);
-        var players = _method.Game.Players.Count;
-        if (++_state.Rounds == MostPureRounds && pure.Solution is null && TableLimits.AllowMixing(_method.Game, players))
+        var (players, most) = (_method.Game.Players.Count, _method.IsSimulated ? MostSimulatedPureRounds : MostPureRounds);
+        if (++_state.Rounds == most && pure.Solution is null && TableLimits.AllowMixing(_method.Game, players))
             pure.StopAtTimeLimit();
         if (pure.Solution is not { } solution)
             return;

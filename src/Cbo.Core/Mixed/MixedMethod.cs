@@ -38,6 +38,9 @@ internal sealed class MixedMethod : IMethod
     /// <summary>Whether no player has more than one variable.</summary>
     public bool HasLines => Game.Variables.Count == Game.Players.Count;
 
+    /// <summary>Whether some objective is the user's code, and so may be slow.</summary>
+    public bool IsSimulated => Game is ISimulatedGame { Simulators.Count: > 0 };
+
     public int PartCount => Pure.PartCount;
 
     public long MostRounds => Pure.MostRounds;

@@ -22,6 +22,7 @@ internal sealed class MixedPlayer
         (Game, Mixtures, Index, Domains) = (method.Game, mixtures, index, method.DomainsOf(index));
         Settings = method.Settings;
         Problem = new ExpectedProblem(Game, mixtures, index, cancellation);
+        IsCostly = Problem.Cases.Length > (method.IsSimulated ? FewSimulatedCases : FewCases);
         var evaluated = Problem.Constraints.IsEmpty ? null : Game.At([.. mixtures.SelectMany(mixture => mixture.Mode)]);
         _constraints = [.. Problem.GameConstraints.Select((constraint, slot) => new HardConstraint(
             slot, Game.Constraints[constraint].IsEquality, Target: 0, evaluated!.ValueOf(constraint, cancellation).Right))];
@@ -46,8 +47,7 @@ internal sealed class MixedPlayer
     public Subproblem Subproblem { get; }
 
     /// <summary>Whether an expected cost takes so long that searches must do with fewer samples.</summary>
-    public bool IsCostly =>
-        Problem.Cases.Length > (Game is ISimulatedGame { Simulators.Count: > 0 } ? FewSimulatedCases : FewCases);
+    public bool IsCostly { get; }
 
     /// <summary>The time spent, in evaluations of a simple objective.</summary>
     public long Work => Problem.Evaluations + (Problem.Cases.Length * (long)TableLimits.WorkPerProfile(Game))

@@ -67,8 +67,9 @@ internal sealed class MixedReply
         (report.Regret, report.RegretBound) = (GainOf(best), double.NaN);
         best.Point.CopyTo(report.BestMove);
         outcome.Range = problem.RangeOver([.. _player.Own.Moves, .. _player.Feasible(Probes(best.Point))]);
+        outcome.Rounding = Move.ClearDifference(Cost);
         report.Outcome = !double.IsFinite(Cost) ? CheckOutcome.Undefined
-            : report.Regret <= (_player.Settings.Tolerance * outcome.Range) + Move.ClearDifference(Cost) ? CheckOutcome.NoGain
+            : report.Regret <= (_player.Settings.Tolerance * outcome.Range) + outcome.Rounding ? CheckOutcome.NoGain
             : CheckOutcome.WouldMove;
         return outcome;
     }

@@ -25,7 +25,9 @@ internal sealed class Mixtures : IBenchmark
         var runs = Games.Select(game => bench.Solve(Path.Combine(folder, game + ".toml"), "--mixed")).ToArray();
         foreach (var (game, run) in Games.Zip(runs))
             yield return Figure.AtMost(Path.GetFileName(game), run.WallSeconds, 10, "s");
-        yield return Figure.Holds("Each has a checked equilibrium", runs.All(run => run.Status == "equilibrium"));
+        var three = bench.Solve(Path.Combine(folder, "mixed", "all-pay-three.toml"), "--mixed --tolerance 1e-2");
+        yield return Figure.AtMost("all-pay-three, to 1e-2", three.WallSeconds, 10, "s");
+        yield return Figure.Holds("Each has a checked equilibrium", runs.Append(three).All(run => run.Status == "equilibrium"));
 
         var (random, path) = (new Random(1), Path.Combine(bench.Scratch, "random.toml"));
         var (first, second) = (SupportEnumeration.RandomPayoffs(Size, random), SupportEnumeration.RandomPayoffs(Size, random));

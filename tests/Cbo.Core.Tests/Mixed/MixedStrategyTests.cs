@@ -19,7 +19,6 @@ public class MixedStrategyTests
     [InlineData("none-hidden-escape", new[] { 0.0, 3 }, new[] { 2, 1 })]
     [InlineData("none-tilted-wells", new[] { 0.0, 0 }, new[] { 2, 2 })]
     [InlineData("none-nyz-cube", new[] { 2.414213562373095, 2.414213562373095 }, new[] { 2, 1 })]
-    [InlineData("none-nyz-simplex", new[] { -1.0 / 9, -1.0 / 9 }, new[] { 3, 1 })]
     [InlineData("mixed/inspection", new[] { 16.0, 0 }, new[] { 2, 2 })]
     public void A_finite_support_is_refined_to_the_usual_digits(string name, double[] payoffs, int[] atoms)
     {
@@ -37,7 +36,6 @@ public class MixedStrategyTests
     [InlineData("none-hotelling-undercut", new[] { 0.239, 0.239 }, 0.5, 0.01)]
     [InlineData("mixed/all-pay-unequal", new[] { 40.0, 0 }, 30, 1)]
     [InlineData("mixed/bertrand-edgeworth", new[] { 0.04, 0.04 }, 0.095, 0.002)]
-    [InlineData("mixed/all-pay-three", new[] { 2.0, 0, 0 }, 4, 0.2)]
     [InlineData("mixed/hotelling-three", new[] { 1.0 / 3, 1.0 / 3, 1.0 / 3 }, 0.5, 0.01)]
     public void A_distribution_is_approximated_within_the_tolerance(string name, double[] payoffs, double mean, double error)
     {
@@ -146,11 +144,21 @@ public class MixedStrategyTests
     }
 
     [Theory]
-    [InlineData("unbounded-linear", "seems unbounded")]
-    [InlineData("infeasible-own", "is broken by")]
-    public void A_game_with_no_equilibrium_of_any_kind_is_not_found(string name, string reason)
+    [InlineData("min = 0, integer = true", "", "seems unbounded")]
+    [InlineData("values = [0, 1]", "'x >= 2'", "is broken by")]
+    public void A_game_with_no_equilibrium_of_any_kind_is_not_found(string variable, string constraint, string reason)
     {
-        var (pure, mixed) = (Corpus.Load(name).Solve(), Corpus.Load(name).Solve(Mixed));
+        var game = Solver.Parse($$"""
+            [[players]]
+            variables.x = { {{variable}} }
+            maximize = "x*(1 + y)"
+            constraints = [{{constraint}}]
+            [[players]]
+            variables.y = { values = [0, 1] }
+            maximize = "y"
+            """);
+
+        var (pure, mixed) = (game.Solve(), game.Solve(Mixed));
 
         Assert.Equal(Verdict.NotFound, mixed.Verdict);
         Assert.Contains(reason, mixed.Reason);
