@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.Providers.LinearAlgebra;
 
 namespace Cbo.Numerics;
@@ -18,6 +19,9 @@ internal sealed class AndersonAcceleration(ScaledBox box, int leastDepth = 1)
     // A change below this share of the residual is the map's own error, and dividing by it would throw the point far off.
     private const double LeastChange = 1e-7;
 
+    // So many rows of all the columns stay in a core's cache while their products are taken.
+    private const int RowsAtOnce = 512;
+
     /// <summary>Oldest first.</summary>
     public List<MapSample> Memory { get; } = [];
 
@@ -30,15 +34,18 @@ internal sealed class AndersonAcceleration(ScaledBox box, int leastDepth = 1)
             var change = earlier.Residual.Plus(-1, latest.Residual);
             if (Vectors.Length(change) is var length && length > LeastChange * latest.Norm)
             {
-                moves.Add(box.StepBetween(latest.Point, earlier.Point).Times(1 / length));
-                changes.Add(change.Times(1 / length));
+                moves.Add(Scale(box.StepBetween(latest.Point, earlier.Point), 1 / length));
+                changes.Add(Scale(change, 1 / length));
             }
         }
 
         var shares = LeastSquares(changes, latest.Residual.Times(-1));
-        var (step, residual) = (new double[latest.Point.Length], latest.Residual);
+        var (step, residual) = (new double[latest.Point.Length], latest.Residual.ToArray());
         for (var a = 0; a < shares.Length; a++)
-            (step, residual) = (step.Plus(shares[a], moves[a]), residual.Plus(shares[a], changes[a]));
+        {
+            Vectors.AddTo(step, shares[a], moves[a]);
+            Vectors.AddTo(residual, shares[a], changes[a]);
+        }
 
         Memory.Add(latest);
         if (Memory.Count > Math.Min(MostDepth, Math.Max(leastDepth, latest.Point.Length)))
@@ -56,15 +63,59 @@ internal sealed class AndersonAcceleration(ScaledBox box, int leastDepth = 1)
 
     public void Sync(Archive archive) => MapSample.Sync(archive, box, Memory);
 
+    /// <summary>In place. Adding zero turns a negative zero into a plain one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double[] Scale(double[] vector, double factor)
+    {
+        foreach (ref var value in vector.AsSpan())
+            value = 0 + (factor * value);
+        return vector;
+    }
+
+    /// <summary>
+    /// Each column's products with itself and those before it. Every sum runs in order, as in <see cref="Vectors.Dot"/>, but four
+    /// run side by side, since one alone waits for each addition. In a large game no other thread or node can share this work.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static double[,] Products(List<double[]> columns)
+    {
+        var (products, length) = (new double[columns.Count, columns.Count + 3], columns[0].Length);
+        for (var first = 0; first < length; first += RowsAtOnce)
+        {
+            var end = Math.Min(length, first + RowsAtOnce);
+            for (var a = 0; a < columns.Count; a++)
+            {
+                for (var b = 0; b <= a; b += 4)
+                {
+                    double[] left = columns[a], right0 = columns[b], right1 = columns[Math.Min(a, b + 1)];
+                    double[] right2 = columns[Math.Min(a, b + 2)], right3 = columns[Math.Min(a, b + 3)];
+                    var (sum0, sum1, sum2, sum3) = (products[a, b], products[a, b + 1], products[a, b + 2], products[a, b + 3]);
+                    for (var k = first; k < end; k++)
+                    {
+                        sum0 += left[k] * right0[k];
+                        sum1 += left[k] * right1[k];
+                        sum2 += left[k] * right2[k];
+                        sum3 += left[k] * right3[k];
+                    }
+
+                    (products[a, b], products[a, b + 1], products[a, b + 2], products[a, b + 3]) = (sum0, sum1, sum2, sum3);
+                }
+            }
+        }
+
+        return products;
+    }
+
     private static double[] LeastSquares(List<double[]> columns, double[] target)
     {
         var count = columns.Count;
         var (gram, shares) = (new double[count * count], new double[count]);
+        var products = Products([.. columns, target]);
         for (var a = 0; a < count; a++)
         {
-            shares[a] = Vectors.Dot(columns[a], target);
+            shares[a] = products[count, a];
             for (var b = 0; b <= a; b++)
-                gram[(a * count) + b] = gram[(b * count) + a] = Vectors.Dot(columns[a], columns[b]);
+                gram[(a * count) + b] = gram[(b * count) + a] = products[a, b];
             gram[(a * count) + a] += Ridge;
         }
 

@@ -39,8 +39,10 @@ internal sealed class Rounds : IBenchmark
 
         foreach (var (name, ripples) in ((string, string)[])[("ripples", "0.5"), ("million", "0")])
         {
-            var game = GameLoader.Read(bench.Model(name, size: 0.1), new Dictionary<string, string> { ["ripples"] = ripples });
-            var model = RoundModel.OfWholeRun(game);
+            // A small one comes first, or compiling the solver's code would count as serial work.
+            var set = new Dictionary<string, string> { ["ripples"] = ripples };
+            RoundModel.OfWholeRun(GameLoader.Read(bench.Model(name, size: 0.02), set));
+            var model = RoundModel.OfWholeRun(GameLoader.Read(bench.Model(name, size: 0.1), set));
             var what = $"{name} at a tenth of its size: a mean round on one thread, {1000 * model.Serial:G3} ms of it serial";
             yield return Figure.Plain(what, 1000 * (model.Serial + model.Shared), "ms");
             foreach (var figure in OnManyMachines(model, trip))
