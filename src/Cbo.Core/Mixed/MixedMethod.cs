@@ -43,6 +43,8 @@ internal sealed class MixedMethod : IMethod
 
     public int PartCount => Pure.PartCount;
 
+    public int PlayerCount => Pure.PlayerCount;
+
     public long MostRounds => Pure.MostRounds;
 
     /// <param name="profile">A profile to verify, in place of solving.</param>
