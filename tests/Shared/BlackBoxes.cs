@@ -136,7 +136,7 @@ internal static class BlackBoxes
     private static BlackBox Duopoly(string name, Shocks shocks, double most, double[] costs,
         Func<double, double, double> price) =>
         new(name, 1, Box(2, 0, most), (q, z) => Each(2, i => q[i] * (costs[i] - price(q.Sum(), 1 + (0.15 * z[0])))))
-            { Shocks = shocks };
+        { Shocks = shocks };
 
     private static double[] Each(int count, Func<int, double> cost) => [.. Enumerable.Range(0, count).Select(cost)];
 
