@@ -10,6 +10,10 @@ internal static class ShrunkCovariance
     // A variance from few samples may be far too low by chance, so each gets this many samples' worth of the median added.
     private const double PriorSamples = 3;
 
+    // Where one factor explains all the noise, a model would take its own misfit for that factor. So at least this share of
+    // the factor's variance, beyond a shift of all variables alike, counts as independent too.
+    private const double LeastIndependent = 0.01;
+
     /// <summary>Writes the covariance matrix of the variables' means, row by row.</summary>
     /// <param name="deviations">For each variable, its samples less their mean. There are at least three.</param>
     public static void OfMeans(double[][] deviations, Span<double> covariance)
@@ -32,13 +36,16 @@ internal static class ShrunkCovariance
             }
         }
 
+        var independent = Math.Clamp((double)size * size / samples / samples, LeastIndependent, 1) * commonSquares;
         var kept = seen > chance ? 1 - (chance / seen) : 0;
         var prior = products.Select((row, i) => row[i]).Order().ElementAt(size / 2) * PriorSamples / samples;
         for (var i = 0; i < size; i++)
         {
             for (var j = 0; j < size; j++)
             {
-                var rest = i == j ? products[i][i] + prior : kept * products[i][j];
+                var rest = i == j
+                    ? products[i][i] + prior + (independent * (loadings[i] - 1) * (loadings[i] - 1))
+                    : kept * products[i][j];
                 var shared = loadings[i] * loadings[j] * commonSquares / (samples - 1);
                 covariance[(i * size) + j] = (shared + (rest / (samples - 2))) / samples;
             }
