@@ -57,6 +57,6 @@ internal static class Released
 /// <summary>A <see cref="FaultFactAttribute"/> that also needs the release's commit, which a shallow clone lacks.</summary>
 public sealed class UpgradeFactAttribute : FactAttribute
 {
-    public UpgradeFactAttribute() => Skip = new FaultFactAttribute().Skip
-        ?? (Environment.GetEnvironmentVariable("CI") == "true" || Released.IsInHistory ? null : "Needs git and its history.");
+    public UpgradeFactAttribute() =>
+        Skip = new FaultFactAttribute().Skip ?? (Released.IsInHistory ? null : "Needs git and its history.");
 }
