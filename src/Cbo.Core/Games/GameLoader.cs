@@ -84,7 +84,7 @@ internal static class GameLoader
         var named = file.Tables.Select(table => table.Name).Union(source.Tables.Keys.Order(StringComparer.Ordinal));
         foreach (var name in named.Except(source.Overrides.Keys.Select(Letters.Plain)))
         {
-            if (source.Tables.TryGetValue(name, out var data))
+            if (file.Definitions.ContainsKey(name) && source.Tables.TryGetValue(name, out var data))
                 compiler.Supply(name, data);
         }
 

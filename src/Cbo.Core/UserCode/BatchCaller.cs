@@ -14,6 +14,7 @@ internal sealed class BatchCaller(GameModel game, double[] profile, int player)
     public const int MostMoves = 256;
 
     // One move of the first batch, and of every so many after it, is asked for twice. That is well under 1% of all moves.
+    // A lone move never is, since it may be the one evaluation that a time limit waits for.
     private const int BatchesPerRepeat = 64;
 
     private readonly Player _player = game.Players[player];
@@ -58,7 +59,7 @@ internal sealed class BatchCaller(GameModel game, double[] profile, int player)
             var distinct = blocks == 1 && Points.IsOnePoint(points) ? 1 : results.Length;
             results.Fill(double.NaN);
             Guarded(function, constraint, columns, results[..distinct], cancellation);
-            if (constraint is null && _batches++ % BatchesPerRepeat == 0)
+            if (constraint is null && distinct > 1 && _batches++ % BatchesPerRepeat == 0)
                 Repeat(function, columns, results[..distinct], cancellation);
             results[distinct..].Fill(results[0]);
         }

@@ -125,7 +125,7 @@ public sealed class TableTests : ApiSandbox
         var lines = File.ReadAllLines(PathOf("there/cells.csv"));
         Assert.Equal(Text("here/cells.csv"), Text("there/cells.csv"));
         Assert.EndsWith($",total,outputs.tax,\"made[{Label}]\",made[North],evaluations,proved", lines[0]);
-        Assert.Equal([46, 42, 38], lines.Skip(1).Select(line => Math.Round(CsvNumber.Plain(line.Split(',')[^5])!.Value, 3)));
+        Assert.Equal([46, 42, 38], lines.Skip(1).Select(line => Math.Round(CsvNumber.Plain(line.Split(',')[^6])!.Value, 3)));
         Assert.Matches("(?s)<h2>Outputs</h2>.*>total</text>.*>made\\[North]</text>.*<h2>Strategies", Text("there/report.html"));
 
         // A legend draws each line's sample just after its label.
