@@ -1,7 +1,6 @@
 using Cbo.Adaptive;
 using Cbo.Kkt;
 using Cbo.Lanes;
-using Cbo.Model;
 using Cbo.Solving;
 
 namespace Cbo.BestReplies;

@@ -126,6 +126,8 @@ internal sealed class Subproblem
     /// <summary>For differences: the costs of one block of points within the bounds, which may break constraints.</summary>
     public Block CostsWithoutRepair(ReadOnlySpan<Block> block)
     {
+        if (HasDiscrete)
+            block = block.ToArray().Select((values, k) => Domains[k].Clamp(values)).ToArray();
         EvaluateInPlace(block, _single.AsSpan(Dimension));
         return _single[Dimension];
     }

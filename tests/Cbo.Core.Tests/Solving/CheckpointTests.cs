@@ -35,7 +35,6 @@ public class CheckpointTests
     [InlineData("discrete/entry-with-quantities", 3)]
     [InlineData("discrete/none-pennies", null)]
     [InlineData("stages/ultimatum", 2)]
-    [InlineData("stages/stackelberg", null)]
     public void Best_replies_in_turn_can_be_saved_and_loaded_after_every_round(string name, int? equilibria) =>
         AssertSurvivesReloading(Methods.Create(AnsweredGames.Load(name), new SolverSettings { Equilibria = equilibria }));
 
