@@ -1,5 +1,3 @@
-using Cbo.Node.Tests.Harness;
-
 namespace Cbo.Node.Tests.Commands;
 
 public sealed class TableFlagTests : Sandbox

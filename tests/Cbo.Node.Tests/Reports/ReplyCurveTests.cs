@@ -1,6 +1,5 @@
 using Cbo.Games;
 using Cbo.Node.Reports;
-using Cbo.Node.Results;
 using Cbo.Solving;
 
 namespace Cbo.Node.Tests.Reports;
