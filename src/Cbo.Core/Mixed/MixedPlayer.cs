@@ -14,13 +14,16 @@ internal sealed class MixedPlayer
     // A full check of this many cases takes about a second: in formulas, and in a program that is asked through a pipe.
     private const int FewCases = 2048, FewSimulatedCases = 16;
 
+    private const int DiagonalSteps = 7;
+
+    private readonly MixedMethod _method;
     private readonly HardConstraint[] _constraints;
 
     /// <param name="mixtures">Each player's atoms.</param>
     public MixedPlayer(MixedMethod method, Mixture[] mixtures, int index, CancellationToken cancellation)
     {
         (Game, Mixtures, Index, Domains) = (method.Game, mixtures, index, method.DomainsOf(index));
-        Settings = method.Settings;
+        (_method, Settings) = (method, method.Settings);
         Problem = new ExpectedProblem(Game, mixtures, index, cancellation);
         IsCostly = Problem.Cases.Length > (method.IsSimulated ? FewSimulatedCases : FewCases);
         var evaluated = Problem.Constraints.IsEmpty ? null : Game.At([.. mixtures.SelectMany(mixture => mixture.Mode)]);
@@ -54,6 +57,25 @@ internal sealed class MixedPlayer
         + Subproblem.Work - Subproblem.Evaluations;
 
     public Subproblem Around(double[] move) => new(Problem, Domains, move, Horizon, _constraints);
+
+    /// <summary>
+    /// By how much the cost varies across the player's search ranges, with its rivals at either end of theirs. That is at most
+    /// the range of its payoffs. Zero in a game with constraints, where those moves may be closed.
+    /// </summary>
+    public double WideRange()
+    {
+        if (Game.Constraints.Count > 0)
+            return 0;
+        double[][] moves = [.. Enumerable.Range(0, DiagonalSteps + 1).Select(step => At(Index, (double)step / DiagonalSteps))];
+        return Math.Max(RangeAgainst(0), RangeAgainst(1));
+
+        double RangeAgainst(double share) => new ExpectedProblem(
+                Game, [.. Mixtures.Select((_, player) => Mixture.Pure(At(player, share)))], Index, Problem.Cancellation)
+            .RangeOver(moves);
+
+        double[] At(int player, double share) =>
+            Array.ConvertAll(_method.DomainsOf(player), domain => domain.Clamp(domain.From + (share * domain.Width)));
+    }
 
     /// <summary>The feasible moves nearest to these points, with their expected costs.</summary>
     public Move[] Try(IReadOnlyList<double[]> points) => points.Count == 0 ? [] : Try(Points.Of(points), points.Count);

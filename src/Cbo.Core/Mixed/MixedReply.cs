@@ -14,6 +14,9 @@ internal sealed class MixedReply
     // As a share of the ranges: how far apart rounding can leave two descents into one smooth optimum.
     private const double SameOptimum = 1e-7;
 
+    // Payoffs far from the atoms count in the range only so far, since bounds may be as generous as the user likes.
+    private const double MostWidening = 4;
+
     private static readonly MultistartOptions Options = new(Passes: 1, Samples: 1024, Basins: 4, WideRestarts: 0);
 
     private readonly MixedPlayer _player;
@@ -66,7 +69,8 @@ internal sealed class MixedReply
         report.Objective = 0 + ((Cost + problem.CostOffset) * (_player.Game.Players[_player.Index].Maximizes ? -1 : 1));
         (report.Regret, report.RegretBound) = (GainOf(best), double.NaN);
         best.Point.CopyTo(report.BestMove);
-        outcome.Range = problem.RangeOver([.. _player.Own.Moves, .. _player.Feasible(Probes(best.Point))]);
+        var near = problem.RangeOver([.. _player.Own.Moves, .. _player.Feasible(Probes(best.Point))]);
+        outcome.Range = Math.Clamp(_player.WideRange(), near, MostWidening * near);
         outcome.Rounding = Move.ClearDifference(Cost);
         report.Outcome = !double.IsFinite(Cost) ? CheckOutcome.Undefined
             : report.Regret <= (_player.Settings.Tolerance * outcome.Range) + outcome.Rounding ? CheckOutcome.NoGain
@@ -74,10 +78,7 @@ internal sealed class MixedReply
         return outcome;
     }
 
-    /// <summary>
-    /// Moves that show what is at stake where the atoms all pay the same. They stay near the atoms, so that generous bounds
-    /// loosen nothing.
-    /// </summary>
+    /// <summary>Moves near the atoms, which show what is at stake where the atoms all pay the same.</summary>
     private List<double[]> Probes(double[] best)
     {
         var (mode, domains) = (_player.Own.Mode, _player.Domains);
