@@ -18,9 +18,6 @@ internal sealed record Candidate(double[] Point, ProfileCheck Check, SearchKind 
 /// <summary>What the attempts have come to: the distinct equilibria, and the best of the rest.</summary>
 internal sealed class SolutionPool(AdaptiveMethod method)
 {
-    // Far above the error of a verified equilibrium, even a flat-bottomed one.
-    private const double Apart = 1e-3;
-
     private readonly List<Candidate> _equilibria = [];
     private readonly List<Candidate> _bestOther = [];
     private double[] _stakes = [];
@@ -30,7 +27,7 @@ internal sealed class SolutionPool(AdaptiveMethod method)
     public Candidate? Best => _equilibria.Concat(_bestOther).FirstOrDefault();
 
     /// <summary>Whether a point, or a profile, counts as one of the equilibria.</summary>
-    public bool Has(double[] point) => _equilibria.Exists(known => IsSame(known.Point, point));
+    public bool Has(double[] point) => _equilibria.Exists(known => Model.Equilibria.AreSame(method.Domains, known.Point, point));
 
     /// <summary>Whether the candidate is an equilibrium not seen before.</summary>
     /// <param name="stakes">See <see cref="Proposal.Stakes"/>.</param>
@@ -70,9 +67,6 @@ internal sealed class SolutionPool(AdaptiveMethod method)
         Sync(archive, _equilibria);
         Sync(archive, _bestOther);
     }
-
-    private bool IsSame(double[] first, double[] second) => !method.Domains.Where((domain, k) =>
-        Math.Abs(first[k] - second[k]) > Apart * Math.Max(domain.Reach(first[k]), Math.Min(1, domain.Width))).Any();
 
     /// <summary>Feasible comes first, then defined and bounded, then the least regret beside the stakes.</summary>
     private (double Violation, CheckOutcome Outcome, double Regret) Rank(ProfileCheck check) =>

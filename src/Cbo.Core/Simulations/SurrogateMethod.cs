@@ -27,7 +27,6 @@ internal sealed class SurrogateMethod : IMethod
         var isNoisy = IsNoisy(game);
         var most = isNoisy ? MostNoisyVariables : MostVariables;
         var obstacle = settings.Method == MethodKind.Paper ? "--method paper"
-            : settings.Mixed ? "--mixed"
             : settings.Prove ? "--prove"
             : settings.Equilibria is not null ? "--equilibria"
             : game.HasStages ? "a game of two stages"

@@ -183,6 +183,11 @@ public class MixedStrategyTests
         Assert.Contains("--equilibria", Refusal(free, Mixed with { Equilibria = 2 }));
         Assert.Contains("--equilibria", Refusal(Corpus.Load("mixed/pennies-three"), Mixed with { Equilibria = 2 }));
         Assert.Contains("verify", Refusal(free, Mixed, 0, 0));
+        Assert.Contains("noisy", Refusal(Solver.Parse("""
+            [[players]]
+            variables.x = {}
+            minimize = { program = "model", noisy = true }
+            """), Mixed));
         Assert.Contains("two stages", Refusal(Solver.Parse("""
             [[players]]
             variables = { x = {}, y = { stage = 2 } }

@@ -136,7 +136,6 @@ public class SurrogateMethodTests
 
     [Theory]
     [InlineData("", "method = 'paper'", "--method paper")]
-    [InlineData("", "mixed = true", "--mixed")]
     [InlineData("", "prove = true", "--prove")]
     [InlineData("", "equilibria = 2", "--equilibria")]
     [InlineData(", integer = true", "", "integer variables")]

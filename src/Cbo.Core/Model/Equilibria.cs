@@ -1,6 +1,4 @@
-using Cbo.Model;
-
-namespace Cbo.BestReplies;
+namespace Cbo.Model;
 
 internal static class Equilibria
 {
