@@ -17,6 +17,7 @@ internal sealed partial class RunRoutes
         sweep.MapGet("", SummaryAsync).Describe<SweepSummaryDocument>("sweep", "Count a sweep's cells by status.");
         MapFile(FileNames.Cells, StreamedResponse.Csv, "Get a sweep's table.", SweepCsv.WriteCells);
         MapFile(FileNames.History, StreamedResponse.Csv, "Get a sweep's history, if it keeps one.", SweepCsv.WriteHistory);
+        MapFile(FileNames.Mixtures, StreamedResponse.Csv, "Get the mixed strategies of a sweep's cells.", SweepCsv.WriteMixtures);
         MapFile(FileNames.Report, StreamedResponse.Html, "Get a sweep's report.", SweepReport.WriteReport);
         sweep.MapGet("input", InputAsync).Describe<SweepInputDocument>("sweep-input", "Show what a sweep was asked.");
         sweep.MapGet("batches", BatchesAsync).Describe<BatchDocument[]>("sweep-batches", "Page through a sweep's packed rows.");

@@ -9,7 +9,7 @@ namespace Cbo.Node.Commands;
 /// <summary>Turns arguments into a command, and whatever becomes of that command into an exit code.</summary>
 internal static class CommandLine
 {
-    private const string Purpose = "Finds global Nash equilibria of continuous games. It asks for no derivatives.\n"
+    private const string Purpose = "Finds global Nash equilibria of games. It asks for no derivatives.\n"
         + "To begin, 'cbo example' lists games to try, and 'cbo help COMMAND' gives a command's flags.";
 
     public static async Task<ExitCode> RunAsync(IReadOnlyList<string> arguments, Shell shell, CancellationToken interruption)

@@ -47,20 +47,41 @@ public sealed class SweepTests : ApiSandbox
     [Fact]
     public async Task Each_cell_says_whether_it_is_proved_or_searched()
     {
-        // Intervals have no rule for lgamma.
+        // With a step of 0.1, rounding could decide the floor, so no proof is tried.
         var game = Save("game.toml", """
-            parameters.hard = 0
+            parameters.step = 0
             [[players]]
             variables.x = { min = 1, max = 3 }
-            minimize = "if(hard == 1, lgamma(x), x^2)"
+            minimize = "x^2*floor(step*30)"
             """);
 
-        var outcome = await Sweep("out", [game, "--vary", "hard=0,1", .. Direct]);
+        var outcome = await Sweep("out", [game, "--vary", "step=0.5,0.1", .. Direct]);
 
         Assert.Equal(["true", "false"], Cells("out").Select(row => row["proved"]));
         Assert.Equal(1, (int)outcome.Json["proved"]!);
         Assert.Matches(
             "(?s)1 proved and 1 searched.*<td>proved</td>.*<td>searched</td>", File.ReadAllText(PathOf("out/report.html")));
+    }
+
+    [Fact]
+    public async Task Each_cells_mixtures_are_listed()
+    {
+        // The column player is indifferent if the row player picks 1 with probability 1 / (1 + prize).
+        var game = Save("game.toml", """
+            parameters.prize = 1
+            [[players]]
+            variables.r = { values = [0, 1] }
+            minimize = "r == c"
+            [[players]]
+            variables.c = { values = [0, 1] }
+            maximize = "(r == c) * if(c == 1, prize, 1)"
+            """);
+
+        await Sweep("out", [game, "--mixed", "--vary", "prize=1,3", .. Direct]);
+
+        var rows = File.ReadAllLines(PathOf("out/mixtures.csv")).Select(line => line.Split(',')).ToList();
+        Assert.Equal("cell,repeat,seed,prize,player,move,probability,variable,value", string.Join(',', rows[0]));
+        Assert.Equal([0.5, 0.25], rows.Where(row => row is [.., "r", "1"]).Select(row => Math.Round(Number(row[6]), 6)));
     }
 
     [Fact]
