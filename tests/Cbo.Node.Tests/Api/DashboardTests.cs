@@ -127,9 +127,11 @@ public sealed class DashboardTests : ApiSandbox
         await using var browser = await Chromium.OpenAsync(url, Folder);
 
         await Eventually.Holds(async () => await browser.CountOf("#charts path") > 0, () => "a curve");
-        var points = await browser.Page.EvaluateExpressionAsync<int>(
-            "document.querySelector('[aria-label^=variance] path').getAttribute('d').split(' ').length / 2");
-        Assert.Equal(rounds.Length, points);
+
+        // The latest row alone is drawn until the history arrives.
+        const string Points = "document.querySelector('[aria-label^=variance] path').getAttribute('d').split(' ').length / 2";
+        await Eventually.Holds(
+            async () => await browser.Page.EvaluateExpressionAsync<int>(Points) == rounds.Length, () => "a point for each row");
         Assert.Equal([1, 2, 3], rounds.SkipWhile(round => round == 0).Take(3));
         Assert.Equal(rounds.Distinct().Order(), rounds);
         Assert.Empty(browser.Errors);
