@@ -174,7 +174,7 @@ internal sealed class MixedCoordinator : ICoordinator
 
         _candidates = TableLimits.Cut(_method.Game, Candidates.KeepAlike(_method, report.Profiles[0], latest), latest.Outcomes);
         _request = request with { Ranges = [.. latest.Outcomes.Select(outcome => outcome.Range)] };
-        var isSettled = _best.Share <= Exact || _state.ExtraTurns > MostExtraTurns 
+        var isSettled = _best.Share <= Exact || _state.ExtraTurns > MostExtraTurns
             || _state.Work > (found.Length > 1 || _method.IsFinite ? WorkToRefine : WorkOnDensity);
         if (_best.Passes && isSettled && !_method.Settings.Verify)
             Solution = Completed(MixedConclusion.Of(_method, [_best], cancellation), StopReason.Converged);

@@ -1,5 +1,6 @@
 using Cbo.BestReplies;
 using Cbo.Lanes;
+using Cbo.Model;
 using Cbo.Search;
 
 namespace Cbo.Stages;
