@@ -46,6 +46,7 @@ public sealed class UpgradeTests(ITestOutputHelper output) : IDisposable
             await Task.WhenAll(StopAsync(first), StopAsync(second));
             await StopAsync(cluster.Seed);
             Assert.Equal(1, await cluster.Database.CountAsync("cbo.journal WHERE manifest IN ('fin1', 'fai1')"));
+            Install("cbo", newNode);
             Install("cbo-seed", newSeed);
             Array.ForEach([cluster.Seed, first], member => member.Start());
             await UntilAsync("the new version answers", async () => (await cluster.PlayersAsync(first)).Count == 2);
